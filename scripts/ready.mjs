@@ -1,0 +1,10 @@
+// Installs the dependencies if they are missing and builds, so that one command works on a fresh clone.
+import { execSync } from "node:child_process";
+import { existsSync, statSync } from "node:fs";
+
+const receipt = "node_modules/.package-lock.json";
+const installed = existsSync(receipt) && statSync(receipt).mtimeMs >= statSync("package-lock.json").mtimeMs;
+// `npm ci` builds too, through the `prepare` script.
+execSync(installed ? "npm run --silent build" : "npm ci --include=dev --no-audit --no-fund", {
+  stdio: ["ignore", 2, 2],
+});

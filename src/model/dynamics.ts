@@ -1,0 +1,111 @@
+import type { Section } from "./sections.js";
+import { curveAt, type Effort, type SpeedCurve, type Train } from "./train.js";
+import type { Factors } from "./uncertainty.js";
+
+/** Full traction, speed holding, coasting, the regenerative brake alone, full braking. */
+export const REGIMES = ["MT", "SH", "CO", "RB", "MB"] as const;
+export type Regime = (typeof REGIMES)[number];
+
+/** The forces on a train: the one model that trainer, simulator and baseline share. */
+export class Dynamics {
+  /** Mass with its rotating share. */
+  readonly inertia: number;
+  readonly maxAcceleration: number;
+  readonly maxDeceleration: number;
+  private readonly tractionEffort: Effort;
+  private readonly brakeEffort: Effort;
+  private readonly pneumaticForce: number;
+  private readonly decelerationCurve: SpeedCurve | undefined;
+  private readonly r0: number;
+  private readonly r1: number;
+  private readonly r2: number;
+
+  constructor(train: Train) {
+    this.inertia = train.mass * (1 + train.rotatingMassShare);
+    this.maxAcceleration = train.maxAcceleration ?? Infinity;
+    this.maxDeceleration = train.maxDeceleration ?? Infinity;
+    this.tractionEffort = ofOneShape(train.traction);
+    this.brakeEffort = ofOneShape(train.regenerativeBrake);
+    this.pneumaticForce = train.pneumaticBrakeForce;
+    this.decelerationCurve = train.decelerationCurve;
+    this.r0 = train.resistance.r0;
+    this.r1 = train.resistance.r1;
+    this.r2 = train.resistance.r2;
+  }
+
+  /** Full traction, before the cap on acceleration. */
+  traction(section: Section, speed: number, factors: Factors): number {
+    return section.powered ? effortAt(this.tractionEffort, speed, factors.force, factors.power) : 0;
+  }
+
+  regenerativeBrake(speed: number): number {
+    return effortAt(this.brakeEffort, speed, 1, 1);
+  }
+
+  /** Nominal running resistance. */
+  resistance(section: Section, speed: number): number {
+    return this.r0 + speed * (this.r1 + speed * (this.r2 + section.tunnelDrag));
+  }
+
+  /** Running and line resistance together. */
+  drag(section: Section, speed: number, factors: Factors): number {
+    return this.resistance(section, speed) * factors.resistance + section.lineForce;
+  }
+
+  decelerationCap(speed: number): number {
+    if (this.decelerationCurve === undefined) return this.maxDeceleration;
+    return Math.min(this.maxDeceleration, curveAt(this.decelerationCurve, speed));
+  }
+
+  /** Positive unless the slope is too steep for the brakes. Braking is never disturbed. */
+  fullDeceleration(section: Section, speed: number): number {
+    const force =
+      this.regenerativeBrake(speed) + this.pneumaticForce + this.resistance(section, speed) + section.lineForce;
+    return Math.min(this.decelerationCap(speed), force / this.inertia);
+  }
+
+  fullAcceleration(section: Section, speed: number, factors: Factors): number {
+    const force = this.traction(section, speed, factors) - this.drag(section, speed, factors);
+    return Math.min(this.maxAcceleration, force / this.inertia);
+  }
+
+  /** The acceleration under a regime, before its target or the protection curve is reached. */
+  acceleration(regime: Regime, section: Section, speed: number, factors: Factors): number {
+    switch (regime) {
+      case "MT":
+        return this.fullAcceleration(section, speed, factors);
+      case "CO":
+        return -this.drag(section, speed, factors) / this.inertia;
+      case "SH":
+        return Math.max(
+          Math.min(0, this.fullAcceleration(section, speed, factors)),
+          -this.fullDeceleration(section, speed),
+        );
+      case "RB": {
+        const force = this.regenerativeBrake(speed) + this.drag(section, speed, factors);
+        return -Math.min(this.decelerationCap(speed), force / this.inertia);
+      }
+      case "MB":
+        return -this.fullDeceleration(section, speed);
+    }
+  }
+}
+
+// Objects of one shape keep the hot loops monomorphic, whichever reader built the train.
+function ofOneShape({ maxForce, maxPower, curve }: Effort): Effort {
+  return { maxForce, maxPower, curve };
+}
+
+function effortAt(
+  { maxForce, maxPower, curve }: Effort,
+  speed: number,
+  forceFactor: number,
+  powerFactor: number,
+): number {
+  const force = maxForce * forceFactor;
+  const power = maxPower * powerFactor;
+  const available = force * speed <= power ? force : power / speed;
+  if (curve === undefined || available === 0) return available;
+  // A tabulated curve deviates as its envelope of peak force and peak power does.
+  return (curveAt(curve, speed) * available) / Math.min(maxForce, maxPower / speed);
+}

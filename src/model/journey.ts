@@ -1,0 +1,77 @@
+import type { Track } from "./track.js";
+
+/** The train path envelope: at least two timing points at rising positions. Times are seconds on the journey's clock. */
+export interface Journey {
+  readonly name: string;
+  readonly points: readonly TimingPoint[];
+}
+
+/** A stop is one point, which holds both its arrival window and its departure. */
+export interface TimingPoint {
+  readonly position: number;
+  readonly name?: string;
+  readonly stop: boolean;
+  /** The window for arriving or passing. The first point has none. */
+  readonly earliest?: number;
+  readonly latest?: number;
+  /** Bounds on the passing speed. A first point that is no stop is passed at `minSpeed`. */
+  readonly minSpeed?: number;
+  readonly maxSpeed?: number;
+  /** The earliest departure from a stop, or the time at the first point (0 if left out). */
+  readonly departure?: number;
+  readonly minDwell?: number;
+}
+
+/** A part of the journey from stop to stop, or from or to a moving end. */
+export interface Leg {
+  readonly origin: TimingPoint;
+  /** The timing points after the origin. The last is the destination. */
+  readonly points: readonly TimingPoint[];
+  /** The index in the journey of `points[0]`. */
+  readonly firstIndex: number;
+  readonly start: number;
+  readonly end: number;
+  readonly startSpeed: number;
+}
+
+export function legsOf({ points }: Journey): Leg[] {
+  const legs: Leg[] = [];
+  let first = 0;
+  points.forEach((point, index) => {
+    if (index === 0 || !(point.stop || index === points.length - 1)) return;
+    const origin = points[first];
+    legs.push({
+      origin,
+      points: points.slice(first + 1, index + 1),
+      firstIndex: first + 1,
+      start: origin.position,
+      end: point.position,
+      startSpeed: origin.stop ? 0 : (origin.minSpeed ?? 0),
+    });
+    first = index;
+  });
+  return legs;
+}
+
+export function startTime(journey: Journey): number {
+  return journey.points[0].departure ?? 0;
+}
+
+/** When a train that arrived at `arrival` leaves the stop. */
+export function departureAfter(stop: TimingPoint, arrival: number): number {
+  return Math.max(arrival + (stop.minDwell ?? 0), stop.departure ?? -Infinity);
+}
+
+/** Calls at every stop of the track, with no times. */
+export function allStopsJourney(track: Track): Journey {
+  return { name: `${track.name}, all stops`, points: track.stops.map((stop) => ({ ...stop, stop: true })) };
+}
+
+export function describePosition(position: number): string {
+  return `${Number(position.toFixed(1))} m`;
+}
+
+/** A timing point as messages name it. */
+export function describePoint({ name, position }: TimingPoint): string {
+  return name ? `${name} (${describePosition(position)})` : describePosition(position);
+}

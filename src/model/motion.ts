@@ -1,0 +1,144 @@
+import type { Dynamics, Regime } from "./dynamics.js";
+import type { Stage } from "./stages.js";
+import type { Factors } from "./uncertainty.js";
+import { kineticOf, speedOf } from "./units.js";
+
+/** States closer than this, in J/kg, are the same. */
+const SAME_STATE = 1e-7;
+/** Over a long stage, one step changes the state by at most this share, or covers `SHORTEST_STEP` metres. */
+const STEP_CHANGE = 0.2;
+const SHORTEST_STEP = 10;
+
+/** A moving train, with the time and energy that it has used. The one integrator for every regime. */
+export class Motion {
+  position = 0;
+  kinetic = 0;
+  speed = 0;
+  time = 0;
+  tractionWork = 0;
+  regeneratedWork = 0;
+
+  /** `factors` is read at every step, so its owner may change it along the way. */
+  constructor(
+    readonly dynamics: Dynamics,
+    public factors: Factors,
+  ) {}
+
+  place(position: number, speed: number): void {
+    this.position = position;
+    this.speed = speed;
+    this.kinetic = kineticOf(speed);
+  }
+
+  /** Places the train and clears its clock and meters. */
+  restart(position: number, speed: number): void {
+    this.place(position, speed);
+    this.time = 0;
+    this.tractionWork = 0;
+    this.regeneratedWork = 0;
+  }
+
+  /** As `step`, to the end of a stage of any length. */
+  cross(stage: Stage, regime: Regime, targetSpeed: number): boolean {
+    while (stage.end - this.position > SHORTEST_STEP) {
+      const rate = Math.abs(this.dynamics.acceleration(regime, stage, this.speed, this.factors));
+      const reach = Math.max(SHORTEST_STEP, (STEP_CHANGE * this.kinetic) / rate);
+      if (!(this.position + reach < stage.end)) break;
+      if (!this.step(stage, this.position + reach, regime, targetSpeed)) return false;
+    }
+    return this.step(stage, stage.end, regime, targetSpeed);
+  }
+
+  /**
+   * Moves to `end`, a few metres on in the stage: the regime up to its target speed, then a hold, and the
+   * protection curve once that is reached. Returns false if the train stalls; it then stands where it did.
+   */
+  step(stage: Stage, end: number, regime: Regime, targetSpeed: number): boolean {
+    const excess = this.kinetic - Math.min(stage.limitKinetic, this.brakingCurve(stage));
+    if (excess > SAME_STATE) {
+      if (!this.recover(stage, end)) return true;
+    }
+    const target = kineticOf(targetSpeed);
+    const braking = regime === "MB" || regime === "RB";
+    const pastTarget = braking ? this.kinetic <= target : regime === "MT" && this.kinetic >= target;
+    let rate = this.meanRate(pastTarget ? "SH" : regime, stage, end - this.position);
+    // Full braking on the curve is the curve: rounding must not stop the train short.
+    if (regime === "MB" && !pastTarget && this.brakingCurve(stage) - this.kinetic < SAME_STATE) rate = -stage.brakeRate;
+
+    let level = rate > 0 ? stage.limitKinetic : -Infinity;
+    if (!pastTarget && (braking ? rate < 0 : regime === "MT" && rate > 0))
+      level = braking ? target : Math.min(level, target);
+    const toLevel = rate === 0 ? Infinity : Math.max(0, (level - this.kinetic) / rate);
+    if (toLevel < end - this.position - SAME_STATE && toLevel < this.toBrakingCurve(stage, rate)) {
+      this.travel(stage, toLevel, level);
+      if (level <= 0) return false;
+      rate = this.meanRate("SH", stage, end - this.position);
+    }
+    return this.finish(stage, end, rate);
+  }
+
+  /** Keeps a constant rate up to the braking curve, and follows that from there. */
+  private finish(stage: Stage, end: number, rate: number): boolean {
+    const toCurve = this.toBrakingCurve(stage, rate);
+    const free = Math.min(toCurve, end - this.position);
+    const reached = this.kinetic + rate * free;
+    const arrives = stage.exitKinetic === 0 && stage.end - this.position - free < SAME_STATE && reached > -SAME_STATE;
+    if (reached <= 0 && (rate < 0 || this.kinetic === 0) && !(arrives && this.kinetic > 0)) {
+      if (rate < 0) this.travel(stage, this.kinetic / -rate, 0);
+      return false;
+    }
+    const rest = end - this.position - free;
+    this.travel(stage, free, Math.max(0, reached));
+    if (rest > 0) this.travel(stage, rest, stage.exitKinetic + stage.brakeRate * (stage.end - end));
+    this.position = end;
+    return true;
+  }
+
+  /** Brakes a train that is above the protection curve. Returns true if it is back at the limit before `end`. */
+  private recover(stage: Stage, end: number): boolean {
+    const distance = end - this.position;
+    const rate = this.meanRate("MB", stage, distance);
+    const toLimit =
+      rate < 0 && this.kinetic < this.brakingCurve(stage) ? (stage.limitKinetic - this.kinetic) / rate : Infinity;
+    if (toLimit < distance) {
+      this.travel(stage, toLimit, stage.limitKinetic);
+      return true;
+    }
+    const curve = stage.exitKinetic + stage.brakeRate * (stage.end - end);
+    this.travel(stage, distance, Math.max(this.kinetic + rate * distance, Math.min(curve, stage.limitKinetic)));
+    this.position = end;
+    return false;
+  }
+
+  private brakingCurve(stage: Stage): number {
+    return stage.exitKinetic + stage.brakeRate * (stage.end - this.position);
+  }
+
+  private toBrakingCurve(stage: Stage, rate: number): number {
+    const closing = rate + stage.brakeRate;
+    return closing > 0 ? Math.max(0, (this.brakingCurve(stage) - this.kinetic) / closing) : Infinity;
+  }
+
+  /** The change of state per metre, by the midpoint rule. */
+  private meanRate(regime: Regime, stage: Stage, distance: number): number {
+    const first = this.dynamics.acceleration(regime, stage, this.speed, this.factors);
+    if (first === 0) return 0;
+    return this.dynamics.acceleration(regime, stage, speedOf(this.kinetic + 0.5 * first * distance), this.factors);
+  }
+
+  /** Books a piece along which the state is linear. The work is what the energy balance leaves. */
+  private travel(stage: Stage, distance: number, kinetic: number): void {
+    if (distance <= 0) return;
+    const holding = kinetic === this.kinetic;
+    const speed = holding ? this.speed : speedOf(kinetic);
+    const middle = holding ? speed : speedOf(0.5 * (kinetic + this.kinetic));
+    const dynamics = this.dynamics;
+    const work = dynamics.inertia * (kinetic - this.kinetic) + dynamics.drag(stage, middle, this.factors) * distance;
+    if (work > 0) this.tractionWork += work;
+    else if (stage.powered) this.regeneratedWork += Math.min(-work, dynamics.regenerativeBrake(middle) * distance);
+    if (speed + this.speed > 0) this.time += (2 * distance) / (speed + this.speed);
+    this.position += distance;
+    this.kinetic = kinetic;
+    this.speed = speed;
+  }
+}

@@ -1,0 +1,30 @@
+import type { Journey } from "./journey.js";
+import type { Track } from "./track.js";
+import type { Train } from "./train.js";
+
+/** Plain data, so that it can be stored in a table file and sent to a thread. */
+export interface Scenario {
+  readonly track: Track;
+  readonly train: Train;
+  readonly journey: Journey;
+}
+
+/** `wheel` is the work of traction. `net` is what the supply gives, less what the regenerative brake returns. */
+export type Objective = "wheel" | "net";
+
+export function netEnergy(train: Train, tractionWork: number, regeneratedWork: number): number {
+  return tractionWork / train.tractionEfficiency - regeneratedWork * train.regenerationEfficiency;
+}
+
+/** What a joule of traction costs, and what a joule of regenerative braking earns. */
+export function energyRates(train: Train, objective: Objective): { traction: number; regeneration: number } {
+  if (objective === "wheel") return { traction: 1, regeneration: 0 };
+  return { traction: 1 / train.tractionEfficiency, regeneration: train.regenerationEfficiency };
+}
+
+/** What the user should know about a valid scenario. */
+export function scenarioWarnings({ track, train }: Pick<Scenario, "track" | "train">): string[] {
+  const listed = new Set(train.tunnelDrag.map((row) => row.crossSection));
+  const unlisted = new Set(track.tunnels.map((tunnel) => tunnel.crossSection).filter((area) => !listed.has(area)));
+  return [...unlisted].map((area) => `the train lists no drag for tunnels of ${area} m², so they add none`);
+}

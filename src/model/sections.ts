@@ -1,0 +1,101 @@
+import type { Leg } from "./journey.js";
+import type { Scenario } from "./scenario.js";
+import { rowAt } from "./search.js";
+import { curveSlope, type Stretch, type Track, trackEnd } from "./track.js";
+import { GRAVITY } from "./units.js";
+
+/** A piece of a leg along which nothing changes for the train's head. */
+export interface Section {
+  readonly start: number;
+  readonly end: number;
+  /** The least of the train's top speed and every limit under any part of the train. */
+  readonly speedLimit: number;
+  /** Gradient and curve resistance, N. */
+  readonly lineForce: number;
+  /** Added to the train's r2. */
+  readonly tunnelDrag: number;
+  readonly powered: boolean;
+}
+
+type Line = Pick<Scenario, "track" | "train">;
+
+/** A transition curve is cut into pieces no longer than this, each with its mean resistance. */
+const TRANSITION_PIECE = 100;
+
+/** Cuts a leg wherever a limit, gradient, curve, tunnel, power supply or timing point does, and at `breaks`. */
+export function cutSections(line: Line, leg: Leg, breaks: readonly number[] = []): Section[] {
+  const inside = [...trackBreaks(line, leg), ...leg.points.map((point) => point.position), ...breaks].filter(
+    (position) => position > leg.start && position < leg.end,
+  );
+  const edges = Float64Array.from(new Set([leg.start, leg.end, ...inside])).sort();
+  return Array.from(edges.subarray(1), (end, i) => sectionBetween(line, edges[i], end));
+}
+
+function trackBreaks({ track, train }: Line, leg: Leg): number[] {
+  const near = <Row extends { position: number }>(rows: readonly Row[], behind = 0): Row[] =>
+    rows.slice(Math.max(0, rowAt(rows, leg.start - behind)), rowAt(rows, leg.end) + 1);
+  const limits = near(track.speedLimits, train.length);
+  return [
+    // A lower limit starts under the head; a higher one only when the tail has cleared.
+    ...limits
+      .slice(1)
+      .flatMap(({ position, speed }, i) => (speed < limits[i].speed ? position : position + train.length)),
+    ...near(track.gradients).map((row) => row.position),
+    ...near(track.curves).flatMap(({ position, startCurvature, endCurvature }) => {
+      if (startCurvature === endCurvature) return position;
+      const length = curveEnd(track, rowAt(track.curves, position)) - position;
+      const pieces = Math.ceil(length / TRANSITION_PIECE);
+      return Array.from({ length: pieces }, (_, i) => position + (i * length) / pieces);
+    }),
+    ...[...near(track.tunnels), ...near(track.unpowered ?? [])].flatMap((row) => [
+      row.position,
+      row.position + row.length,
+    ]),
+  ];
+}
+
+function sectionBetween({ track, train }: Line, start: number, end: number): Section {
+  const middle = (start + end) / 2;
+  const slope = track.gradients[rowAt(track.gradients, middle)]?.slope ?? 0;
+  const tunnel = stretchAt(track.tunnels, middle);
+  return {
+    start,
+    end,
+    speedLimit: Math.min(train.topSpeed, limitUnder(track, middle - train.length, middle)),
+    lineForce: train.mass * GRAVITY * (slope + meanCurveSlope(track, start, end)),
+    tunnelDrag: (tunnel && train.tunnelDrag.find((row) => row.crossSection === tunnel.crossSection)?.coefficient) ?? 0,
+    powered: !stretchAt(track.unpowered ?? [], middle),
+  };
+}
+
+function limitUnder({ speedLimits }: Track, tail: number, head: number): number {
+  let least = Infinity;
+  for (let i = Math.max(0, rowAt(speedLimits, head)); i >= 0; i--) {
+    least = Math.min(least, speedLimits[i].speed);
+    if (speedLimits[i].position <= tail) break;
+  }
+  return least;
+}
+
+function stretchAt<Row extends Stretch>(rows: readonly Row[], position: number): Row | undefined {
+  const row = rows[rowAt(rows, position)];
+  return row && position < row.position + row.length ? row : undefined;
+}
+
+function curveEnd(track: Track, index: number): number {
+  return track.curves[index + 1]?.position ?? trackEnd(track);
+}
+
+function meanCurveSlope(track: Track, start: number, end: number): number {
+  const index = rowAt(track.curves, (start + end) / 2);
+  if (index < 0) return 0;
+  const { position, startCurvature, endCurvature } = track.curves[index];
+  const change = (endCurvature - startCurvature) / (curveEnd(track, index) - position);
+  // Midpoints, since Röckl's formula jumps at a radius of 300 m and bends where the turn changes side.
+  const samples = change === 0 ? 1 : 8;
+  let sum = 0;
+  for (let i = 0.5; i < samples; i++) {
+    sum += curveSlope(startCurvature + change * (start + ((end - start) * i) / samples - position));
+  }
+  return sum / samples;
+}

@@ -1,0 +1,56 @@
+/** A line in the direction of travel. Every list is sorted by position, and a row holds until the next. */
+export interface Track {
+  readonly name: string;
+  /** The last stop ends the track. */
+  readonly stops: readonly Stop[];
+  readonly speedLimits: readonly SpeedLimit[];
+  readonly gradients: readonly Gradient[];
+  readonly curves: readonly Curve[];
+  readonly tunnels: readonly Tunnel[];
+  /** Stretches where the head of the train draws no power and feeds none back. */
+  readonly unpowered?: readonly Stretch[];
+}
+
+export interface Stop {
+  readonly position: number;
+  readonly name?: string;
+}
+
+export interface SpeedLimit {
+  readonly position: number;
+  readonly speed: number;
+}
+
+export interface Gradient {
+  readonly position: number;
+  /** Rise per metre, positive uphill. */
+  readonly slope: number;
+}
+
+/** Curvature is 1/radius, signed by the side of the turn, and changes linearly up to the next row. */
+export interface Curve {
+  readonly position: number;
+  readonly startCurvature: number;
+  readonly endCurvature: number;
+}
+
+/** Stretches of one list do not overlap. */
+export interface Stretch {
+  readonly position: number;
+  readonly length: number;
+}
+
+export interface Tunnel extends Stretch {
+  /** m² */
+  readonly crossSection: number;
+}
+
+export function trackEnd(track: Track): number {
+  return track.stops[track.stops.length - 1].position;
+}
+
+/** Röckl's curve resistance, as the slope that would resist as much. */
+export function curveSlope(curvature: number): number {
+  const bend = Math.abs(curvature);
+  return bend <= 1 / 300 ? (0.65 * bend) / (1 - 55 * bend) : (0.5 * bend) / (1 - 30 * bend);
+}

@@ -1,0 +1,45 @@
+import { intervalAt } from "./search.js";
+
+export interface Train {
+  readonly name: string;
+  readonly mass: number;
+  /** ρ: the train accelerates as if its mass were mass · (1 + ρ). */
+  readonly rotatingMassShare: number;
+  readonly length: number;
+  readonly topSpeed: number;
+  readonly traction: Effort;
+  readonly regenerativeBrake: Effort;
+  /** Infinity gives a fixed deceleration: `maxDeceleration` or `decelerationCurve` on every gradient. */
+  readonly pneumaticBrakeForce: number;
+  readonly maxAcceleration?: number;
+  readonly maxDeceleration?: number;
+  /** A further cap on deceleration, by speed. */
+  readonly decelerationCurve?: SpeedCurve;
+  /** Running resistance is r0 + r1·v + r2·v². */
+  readonly resistance: { readonly r0: number; readonly r1: number; readonly r2: number };
+  /** What each tunnel cross-section adds to r2. */
+  readonly tunnelDrag: readonly { readonly crossSection: number; readonly coefficient: number }[];
+  readonly tractionEfficiency: number;
+  readonly regenerationEfficiency: number;
+}
+
+/** A force that depends on speed: min(maxForce, maxPower / v), or `curve`, whose peaks the two then are. */
+export interface Effort {
+  readonly maxForce: number;
+  readonly maxPower: number;
+  readonly curve?: SpeedCurve;
+}
+
+/** Linear between rising speeds, and level beyond both ends. */
+export interface SpeedCurve {
+  readonly speeds: readonly number[];
+  readonly values: readonly number[];
+}
+
+export function curveAt({ speeds, values }: SpeedCurve, speed: number): number {
+  const last = speeds.length - 1;
+  if (speed <= speeds[0]) return values[0];
+  if (speed >= speeds[last]) return values[last];
+  const i = intervalAt(speeds, speed);
+  return values[i] + ((values[i + 1] - values[i]) * (speed - speeds[i])) / (speeds[i + 1] - speeds[i]);
+}

@@ -1,0 +1,23 @@
+import { Dynamics } from "../model/dynamics.js";
+import { type Leg, legsOf } from "../model/journey.js";
+import type { Scenario } from "../model/scenario.js";
+import { cutStages, type Stage } from "../model/stages.js";
+
+/** A scenario cut into the short steps that a simulated train takes. Runs share it. */
+export interface Course {
+  readonly scenario: Scenario;
+  readonly dynamics: Dynamics;
+  readonly legs: readonly { readonly leg: Leg; readonly steps: readonly Stage[] }[];
+}
+
+const LONGEST_STEP = 10;
+const FEWEST_STEPS = 400;
+
+/** The policy is asked at the start of every step. `breaks` gives further places where a leg's steps must end. */
+export function buildCourse(scenario: Scenario, breaks: (leg: Leg) => readonly number[] = () => []): Course {
+  const legs = legsOf(scenario.journey).map((leg) => {
+    const step = Math.min(LONGEST_STEP, (leg.end - leg.start) / FEWEST_STEPS);
+    return { leg, steps: cutStages(scenario, leg, () => step, breaks(leg)) };
+  });
+  return { scenario, dynamics: new Dynamics(scenario.train), legs };
+}
