@@ -4,6 +4,8 @@ import type { Track } from "./track.js";
 export interface Journey {
   readonly name: string;
   readonly points: readonly TimingPoint[];
+  /** The time of day of journey time 0, in seconds after midnight. */
+  readonly clock?: number;
 }
 
 /** A stop is one point, which holds both its arrival window and its departure. */

@@ -9,6 +9,13 @@ export interface Track {
   readonly tunnels: readonly Tunnel[];
   /** Stretches where the head of the train draws no power and feeds none back. */
   readonly unpowered?: readonly Stretch[];
+  /** Main signals, which bound the block sections. */
+  readonly signals?: readonly Signal[];
+}
+
+export interface Signal {
+  readonly position: number;
+  readonly name?: string;
 }
 
 export interface Stop {

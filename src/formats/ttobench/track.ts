@@ -20,6 +20,7 @@ const trackSchema = z.object({
       values: risingRows(z.tuple([z.number(), z.number()])),
     })
     .optional(),
+  signals: z.object({ unit: position, values: z.array(z.number()), names: z.array(z.string()).optional() }).optional(),
   curvatures: z
     .object({
       units: z.object({ position, "radius at start": unit(LENGTH), "radius at end": unit(LENGTH) }),
@@ -42,12 +43,16 @@ export function readTrack(document: unknown, file: string): Track {
     gradients,
     curvatures,
     tunnels,
+    signals,
   } = validate(trackSchema, document, file);
   const repeated = stops.values.findIndex((value, i) => i > 0 && value <= stops.values[i - 1]);
   if (repeated > 0) throw new InputError(`${file}: stops.values[${repeated}]: stops must rise; this leg has no length`);
   return {
     name: about?.id ?? "track",
     stops: stops.values.map((value) => ({ position: value * stops.unit })),
+    signals: signals?.values
+      .map((value, i) => ({ position: value * signals.unit, name: signals.names?.[i] }))
+      .sort((a, b) => a.position - b.position),
     speedLimits: limits.values.map(([at, speed]) => ({
       position: at * limits.units.position,
       speed: speed * limits.units.velocity,
