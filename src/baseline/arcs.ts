@@ -1,0 +1,87 @@
+import { type Dynamics, REGIMES, type Regime } from "../model/dynamics.js";
+import { NOMINAL } from "../model/uncertainty.js";
+import type { Estimate } from "./estimate.js";
+import { type Piece, speedIn } from "./piece.js";
+
+/** A stretch that is driven in one regime. */
+export interface Arc {
+  readonly regime: Regime;
+  readonly start: number;
+  readonly end: number;
+  /** A speed well inside the arc: under `SH`, the one that is held. */
+  readonly speed: number;
+}
+
+/** The pieces from `first` to `last`, under one of `REGIMES`. The longest is the least disturbed by switches. */
+interface Run {
+  readonly regime: number;
+  readonly first: number;
+  readonly last: number;
+  readonly longest: number;
+}
+
+/** A change of regime must explain this much defect, so that the piece that holds a switch is no arc of its own. */
+const SWITCH_COST = 2;
+/** Breaks ties between regimes that drive alike: holding with no resistance, or two brakes of which one is missing. */
+const BIAS: Record<Regime, number> = { CO: 0, MB: 1e-6, MT: 2e-6, SH: 3e-6, RB: 4e-6 };
+
+const lengthOf = ({ element }: Piece): number => element.end - element.start;
+
+/** The regimes of one leg, with their switching points. */
+export function arcsOf(dynamics: Dynamics, pieces: readonly Piece[], estimates: readonly Estimate[]): Arc[] {
+  const runs = bestRuns(pieces, estimates);
+  const switches = runs.slice(1).map((run, i) => switchBetween(dynamics, pieces, estimates, [runs[i], run]));
+  return runs.map(({ regime, longest }, i) => ({
+    regime: REGIMES[regime],
+    start: switches[i - 1] ?? pieces[0].position,
+    end: switches[i] ?? pieces[pieces.length - 1].element.end,
+    speed: speedIn(pieces[longest], pieces[longest].position + lengthOf(pieces[longest]) / 2),
+  }));
+}
+
+/** The sequence of regimes with the least defect, by Viterbi's recursion. */
+function bestRuns(pieces: readonly Piece[], estimates: readonly Estimate[]): Run[] {
+  let totals = REGIMES.map(() => 0);
+  const cameFrom = estimates.map(({ defects }) => {
+    const least = Math.min(...totals);
+    const best = totals.indexOf(least);
+    const from = totals.map((total, r) => (total <= least + SWITCH_COST ? r : best));
+    totals = totals.map((total, r) => Math.min(total, least + SWITCH_COST) + defects[r] + BIAS[REGIMES[r]]);
+    return from;
+  });
+  const runs: Run[] = [];
+  let regime = totals.indexOf(Math.min(...totals));
+  for (let i = pieces.length - 1, last = i, longest = i; i >= 0; i--) {
+    if (lengthOf(pieces[i]) > lengthOf(pieces[longest])) longest = i;
+    if (i > 0 && cameFrom[i][regime] === regime) continue;
+    runs.push({ regime, first: i, last, longest });
+    regime = cameFrom[i][regime];
+    last = longest = i - 1;
+  }
+  return runs.reverse();
+}
+
+/** The edge between two runs, moved so that the two regimes together change the speed as the pieces do. */
+function switchBetween(
+  dynamics: Dynamics,
+  pieces: readonly Piece[],
+  estimates: readonly Estimate[],
+  [before, after]: readonly [Run, Run],
+): number {
+  let drift = 0;
+  for (let i = before.longest; i <= after.longest; i++) {
+    const share = i === before.longest || i === after.longest ? 0.5 : 1;
+    drift += share * estimates[i].drifts[i <= before.last ? before.regime : after.regime];
+  }
+  const edge = pieces[after.first].position;
+  const [left, right] = [pieces[before.last].element, pieces[after.first].element];
+  // A switch at the end of a phase is there because of it.
+  if (left.section !== right.section) return edge;
+  const speed = speedIn(pieces[after.first], edge);
+  const [from, to] = [before, after].map(({ regime }) =>
+    dynamics.acceleration(REGIMES[regime], left.section, speed, NOMINAL),
+  );
+  const earliest = Math.max(left.section.start, (pieces[before.first].position + 2 * edge) / 3);
+  const latest = Math.min(left.section.end, (pieces[after.last].element.end + 2 * edge) / 3);
+  return from === to ? edge : Math.min(latest, Math.max(earliest, edge + (speed * drift) / (from - to)));
+}

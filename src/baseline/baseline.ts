@@ -1,0 +1,108 @@
+import type { Regime } from "../model/dynamics.js";
+import type { Objective, Scenario } from "../model/scenario.js";
+import { KMH, KWH } from "../model/units.js";
+import { assertDrivable, relaxWindows, type WindowChange } from "../simulation/feasibility.js";
+import { missedWindows } from "./misses.js";
+import { optimise } from "./optimise.js";
+import type { Effort, Optimum } from "./optimum.js";
+import { replay } from "./replay.js";
+import { type TrajectoryRow, trajectory } from "./trajectory.js";
+
+export interface BaselineOptions {
+  readonly objective?: Objective;
+  /** Widens windows that cannot be met, by the least that will do. */
+  readonly relax?: boolean;
+  /** Metres between the rows of a trajectory. Without it, the result has none. */
+  readonly spacing?: number;
+}
+
+export interface BaselinePoint {
+  readonly name?: string;
+  readonly positionM: number;
+  /** The arrival or passing time. */
+  readonly timeS: number;
+  /** Only at a stop on the way. */
+  readonly departureS?: number;
+  readonly speedKmh: number;
+  /** What one more second on the way from the point before would save of the objective. */
+  readonly priceKWhPerS: number;
+}
+
+export interface BaselineRegime {
+  readonly regime: Regime;
+  readonly fromM: number;
+  readonly toM: number;
+  readonly fromKmh: number;
+  readonly toKmh: number;
+  /** The time at its end. */
+  readonly untilS: number;
+}
+
+export interface BaselineResult {
+  readonly objective: Objective;
+  /** The last arrival. */
+  readonly timeS: number;
+  readonly wheelKWh: number;
+  readonly netKWh: number;
+  readonly points: readonly BaselinePoint[];
+  readonly regimes: readonly BaselineRegime[];
+  /** The windows that `relax` widened. */
+  readonly relaxed: readonly {
+    positionM: number;
+    name?: string;
+    bound: WindowChange["bound"];
+    fromS: number;
+    toS: number;
+  }[];
+  /** The simulator's run of these regimes, less the optimum. The time is that of the timing point that differs most. */
+  readonly replay: { readonly timeGapS: number; readonly wheelGapKWh: number; readonly netGapKWh: number };
+  readonly solver: Effort & { readonly status: "optimal" };
+  readonly trajectory?: readonly TrajectoryRow[];
+}
+
+/** The run of least energy for the nominal train, checked in the simulator. */
+export function baseline(scenario: Scenario, options: BaselineOptions = {}): BaselineResult {
+  const { objective = "wheel", relax = false, spacing } = options;
+  if (!relax) assertDrivable(scenario);
+  const drivable = relax ? relaxWindows(scenario).scenario : scenario;
+  const optimum = optimise(drivable, { objective, allowMisses: relax });
+  const { points } = scenario.journey;
+  return {
+    objective,
+    timeS: optimum.passages[points.length - 1].time,
+    wheelKWh: optimum.wheelEnergy / KWH,
+    netKWh: optimum.netEnergy / KWH,
+    points: optimum.passages.map(({ time, departure, speed, price }, i) => ({
+      name: points[i].name,
+      positionM: points[i].position,
+      timeS: time,
+      departureS: points[i].stop && i > 0 && i < points.length - 1 ? departure : undefined,
+      speedKmh: speed / KMH,
+      priceKWhPerS: price / KWH,
+    })),
+    regimes: optimum.arcs.map(({ regime, start, end }) => ({
+      regime,
+      fromM: start,
+      toM: end,
+      fromKmh: optimum.speedAt(start) / KMH,
+      toKmh: optimum.speedAt(end) / KMH,
+      untilS: optimum.stateAt(end).time,
+    })),
+    relaxed: missedWindows(scenario.journey, optimum).map(({ point, bound, from, to }) => {
+      return { positionM: points[point].position, name: points[point].name, bound, fromS: from, toS: to };
+    }),
+    replay: replayGaps(optimum),
+    solver: { status: "optimal", ...optimum.effort },
+    trajectory: spacing === undefined ? undefined : trajectory(optimum, spacing),
+  };
+}
+
+function replayGaps(optimum: Optimum): BaselineResult["replay"] {
+  const run = replay(optimum);
+  const gaps = optimum.passages.map(({ time }, i) => run.times[i] - time);
+  return {
+    timeGapS: gaps.reduce((worst, gap) => (Math.abs(gap) > Math.abs(worst) ? gap : worst)),
+    wheelGapKWh: (run.wheelEnergy - optimum.wheelEnergy) / KWH,
+    netGapKWh: (run.netEnergy - optimum.netEnergy) / KWH,
+  };
+}

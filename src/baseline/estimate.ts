@@ -1,0 +1,79 @@
+import { type Dynamics, REGIMES } from "../model/dynamics.js";
+import { NOMINAL } from "../model/uncertainty.js";
+import { speedOf } from "../model/units.js";
+import { positionAt, stretchAt } from "./mesh.js";
+import type { Piece } from "./piece.js";
+
+/**
+ * The error estimate of a piece. An optimal train is always in one regime, so the polynomial is compared with each
+ * at points where it was not collocated. Figures are in units of the tolerance, and regimes in the order of `REGIMES`.
+ */
+export interface Estimate {
+  /** The speed by which the piece strays from each regime, summed without sign. */
+  readonly defects: readonly number[];
+  /** The same with its sign, in m/s. */
+  readonly drifts: readonly number[];
+  readonly nearest: number;
+  /** The defect from the nearest regime, or the error in the piece's time if that is more. */
+  readonly error: number;
+}
+
+/** Four-point Gauss-Legendre quadrature on [0, 1]. */
+const CHECK_POINTS = [-1, 1].flatMap((side) =>
+  [-1, 1].map((sign) => ({
+    at: (1 + side * Math.sqrt(3 / 7 + sign * (2 / 7) * Math.sqrt(6 / 5))) / 2,
+    weight: (18 - sign * Math.sqrt(30)) / 72,
+  })),
+);
+/** The defect allowed in a piece, as a share of the leg's top speed, and the error allowed in its time, s. */
+const SPEED_TOLERANCE = 4e-4;
+const DURATION_TOLERANCE = 2e-3;
+
+/** The estimates for the pieces of one leg. `slack` scales the tolerances. */
+export function estimateErrors(dynamics: Dynamics, pieces: readonly Piece[], slack: number): Estimate[] {
+  const topState = pieces.reduce((top, { kinetic }) => Math.max(top, kinetic[0], kinetic[2]), 0);
+  const tolerance = slack * SPEED_TOLERANCE * speedOf(topState);
+  return pieces.map(({ element, kinetic, startTime, endTime }) => {
+    const defects = REGIMES.map(() => 0);
+    const drifts = REGIMES.map(() => 0);
+    let duration = 0;
+    for (const { at, weight } of CHECK_POINTS) {
+      const stretch = stretchAt(element, at);
+      const speed = speedOf(Math.max(element.rule.value(kinetic, at), 1e-3 * Math.min(kinetic[1], kinetic[2])));
+      const acceleration = element.rule.slope(kinetic, at) / stretch;
+      const time = (weight * stretch) / speed;
+      duration += time;
+      for (let r = 0; r < REGIMES.length; r++) {
+        const drift = time * (acceleration - dynamics.acceleration(REGIMES[r], element.section, speed, NOMINAL));
+        defects[r] += Math.abs(drift) / tolerance;
+        drifts[r] += drift;
+      }
+    }
+    const least = Math.min(...defects);
+    const late = Math.abs(duration - (endTime - startTime)) / (slack * DURATION_TOLERANCE);
+    return { defects, drifts, nearest: defects.indexOf(least), error: Math.max(least, late) };
+  });
+}
+
+/** A switch is bracketed by cuts at least this share of its element to either side. */
+const NARROWEST_BRACKET = 0.03;
+const WIDEST_BRACKET = 0.2;
+
+/** Where to cut the pieces whose error is too large: closely around a switch if one can be placed, else evenly. */
+export function refiningCuts(pieces: readonly Piece[], estimates: readonly Estimate[]): number[] {
+  return pieces.flatMap(({ element }, i) => {
+    const { error, drifts, nearest } = estimates[i];
+    if (error <= 1) return [];
+    const before = drifts[estimates[i - 1]?.nearest ?? nearest];
+    const after = drifts[estimates[i + 1]?.nearest ?? nearest];
+    let coordinates = error < 2 ? [0.5] : [0.25, 0.5, 0.75];
+    if (before * after < 0) {
+      // The one switch between the neighbours' regimes that gives the same change of speed.
+      const at = after / (after - before);
+      const bracket = Math.min(WIDEST_BRACKET, Math.max(NARROWEST_BRACKET, 0.5 / error));
+      coordinates = [at - bracket, at, at + bracket];
+      if (Math.abs(at - 0.5) > 0.25) coordinates.push(0.5 * (at + Number(at < 0.5)));
+    }
+    return coordinates.filter((at) => at > 0.01 && at < 0.99).map((at) => positionAt(element, at));
+  });
+}

@@ -1,0 +1,109 @@
+import { Dynamics } from "../model/dynamics.js";
+import { energyRates, type Objective } from "../model/scenario.js";
+import type { Section } from "../model/sections.js";
+import type { Train } from "../model/train.js";
+import { NOMINAL } from "../model/uncertainty.js";
+import { constant, effortPieces, Jet, rounded, type Smooth } from "./smooth.js";
+
+/** The width over which a cap on acceleration gives way to the slope, m/s². */
+const CAP_ROUNDING = 1e-3;
+
+/**
+ * One inequality at a collocation point, for each kilogram of inertia:
+ * `acceleration` · a + `drag` · (drag at v) − `scale` · bound(v) − `offset` − cost ≤ 0.
+ * The controls do not appear: the force is whatever the state's slope a asks for.
+ */
+export interface ForceRow {
+  readonly acceleration: number;
+  readonly drag: number;
+  readonly bound: Smooth;
+  readonly scale: number;
+  readonly offset: number;
+  /** The row bounds the point's cost from below. The cost is the greatest of such rows. */
+  readonly costs: boolean;
+  /** A cap on acceleration, which does not bind a coasting train. */
+  readonly caps: boolean;
+}
+
+/** The model's limits on force, and the cost of force, as smooth inequalities with exact derivatives. */
+export class Forces {
+  readonly dynamics: Dynamics;
+  /** The same rows, in the same order, with and without a supply of power. */
+  readonly powered: readonly ForceRow[];
+  readonly unpowered: readonly ForceRow[];
+  readonly drag = new Jet();
+
+  constructor(
+    private readonly train: Train,
+    objective: Objective,
+  ) {
+    this.dynamics = new Dynamics(train);
+    this.powered = forceRows(train, this.dynamics.inertia, objective, 1);
+    this.unpowered = forceRows(train, this.dynamics.inertia, objective, 0);
+  }
+
+  rowsIn(section: Section): readonly ForceRow[] {
+    return section.powered ? this.powered : this.unpowered;
+  }
+
+  /** Sets `drag`, which `evaluate` then uses. */
+  moveTo(section: Section, speed: number): void {
+    const { r1, r2 } = this.train.resistance;
+    const perKilogram = 1 / this.dynamics.inertia;
+    const curvature = 2 * (r2 + section.tunnelDrag) * perKilogram;
+    const value = this.dynamics.drag(section, speed, NOMINAL) * perKilogram;
+    this.drag.setBySpeed(speed, value, r1 * perKilogram + curvature * speed, curvature);
+  }
+
+  /** The terms of a row that depend on speed alone. */
+  evaluate(row: ForceRow, speed: number, into: Jet): void {
+    const { drag } = this;
+    row.bound(speed, into);
+    if (row.caps) raiseTo(into, drag, -row.acceleration);
+    into.set(
+      row.drag * drag.value - row.scale * into.value - row.offset,
+      row.drag * drag.slope - row.scale * into.slope,
+      row.drag * drag.curvature - row.scale * into.curvature,
+    );
+  }
+}
+
+function forceRows(train: Train, inertia: number, objective: Objective, supply: 0 | 1): ForceRow[] {
+  const { pneumaticBrakeForce, maxAcceleration = Infinity, maxDeceleration = Infinity, decelerationCurve } = train;
+  const traction = effortPieces(train.traction, inertia, train.topSpeed);
+  const brake = effortPieces(train.regenerativeBrake, inertia, train.topSpeed);
+  const rates = energyRates(train, objective);
+  const credit = supply * rates.regeneration;
+  const none = constant(0);
+  const rows: ForceRow[] = [];
+  const add = (acceleration: number, bound: Smooth, { scale = 1, offset = 0, costs = false, caps = false }): void => {
+    rows.push({ acceleration, drag: caps ? 0 : acceleration, bound, scale, offset, costs, caps });
+  };
+  for (const piece of traction) add(1, piece, { scale: supply });
+  if (pneumaticBrakeForce < Infinity)
+    for (const piece of brake) add(-1, piece, { offset: pneumaticBrakeForce / inertia });
+  if (maxAcceleration < Infinity) add(1, constant(maxAcceleration), { caps: true });
+  if (maxDeceleration < Infinity) add(-1, constant(maxDeceleration), { caps: true });
+  if (decelerationCurve) add(-1, rounded(decelerationCurve, 1), { caps: true });
+  add(rates.traction, none, { costs: true });
+  add(credit, none, { costs: true });
+  // What the pneumatic brake adds earns nothing.
+  if (rates.regeneration > 0 && pneumaticBrakeForce > 0) {
+    for (const piece of brake) add(0, piece, { scale: credit, costs: true });
+  }
+  return rows;
+}
+
+/** Makes `jet` the greater of itself and `sign` times `other`, with the corner rounded. */
+function raiseTo(jet: Jet, other: Jet, sign: number): void {
+  const excess = sign * other.value - jet.value;
+  if (excess <= -CAP_ROUNDING) return;
+  const share = Math.min(1, (excess + CAP_ROUNDING) / (2 * CAP_ROUNDING));
+  const slope = sign * other.slope - jet.slope;
+  const bend = share < 1 ? (slope * slope) / (2 * CAP_ROUNDING) : 0;
+  jet.set(
+    jet.value + (share < 1 ? CAP_ROUNDING * share * share : excess),
+    jet.slope + share * slope,
+    jet.curvature + share * (sign * other.curvature - jet.curvature) + bend,
+  );
+}

@@ -1,0 +1,143 @@
+import type { Dynamics } from "../model/dynamics.js";
+import { netEnergy, type Scenario } from "../model/scenario.js";
+import { intervalAt, rowAt } from "../model/search.js";
+import { NOMINAL } from "../model/uncertainty.js";
+import { speedOf } from "../model/units.js";
+import type { Arc } from "./arcs.js";
+import type { Draft } from "./draft.js";
+import { coordinateAt, stretchAt } from "./mesh.js";
+import { type Piece, pieceAt, speedIn } from "./piece.js";
+import type { Residuals } from "./solver/problem.js";
+
+/** The train at a timing point. */
+export interface Passage {
+  /** The arrival or passing time, and the time of leaving, which differs only at a stop on the way. */
+  readonly time: number;
+  readonly departure: number;
+  readonly speed: number;
+  /**
+   * What one more second on the way from the point before would save of the objective, J/s; 0 at the first point.
+   * Moving a passing window that binds is worth the difference between this price and the next point's.
+   */
+  readonly price: number;
+}
+
+/** The train at a position. Energies are in J from the start of the journey. */
+export interface State {
+  readonly time: number;
+  readonly speed: number;
+  readonly wheelEnergy: number;
+  readonly netEnergy: number;
+}
+
+export interface Effort {
+  readonly meshes: number;
+  readonly iterations: number;
+  readonly phases: number;
+  readonly elements: number;
+  readonly residuals: Residuals;
+  /** The largest error estimate of an element, in units of its tolerance. */
+  readonly meshError: number;
+}
+
+/** At a piece's collocation points, for each unit of its coordinate. */
+interface Rates {
+  readonly time: number[];
+  readonly traction: number[];
+  readonly regeneration: number[];
+}
+
+/** The run of least energy, in SI units and on the journey's clock. */
+export class Optimum {
+  readonly wheelEnergy: number;
+  readonly netEnergy: number;
+  /** Without dwells. */
+  readonly runningTime: number;
+  /** One for each timing point of the journey. */
+  readonly passages: readonly Passage[];
+  private readonly arcEdges: readonly number[];
+  private readonly rates: readonly Rates[];
+  /** The work done before each piece, and in all. */
+  private readonly traction = [0];
+  private readonly regeneration = [0];
+
+  constructor(
+    readonly scenario: Scenario,
+    dynamics: Dynamics,
+    readonly draft: Draft,
+    /** The regimes in order. An arc ends at every stop. */
+    readonly arcs: readonly Arc[],
+    readonly effort: Effort,
+  ) {
+    const { pieces } = draft;
+    this.rates = pieces.map((piece) => ratesOf(dynamics, piece));
+    pieces.forEach(({ element: { rule } }, i) => {
+      this.traction.push(this.traction[i] + rule.integral(this.rates[i].traction, 1));
+      this.regeneration.push(this.regeneration[i] + rule.integral(this.rates[i].regeneration, 1));
+    });
+    this.wheelEnergy = this.traction[pieces.length];
+    this.netEnergy = netEnergy(scenario.train, this.wheelEnergy, this.regeneration[pieces.length]);
+    this.runningTime = pieces.reduce((sum, piece) => sum + piece.endTime - piece.startTime, 0);
+    this.arcEdges = [arcs[0].start, ...arcs.map((arc) => arc.end)];
+    this.passages = scenario.journey.points.map(({ position }) => {
+      const before: Piece | undefined = pieces[this.indexUpTo(position)];
+      const time = before?.endTime ?? pieces[0].startTime;
+      const after = pieceAt(pieces, position);
+      return {
+        time,
+        departure: after.position === position ? after.startTime : time,
+        speed: speedOf(before ? before.kinetic[before.kinetic.length - 1] : after.kinetic[0]),
+        price: (before?.price ?? 0) * dynamics.inertia,
+      };
+    });
+  }
+
+  speedAt(position: number): number {
+    return speedIn(pieceAt(this.draft.pieces, position), position);
+  }
+
+  /** The arc that is driven from a position on. */
+  arcAt(position: number): Arc {
+    return this.arcs[intervalAt(this.arcEdges, position)];
+  }
+
+  /** At a stop, this is the arrival. */
+  stateAt(position: number): State {
+    const i = Math.max(0, this.indexUpTo(position));
+    const piece = this.draft.pieces[i];
+    const coordinate = coordinateAt(piece.element, position);
+    const between = (from: number, to: number, rates: readonly number[]): number =>
+      coordinate === 1 ? to : Math.min(to, from + Math.max(0, piece.element.rule.integral(rates, coordinate)));
+    const wheelEnergy = between(this.traction[i], this.traction[i + 1], this.rates[i].traction);
+    const regenerated = between(this.regeneration[i], this.regeneration[i + 1], this.rates[i].regeneration);
+    return {
+      time: between(piece.startTime, piece.endTime, this.rates[i].time),
+      speed: speedIn(piece, position),
+      wheelEnergy,
+      netEnergy: netEnergy(this.scenario.train, wheelEnergy, regenerated),
+    };
+  }
+
+  /** The last piece that starts before a position, or -1. */
+  private indexUpTo(position: number): number {
+    const i = rowAt(this.draft.pieces, position);
+    return this.draft.pieces[i]?.position === position ? i - 1 : i;
+  }
+}
+
+function ratesOf(dynamics: Dynamics, { element, kinetic }: Piece): Rates {
+  const { section, rule } = element;
+  const rates: Rates = { time: [], traction: [], regeneration: [] };
+  for (let node = rule.firstPoint; node < rule.firstPoint + rule.weights.length; node++) {
+    const speed = speedOf(kinetic[node]);
+    const stretch = stretchAt(element, rule.nodes[node]);
+    const work =
+      dynamics.inertia * rule.slope(kinetic, rule.nodes[node]) + stretch * dynamics.drag(section, speed, NOMINAL);
+    rates.time.push(stretch / speed);
+    rates.traction.push(Math.max(0, work));
+    rates.regeneration.push(
+      section.powered ? Math.min(Math.max(0, -work), stretch * dynamics.regenerativeBrake(speed)) : 0,
+    );
+  }
+  return rates;
+}
