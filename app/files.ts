@@ -1,4 +1,5 @@
-import { mkdir, readFile } from "node:fs/promises";
+import { createReadStream } from "node:fs";
+import { mkdir, readdir, readFile, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { InputError } from "../src/model/errors.js";
 
@@ -8,6 +9,9 @@ const CAUSES: Record<string, string> = {
   ENOTDIR: "part of the path is not a folder",
   EEXIST: "part of the path is not a folder",
   EACCES: "permission denied",
+  EPERM: "permission denied",
+  ENAMETOOLONG: "the name is too long",
+  ELOOP: "its links form a loop",
   EROFS: "the file system is read-only",
 };
 
@@ -16,11 +20,28 @@ function asInputError(error: unknown, file: string): unknown {
   return cause ? new InputError(`${file}: ${cause}`) : error;
 }
 
-export async function readBytes(file: string): Promise<Uint8Array> {
+/** Reads a file or a pipe, and refuses one of more than `limit` bytes. */
+export async function readBytes(file: string, limit = 512e6): Promise<Uint8Array> {
+  const tooLarge = (): InputError => new InputError(`${file}: larger than ${limit / 1e6} MB, which is the limit`);
   try {
-    return await readFile(file);
+    const status = await stat(file);
+    if (status.size > limit) throw tooLarge();
+    if (status.isFile()) return await readFile(file);
+    const chunks: Buffer[] = await createReadStream(file, { end: limit }).toArray();
+    const bytes = Buffer.concat(chunks);
+    if (bytes.length > limit) throw tooLarge();
+    return bytes;
   } catch (error) {
     throw asInputError(error, file);
+  }
+}
+
+/** The names in a folder, or nothing if the path is no folder. */
+export async function listFolder(path: string): Promise<string[] | undefined> {
+  try {
+    return (await stat(path)).isDirectory() ? await readdir(path) : undefined;
+  } catch (error) {
+    throw asInputError(error, path);
   }
 }
 

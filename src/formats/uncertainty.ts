@@ -11,7 +11,7 @@ const law = z
   );
 const laws = { force: law.optional(), power: law.optional(), resistance: law.optional() };
 
-const uncertaintySchema = z
+export const uncertaintySchema = z
   .strictObject({
     local: z.strictObject({ length: z.number().min(1).default(250), ...laws }).optional(),
     run: z.strictObject(laws).optional(),

@@ -1,5 +1,5 @@
 import type { Leg } from "./journey.js";
-import type { Scenario } from "./scenario.js";
+import { type Line, limitProfile, type Profile, rowsOver, slopeProfile } from "./profiles.js";
 import { rowAt } from "./search.js";
 import { curveSlope, type Stretch, type Track, trackEnd } from "./track.js";
 import { GRAVITY } from "./units.js";
@@ -8,7 +8,7 @@ import { GRAVITY } from "./units.js";
 export interface Section {
   readonly start: number;
   readonly end: number;
-  /** The least of the train's top speed and every limit under any part of the train. */
+  /** The least of the train's top speed and every limit under any part of the train, less the margin. */
   readonly speedLimit: number;
   /** Gradient and curve resistance, N. */
   readonly lineForce: number;
@@ -17,30 +17,28 @@ export interface Section {
   readonly powered: boolean;
 }
 
-type Line = Pick<Scenario, "track" | "train">;
-
 /** A transition curve is cut into pieces no longer than this, each with its mean resistance. */
 const TRANSITION_PIECE = 100;
 
 /** Cuts a leg wherever a limit, gradient, curve, tunnel, power supply or timing point does, and at `breaks`. */
 export function cutSections(line: Line, leg: Leg, breaks: readonly number[] = []): Section[] {
-  const inside = [...trackBreaks(line, leg), ...leg.points.map((point) => point.position), ...breaks].filter(
-    (position) => position > leg.start && position < leg.end,
-  );
+  const [limits, slopes] = [limitProfile(line, leg), slopeProfile(line, leg)];
+  const inside = [
+    limits.breaks,
+    slopes.breaks,
+    trackBreaks(line.track, leg),
+    leg.points.map((point) => point.position),
+    breaks,
+  ]
+    .flat()
+    .filter((position) => position > leg.start && position < leg.end);
   const edges = Float64Array.from(new Set([leg.start, leg.end, ...inside])).sort();
-  return Array.from(edges.subarray(1), (end, i) => sectionBetween(line, edges[i], end));
+  return Array.from(edges.subarray(1), (end, i) => sectionBetween(line, limits, slopes, edges[i], end));
 }
 
-function trackBreaks({ track, train }: Line, leg: Leg): number[] {
-  const near = <Row extends { position: number }>(rows: readonly Row[], behind = 0): Row[] =>
-    rows.slice(Math.max(0, rowAt(rows, leg.start - behind)), rowAt(rows, leg.end) + 1);
-  const limits = near(track.speedLimits, train.length);
+function trackBreaks(track: Track, leg: Leg): number[] {
+  const near = <Row extends { position: number }>(rows: readonly Row[]): Row[] => rowsOver(rows, leg.start, leg.end);
   return [
-    // A lower limit starts under the head; a higher one only when the tail has cleared.
-    ...limits
-      .slice(1)
-      .flatMap(({ position, speed }, i) => (speed < limits[i].speed ? position : position + train.length)),
-    ...near(track.gradients).map((row) => row.position),
     ...near(track.curves).flatMap(({ position, startCurvature, endCurvature }) => {
       if (startCurvature === endCurvature) return position;
       const length = curveEnd(track, rowAt(track.curves, position)) - position;
@@ -54,27 +52,17 @@ function trackBreaks({ track, train }: Line, leg: Leg): number[] {
   ];
 }
 
-function sectionBetween({ track, train }: Line, start: number, end: number): Section {
+function sectionBetween({ track, train }: Line, limits: Profile, slopes: Profile, start: number, end: number): Section {
   const middle = (start + end) / 2;
-  const slope = track.gradients[rowAt(track.gradients, middle)]?.slope ?? 0;
   const tunnel = stretchAt(track.tunnels, middle);
   return {
     start,
     end,
-    speedLimit: Math.min(train.topSpeed, limitUnder(track, middle - train.length, middle)),
-    lineForce: train.mass * GRAVITY * (slope + meanCurveSlope(track, start, end)),
+    speedLimit: limits.at(middle),
+    lineForce: train.mass * GRAVITY * (slopes.at(middle) + meanCurveSlope(track, start, end)),
     tunnelDrag: (tunnel && train.tunnelDrag.find((row) => row.crossSection === tunnel.crossSection)?.coefficient) ?? 0,
     powered: !stretchAt(track.unpowered ?? [], middle),
   };
-}
-
-function limitUnder({ speedLimits }: Track, tail: number, head: number): number {
-  let least = Infinity;
-  for (let i = Math.max(0, rowAt(speedLimits, head)); i >= 0; i--) {
-    least = Math.min(least, speedLimits[i].speed);
-    if (speedLimits[i].position <= tail) break;
-  }
-  return least;
 }
 
 function stretchAt<Row extends Stretch>(rows: readonly Row[], position: number): Row | undefined {

@@ -11,6 +11,14 @@ export interface Track {
   readonly unpowered?: readonly Stretch[];
   /** Main signals, which bound the block sections. */
   readonly signals?: readonly Signal[];
+  /** Temporary limits, which hold where they are lower. They may overlap. */
+  readonly restrictions?: readonly Restriction[];
+  /** How far the train keeps below every limit and its own top speed. */
+  readonly speedMargin?: number;
+  /** Takes the mean gradient under the train, not that at its head. */
+  readonly averageGradient?: boolean;
+  /** Where the line's own kilometre posts are not its positions: post = origin + direction · position. */
+  readonly posts?: { readonly origin: number; readonly direction: 1 | -1 };
 }
 
 export interface Signal {
@@ -26,6 +34,12 @@ export interface Stop {
 export interface SpeedLimit {
   readonly position: number;
   readonly speed: number;
+  /** The limit ends when the head has left it, not the tail. */
+  readonly headOnly?: boolean;
+}
+
+export interface Restriction extends SpeedLimit {
+  readonly length: number;
 }
 
 export interface Gradient {

@@ -15,6 +15,10 @@ export interface Train {
   readonly maxDeceleration?: number;
   /** A further cap on deceleration, by speed. */
   readonly decelerationCurve?: SpeedCurve;
+  /** The brake's build-up time, and `decelerationCurve` as it was before `allowForBuildUp` lowered it. */
+  readonly buildUp?: { readonly time: number; readonly statedCurve?: SpeedCurve };
+  /** The service brake of the train's ETCS data, which acts only on request. Each value holds up to the next speed. */
+  readonly etcsBrake?: { readonly steps: SpeedCurve; readonly buildUpTime: number };
   /** Running resistance is r0 + r1·v + r2·v². */
   readonly resistance: { readonly r0: number; readonly r1: number; readonly r2: number };
   /** What each tunnel cross-section adds to r2. */

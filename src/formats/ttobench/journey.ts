@@ -1,14 +1,20 @@
 import { z } from "zod";
-import { InputError } from "../../model/errors.js";
+import { DAY } from "../../model/clock.js";
 import type { Journey, TimingPoint } from "../../model/journey.js";
-import { validate } from "../validate.js";
-import { LENGTH, metadata, SPEED, TIME, unit } from "./quantities.js";
+import { LIMITS } from "../limits.js";
+import { type Notes, quoted } from "../notes.js";
+import { cleanName, stem } from "../text.js";
+import { readWith } from "../tidy.js";
+import { parseClockTime } from "../times.js";
+import { LENGTH, SPEED, TIME } from "../units.js";
+import { amount, metadata, metres, names, unit } from "./quantities.js";
 
 const time = z.number().nullable();
-const speed = z.number().nonnegative().nullable();
+const speed = amount.nullable();
 
-const journeySchema = z.object({
+export const journeySchema = z.object({
   metadata,
+  clock: z.string().optional().describe("The time of day of time 0, such as 08:15:00"),
   "timing points": z.object({
     units: z.object({
       position: unit(LENGTH),
@@ -17,52 +23,82 @@ const journeySchema = z.object({
       "lower speed constraint": unit(SPEED),
       "upper speed constraint": unit(SPEED),
     }),
-    values: z.array(z.tuple([z.number(), time, time, speed, speed])).min(2),
+    values: z
+      .array(z.tuple([z.number(), time, time, speed, speed]))
+      .min(2)
+      .max(2 * LIMITS.timingPoints),
+    names,
   }),
+  "minimum dwells": z
+    .object({
+      units: z.object({ position: unit(LENGTH), time: unit(TIME) }),
+      values: z.array(z.tuple([z.number(), amount])),
+    })
+    .optional()
+    .describe("Where the minimum dwell is not the earliest departure less the latest arrival"),
 });
 
-export function readJourney(document: unknown, file: string): Journey {
-  const { metadata: about, "timing points": table } = validate(journeySchema, document, file);
-  const { units } = table;
+export type JourneyFile = z.input<typeof journeySchema>;
+
+/** The positions are as written: they all rise, or they all fall. */
+export function readJourney(document: unknown, notes: Notes): Journey {
+  const file = readWith(journeySchema, document, notes);
+  const points = readPoints(file["timing points"], notes);
+  const dwells = file["minimum dwells"];
+  const stops = new Map(points.flatMap(({ position, stop }, i) => (stop ? [[position, i]] : [])));
+  dwells?.values.forEach(([position, dwell], row) => {
+    const i = stops.get(metres(position, dwells.units.position));
+    if (i === undefined) notes.fail(`minimum dwells.values[${row}]: the journey has no stop at ${position}`);
+    else points[i] = { ...points[i], minDwell: dwell * TIME[dwells.units.time] };
+  });
+  const clock = file.clock === undefined ? undefined : parseClockTime(file.clock);
+  if (file.clock !== undefined && !clock) notes.fail(`clock: ${quoted(file.clock)} is not a time such as 08:15:00`);
+  notes.settle();
+  return { name: cleanName(file.metadata?.id) ?? stem(notes.file), points, clock: clock && clock.seconds % DAY };
+}
+
+function readPoints(
+  { units, values, names }: z.output<typeof journeySchema>["timing points"],
+  notes: Notes,
+): TimingPoint[] {
+  if (names && names.length !== values.length)
+    notes.fail(`timing points: ${names.length} names for ${values.length} values`);
   const scaled = (value: number | null, factor: number): number | undefined =>
     value === null ? undefined : value * factor;
+  const direction = values[values.length - 1][0] < values[0][0] ? -1 : 1;
   const points: TimingPoint[] = [];
-  table.values.forEach((row, index) => {
-    const refuse = (cause: string): InputError => new InputError(`${file}: timing points.values[${index}]: ${cause}`);
-    const position = row[0] * units.position;
-    const [earliest, latest] = [
-      scaled(row[1], units["lower time constraint"]),
-      scaled(row[2], units["upper time constraint"]),
-    ];
-    const [minSpeed, maxSpeed] = [
-      scaled(row[3], units["lower speed constraint"]),
-      scaled(row[4], units["upper speed constraint"]),
-    ];
-    if ((earliest ?? -Infinity) > (latest ?? Infinity)) throw refuse("the earliest time is after the latest");
-    if ((minSpeed ?? 0) > (maxSpeed ?? Infinity)) throw refuse("the lowest speed is above the highest");
+  values.forEach((row, index) => {
+    const fail = (cause: string): void => notes.fail(`timing points.values[${index}]: ${cause}`);
+    const place = { position: metres(row[0], units.position), name: cleanName(names?.[index]) };
+    const earliest = scaled(row[1], TIME[units["lower time constraint"]]);
+    const latest = scaled(row[2], TIME[units["upper time constraint"]]);
+    const minSpeed = scaled(row[3], SPEED[units["lower speed constraint"]]);
+    const maxSpeed = scaled(row[4], SPEED[units["upper speed constraint"]]);
+    if ((earliest ?? -Infinity) > (latest ?? Infinity)) fail("the earliest time is after the latest");
+    if ((minSpeed ?? 0) > (maxSpeed ?? Infinity)) fail("the lowest speed is above the highest");
     const stop = maxSpeed === 0;
     const speeds = stop ? {} : { minSpeed, maxSpeed };
     const previous = points.at(-1);
     if (!previous) {
-      if (!stop && (minSpeed === undefined || minSpeed !== maxSpeed))
-        throw refuse("the first point must fix one speed");
-      points.push({ position, stop, departure: earliest ?? latest ?? 0, ...speeds });
-    } else if (position > previous.position) {
-      points.push({ position, stop, earliest, latest, ...speeds });
-    } else if (position < previous.position) {
-      throw refuse("positions must not fall");
+      if (!stop && (minSpeed === undefined || minSpeed !== maxSpeed)) fail("the first point must fix one speed");
+      points.push({ ...place, stop, departure: earliest ?? latest ?? 0, ...speeds });
+    } else if (direction * (place.position - previous.position) > 0) {
+      points.push({ ...place, stop, earliest, latest, ...speeds });
+    } else if (place.position !== previous.position) {
+      fail("this position is out of order");
     } else if (
       !stop ||
       !previous.stop ||
       previous.minDwell !== undefined ||
       index === 1 ||
-      index === table.values.length - 1
+      index === values.length - 1
     ) {
-      throw refuse("this leg has no length; only the arrival and departure of an intermediate stop share a position");
+      fail("this leg has no length; only the arrival and departure of an intermediate stop share a position");
     } else {
+      if (latest !== undefined) notes.ignore("the latest time of a departure");
       const minDwell = Math.max(0, (earliest ?? -Infinity) - (previous.latest ?? Infinity));
-      points[points.length - 1] = { ...previous, departure: earliest, minDwell };
+      points[points.length - 1] = { ...previous, name: previous.name ?? place.name, departure: earliest, minDwell };
     }
   });
-  return { name: about?.id ?? "journey", points };
+  return points;
 }

@@ -1,78 +1,178 @@
 import { z } from "zod";
-import { InputError } from "../../model/errors.js";
-import type { Track } from "../../model/track.js";
-import { validate } from "../validate.js";
-import { AREA, LENGTH, metadata, risingRows, SLOPE, SPEED, unit } from "./quantities.js";
+import { byPosition, joinStretches, roundPosition } from "../../model/direction.js";
+import { describePosition } from "../../model/journey.js";
+import type { Stop, Track } from "../../model/track.js";
+import type { Notes } from "../notes.js";
+import { cleanName, stem } from "../text.js";
+import { readWith, unused } from "../tidy.js";
+import { AREA, LENGTH, SLOPE, SPEED } from "../units.js";
+import { amount, infinity, metadata, metres, names, positive, quantity, si, unit } from "./quantities.js";
 
 const position = unit(LENGTH);
-const radius = z.union([z.literal("infinity").transform(() => Infinity), z.number()]);
+const velocity = unit(SPEED);
+const at = z.number();
+const radius = z.union([z.number(), infinity]);
+const places = z.object({ unit: position, values: z.array(at), names });
+const headOnly = z
+  .array(z.int().nonnegative())
+  .optional()
+  .describe("The rows, counted from 0, whose limit ends when the head of the train has left it");
 
-const trackSchema = z.object({
+export const trackSchema = z.object({
   metadata,
-  stops: z.object({ unit: position, values: z.array(z.number()).min(2) }),
+  altitude: unused,
+  "ETCS braking data": unused,
+  stops: places.extend({ values: z.array(at).min(2) }).describe("The first starts the track and the last ends it"),
   "speed limits": z.object({
-    units: z.object({ position, velocity: unit(SPEED) }),
-    values: risingRows(z.tuple([z.number(), z.number().positive()])).min(1),
+    units: z.object({ position, velocity }),
+    values: z.array(z.tuple([at, positive])).min(1),
+    "head only": headOnly,
   }),
   gradients: z
-    .object({
-      units: z.object({ position, slope: unit(SLOPE) }),
-      values: risingRows(z.tuple([z.number(), z.number()])),
-    })
+    .object({ units: z.object({ position, slope: unit(SLOPE) }), values: z.array(z.tuple([at, z.number()])) })
     .optional(),
-  signals: z.object({ unit: position, values: z.array(z.number()), names: z.array(z.string()).optional() }).optional(),
   curvatures: z
     .object({
-      units: z.object({ position, "radius at start": unit(LENGTH), "radius at end": unit(LENGTH) }),
-      values: risingRows(z.tuple([z.number(), radius, radius])),
+      units: z.object({ position, "radius at start": position, "radius at end": position }),
+      values: z.array(z.tuple([at, radius, radius])),
     })
     .optional(),
   tunnels: z
     .object({
-      units: z.object({ position, length: unit(LENGTH), "cross section": unit(AREA) }),
-      values: risingRows(z.tuple([z.number(), z.number().nonnegative(), z.number().positive()])),
+      units: z.object({ position, length: position, "cross section": unit(AREA) }),
+      values: z.array(z.tuple([at, amount, positive])),
     })
     .optional(),
+  signals: places.optional(),
+  "temporary speed restrictions": z
+    .object({
+      units: z.object({ position, length: position, velocity }),
+      values: z.array(z.tuple([at, amount, positive])),
+      "head only": headOnly,
+    })
+    .optional(),
+  "unpowered sections": z
+    .object({ units: z.object({ position, length: position }), values: z.array(z.tuple([at, amount])) })
+    .optional(),
+  "speed margin": quantity(SPEED).optional().describe("How far the train keeps below every limit"),
+  "average gradient": z.boolean().optional().describe("Takes the mean gradient under the train"),
+  "kilometre posts": z
+    .object({ unit: position, "at position 0": at, direction: z.enum(["rising", "falling"]) })
+    .optional()
+    .describe("The line's own posts, by which flags and spreadsheets name places"),
 });
 
-export function readTrack(document: unknown, file: string): Track {
-  const {
-    metadata: about,
-    stops,
-    "speed limits": limits,
-    gradients,
-    curvatures,
-    tunnels,
-    signals,
-  } = validate(trackSchema, document, file);
-  const repeated = stops.values.findIndex((value, i) => i > 0 && value <= stops.values[i - 1]);
-  if (repeated > 0) throw new InputError(`${file}: stops.values[${repeated}]: stops must rise; this leg has no length`);
-  return {
-    name: about?.id ?? "track",
-    stops: stops.values.map((value) => ({ position: value * stops.unit })),
-    signals: signals?.values
-      .map((value, i) => ({ position: value * signals.unit, name: signals.names?.[i] }))
-      .sort((a, b) => a.position - b.position),
-    speedLimits: limits.values.map(([at, speed]) => ({
-      position: at * limits.units.position,
-      speed: speed * limits.units.velocity,
-    })),
-    gradients:
-      gradients?.values.map(([at, slope]) => ({
-        position: at * gradients.units.position,
-        slope: slope * gradients.units.slope,
-      })) ?? [],
-    curves:
-      curvatures?.values.map(([at, first, last]) => ({
-        position: at * curvatures.units.position,
-        startCurvature: 1 / (first * curvatures.units["radius at start"]),
-        endCurvature: 1 / (last * curvatures.units["radius at end"]),
-      })) ?? [],
-    tunnels:
-      tunnels?.values.map(([at, length, crossSection]) => ({
-        position: at * tunnels.units.position,
-        length: length * tunnels.units.length,
+export type TrackFile = z.input<typeof trackSchema>;
+
+export function readTrack(document: unknown, notes: Notes): Track {
+  const file = readWith(trackSchema, document, notes);
+  const { gradients, curvatures, tunnels, signals, "speed limits": limits, "kilometre posts": posts } = file;
+  const { "temporary speed restrictions": restrictions, "unpowered sections": unpowered } = file;
+  const track: Track = {
+    name: cleanName(file.metadata?.id) ?? stem(notes.file),
+    stops: readStops(file.stops, notes),
+    speedLimits: inOrder(
+      "speed limits",
+      notes,
+      withHeadOnly(
+        limits["head only"],
+        limits.values.map(([start, speed]) => ({
+          position: metres(start, limits.units.position),
+          speed: speed * SPEED[limits.units.velocity],
+        })),
+      ),
+    ),
+    gradients: inOrder(
+      "gradients",
+      notes,
+      gradients?.values.map(([start, slope]) => ({
+        position: metres(start, gradients.units.position),
+        slope: slope * SLOPE[gradients.units.slope],
+      })),
+    ),
+    curves: inOrder(
+      "curvatures",
+      notes,
+      curvatures?.values.map(([start, first, last]) => ({
+        position: metres(start, curvatures.units.position),
+        startCurvature: curvature(first, LENGTH[curvatures.units["radius at start"]]),
+        endCurvature: curvature(last, LENGTH[curvatures.units["radius at end"]]),
+      })),
+    ),
+    tunnels: inOrder(
+      "tunnels",
+      notes,
+      tunnels?.values.map(([start, length, crossSection]) => ({
+        position: metres(start, tunnels.units.position),
+        length: metres(length, tunnels.units.length),
         crossSection,
-      })) ?? [],
+      })),
+    ),
+    signals: signals && inOrder("signals", notes, readPlaces("signals", signals, notes)),
+    restrictions:
+      restrictions &&
+      withHeadOnly(
+        restrictions["head only"],
+        restrictions.values.map(([start, length, speed]) => ({
+          position: metres(start, restrictions.units.position),
+          length: metres(length, restrictions.units.length),
+          speed: speed * SPEED[restrictions.units.velocity],
+        })),
+      ).sort(byPosition),
+    unpowered:
+      unpowered &&
+      joinStretches(
+        unpowered.values.map(([start, length]) => ({
+          position: metres(start, unpowered.units.position),
+          length: metres(length, unpowered.units.length),
+        })),
+      ),
+    speedMargin: si(SPEED, file["speed margin"]),
+    averageGradient: file["average gradient"],
+    posts: posts && {
+      origin: metres(posts["at position 0"], posts.unit),
+      direction: posts.direction === "rising" ? 1 : -1,
+    },
   };
+  track.tunnels.forEach((tunnel, i) => {
+    if (roundPosition(tunnel.position + tunnel.length) > track.tunnels[i + 1]?.position)
+      notes.fail(`tunnels: the one at ${describePosition(tunnel.position)} overlaps the next`);
+  });
+  notes.settle();
+  return track;
+}
+
+/** A radius of 0 stands for straight track, as in most tools. */
+function curvature(value: number | "infinity", factor: number): number {
+  return value === "infinity" || value === 0 ? 0 : 1 / (value * factor);
+}
+
+function withHeadOnly<Row>(indices: readonly number[] | undefined, rows: Row[]): Row[] {
+  const chosen = new Set(indices);
+  return rows.map((row, i) => (chosen.has(i) ? { ...row, headOnly: true } : row));
+}
+
+function readPlaces(field: string, { unit, values, names }: z.output<typeof places>, notes: Notes): Stop[] {
+  if (names && names.length !== values.length)
+    notes.fail(`${field}: ${names.length} names for ${values.length} values`);
+  return values.map((value, i) => ({ position: metres(value, unit), name: cleanName(names?.[i]) }));
+}
+
+function readStops(field: z.output<typeof places>, notes: Notes): Stop[] {
+  const stops = readPlaces("stops", field, notes).sort(byPosition);
+  const twice = stops.find((stop, i) => stop.position === stops[i + 1]?.position);
+  if (twice) notes.fail(`stops: two are at ${describePosition(twice.position)}, so the leg between them has no length`);
+  return stops;
+}
+
+/** Sorts rows and drops repeats. Two different rows at one position are a problem. */
+function inOrder<Row extends { position: number }>(field: string, notes: Notes, rows: Row[] = []): Row[] {
+  if (rows.some((row, i) => i > 0 && row.position < rows[i - 1].position))
+    notes.warn(`${field}: the rows are out of order, and were sorted by position`);
+  return rows.sort(byPosition).filter((row, i) => {
+    if (i === 0 || row.position !== rows[i - 1].position) return true;
+    if (JSON.stringify(row) !== JSON.stringify(rows[i - 1]))
+      notes.fail(`${field}: two different rows are at ${describePosition(row.position)}`);
+    return false;
+  });
 }

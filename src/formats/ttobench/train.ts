@@ -1,62 +1,139 @@
 import { z } from "zod";
-import type { Train } from "../../model/train.js";
-import { validate } from "../validate.js";
-import * as units from "./quantities.js";
-import { quantity, unit } from "./quantities.js";
+import type { Effort, SpeedCurve, Train } from "../../model/train.js";
+import { LIMITS } from "../limits.js";
+import type { Notes } from "../notes.js";
+import { curveOf, NO_EFFORT, tabulatedEffort } from "../speed-curves.js";
+import { cleanName, stem } from "../text.js";
+import { readWith, unusedFields } from "../tidy.js";
+import {
+  ACCELERATION,
+  AREA,
+  FORCE,
+  FORCE_PER_SPEED,
+  FORCE_PER_SPEED_SQUARED,
+  LENGTH,
+  MASS,
+  POWER,
+  SHARE,
+  SPEED,
+  TIME,
+} from "../units.js";
+import { amount, infinity, metadata, positive, quantity, si, unit } from "./quantities.js";
 
-const positive = z.number().positive();
+const velocity = unit(SPEED);
+const forceCurve = z.object({
+  units: z.object({ velocity, force: unit(FORCE) }),
+  values: z
+    .array(z.tuple([amount, amount]))
+    .min(1)
+    .max(LIMITS.curvePoints),
+});
+const decelerationCurve = z.object({
+  units: z.object({ velocity, deceleration: unit(ACCELERATION) }),
+  values: z
+    .array(z.tuple([amount, positive]))
+    .min(1)
+    .max(LIMITS.curvePoints),
+});
 
-const trainSchema = z.object({
-  metadata: units.metadata,
-  mass: quantity(units.MASS, positive),
-  rho: quantity(units.SHARE).optional(),
-  length: quantity(units.LENGTH).optional(),
-  "max speed": quantity(units.SPEED, positive),
-  "max traction force": quantity(units.FORCE, positive),
-  "max traction power": quantity(units.POWER, positive),
-  "max reg braking force": quantity(units.FORCE),
-  "max reg braking power": quantity(units.POWER),
-  "max pn braking force": quantity(units.FORCE).optional(),
-  "max acceleration": quantity(units.ACCELERATION, positive).optional(),
-  "max deceleration": quantity(units.ACCELERATION, positive).optional(),
-  "rolling resistance r0": quantity(units.FORCE),
-  "rolling resistance r1": quantity(units.FORCE_PER_SPEED),
-  "rolling resistance r2": quantity(units.FORCE_PER_SPEED_SQUARED),
-  "efficiency traction": quantity(units.SHARE, positive).optional(),
-  "efficiency reg brake": quantity(units.SHARE).optional(),
+export const trainSchema = z.object({
+  metadata,
+  ...unusedFields("num seats, num coaches"),
+  mass: quantity(MASS, positive),
+  rho: quantity(SHARE).optional().describe("The rotating mass, as a share of the mass"),
+  length: quantity(LENGTH).optional(),
+  "max speed": quantity(SPEED, positive),
+  "max traction force": quantity(FORCE, positive).optional(),
+  "max traction power": quantity(POWER, positive).optional(),
+  "traction curve": forceCurve.optional().describe("In place of max traction force and power"),
+  "max reg braking force": quantity(FORCE).optional(),
+  "max reg braking power": quantity(POWER).optional(),
+  "reg braking curve": forceCurve.optional().describe("In place of max reg braking force and power"),
+  "max pn braking force": z
+    .object({ unit: unit(FORCE), value: z.union([amount, infinity]) })
+    .optional()
+    .describe("With infinity, the train brakes at its max deceleration or deceleration curve on every gradient"),
+  "max acceleration": quantity(ACCELERATION, positive).optional(),
+  "max deceleration": quantity(ACCELERATION, positive).optional(),
+  "deceleration curve": decelerationCurve.optional().describe("A further cap on deceleration, by speed"),
+  "brake build-up time": quantity(TIME).optional(),
+  "rolling resistance r0": quantity(FORCE),
+  "rolling resistance r1": quantity(FORCE_PER_SPEED),
+  "rolling resistance r2": quantity(FORCE_PER_SPEED_SQUARED),
+  "efficiency traction": quantity(SHARE, positive).optional(),
+  "efficiency reg brake": quantity(SHARE).optional(),
   "tunnel resistance": z
     .object({
-      units: z.object({ "cross section": unit(units.AREA), coefficient: unit(units.FORCE_PER_SPEED_SQUARED) }),
-      values: z.array(z.tuple([positive, z.number().nonnegative()])),
+      units: z.object({ "cross section": unit(AREA), coefficient: unit(FORCE_PER_SPEED_SQUARED) }),
+      values: z.array(z.tuple([positive, amount])).max(LIMITS.curvePoints),
+    })
+    .optional(),
+  "ETCS braking data": z
+    .object({
+      ...unusedFields("A_brake_emergency, K_dry_rst, K_wet_rst, T_traction, T_be, v_uncertainty"),
+      A_brake_service: decelerationCurve,
+      T_bs: quantity(TIME),
     })
     .optional(),
 });
 
-export function readTrain(document: unknown, file: string): Train {
-  const train = validate(trainSchema, document, file);
-  const tunnels = train["tunnel resistance"];
-  return {
-    name: train.metadata?.id ?? "train",
-    mass: train.mass,
-    rotatingMassShare: train.rho ?? 0,
-    length: train.length ?? 0,
-    topSpeed: train["max speed"],
-    traction: { maxForce: train["max traction force"], maxPower: train["max traction power"] },
-    regenerativeBrake: { maxForce: train["max reg braking force"], maxPower: train["max reg braking power"] },
-    pneumaticBrakeForce: train["max pn braking force"] ?? 0,
-    maxAcceleration: train["max acceleration"],
-    maxDeceleration: train["max deceleration"],
+export type TrainFile = z.input<typeof trainSchema>;
+
+export function readTrain(document: unknown, notes: Notes): Train {
+  const file = readWith(trainSchema, document, notes);
+  const { "tunnel resistance": tunnels, "max pn braking force": pneumatic, "ETCS braking data": etcs } = file;
+  const statedCurve = file["deceleration curve"] && readDecelerations(file["deceleration curve"]);
+  const buildUpTime = si(TIME, file["brake build-up time"]);
+  const train: Train = {
+    name: cleanName(file.metadata?.id) ?? stem(notes.file),
+    mass: si(MASS, file.mass),
+    rotatingMassShare: si(SHARE, file.rho) ?? 0,
+    length: si(LENGTH, file.length) ?? 0,
+    topSpeed: si(SPEED, file["max speed"]),
+    traction: readEffort(file, "traction", notes),
+    regenerativeBrake: readEffort(file, "reg braking", notes),
+    pneumaticBrakeForce:
+      pneumatic?.value === "infinity" ? Infinity : pneumatic ? pneumatic.value * FORCE[pneumatic.unit] : 0,
+    maxAcceleration: si(ACCELERATION, file["max acceleration"]),
+    maxDeceleration: si(ACCELERATION, file["max deceleration"]),
+    decelerationCurve: statedCurve,
+    buildUp: buildUpTime ? { time: buildUpTime, statedCurve } : undefined,
+    etcsBrake: etcs && { steps: readDecelerations(etcs.A_brake_service), buildUpTime: si(TIME, etcs.T_bs) },
     resistance: {
-      r0: train["rolling resistance r0"],
-      r1: train["rolling resistance r1"],
-      r2: train["rolling resistance r2"],
+      r0: si(FORCE, file["rolling resistance r0"]),
+      r1: si(FORCE_PER_SPEED, file["rolling resistance r1"]),
+      r2: si(FORCE_PER_SPEED_SQUARED, file["rolling resistance r2"]),
     },
     tunnelDrag:
       tunnels?.values.map(([crossSection, value]) => ({
         crossSection,
-        coefficient: value * tunnels.units.coefficient,
+        coefficient: value * FORCE_PER_SPEED_SQUARED[tunnels.units.coefficient],
       })) ?? [],
-    tractionEfficiency: train["efficiency traction"] ?? 1,
-    regenerationEfficiency: train["efficiency reg brake"] ?? 0,
+    tractionEfficiency: si(SHARE, file["efficiency traction"]) ?? 1,
+    regenerationEfficiency: si(SHARE, file["efficiency reg brake"]) ?? 0,
   };
+  notes.settle();
+  return train;
+}
+
+function readDecelerations({ units, values }: z.output<typeof decelerationCurve>): SpeedCurve {
+  return curveOf(values.map(([speed, value]) => [speed * SPEED[units.velocity], value]));
+}
+
+function readEffort(file: z.output<typeof trainSchema>, kind: "traction" | "reg braking", notes: Notes): Effort {
+  const [maxForce, maxPower] = [si(FORCE, file[`max ${kind} force`]), si(POWER, file[`max ${kind} power`])];
+  const table = file[`${kind} curve`];
+  if (table) {
+    if (maxForce !== undefined || maxPower !== undefined)
+      notes.warn(`the ${kind} curve is used, so max ${kind} force and power are ignored`);
+    const { velocity, force } = table.units;
+    const curve = curveOf(table.values.map(([speed, value]) => [speed * SPEED[velocity], value * FORCE[force]]));
+    return tabulatedEffort(curve, si(SPEED, file["max speed"]));
+  }
+  if (maxForce !== undefined && maxPower !== undefined) return { maxForce, maxPower };
+  if (kind === "traction" || maxForce !== maxPower) {
+    if (maxForce === undefined) notes.fail(`max ${kind} force: missing`);
+    if (maxPower === undefined) notes.fail(`max ${kind} power: missing`);
+  }
+  return NO_EFFORT;
 }

@@ -1,0 +1,82 @@
+import { DAY } from "../model/clock.js";
+import { byPosition, positionAt } from "../model/direction.js";
+import { InputError } from "../model/errors.js";
+import { describePoint, type Journey, startTime } from "../model/journey.js";
+import { type Scenario, scenarioWarnings } from "../model/scenario.js";
+import { withFlyingStart } from "../model/scheduling.js";
+import type { Track } from "../model/track.js";
+import type { Train } from "../model/train.js";
+import { KMH } from "../model/units.js";
+import { LIMITS, overLimit } from "./limits.js";
+import { type Notes, quoted } from "./notes.js";
+import { operatedTrain } from "./operating.js";
+import type { ScenarioOptions } from "./options.js";
+import { placeCalls } from "./placement.js";
+import { chooseRoute, type WrittenJourney } from "./route.js";
+import { parseClockTime } from "./times.js";
+import { journeyOfCalls, type Timetable } from "./timetable.js";
+
+type Warn = (message: string) => void;
+
+/** The track in the direction of travel, with the journey on it. */
+export function routeFor(
+  line: Track,
+  read: { journey: Journey | Timetable; notes: Notes } | undefined,
+  options: ScenarioOptions,
+  warn: Warn,
+): Omit<Scenario, "train"> {
+  let written: WrittenJourney | undefined;
+  let track = line;
+  if (read) {
+    const { journey: given, notes } = read;
+    const defaults = { tolerance: options.toleranceS, dwell: options.dwellS };
+    const journey = "calls" in given ? journeyOfCalls(given, placeCalls(given, line, notes), defaults, notes) : given;
+    if (journey.points.length > LIMITS.timingPoints) throw notes.error(overLimit(LIMITS.timingPoints, "timing points"));
+    // A native journey gives positions, which rise. If they fall, they can only be posts.
+    written = {
+      journey,
+      notes,
+      alongPosts: "calls" in given || journey.points[1].position < journey.points[0].position,
+    };
+    const restrictions = ("calls" in given ? (given.restrictions ?? []) : []).map((row) => ({
+      ...row,
+      position: Math.min(positionAt(line, row.position), positionAt(line, row.position + row.length)),
+    }));
+    if (restrictions.length > 0)
+      track = { ...line, restrictions: [...(line.restrictions ?? []), ...restrictions].sort(byPosition) };
+  }
+  const makesTimetable = (options.supplementPercent ?? options.runningTimeS) !== undefined;
+  if (!read || !("calls" in read.journey)) {
+    if (options.toleranceS !== undefined)
+      warn("--tolerance has no effect: it widens the times of a spreadsheet or a GTFS trip");
+    if (options.dwellS !== undefined && !makesTimetable)
+      warn("--dwell has no effect without a spreadsheet, a GTFS trip, --supplement or --running-time");
+  }
+  const route = chooseRoute(track, written, options, warn);
+  return options.departure === undefined ? route : { ...route, journey: departingAt(route.journey, options.departure) };
+}
+
+function departingAt(journey: Journey, departure: string): Journey {
+  const time = parseClockTime(departure);
+  if (!time) throw new InputError(`--departure: ${quoted(departure)} is not a time such as 08:15`);
+  if (journey.clock !== undefined) throw new InputError("--departure: the journey has clock times of its own");
+  return { ...journey, clock: (((time.seconds + time.offset - startTime(journey)) % DAY) + DAY) % DAY };
+}
+
+export function assemble(
+  { track, journey }: Omit<Scenario, "train">,
+  stock: Train,
+  options: ScenarioOptions,
+  warn: Warn,
+): Scenario {
+  const scenario = { track, train: operatedTrain(stock, track, options, warn), journey };
+  scenarioWarnings(scenario).forEach(warn);
+  const [origin] = journey.points;
+  if (origin.stop || origin.minSpeed !== undefined) return scenario;
+  const flying = withFlyingStart(scenario);
+  const speed = Math.round((flying.points[0].minSpeed ?? 0) / KMH);
+  warn(
+    `the journey starts by passing ${describePoint(origin)} at no stated speed, so the highest that is safe is taken, ${speed} km/h`,
+  );
+  return { ...scenario, journey: flying };
+}

@@ -1,0 +1,22 @@
+/** What a file may hold. docs/limits.md states each. */
+export const LIMITS = {
+  fileBytes: 128e6,
+  yamlBytes: 32e6,
+  unpackedBytes: 256e6,
+  archiveEntries: 10_000,
+  rows: 2_000_000,
+  columns: 1000,
+  /** Cells of a table, values of a JSON or YAML file with its aliases expanded, or elements of an XML file. */
+  values: 10_000_000,
+  lineLength: 100_000,
+  nesting: 64,
+  trackLength: 20_000_000,
+  timingPoints: 5000,
+  restrictions: 10_000,
+  curvePoints: 10_000,
+  vehicles: 2000,
+} as const;
+
+export function overLimit(limit: number, what: string): string {
+  return `more than ${limit.toLocaleString("en")} ${what}, which is the limit`;
+}

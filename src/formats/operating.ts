@@ -1,0 +1,61 @@
+import { byPosition, joinStretches, roundPosition } from "../model/direction.js";
+import { InputError } from "../model/errors.js";
+import { allowForBuildUp, curveUnderSteps } from "../model/service-brake.js";
+import type { Stretch, Track } from "../model/track.js";
+import { curveAt, type SpeedCurve, type Train } from "../model/train.js";
+import { KMH } from "../model/units.js";
+import type { Place, ScenarioOptions } from "./options.js";
+import { locate } from "./route.js";
+import { curveOf } from "./speed-curves.js";
+
+/** The track with the restrictions, margin and averaging that the options ask for. */
+export function operatedTrack(track: Track, options: ScenarioOptions): Track {
+  const stretch = (flag: string, { from, to }: { from: Place; to: Place }): Stretch => {
+    const ends = [locate(track, from, flag), locate(track, to, flag)];
+    if (ends[0] === ends[1]) throw new InputError(`${flag}: ${from} to ${to} has no length`);
+    return { position: Math.min(...ends), length: roundPosition(Math.abs(ends[1] - ends[0])) };
+  };
+  const restrictions = options.restrictions?.map((row) => ({
+    ...stretch("--restriction", row),
+    speed: row.speedKmh * KMH,
+  }));
+  const unpowered = options.unpowered?.map((row) => stretch("--unpowered", row));
+  return {
+    ...track,
+    restrictions: restrictions ? [...(track.restrictions ?? []), ...restrictions].sort(byPosition) : track.restrictions,
+    unpowered: unpowered ? joinStretches([...(track.unpowered ?? []), ...unpowered]) : track.unpowered,
+    speedMargin: options.speedMarginKmh === undefined ? track.speedMargin : options.speedMarginKmh * KMH,
+    averageGradient: options.averageGradient ?? track.averageGradient,
+  };
+}
+
+/** The train with its service brake, on a track in the direction of travel. */
+export function operatedTrain(
+  train: Train,
+  track: Track,
+  options: ScenarioOptions,
+  warn: (message: string) => void,
+): Train {
+  const etcs = options.etcsBraking ? train.etcsBrake : undefined;
+  if (options.etcsBraking && !etcs) throw new InputError("--etcs-braking: the train's file has no ETCS braking data");
+  const { serviceDecelerationMps2: service } = options;
+  if (service !== undefined && service > (train.maxDeceleration ?? Infinity))
+    warn(`--service-deceleration has no effect: the train brakes at ${train.maxDeceleration} m/s² at most`);
+  if (track.averageGradient && train.length === 0)
+    warn("the train has no length, so averaging the gradient has no effect");
+  const statedCurve = etcs ? lowerOf(curveUnderSteps(etcs.steps), train.decelerationCurve) : train.decelerationCurve;
+  const time = options.brakeBuildUpS ?? etcs?.buildUpTime ?? train.buildUp?.time;
+  const maxDeceleration =
+    service === undefined ? train.maxDeceleration : Math.min(service, train.maxDeceleration ?? Infinity);
+  return allowForBuildUp(
+    { ...train, maxDeceleration, decelerationCurve: statedCurve, buildUp: time ? { time, statedCurve } : undefined },
+    track,
+  );
+}
+
+function lowerOf(curve: SpeedCurve, other: SpeedCurve | undefined): SpeedCurve {
+  if (!other) return curve;
+  return curveOf(
+    [...curve.speeds, ...other.speeds].map((speed) => [speed, Math.min(curveAt(curve, speed), curveAt(other, speed))]),
+  );
+}

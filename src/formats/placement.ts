@@ -1,0 +1,148 @@
+import { postAt, roundPosition } from "../model/direction.js";
+import { describePosition } from "../model/journey.js";
+import { rowAt } from "../model/search.js";
+import { type Stop, type Track, trackEnd } from "../model/track.js";
+import { LIMITS, overLimit } from "./limits.js";
+import { listed, type Notes, quoted } from "./notes.js";
+import { nameKey } from "./text.js";
+import type { Call, PlacedCall, Timetable } from "./timetable.js";
+import { LENGTH } from "./units.js";
+
+/** A timetable's rounded position is the track's stop of that name if they are this close, m. */
+const SAME_STATION = 100;
+/** How far a trip's distances may be from the track's, as a share of the distance, on top of `SAME_STATION`. */
+const DISTANCE_ERROR = 0.02;
+
+/** Looks a track's stops up by name. */
+export function stopFinder(track: Track): (name: string) => Stop[] {
+  const byKey = new Map<string, Stop[]>();
+  for (const stop of track.stops)
+    if (stop.name) byKey.set(nameKey(stop.name), [...(byKey.get(nameKey(stop.name)) ?? []), stop]);
+  return (name) => {
+    const found = byKey.get(nameKey(name)) ?? [];
+    return found.some((stop) => stop.name === name) ? found.filter((stop) => stop.name === name) : found;
+  };
+}
+
+export function describeStops({ stops }: Track): string {
+  const names = stops.flatMap((stop) => stop.name ?? []);
+  return names.length > 0 ? `its stops are ${listed(names)}` : "it names no stops";
+}
+
+/** Gives every call its post: as written, by the name of a stop, or by its distance along the trip. */
+export function placeCalls({ calls, runsOn }: Timetable, track: Track, notes: Notes): PlacedCall[] {
+  if (calls.length > 2 * LIMITS.timingPoints) throw notes.error(overLimit(LIMITS.timingPoints, "timing points"));
+  const find = stopFinder(track);
+  const named = calls.map((call): Call => {
+    const stops = call.names.map(find).find((found) => found.length > 0) ?? [];
+    const posts = stops.map((stop) => postAt(track, stop.position));
+    if (call.post === undefined) {
+      if (posts.length > 1)
+        notes.fail(
+          `${call.place}: the track has ${posts.length} stops named ${quoted(call.names[0])}; give a position`,
+        );
+      return { ...call, post: posts[0] };
+    }
+    const near = posts.find((post) => Math.abs(post - (call.post ?? 0)) <= SAME_STATION);
+    if (posts.length > 0 && near === undefined)
+      notes.warn(
+        `${call.place}: ${quoted(call.names[0])} is put at ${describePosition(call.post)}, though the track has it at ${describePosition(posts[0])}`,
+      );
+    return { ...call, post: posts.includes(call.post) ? call.post : (near ?? call.post) };
+  });
+  const measured = named.every((call) => call.post !== undefined) ? named : placeByDistance(named, track, notes);
+  const kept = runsOn ? onTrack(measured, track, notes) : measured;
+  for (const call of kept)
+    if (call.post === undefined)
+      notes.fail(
+        `${call.place}: ${quoted(call.names[0] ?? "")} cannot be placed on the track, by name or by distance; ${describeStops(track)}`,
+      );
+  notes.settle();
+  return kept as PlacedCall[];
+}
+
+/** Drops the calls beyond the track, where the trip leaves it at one of its ends. */
+function onTrack(calls: readonly Call[], track: Track, notes: Notes): readonly Call[] {
+  const ends: (number | undefined)[] = [postAt(track, track.stops[0].position), postAt(track, trackEnd(track))];
+  const [first, last] = [
+    calls.findIndex((call) => call.post !== undefined),
+    calls.findLastIndex((call) => call.post !== undefined),
+  ];
+  if (first === last) return calls;
+  const kept = calls.slice(
+    ends.includes(calls[first].post) ? first : 0,
+    ends.includes(calls[last].post) ? last + 1 : undefined,
+  );
+  if (kept.length < calls.length)
+    notes.warn(`${calls.length - kept.length} stops of the trip lie beyond the track, and are left out`);
+  return kept;
+}
+
+function placeByDistance(calls: readonly Call[], track: Track, notes: Notes): readonly Call[] {
+  const measured = calls.filter((call): call is Call & { distance: number } => call.distance !== undefined);
+  if (measured.length < 2) return calls;
+  const stops = track.stops
+    .map((stop) => ({ position: postAt(track, stop.position) }))
+    .sort((a, b) => a.position - b.position);
+  const [low, high] = [stops[0].position, stops[stops.length - 1].position];
+  const nearestStop = (post: number): number => {
+    const i = Math.max(0, rowAt(stops, post));
+    return stops[i + 1]?.position - post < post - stops[i].position ? stops[i + 1].position : stops[i].position;
+  };
+  const anchors = measured.filter((call): call is PlacedCall & { distance: number } => call.post !== undefined);
+  const line = anchors.length >= 2 ? between(anchors) : fitted(measured, anchors[0], track, nearestStop, notes);
+  if (!line) return calls;
+  return calls.map((call) => {
+    if (call.post !== undefined || call.distance === undefined) return call;
+    const post = line(call.distance);
+    const beyond = Math.max(low - post, post - high);
+    if (!(beyond <= SAME_STATION + DISTANCE_ERROR * (high - low))) return call;
+    if (beyond > SAME_STATION && anchors.some((anchor) => anchor.post === nearestStop(post))) return call;
+    return {
+      ...call,
+      post: beyond > 0 || Math.abs(nearestStop(post) - post) <= SAME_STATION ? nearestStop(post) : roundPosition(post),
+    };
+  });
+}
+
+/** Linear between the stops that were placed by name. */
+function between(anchors: readonly { distance: number; post: number }[]): (distance: number) => number {
+  const rows = anchors.map(({ distance, post }) => ({ position: distance, post }));
+  return (distance) => {
+    const i = Math.min(rows.length - 2, Math.max(0, rowAt(rows, distance)));
+    const [a, b] = [rows[i], rows[i + 1]];
+    return a.post + ((b.post - a.post) * (distance - a.position)) / (b.position - a.position);
+  };
+}
+
+/** GTFS does not say the unit of its distances. The one is taken that puts the trip's ends on stops of the track. */
+function fitted(
+  calls: readonly { distance: number }[],
+  anchor: { distance: number; post: number } | undefined,
+  track: Track,
+  nearestStop: (post: number) => number,
+  notes: Notes,
+): ((distance: number) => number) | undefined {
+  const [first, last] = [calls[0].distance, calls[calls.length - 1].distance];
+  const origin = anchor ?? { distance: first, post: postAt(track, track.stops[0].position) };
+  const along = track.posts?.direction ?? 1;
+  const fits = (["m", "km", "mi", "ft"] as const).flatMap((unit) =>
+    (anchor ? [along, -along] : [along]).flatMap((direction) => {
+      const line = (distance: number): number => origin.post + direction * LENGTH[unit] * (distance - origin.distance);
+      const ends = [first, last].map((distance) => nearestStop(line(distance)));
+      const miss = Math.abs(ends[0] - line(first)) + Math.abs(ends[1] - line(last));
+      return ends[0] !== ends[1] && miss <= SAME_STATION + DISTANCE_ERROR * Math.abs(ends[1] - ends[0])
+        ? { unit, ends, miss }
+        : [];
+    }),
+  );
+  const [best] = fits.sort((a, b) => a.miss - b.miss);
+  if (!best) return undefined;
+  notes.warn(
+    `stops are placed by shape_dist_traveled, read in ${best.unit}, from ${describePosition(best.ends[0])} to ${describePosition(best.ends[1])}`,
+  );
+  return between([
+    { distance: first, post: best.ends[0] },
+    { distance: last, post: best.ends[1] },
+  ]);
+}

@@ -1,0 +1,80 @@
+import type { Journey } from "../model/journey.js";
+import type { Track } from "../model/track.js";
+import type { Train } from "../model/train.js";
+import { isRecord } from "./document.js";
+import type { Notes } from "./notes.js";
+import type { ScenarioOptions } from "./options.js";
+import type { Source } from "./source.js";
+import { nameKey } from "./text.js";
+import type { Timetable } from "./timetable.js";
+
+type Part = "track" | "train" | "journey";
+
+const FORMATS = {
+  track: "TTOBench, railtoolkit, SFERA, CSV or xlsx",
+  train: "TTOBench, railtoolkit or RailJSON",
+  journey: "TTOBench, SFERA, GTFS, CSV or xlsx",
+};
+const TELLING_KEYS: Record<Part, string[]> = {
+  track: ["speedlimits", "stops", "paths"],
+  train: ["mass", "maxspeed", "trains", "vehicles"],
+  journey: ["timingpoints"],
+};
+
+/** Catches files that are given in each other's place. */
+function expectPart(source: Source, part: Part, notes: Notes): void {
+  if (!FORMATS[part].includes(source.format))
+    throw notes.error(`this is read as ${source.format}, but a ${part} must be ${FORMATS[part]}`);
+  if (!("document" in source)) return;
+  const keys = isRecord(source.document) ? Object.keys(source.document).map(nameKey) : [];
+  const held = (Object.keys(TELLING_KEYS) as Part[]).filter((kind) =>
+    TELLING_KEYS[kind].some((key) => keys.includes(key)),
+  );
+  if (held.includes(part)) return;
+  throw notes.error(
+    held.length > 0
+      ? `this is a ${held[0]}, not a ${part}`
+      : `this is not a ${part} in any known format (${FORMATS[part]})`,
+  );
+}
+
+const rootOf = (source?: Source): Extract<Source, { format: "SFERA" }>["root"] | undefined =>
+  source?.format === "SFERA" ? source.root : undefined;
+
+export async function trackFrom(
+  source: Source,
+  journey: Source | undefined,
+  options: ScenarioOptions,
+  notes: Notes,
+): Promise<Track> {
+  expectPart(source, "track", notes);
+  if ("sheets" in source)
+    return (await import("./sheet/track.js")).readSheetTrack(source.sheets, options.sheets ?? [], notes);
+  if ("root" in source) return (await import("./sfera/track.js")).readSferaTrack(source.root, rootOf(journey), notes);
+  if (source.format === "railtoolkit")
+    return (await import("./railtoolkit/path.js")).readPath(source.document, options.pathId, notes);
+  return (await import("./ttobench/track.js")).readTrack("document" in source && source.document, notes);
+}
+
+export async function trainFrom(source: Source, options: ScenarioOptions, notes: Notes): Promise<Train> {
+  expectPart(source, "train", notes);
+  const document = "document" in source && source.document;
+  if (source.format === "railtoolkit")
+    return (await import("./railtoolkit/rolling-stock.js")).readRollingStock(document, options.trainId, notes);
+  if (source.format === "RailJSON") return (await import("./railjson.js")).readRailJson(document, notes);
+  return (await import("./ttobench/train.js")).readTrain(document, notes);
+}
+
+export async function journeyFrom(
+  source: Source,
+  track: Source | undefined,
+  options: ScenarioOptions,
+  notes: Notes,
+): Promise<Journey | Timetable> {
+  expectPart(source, "journey", notes);
+  if ("sheets" in source)
+    return (await import("./sheet/timetable.js")).readSheetTimetable(source.sheets, options.sheets ?? [], notes);
+  if ("root" in source) return (await import("./sfera/journey.js")).readSferaJourney(source.root, rootOf(track), notes);
+  if ("members" in source) return (await import("./gtfs.js")).readGtfs(source.members, options.trip, notes);
+  return (await import("./ttobench/journey.js")).readJourney(source.document, notes);
+}

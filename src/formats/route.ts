@@ -1,0 +1,137 @@
+import { positionAt, postAt, reverseTrack, roundPosition } from "../model/direction.js";
+import { InputError } from "../model/errors.js";
+import { allStopsJourney, describePoint, describePosition, type Journey, type TimingPoint } from "../model/journey.js";
+import { type Track, trackEnd } from "../model/track.js";
+import { listed, type Notes, quoted } from "./notes.js";
+import { ambiguity, parseNumeral } from "./numbers.js";
+import type { Place, ScenarioOptions } from "./options.js";
+import { describeStops, stopFinder } from "./placement.js";
+import { nameKey } from "./text.js";
+import { factorOf, LENGTH } from "./units.js";
+
+/** A journey as its file gives it: along the track's posts, or by its positions in the direction of travel. */
+export interface WrittenJourney {
+  readonly journey: Journey;
+  readonly alongPosts: boolean;
+  readonly notes: Notes;
+}
+
+interface Route {
+  readonly track: Track;
+  readonly journey: Journey;
+}
+
+function describeExtent(track: Track, alongPosts = true): string {
+  const ends = [track.stops[0].position, trackEnd(track)];
+  return ends.map((end) => describePosition(alongPosts ? postAt(track, end) : end)).join(" to ");
+}
+
+/** The position of a place that a flag names. */
+export function locate(track: Track, place: Place, flag: string): number {
+  const stops = typeof place === "string" ? stopFinder(track)(place) : [];
+  if (stops.length > 1)
+    throw new InputError(`${flag}: the track has ${stops.length} stops named ${quoted(place)}; give a position`);
+  if (stops.length === 1) return stops[0].position;
+  const numeral = parseNumeral(String(place));
+  const factor = numeral && factorOf(LENGTH, numeral.unit || "m");
+  if (!numeral || !factor)
+    throw new InputError(
+      `${flag}: ${quoted(place)} is neither a position nor a stop of the track; ${describeStops(track)}`,
+    );
+  if (numeral.ambiguous && numeral.mark === "," && factor === 1)
+    throw new InputError(`${flag}: ${quoted(place)} ${ambiguity(numeral)}`);
+  const post = roundPosition(numeral.value * factor);
+  const position = positionAt(track, post);
+  if (position < track.stops[0].position || position > trackEnd(track))
+    throw new InputError(`${flag}: ${describePosition(post)} is off the track (${describeExtent(track)})`);
+  return position;
+}
+
+/** Turns the track the way the train runs, and cuts the journey to the part that is asked for. */
+export function chooseRoute(
+  line: Track,
+  written: WrittenJourney | undefined,
+  options: ScenarioOptions,
+  warn: (message: string) => void,
+): Route {
+  if (!written) return callingEverywhere(line, options, warn);
+  const { track, journey } = lay(line, written, options.reverse ?? false);
+  const indexOf = (place: Place | undefined, flag: string, otherwise: number): number => {
+    if (place === undefined) return otherwise;
+    const named = journey.points.flatMap(({ name }, i) => (name && nameKey(name) === nameKey(String(place)) ? i : []));
+    const position = named.length === 1 ? journey.points[named[0]].position : locate(track, place, flag);
+    const index = journey.points.findIndex((point) => Math.abs(point.position - position) <= 0.5);
+    if (index < 0)
+      throw new InputError(
+        `${flag}: ${quoted(place)} is not a timing point of the journey, which has ${listed(journey.points.map(describePoint))}`,
+      );
+    return index;
+  };
+  const [first, last] = [indexOf(options.from, "--from", 0), indexOf(options.to, "--to", journey.points.length - 1)];
+  if (first >= last)
+    throw new InputError(
+      `--from, --to: the journey does not run from ${describePoint(journey.points[first])} to ${describePoint(journey.points[last])}`,
+    );
+  const points = journey.points.slice(first, last + 1);
+  if (first > 0)
+    points[0] = asOrigin(
+      points[0],
+      points.some((point) => point.latest !== undefined),
+    );
+  if (last < journey.points.length - 1)
+    points[last - first] = { ...points[last - first], departure: undefined, minDwell: undefined };
+  return { track, journey: { ...journey, points } };
+}
+
+function asOrigin(point: TimingPoint, timed: boolean): TimingPoint {
+  const { position, name, stop, latest, earliest, minDwell = 0 } = point;
+  const arrival = latest ?? earliest;
+  const departure = point.departure ?? (arrival === undefined ? undefined : arrival + minDwell);
+  if (departure === undefined && timed)
+    throw new InputError(`--from: the journey gives no time at ${describePoint(point)}`);
+  return { position, name, stop, departure, maxSpeed: point.maxSpeed };
+}
+
+function callingEverywhere(
+  line: Track,
+  { from, to, reverse }: ScenarioOptions,
+  warn: (message: string) => void,
+): Route {
+  const ends = (track: Track): number[] => [
+    from === undefined ? track.stops[0].position : locate(track, from, "--from"),
+    to === undefined ? trackEnd(track) : locate(track, to, "--to"),
+  ];
+  const track = reverse || ends(line)[0] > ends(line)[1] ? reverseTrack(line) : line;
+  const [start, end] = ends(track).sort((a, b) => a - b);
+  if (start === end)
+    throw new InputError(
+      "--from, --to: the run has no length; to run against the track's direction, give both, or --reverse",
+    );
+  if (start !== ends(track)[0]) warn(`with --reverse, the train runs from ${to} to ${from}`);
+  const journey = allStopsJourney(track);
+  const at = (position: number): TimingPoint =>
+    journey.points.find((point) => point.position === position) ?? { position, stop: true };
+  const between = journey.points.filter(({ position }) => position > start && position < end);
+  return { track, journey: { ...journey, points: [at(start), ...between, at(end)] } };
+}
+
+/** Puts a journey on the track, and gives its stops the track's names. */
+function lay(line: Track, { journey, alongPosts, notes }: WrittenJourney, reverse: boolean): Route {
+  const [first, last] = [journey.points[0], journey.points[journey.points.length - 1]];
+  const against = alongPosts ? positionAt(line, last.position) < positionAt(line, first.position) : reverse;
+  if (reverse && !against)
+    throw notes.error(
+      `the journey runs from ${describePoint(first)} to ${describePoint(last)}, but --reverse asks for the other direction`,
+    );
+  const track = against ? reverseTrack(line) : line;
+  const names = new Map(track.stops.map((stop) => [Math.round(stop.position), stop.name]));
+  const points = journey.points.map((point) => {
+    const position = alongPosts ? positionAt(track, point.position) : point.position;
+    if (position < track.stops[0].position || position > trackEnd(track))
+      notes.fail(`the timing point at ${describePoint(point)} is off the track (${describeExtent(track, alongPosts)})`);
+    return { ...point, position, name: point.name ?? names.get(Math.round(position)) };
+  });
+  notes.settle();
+  if (against && !alongPosts) notes.warn("with --reverse, the journey's positions count from the far end of the track");
+  return { track, journey: { ...journey, points } };
+}

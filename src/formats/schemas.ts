@@ -1,0 +1,16 @@
+import { z } from "zod";
+import { journeySchema } from "./ttobench/journey.js";
+import { trackSchema } from "./ttobench/track.js";
+import { trainSchema } from "./ttobench/train.js";
+import { uncertaintySchema } from "./uncertainty.js";
+
+/** The JSON Schema of each native file, from the schema that validates it. */
+export function jsonSchemas(): Record<string, unknown> {
+  const schemas = { track: trackSchema, train: trainSchema, journey: journeySchema, uncertainty: uncertaintySchema };
+  return Object.fromEntries(
+    Object.entries(schemas).map(([name, schema]) => [
+      name,
+      { title: `Coastline ${name}`, ...z.toJSONSchema(schema, { io: "input" }) },
+    ]),
+  );
+}

@@ -1,0 +1,119 @@
+import { nameKey } from "../text.js";
+import { AREA, factorOf, LENGTH, SLOPE, SPEED, TIME } from "../units.js";
+
+/** The headings of each column, as `nameKey` writes them. Those after the bar yield to those before it. */
+const HEADINGS = {
+  position: `position pos chainage kilometre kilometer kilometrepost kilometerpost kmpost kilometrage kilometrierung mileage milepost
+    post pk startposition positionfrom fromposition streckenkilometer | from start begin von de distance dist distanz entfernung`,
+  until: "endposition positionto toposition | to end until bis ende",
+  limit: `speedlimit limit linespeed permittedspeed permissiblespeed maxspeed maximumspeed vmax vlimit vzul hochstgeschwindigkeit
+    vitesselimite vitessemax maxsnelheid speedlimits | speed velocity v geschwindigkeit vitesse snelheid velocita velocidad`,
+  gradient:
+    "gradient gradients grade slope incline inclination steigung neigung langsneigung pente declivite helling pendenza pendiente | resistance",
+  radius: "radius curveradius curve bogenradius rayon boogstraal raggio",
+  tunnel: "tunnel tunnelcrosssection crosssection tunnelarea",
+  unpowered: "unpowered nopower neutralsection",
+  restriction: "restriction tsr temporarylimit temporaryspeedlimit temporaryspeedrestriction speedrestriction",
+  signal: "signal signals signalname",
+  station:
+    "station stations stationname stopname timingpoint bahnhof betriebsstelle haltestelle gare stazione estacion | name location place point ort",
+  stop: "stop stops halt stopping arret",
+  kind: "activity stoptype | type kind",
+  arrival: "arrival arr arrive arrives arrivaltime ankunft an arrivee aankomst arrivo llegada due",
+  departure: "departure dep depart departs departuretime abfahrt ab vertrek partenza salida",
+  passing: "pass passing passes passtime passingtime durchfahrt passage",
+  time: "time scheduledtime zeit heure tijd",
+  earliest: "earliest earliestarrival earliesttime notbefore",
+  latest: "latest latestarrival latesttime notafter",
+  tolerance: "tolerance toleranz timetolerance",
+  dwell: "dwell dwelltime mindwell minimumdwell minimumdwelltime mindwelltime haltezeit",
+  minSpeed: "minspeed minimumspeed",
+};
+export type Role = keyof typeof HEADINGS;
+
+export interface Heading {
+  readonly role: Role;
+  readonly weak: boolean;
+  readonly unit?: string;
+}
+
+const BY_KEY = new Map<string, Heading>(
+  Object.entries(HEADINGS).flatMap(([role, names]) =>
+    names.split("|").flatMap((group, rank) =>
+      group
+        .trim()
+        .split(/\s+/)
+        .map((name) => [name, { role: role as Role, weak: rank > 0 }] as const),
+    ),
+  ),
+);
+
+export function isUnit(text: string): boolean {
+  return (
+    /^(h+:mm(:ss)?|mm?:ss)$/i.test(text) ||
+    [LENGTH, SPEED, SLOPE, TIME, AREA].some((units) => factorOf(units, text) !== undefined)
+  );
+}
+
+/** Reads `Speed limit (km/h)`, `speed_kmh`, `Gradient in ‰`, `km from` or a bare `km`. */
+export function parseHeading(cell: string): Heading | undefined {
+  if (cell.length > 80) return undefined;
+  const text = cell.normalize("NFKC").replaceAll('"', "").trim();
+  const named = (name: string, unit?: string): Heading | undefined => {
+    const heading = BY_KEY.get(nameKey(name));
+    // To some tools a station is a chainage.
+    const isPost = heading?.role === "station" && unit !== undefined && factorOf(LENGTH, unit) !== undefined;
+    return heading && { ...heading, role: isPost ? "position" : heading.role, unit };
+  };
+  const bracketed = /^(.*?)[([](.*)[)\]]$/.exec(text);
+  if (bracketed) {
+    const unit = bracketed[2].trim().replace(/^in /i, "");
+    return (
+      named(bracketed[1], unit) ?? (bracketed[1].trim().toLowerCase() === "km" ? named("position", unit) : undefined)
+    );
+  }
+  for (let cut = 1; cut < text.length; cut++) {
+    if (!/[\s_,/\-A-Z%‰]/.test(text[cut])) continue;
+    const [left, right] = [text.slice(0, cut), text.slice(cut).replace(/^[\s_,/-]*(in )?/, "")];
+    const found = (isUnit(right) && named(left, right)) || (/^(km|m)$/i.test(left) && named(right, left));
+    if (found) return found;
+  }
+  const heading = named(text);
+  if (heading) return /^(kilomet|kmpost|pk|streckenkilo)/.test(nameKey(text)) ? { ...heading, unit: "km" } : heading;
+  const bare = (
+    [
+      ["position", LENGTH],
+      ["limit", SPEED],
+      ["gradient", SLOPE],
+    ] as const
+  ).find(([, units]) => factorOf(units, text) !== undefined);
+  return bare && { role: bare[0], weak: !/^km$/i.test(text), unit: text };
+}
+
+/** How well a row would do as the header: how many kinds of column it names. One that says no place is no header. */
+export function headerScore(cells: readonly string[]): number {
+  const roles = new Set(cells.flatMap((cell) => (/\p{L}|[%‰]/u.test(cell) ? (parseHeading(cell)?.role ?? []) : [])));
+  return roles.size >= 2 && (roles.has("position") || roles.has("station") || roles.has("stop")) ? roles.size : 0;
+}
+
+/** A header may stand this far down, under titles and notes. */
+export const HEADER_ROWS = 50;
+
+/** The separator under which some line is the best header. */
+export function findDelimiter(start: string): string | undefined {
+  const lines = start.split("\n", HEADER_ROWS);
+  const scores = [";", "\t", "|", ","].map((delimiter) => {
+    const cells = new RegExp(`(?:"[^"]*"|[^"${delimiter}])+`, "g");
+    return {
+      delimiter,
+      score: Math.max(...lines.map((line) => (line.includes(delimiter) ? headerScore(line.match(cells) ?? []) : 0))),
+    };
+  });
+  const best = scores.reduce((a, b) => (b.score > a.score ? b : a));
+  return best.score > 0 ? best.delimiter : undefined;
+}
+
+export function looksLikeGtfs(start: string): boolean {
+  const [header] = start.toLowerCase().split("\n", 1);
+  return header.includes("trip_id") && header.includes("stop_sequence");
+}

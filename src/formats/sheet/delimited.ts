@@ -1,0 +1,43 @@
+import Papa from "papaparse";
+import { LIMITS, overLimit } from "../limits.js";
+import type { Notes } from "../notes.js";
+import type { Sheet } from "./sheet.js";
+
+/** Calls `visit` with each row of a CSV text, and its number. */
+export function visitRows(
+  text: string,
+  delimiter: string,
+  notes: Notes,
+  visit: (cells: string[], row: number) => void,
+): void {
+  for (let start = 0, line = 1; start < text.length; line++) {
+    const end = text.indexOf("\n", start) + 1 || text.length;
+    if (end - start > LIMITS.lineLength)
+      throw notes.error(`line ${line}: ${overLimit(LIMITS.lineLength, "characters")}`);
+    start = end;
+  }
+  let row = 0;
+  Papa.parse<string[]>(text, {
+    delimiter,
+    newline: "\n",
+    // Fast mode splits the whole text first, before any limit can act.
+    fastMode: false,
+    step({ data, errors }) {
+      row++;
+      if (errors.length > 0) throw notes.error(`row ${row}: a quoted cell is not closed properly`);
+      if (data.length > LIMITS.columns) throw notes.error(`row ${row}: ${overLimit(LIMITS.columns, "columns")}`);
+      visit(data, row);
+    },
+  });
+}
+
+export function parseSheet(text: string, delimiter: string, notes: Notes): Sheet {
+  const rows: string[][] = [];
+  let cells = 0;
+  visitRows(text, delimiter, notes, (row) => {
+    cells += row.length;
+    if (rows.push(row) > LIMITS.rows) throw notes.error(overLimit(LIMITS.rows, "rows"));
+    if (cells > LIMITS.values) throw notes.error(overLimit(LIMITS.values, "cells"));
+  });
+  return { delimiter, rows };
+}

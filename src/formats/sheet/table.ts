@@ -1,0 +1,106 @@
+import { type Notes, quoted } from "../notes.js";
+import { nameKey } from "../text.js";
+import { HEADER_ROWS, headerScore, isUnit, parseHeading, type Role } from "./columns.js";
+import { type Cell, type Sheet, textOf } from "./sheet.js";
+
+export interface Column {
+  readonly index: number;
+  readonly title: string;
+  readonly unit?: string;
+}
+
+/** A sheet with its header understood. */
+export interface Table {
+  readonly sheet: Sheet;
+  readonly columns: Partial<Record<Role, Column>>;
+  readonly unknown: readonly string[];
+  /** Titles of two columns that say the same. */
+  readonly rivals: readonly { role: Role; titles: string[] }[];
+  readonly rows: readonly (readonly Cell[])[];
+  /** The number in the file of each of `rows`. */
+  readonly numbers: readonly number[];
+  /** The header's number of cells. */
+  readonly width: number;
+}
+
+export function findTable(sheet: Sheet): Table | undefined {
+  const texts = (row: number): string[] => sheet.rows[row]?.map(textOf) ?? [];
+  const scores = sheet.rows.slice(0, HEADER_ROWS).map((_, row) => headerScore(texts(row)));
+  const top = scores.indexOf(Math.max(1, ...scores));
+  if (top < 0) return undefined;
+  const titles = texts(top);
+  const below = texts(top + 1).map((text) => text.replace(/^[([](.*)[)\]]$/, "$1"));
+  const hasUnits = below.some(isUnit) && !below.some((text) => /^[-+]?[.,]?\d/.test(text));
+
+  const headings = titles.map(parseHeading);
+  const columns: Partial<Record<Role, Column>> = {};
+  const [unknown, rivals]: [string[], { role: Role; titles: string[] }[]] = [[], []];
+  headings.forEach((heading, index) => {
+    const title = titles[index];
+    const taken = heading && columns[heading.role];
+    if (!heading || (heading.weak && headings.some((other) => other?.role === heading.role && !other.weak))) {
+      if (title) unknown.push(title);
+    } else if (taken) rivals.push({ role: heading.role, titles: [taken.title, title] });
+    else
+      columns[heading.role] = {
+        index,
+        title,
+        unit: heading.unit ?? (hasUnits && /[^-]/.test(below[index] ?? "") ? below[index] : undefined),
+      };
+  });
+
+  const rows: (readonly Cell[])[] = [];
+  const numbers: number[] = [];
+  const known = Object.values(columns);
+  for (let i = top + (hasUnits ? 2 : 1); i < sheet.rows.length; i++) {
+    const cells = sheet.rows[i];
+    // A header that is repeated, as on each page of a print, is passed over.
+    if (
+      !cells ||
+      known.every(({ index }) => textOf(cells[index]) === "") ||
+      known.every(({ index, title }) => textOf(cells[index]) === title)
+    )
+      continue;
+    if (/^(#\s|\/\/)/.test(textOf(cells[0]))) continue;
+    rows.push(cells);
+    numbers.push(i + 1);
+  }
+  return { sheet, columns, unknown, rivals, rows, numbers, width: titles.length };
+}
+
+export function describeRow({ sheet, numbers }: Table, row: number): string {
+  return `${sheet.name === undefined ? "" : `sheet ${quoted(sheet.name)}, `}row ${numbers[row]}`;
+}
+
+/** Names the columns that are not among `used`, and refuses rows whose cells do not line up with the header. */
+export function checkShape(table: Table, used: readonly Role[], notes: Notes): void {
+  const { columns, rows, width, sheet } = table;
+  if (rows.length === 0) throw notes.error("there are no rows under the header");
+  for (const title of table.unknown) notes.unknown(`the column ${quoted(title)}`);
+  for (const [role, { title }] of Object.entries(columns))
+    if (!used.includes(role as Role)) notes.ignore(`the column ${quoted(title)}`);
+  for (const { role, titles } of table.rivals)
+    if (used.includes(role))
+      notes.fail(`the columns ${titles.map(quoted).join(" and ")} say the same thing; rename or remove one`);
+  if (sheet.delimiter === undefined) return;
+  const comma = sheet.delimiter === ",";
+  const padded = rows.every((cells) => cells.length === rows[0].length);
+  rows.forEach((cells, row) => {
+    if (cells.length <= width || ((padded || !comma) && cells.slice(width).every((cell) => textOf(cell) === "")))
+      return;
+    const hint = comma ? "; a number with a comma needs quotes, or semicolons between the cells" : "";
+    notes.fail(`${describeRow(table, row)}: ${cells.length} cells under ${width} headings${hint}`);
+  });
+  notes.settle();
+}
+
+/** The tables that fit: those of the wanted sheets, if there are any such. */
+export function tablesIn(
+  sheets: readonly Sheet[],
+  wanted: readonly string[],
+  fits: (table: Table) => boolean,
+): Table[] {
+  const tables = sheets.flatMap((sheet) => findTable(sheet) ?? []).filter(fits);
+  const chosen = tables.filter(({ sheet }) => wanted.some((name) => nameKey(name) === nameKey(sheet.name ?? "")));
+  return chosen.length > 0 ? chosen : tables;
+}

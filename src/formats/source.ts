@@ -1,0 +1,64 @@
+import { isRecord, parseDocument } from "./document.js";
+import { Notes } from "./notes.js";
+import type { Sheet } from "./sheet/sheet.js";
+import { decodeText, nameKey } from "./text.js";
+import type { XmlElement } from "./xml.js";
+import type { Members } from "./zip.js";
+
+/** A file parsed as far as its content tells, before it is read as a track, a train or a journey. */
+export type Source =
+  | { readonly format: "TTOBench" | "railtoolkit" | "RailJSON"; readonly document: unknown }
+  | { readonly format: "CSV" | "xlsx"; readonly sheets: readonly Sheet[] }
+  | { readonly format: "SFERA"; readonly root: XmlElement }
+  | { readonly format: "GTFS"; readonly members: Members };
+
+/** Chooses by content, and loads only the parser that it needs. */
+export async function parseSource(content: Uint8Array | Members, notes: Notes): Promise<Source> {
+  if (!(content instanceof Uint8Array)) return parseMembers(content, notes);
+  if (content[0] === 0x50 && content[1] === 0x4b && content[2] < 8) {
+    return parseMembers(await (await import("./zip.js")).openZip(content, notes), notes);
+  }
+  if (content[0] === 0xd0 && content[1] === 0xcf && content[2] === 0x11)
+    throw notes.error("this is an old (.xls) or encrypted workbook; save it as .xlsx or CSV");
+  const text = decodeText(content, notes);
+  const start = text.trimStart().slice(0, 10_000);
+  if (start === "") throw notes.error("the file is empty");
+  if (start.startsWith("<")) return { format: "SFERA", root: (await import("./xml.js")).parseXml(text, notes) };
+
+  const { findDelimiter, looksLikeGtfs } = await import("./sheet/columns.js");
+  const json = /^(\{|\[\s*[[{"\d\]]|\/[/*])/.test(start);
+  if (!json && looksLikeGtfs(start))
+    return { format: "GTFS", members: new Map([["stop_times.txt", async () => content]]) };
+  const yaml =
+    /^(%YAML|---\s*$)/m.test(start.slice(0, 500)) ||
+    /^(schema|metadata|stops|mass|timing points|paths|trains|vehicles)\s*:\s/im.test(start);
+  const delimiter = json || yaml ? undefined : findDelimiter(start);
+  if (delimiter)
+    return { format: "CSV", sheets: [(await import("./sheet/delimited.js")).parseSheet(text, delimiter, notes)] };
+  if (!json && !yaml && !/^["']?[\w -]+["']?:(\s*$|\s[^,;\t]*$)/m.test(start))
+    throw notes.error(
+      'the format is not known: it is not JSON, YAML or XML, and no row names columns such as "position (m)" and "speed limit (km/h)", or "station" and "arrival"',
+    );
+
+  const document = await parseDocument(text, notes);
+  const keys = new Set(isRecord(document) ? Object.keys(document).map(nameKey) : []);
+  const has = (...names: string[]): boolean => names.some((name) => keys.has(name));
+  if (has("effortcurves", "railjsonversion", "inertiacoefficient")) return { format: "RailJSON", document };
+  return { format: has("paths", "trains", "vehicles", "schemaversion") ? "railtoolkit" : "TTOBench", document };
+}
+
+async function parseMembers(members: Members, notes: Notes): Promise<Source> {
+  if (members.has("xl/workbook.xml"))
+    return { format: "xlsx", sheets: await (await import("./sheet/xlsx.js")).parseWorkbook(members, notes) };
+  if (members.has("content.xml")) throw notes.error("this is an OpenDocument file; save it as .xlsx or CSV");
+  const names = [...members.keys()].sort();
+  if (names.some((name) => /(^|\/)stop_times\.txt$/i.test(name))) return { format: "GTFS", members };
+  const { parseXml } = await import("./xml.js");
+  const children: XmlElement[] = [];
+  for (const name of names.filter((candidate) => /\.xml$/i.test(candidate))) {
+    const own = new Notes(`${notes.file}: ${name}`);
+    children.push(...parseXml(decodeText((await members.get(name)?.()) ?? new Uint8Array(), own), own).children);
+  }
+  if (children.length === 0) throw notes.error("this folder or archive holds no workbook, GTFS feed or SFERA files");
+  return { format: "SFERA", root: { name: "", attributes: {}, line: 1, children, text: "" } };
+}

@@ -1,0 +1,181 @@
+import { DAY, describeClock } from "../model/clock.js";
+import type { Journey, TimingPoint } from "../model/journey.js";
+import type { Restriction } from "../model/track.js";
+import { LIMITS, overLimit } from "./limits.js";
+import type { Notes } from "./notes.js";
+
+/** A row of a timetable, not yet placed on a track. */
+export interface Call {
+  /** Where it stands in its file. */
+  readonly place: string;
+  /** The name to show, and then others that it may go by. */
+  readonly names: readonly string[];
+  readonly post?: number;
+  /** Along the trip, in a unit that is not stated. */
+  readonly distance?: number;
+  readonly stop: boolean;
+  /** The time of arriving or passing, to which the tolerance applies. */
+  readonly arrival?: number;
+  readonly tolerance?: number;
+  readonly earliest?: number;
+  readonly latest?: number;
+  readonly departure?: number;
+  readonly dwell?: number;
+  readonly minSpeed?: number;
+  readonly maxSpeed?: number;
+}
+
+export interface Timetable {
+  readonly name: string;
+  readonly calls: readonly Call[];
+  /** Times count from the start (none), from midnight (daily) or from 1970 (dated). */
+  readonly clock: "none" | "daily" | "dated";
+  /** The rows need not be in the order of travel. */
+  readonly unsorted?: boolean;
+  /** The trip may run on beyond the ends of the track. */
+  readonly runsOn?: boolean;
+  /** Along the posts. */
+  readonly restrictions?: readonly Restriction[];
+}
+
+export type PlacedCall = Call & { readonly post: number };
+
+export interface TimetableDefaults {
+  readonly tolerance?: number;
+  readonly dwell?: number;
+}
+
+const TIMES = ["earliest", "arrival", "latest", "departure"] as const;
+
+/** A journey along the posts, which all rise or all fall. */
+export function journeyOfCalls(
+  timetable: Timetable,
+  placed: readonly PlacedCall[],
+  defaults: TimetableDefaults,
+  notes: Notes,
+): Journey {
+  const calls = inOrderOfTravel(timetable, placed, notes);
+  if (calls.length > LIMITS.timingPoints) throw notes.error(overLimit(LIMITS.timingPoints, "timing points"));
+  const [first] = calls;
+  const start = first.departure ?? first.arrival ?? first.latest ?? first.earliest;
+  const timed = calls.some((call) => TIMES.some((key) => call[key] !== undefined));
+  if (start === undefined && timetable.clock !== "none" && timed)
+    throw notes.error(`${first.place}: the journey starts here, so it needs a departure time`);
+  const zero = timetable.clock === "none" ? 0 : (start ?? 0);
+  const since = (time?: number): number | undefined =>
+    time === undefined ? undefined : Math.round((time - zero) * 1000) / 1000;
+
+  const points = calls.map((call, i): TimingPoint => {
+    const { stop, minSpeed, maxSpeed } = call;
+    const place = { position: call.post, name: call.names[0], stop, ...(stop ? {} : { minSpeed, maxSpeed }) };
+    if ((minSpeed ?? 0) > (maxSpeed ?? Infinity)) notes.fail(`${call.place}: the lowest speed is above the highest`);
+    if (i === 0) return { ...place, departure: since(start) ?? 0 };
+    const waits = stop && i < calls.length - 1;
+    const dwell = waits ? (call.dwell ?? defaults.dwell) : undefined;
+    const tolerance = call.tolerance ?? defaults.tolerance;
+    // A stop with a departure alone must be reached in time to dwell.
+    const arrival =
+      call.arrival ??
+      (call.departure === undefined || call.latest !== undefined ? undefined : call.departure - (dwell ?? 0));
+    const latest = since(call.latest ?? (arrival === undefined ? undefined : arrival + (tolerance ?? 0)));
+    const earliest = since(
+      call.earliest ?? (arrival === undefined || tolerance === undefined ? undefined : arrival - tolerance),
+    );
+    if ((earliest ?? -Infinity) > (latest ?? Infinity))
+      notes.fail(`${call.place}: the earliest time is after the latest`);
+    if (!waits) return { ...place, earliest, latest };
+    const departure = since(call.departure ?? (call.arrival === undefined ? undefined : call.arrival + (dwell ?? 0)));
+    return {
+      ...place,
+      earliest,
+      latest,
+      departure,
+      minDwell: dwell ?? Math.max(0, (departure ?? -Infinity) - (latest ?? Infinity)),
+    };
+  });
+  notes.settle();
+  return {
+    name: timetable.name,
+    points,
+    clock: timetable.clock === "none" || !timed ? undefined : ((zero % DAY) + DAY) % DAY,
+  };
+}
+
+/** The direction is that of the rows, unless only the other makes sense of the times. */
+function inOrderOfTravel({ unsorted, clock }: Timetable, placed: readonly PlacedCall[], notes: Notes): PlacedCall[] {
+  const steps = placed.slice(1).map((call, i) => Math.sign(call.post - placed[i].post));
+  const direction = steps.reduce((sum, step) => sum + step, 0) < 0 ? -1 : 1;
+  const turn = steps.indexOf(-direction);
+  if (turn >= 0 && !unsorted)
+    throw notes.error(`${placed[turn + 1].place}: the journey turns back here, and it must keep one direction`);
+  const calls = mergeRows(
+    placed.toSorted((a, b) => direction * (a.post - b.post)),
+    notes,
+  );
+  if (calls.length < 2) throw notes.error("a journey needs at least two timing points at different places");
+  const forward = unwrap(calls, clock);
+  if (typeof forward !== "string") {
+    if (turn >= 0) notes.warn("the rows are out of order, and were sorted along the track");
+    return forward;
+  }
+  const backward =
+    unsorted && (turn >= 0 || calls[calls.length - 1].departure !== undefined)
+      ? unwrap(calls.toReversed(), clock)
+      : forward;
+  if (typeof backward === "string" || (calls.length === 2 && calls[0].departure !== undefined))
+    throw notes.error(forward);
+  notes.warn("the rows are not in the order of travel, and were put in the order of their times");
+  return backward;
+}
+
+/** Joins the rows of one place: repeats, and an arrival with its departure. */
+function mergeRows(calls: readonly PlacedCall[], notes: Notes): PlacedCall[] {
+  const merged: PlacedCall[] = [];
+  for (let call of calls) {
+    const last = merged.at(-1);
+    if (last?.post !== call.post) {
+      merged.push(call);
+      continue;
+    }
+    // With one column of times, a stop's second row is its departure.
+    if (
+      call.stop &&
+      last.arrival !== undefined &&
+      call.arrival !== last.arrival &&
+      (call.departure ?? last.departure) === undefined
+    )
+      call = { ...call, arrival: undefined, departure: call.arrival };
+    const given = Object.fromEntries(Object.entries(last).filter(([, value]) => value !== undefined));
+    if (TIMES.some((key) => (call[key] ?? last[key]) !== (last[key] ?? call[key])))
+      notes.fail(`${call.place}: this is the same place as ${last.place}, with other times`);
+    merged[merged.length - 1] = { ...call, ...given, stop: call.stop || last.stop };
+  }
+  notes.settle();
+  return merged;
+}
+
+/** Carries times of day past midnight. Returns the problem if a time goes back. */
+function unwrap(calls: readonly PlacedCall[], clock: Timetable["clock"]): PlacedCall[] | string {
+  const show = (time: number): string => (clock === "none" ? `${time} s` : describeClock(time));
+  const carried: PlacedCall[] = [];
+  let before: number | undefined;
+  for (const call of calls) {
+    const times: Partial<Record<(typeof TIMES)[number], number>> = {};
+    for (const key of TIMES) {
+      const written = call[key];
+      if (written === undefined) continue;
+      // The nearest day: a step back of over 12 hours is a step across midnight.
+      const time =
+        clock === "daily" && before !== undefined && written < before
+          ? written + DAY * Math.round((before - written) / DAY)
+          : written;
+      // Windows may overlap each other, and need only not close before the last time that was fixed.
+      if (key !== "earliest" && time < (before ?? -Infinity))
+        return `${call.place}: the time goes back from ${show(before ?? 0)} to ${show(time)}`;
+      times[key] = time;
+      if (key === "arrival" || key === "departure" || before === undefined) before = time;
+    }
+    carried.push({ ...call, ...times });
+  }
+  return carried;
+}

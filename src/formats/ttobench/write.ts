@@ -1,0 +1,165 @@
+import { describeClock } from "../../model/clock.js";
+import type { Journey, TimingPoint } from "../../model/journey.js";
+import type { SpeedLimit, Track } from "../../model/track.js";
+import type { SpeedCurve, Train } from "../../model/train.js";
+import { KMH } from "../../model/units.js";
+import type { JourneyFile } from "./journey.js";
+import type { TrackFile } from "./track.js";
+import type { TrainFile } from "./train.js";
+
+const VERSION = "TTOBench v1.5";
+
+/** Drops the noise that a change of unit leaves in the last digits. */
+function clean(value: number): number {
+  return Number(value.toPrecision(14));
+}
+
+function quantity<Unit>(unit: Unit, value: number): { unit: Unit; value: number } {
+  return { unit, value: clean(value) };
+}
+
+function ifAny<Row, Field>(
+  rows: readonly Row[] | undefined,
+  field: (rows: readonly Row[]) => Field,
+): Field | undefined {
+  return rows?.length ? field(rows) : undefined;
+}
+
+function namesOf(rows: readonly { name?: string }[]): (string | null)[] | undefined {
+  return rows.some((row) => row.name) ? rows.map((row) => row.name ?? null) : undefined;
+}
+
+function headOnly(rows: readonly SpeedLimit[]): number[] | undefined {
+  return rows.some((row) => row.headOnly) ? rows.flatMap((row, i) => (row.headOnly ? i : [])) : undefined;
+}
+
+export function trackFile(track: Track): TrackFile {
+  const places = (rows: Track["stops"]): TrackFile["stops"] => ({
+    unit: "m",
+    values: rows.map((row) => row.position),
+    names: namesOf(rows),
+  });
+  const radius = (curvature: number): number | "infinity" => (curvature === 0 ? "infinity" : clean(1 / curvature));
+  return {
+    metadata: { id: track.name, "library version": VERSION } as TrackFile["metadata"],
+    stops: places(track.stops),
+    "speed limits": {
+      units: { position: "m", velocity: "km/h" },
+      values: track.speedLimits.map(({ position, speed }) => [position, clean(speed / KMH)]),
+      "head only": headOnly(track.speedLimits),
+    },
+    gradients: ifAny(track.gradients, (rows) => ({
+      units: { position: "m", slope: "permil" },
+      values: rows.map(({ position, slope }) => [position, clean(slope * 1000)]),
+    })),
+    curvatures: ifAny(track.curves, (rows) => ({
+      units: { position: "m", "radius at start": "m", "radius at end": "m" },
+      values: rows.map((row) => [row.position, radius(row.startCurvature), radius(row.endCurvature)]),
+    })),
+    tunnels: ifAny(track.tunnels, (rows) => ({
+      units: { position: "m", length: "m", "cross section": "m^2" },
+      values: rows.map((row) => [row.position, row.length, row.crossSection]),
+    })),
+    signals: ifAny(track.signals, places),
+    "temporary speed restrictions": ifAny(track.restrictions, (rows) => ({
+      units: { position: "m", length: "m", velocity: "km/h" },
+      values: rows.map((row) => [row.position, row.length, clean(row.speed / KMH)]),
+      "head only": headOnly(rows),
+    })),
+    "unpowered sections": ifAny(track.unpowered, (rows) => ({
+      units: { position: "m", length: "m" },
+      values: rows.map((row) => [row.position, row.length]),
+    })),
+    "speed margin": track.speedMargin ? quantity("km/h", track.speedMargin / KMH) : undefined,
+    "average gradient": track.averageGradient || undefined,
+    "kilometre posts": track.posts && {
+      unit: "m",
+      "at position 0": track.posts.origin,
+      direction: track.posts.direction > 0 ? "rising" : "falling",
+    },
+  };
+}
+
+export function trainFile(train: Train): TrainFile {
+  const { traction, regenerativeBrake: brake, pneumaticBrakeForce: pneumatic, resistance, buildUp, etcsBrake } = train;
+  const pairs = ({ speeds, values }: SpeedCurve, factor: number): [number, number][] =>
+    speeds.map((speed, i) => [clean(speed / KMH), clean(values[i] / factor)]);
+  const forces = (curve?: SpeedCurve): TrainFile["traction curve"] =>
+    curve && { units: { velocity: "km/h", force: "kN" }, values: pairs(curve, 1000) };
+  const decelerations = (curve: SpeedCurve): NonNullable<TrainFile["deceleration curve"]> => ({
+    units: { velocity: "km/h", deceleration: "m/s^2" },
+    values: pairs(curve, 1),
+  });
+  const statedCurve = buildUp ? buildUp.statedCurve : train.decelerationCurve;
+  return {
+    metadata: { id: train.name, "library version": VERSION } as TrainFile["metadata"],
+    mass: quantity("kg", train.mass),
+    rho: quantity("%", 100 * train.rotatingMassShare),
+    length: quantity("m", train.length),
+    "max speed": quantity("km/h", train.topSpeed / KMH),
+    "max traction force": traction.curve ? undefined : quantity("kN", traction.maxForce / 1000),
+    "max traction power": traction.curve ? undefined : quantity("kW", traction.maxPower / 1000),
+    "traction curve": forces(traction.curve),
+    "max reg braking force": brake.curve ? undefined : quantity("kN", brake.maxForce / 1000),
+    "max reg braking power": brake.curve ? undefined : quantity("kW", brake.maxPower / 1000),
+    "reg braking curve": forces(brake.curve),
+    "max pn braking force": { unit: "kN", value: pneumatic === Infinity ? "infinity" : clean(pneumatic / 1000) },
+    "max acceleration": train.maxAcceleration ? quantity("m/s^2", train.maxAcceleration) : undefined,
+    "max deceleration": train.maxDeceleration ? quantity("m/s^2", train.maxDeceleration) : undefined,
+    "deceleration curve": statedCurve && decelerations(statedCurve),
+    "brake build-up time": buildUp && quantity("s", buildUp.time),
+    "rolling resistance r0": quantity("kN", resistance.r0 / 1000),
+    "rolling resistance r1": quantity("kN/(km/h)", (resistance.r1 * KMH) / 1000),
+    "rolling resistance r2": quantity("kN/(km/h)^2", (resistance.r2 * KMH ** 2) / 1000),
+    "efficiency traction": quantity("%", 100 * train.tractionEfficiency),
+    "efficiency reg brake": quantity("%", 100 * train.regenerationEfficiency),
+    "tunnel resistance": ifAny(train.tunnelDrag, (rows) => ({
+      units: { "cross section": "m^2", coefficient: "kN/(km/h)^2" },
+      values: rows.map((row) => [row.crossSection, clean((row.coefficient * KMH ** 2) / 1000)]),
+    })),
+    "ETCS braking data": etcsBrake && {
+      A_brake_service: decelerations(etcsBrake.steps),
+      T_bs: quantity("s", etcsBrake.buildUpTime),
+    },
+  };
+}
+
+export function journeyFile({ name, points, clock }: Journey, track: Track): JourneyFile {
+  type Row = JourneyFile["timing points"]["values"][number];
+  const inKmh = (speed?: number): number | null => (speed === undefined ? null : clean(speed / KMH));
+  const isCall = (point: TimingPoint, i: number): boolean => point.stop && i > 0 && i < points.length - 1;
+  const rows = points.flatMap((point, i) => {
+    const { position, stop, departure } = point;
+    const speeds = stop
+      ? ([0, 0] as const)
+      : ([inKmh(point.minSpeed), inKmh(i === 0 ? point.minSpeed : point.maxSpeed)] as const);
+    const times =
+      i === 0 ? ([departure ?? 0, departure ?? 0] as const) : ([point.earliest ?? null, point.latest ?? null] as const);
+    const own: Row[] = [[position, ...times, ...speeds]];
+    if (isCall(point, i)) own.push([position, departure ?? null, null, 0, 0]);
+    return own.map((row) => ({ row, name: point.name }));
+  });
+  const dwells = points.filter((point, i) => {
+    const implied = Math.max(0, (point.departure ?? -Infinity) - (point.latest ?? Infinity));
+    return isCall(point, i) && Math.abs((point.minDwell ?? 0) - implied) > 1e-9;
+  });
+  return {
+    metadata: { id: name, "associated track": track.name, "library version": VERSION } as JourneyFile["metadata"],
+    clock: clock === undefined ? undefined : describeClock(clock, 3),
+    "timing points": {
+      units: {
+        position: "m",
+        "lower time constraint": "s",
+        "upper time constraint": "s",
+        "lower speed constraint": "km/h",
+        "upper speed constraint": "km/h",
+      },
+      values: rows.map(({ row }) => row),
+      names: namesOf(rows),
+    },
+    "minimum dwells": ifAny(dwells, (stops) => ({
+      units: { position: "m", time: "s" },
+      values: stops.map((stop) => [stop.position, stop.minDwell ?? 0]),
+    })),
+  };
+}

@@ -1,0 +1,66 @@
+import { type Stretch, type Track, trackEnd } from "./track.js";
+
+/** To the micrometre, so that 12.3 km and 12,300 m are one place. */
+export function roundPosition(position: number): number {
+  return Math.round(position * 1e6) / 1e6 + 0;
+}
+
+/** The kilometre post at a position, in metres. */
+export function postAt({ posts }: Pick<Track, "posts">, position: number): number {
+  return posts ? roundPosition(posts.origin + posts.direction * position) : position;
+}
+
+export function positionAt({ posts }: Pick<Track, "posts">, post: number): number {
+  return posts ? roundPosition((post - posts.origin) * posts.direction) : post;
+}
+
+export function byPosition(a: { position: number }, b: { position: number }): number {
+  return a.position - b.position;
+}
+
+/** The same line from its far end, which becomes position 0. Gradients and curves change sign. */
+export function reverseTrack(track: Track): Track {
+  const [start, end] = [track.stops[0].position, trackEnd(track)];
+  const mirror = (position: number): number => roundPosition(end - position);
+  const points = <Row extends { position: number }>(rows: readonly Row[]): Row[] =>
+    rows.map((row) => ({ ...row, position: mirror(row.position) })).reverse();
+  const stretches = <Row extends Stretch>(rows: readonly Row[]): Row[] =>
+    rows.map((row) => ({ ...row, position: mirror(row.position + row.length) })).sort(byPosition);
+  // A row that holds until the next now starts where it ended.
+  const steps = <Row extends { position: number }>(rows: readonly Row[], before?: Omit<Row, "position">): Row[] => {
+    const all = before && rows[0]?.position > start ? [{ ...before, position: start } as Row, ...rows] : rows;
+    return all
+      .filter((row, i) => i === 0 || row.position < end)
+      .map((row, i) => ({ ...row, position: mirror(all[i + 1]?.position ?? end) }))
+      .reverse();
+  };
+  const posts = { origin: postAt(track, end), direction: track.posts?.direction === -1 ? 1 : -1 } as const;
+  return {
+    ...track,
+    posts: posts.origin === 0 && posts.direction === 1 ? undefined : posts,
+    stops: points(track.stops),
+    signals: track.signals && points(track.signals),
+    speedLimits: steps(track.speedLimits),
+    gradients: steps(track.gradients, { slope: 0 }).map(({ position, slope }) => ({ position, slope: 0 - slope })),
+    curves: steps(track.curves, { startCurvature: 0, endCurvature: 0 }).map((row) => ({
+      position: row.position,
+      startCurvature: 0 - row.endCurvature,
+      endCurvature: 0 - row.startCurvature,
+    })),
+    tunnels: stretches(track.tunnels),
+    unpowered: track.unpowered && stretches(track.unpowered),
+    restrictions: track.restrictions && stretches(track.restrictions),
+  };
+}
+
+/** Sorts stretches, and joins those that touch or overlap. */
+export function joinStretches(stretches: readonly Stretch[]): Stretch[] {
+  const joined: { position: number; length: number }[] = [];
+  for (const { position, length } of stretches.toSorted(byPosition)) {
+    const last = joined.at(-1);
+    if (last && position <= roundPosition(last.position + last.length))
+      last.length = Math.max(last.length, roundPosition(position + length - last.position));
+    else joined.push({ position, length });
+  }
+  return joined;
+}
