@@ -38,6 +38,12 @@ export class Dynamics {
     return section.powered ? effortAt(this.tractionEffort, speed, factors.force, factors.power) : 0;
   }
 
+  /** Above 1 where traction is limited by force, below 1 where it is limited by power. */
+  powerToForce(speed: number, factors: Factors): number {
+    const { maxForce, maxPower } = this.tractionEffort;
+    return (maxPower * factors.power) / (maxForce * factors.force * speed);
+  }
+
   regenerativeBrake(speed: number): number {
     return effortAt(this.brakeEffort, speed, 1, 1);
   }

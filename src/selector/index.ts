@@ -1,0 +1,7 @@
+// The entry `coastline/selector`. It uses no Node API, and what it exports must keep working in every later release.
+export type { Regime } from "../model/dynamics.js";
+export { InputError } from "../model/errors.js";
+export type { Advice } from "../model/policy.js";
+export { decodeTables } from "../tables/decode.js";
+export type { Tables } from "../tables/tables.js";
+export { Selector } from "./selector.js";

@@ -1,0 +1,137 @@
+import type { Dynamics } from "../model/dynamics.js";
+import { Motion } from "../model/motion.js";
+import type { Goal, Plan, Table } from "../tables/tables.js";
+import type { Situation } from "./driver.js";
+import type { LastingEstimator } from "./lasting-estimator.js";
+import type { RouteLeg } from "./route.js";
+import { TableReader } from "./table-reader.js";
+import type { Windows } from "./windows.js";
+
+/** Within this many seconds of the guard, the fastest time is worked out exactly. */
+const NEAR_GUARD = 1.5;
+const SAFETY = 0.01;
+
+/** Compares the time left to each bound ahead with the tables. */
+export class Schedule {
+  fastestSd = 0.5;
+  private tractionDelay = 0.5;
+  private readonly reader = new TableReader();
+  private readonly motion: Motion;
+  private readonly ahead = new TableReader();
+  /** For each goal of the leg, whether only full effort still meets it within the risk. */
+  private readonly urgent: boolean[] = [];
+  private leg!: RouteLeg;
+  private index = 0;
+  private time = 0.5;
+  private revision = -1;
+
+  constructor(
+    private readonly plan: Plan,
+    dynamics: Dynamics,
+    private readonly windows: Windows,
+    private readonly estimator: LastingEstimator,
+  ) {
+    this.motion = new Motion(dynamics, estimator.factors);
+  }
+
+  /** Sets the place and time to which the questions below refer, and runs the guard for a train at `speed`. */
+  moveTo(leg: RouteLeg, index: number, position: number, speed: number, time: number): void {
+    const { estimator, reader } = this;
+    if (this.revision !== estimator.revision) {
+      this.revision = estimator.revision;
+      for (const each of [reader, this.ahead])
+        each.setCondition(this.plan.conditions, estimator.resistance, estimator.resistanceSd);
+    }
+    this.leg = leg;
+    this.index = index;
+    this.time = time;
+    reader.moveTo(leg, index, position);
+    const { goals } = leg.plan;
+    for (let g = goals.length - 1; g >= 0 && goals[g].last > index; g--) {
+      const left = this.windows.latest[leg.leg.firstIndex + goals[g].point] - time;
+      this.urgent[g] =
+        goals[g].first <= index && left < Infinity && this.needsFullEffort(goals[g], position, speed, left);
+    }
+  }
+
+  /** The mean time to a goal under full effort, for the train as it has shown itself. Sets `fastestSd`. */
+  fastestTime(goal: Goal, speed: number): number {
+    const { reader, estimator } = this;
+    const time = reader.time(goal, goal.fastest as Table, speed);
+    this.fastestSd = reader.sd;
+    this.tractionDelay = 0;
+    if (goal.forceLoss === undefined || goal.powerLoss === undefined) return time;
+    const forceLoss = reader.time(goal, goal.forceLoss, speed);
+    const powerLoss = reader.time(goal, goal.powerLoss, speed);
+    this.fastestSd = Math.sqrt(this.fastestSd ** 2 + estimator.tractionSd(forceLoss, powerLoss) ** 2);
+    this.tractionDelay = estimator.tractionDelay(forceLoss, powerLoss);
+    return time + this.tractionDelay;
+  }
+
+  private needsFullEffort(goal: Goal, position: number, speed: number, left: number): boolean {
+    const rough = this.fastestTime(goal, speed);
+    const allowed = left - SAFETY - this.plan.guardMargin * this.fastestSd;
+    if (Math.abs(allowed - rough) > NEAR_GUARD) return allowed < rough;
+    // Between boundaries the table bends where braking begins, so drive to the next one.
+    const { motion, ahead } = this;
+    const stage = this.leg.stages[this.index];
+    motion.restart(position, speed);
+    if (!motion.cross(stage, "MT", stage.speedLimit)) return true;
+    ahead.moveTo(this.leg, this.index, stage.end);
+    return allowed < motion.time + ahead.time(goal, goal.fastest as Table, motion.speed) + this.tractionDelay;
+  }
+
+  /**
+   * The speed below which traction pays, or above which the regenerative brake does, with `deviations` standard
+   * deviations in hand. From the destination back, each window clamps what the ones beyond it ask for.
+   */
+  target(deviations: number, braking: boolean): number {
+    const { reader, windows, index } = this;
+    const { goals } = this.leg.plan;
+    let target = 0;
+    for (let g = goals.length - 1; g >= 0 && goals[g].last > index; g--) {
+      const goal = goals[g];
+      if (goal.first > index) continue;
+      const point = this.leg.leg.firstIndex + goal.point;
+      const forEarliest = braking ? goal.brakeForEarliest : goal.powerForEarliest;
+      const forLatest = braking ? goal.brakeForLatest : goal.powerForLatest;
+      if (forEarliest !== undefined) {
+        // Braking can always mend an early pass, so this bound takes no margin but the one against chatter.
+        const left = windows.earliest[point] - this.time + SAFETY;
+        target = Math.min(
+          target,
+          reader.target(goal, forEarliest, left, braking ? deviations : Math.min(deviations, 0)),
+        );
+      }
+      if (this.urgent[g]) target = Infinity;
+      else if (forLatest !== undefined) {
+        target = Math.max(
+          target,
+          reader.target(goal, forLatest, windows.latest[point] - this.time - SAFETY, deviations),
+        );
+      }
+    }
+    return target;
+  }
+
+  /** The nearest goal that the train would reach too early even by coasting, with `tolerance` standard deviations allowed. */
+  tooEarlyFor(now: Situation, tolerance: number): Goal | undefined {
+    const { goals } = now.leg.plan;
+    for (let g = 0; g < goals.length; g++) {
+      const goal = goals[g];
+      if (goal.last <= now.index || goal.first > now.index) continue;
+      if (this.timeToEarliest(goal) > 0 && this.earliness(goal, now.speed) > tolerance * (this.reader.sd + SAFETY))
+        return goal;
+    }
+    return undefined;
+  }
+
+  timeToEarliest(goal: Goal): number {
+    return this.windows.earliest[this.leg.leg.firstIndex + goal.point] - this.time;
+  }
+
+  /** The seconds by which a train that coasts from this speed would be early. */
+  earliness(goal: Goal, speed: number): number {
+    return this.timeToEarliest(goal) - this.reader.time(goal, goal.slowest as Table, speed);
+  }
+}

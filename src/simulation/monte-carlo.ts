@@ -1,0 +1,83 @@
+import { choiceOption, numberOption, wholeOption } from "../model/options.js";
+import type { Scenario } from "../model/scenario.js";
+import type { Uncertainty } from "../model/uncertainty.js";
+import { encodeTables } from "../tables/encode.js";
+import type { Tables } from "../tables/tables.js";
+import { type Pool, withPool, workerAt } from "../threads/pool.js";
+import { type Shared, share } from "../threads/shared.js";
+import type { RunResult } from "./run.js";
+import { MAX_RUNS, POLICIES, type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
+import { type Summary, Tally } from "./summary.js";
+import type { BlockTask, Ground } from "./worker.js";
+
+export interface SimulateOptions {
+  /** 1,000 by default. */
+  readonly runs?: number;
+  /** By default, the law that the tables were learnt under. */
+  readonly uncertainty?: Uncertainty;
+  readonly policy?: PolicyName;
+  /** Seconds by which the train starts late. */
+  readonly delay?: number;
+  /** Under one seed, every policy meets the same draws. */
+  readonly seed?: number;
+  readonly threads?: number;
+  readonly onProgress?: (runsDone: number) => void;
+}
+
+const WORKER = workerAt<BlockTask, RunResult[]>("src/simulation/worker.js");
+
+/** Drives a policy through many disturbed runs. The result does not depend on the number of threads. */
+export async function simulate(tables: Tables, options: SimulateOptions = {}): Promise<Summary> {
+  const { uncertainty, ...sampling } = samplingOf(tables, options);
+  const runs = wholeOption("runs", options.runs ?? 1000, 1, MAX_RUNS);
+  const policy = choiceOption("policy", options.policy ?? "tables", POLICIES);
+  return withPool(runs <= RUNS_IN_BLOCK ? 1 : options.threads, (pool) =>
+    new Study(pool, tables.scenario, uncertainty).summarise(tables, { runs, policy, ...sampling }, options.onProgress),
+  );
+}
+
+export function samplingOf(tables: Tables, options: SimulateOptions): Sampling {
+  return {
+    uncertainty: options.uncertainty ?? tables.uncertainty,
+    seed: wholeOption("seed", options.seed ?? 1, 0),
+    stream: "simulate",
+    delay: numberOption("delay", options.delay ?? 0, -86_400, 86_400),
+  };
+}
+
+export type Batch = Omit<Sampling, "uncertainty"> & { readonly runs: number; readonly policy: PolicyName };
+
+/** Runs on one scenario under one law, for any number of tables and policies. */
+export class Study {
+  private readonly ground: Shared<Ground>;
+
+  constructor(
+    private readonly pool: Pool,
+    private readonly scenario: Scenario,
+    uncertainty: Uncertainty,
+  ) {
+    this.ground = share({ scenario, uncertainty });
+  }
+
+  /** The runs in their order, a block at a time. The threads drive the tables as a file would store them. */
+  blocks(tables: Tables, { runs, policy, ...sampling }: Batch): AsyncGenerator<RunResult[]> {
+    const [ground, driver] = [this.ground, share({ file: encodeTables(tables), policy })];
+    function* tasks(): Generator<BlockTask> {
+      for (let first = 0; first < runs; first += RUNS_IN_BLOCK) {
+        yield { ground, driver, sampling, runs: [first, Math.min(first + RUNS_IN_BLOCK, runs)] };
+      }
+    }
+    return this.pool.stream(WORKER, tasks());
+  }
+
+  async summarise(tables: Tables, batch: Batch, onProgress?: (runsDone: number) => void): Promise<Summary> {
+    const tally = new Tally(this.scenario.journey);
+    let done = 0;
+    for await (const block of this.blocks(tables, batch)) {
+      for (const run of block) tally.add(run);
+      done += block.length;
+      onProgress?.(done);
+    }
+    return tally.summary();
+  }
+}

@@ -1,0 +1,37 @@
+import ziggurat from "@stdlib/random-base-improved-ziggurat";
+import mt19937 from "@stdlib/random-base-mt19937";
+import seedrandom from "seedrandom";
+import type { Law } from "../model/uncertainty.js";
+
+export interface Random {
+  /** From 0 up to, but not including, 1. */
+  uniform(): number;
+  normal(): number;
+}
+
+/** An independent stream for each name under one seed, so that results do not depend on which thread draws what. */
+export function randomStream(seed: number, name: string): Random {
+  const seeds = seedrandom(`${seed}/${name}`);
+  const generator = mt19937.factory({ seed: Array.from({ length: 4 }, () => seeds.int32() >>> 0 || 1) });
+  // The package's declarations leave out this documented method of a factory's generator.
+  const uniform = (generator as unknown as { normalized(): number }).normalized;
+  return { uniform, normal: ziggurat.factory({ prng: uniform }) };
+}
+
+/** One draw of a truncated normal law. No law is no deviation. */
+export function drawDeviation(law: Law | undefined, random: Random): number {
+  if (!law) return 0;
+  const { mean, sd, min, max } = law;
+  if (sd === 0 || min === max) return Math.min(Math.max(mean, min), max);
+  const nearest = Math.max(min - mean, mean - max, 0) / sd;
+  // The normal would seldom land in a narrow or distant range, so there the proposal is uniform.
+  const uniform = max - min < sd || nearest > 1;
+  const [low, high] = [Math.max(min, Math.min(mean, max) - 6 * sd), Math.min(max, Math.max(mean, min) + 6 * sd)];
+  for (;;) {
+    const value = uniform ? low + (high - low) * random.uniform() : mean + sd * random.normal();
+    const accepted = uniform
+      ? random.uniform() < Math.exp(0.5 * (nearest ** 2 - ((value - mean) / sd) ** 2))
+      : value >= min && value <= max;
+    if (accepted) return value;
+  }
+}

@@ -1,0 +1,127 @@
+import type { Journey, TimingPoint } from "../model/journey.js";
+import { KWH, TIME_TOLERANCE } from "../model/units.js";
+import type { RunResult } from "./run.js";
+import { Distribution, RunningMoments, shareInterval } from "./statistics.js";
+
+/** Intervals hold the true figure with 95% confidence. */
+export interface Punctuality {
+  readonly lateShare: number;
+  readonly lateShareInterval: readonly [number, number];
+  readonly earlyShare: number;
+  readonly earlyShareInterval: readonly [number, number];
+}
+
+export interface PointSummary extends Punctuality {
+  readonly positionM: number;
+  readonly name?: string;
+  readonly earliestS?: number;
+  readonly latestS?: number;
+  readonly meanTimeS: number;
+  /** Quantiles of the time less the latest time, if there is one: negative is in hand. */
+  readonly delayS?: Readonly<Record<keyof typeof QUANTILES, number>>;
+}
+
+/** A stalled run counts as late, and is left out of every mean and quantile. */
+export interface Summary extends Punctuality {
+  readonly runs: number;
+  readonly stalledShare: number;
+  readonly worstLateS: number;
+  readonly wheelKWh: number;
+  readonly wheelIntervalKWh: readonly [number, number];
+  readonly netKWh: number;
+  readonly netIntervalKWh: readonly [number, number];
+  /** The mean number in a run. `MT` and `SH` count as one regime. */
+  readonly regimeChanges: number;
+  /** Every timing point after the first. */
+  readonly points: readonly PointSummary[];
+}
+
+const QUANTILES = { min: 0, p05: 0.05, p50: 0.5, p95: 0.95, p99: 0.99, p999: 0.999, max: 1 };
+
+class Misses {
+  late = 0;
+  early = 0;
+
+  punctuality(runs: number): Punctuality {
+    return {
+      lateShare: this.late / runs,
+      lateShareInterval: shareInterval(this.late, runs),
+      earlyShare: this.early / runs,
+      earlyShareInterval: shareInterval(this.early, runs),
+    };
+  }
+}
+
+/** Sums up runs one at a time, in flat memory. */
+export class Tally {
+  private runs = 0;
+  private stalled = 0;
+  private worstLate = 0;
+  private readonly misses = new Misses();
+  private readonly wheel = new RunningMoments();
+  private readonly net = new RunningMoments();
+  private readonly changes = new RunningMoments();
+  private readonly points: { point: TimingPoint; misses: Misses; time: RunningMoments; delays: Distribution }[];
+
+  constructor(journey: Journey) {
+    this.points = journey.points
+      .slice(1)
+      .map((point) => ({ point, misses: new Misses(), time: new RunningMoments(), delays: new Distribution() }));
+  }
+
+  add(run: RunResult): void {
+    const stalled = run.stalledAt !== undefined;
+    let [late, early] = [stalled, false];
+    this.points.forEach(({ point, misses, time, delays }, i) => {
+      const passed = run.times[i + 1];
+      const delay = passed - (point.latest ?? Infinity);
+      if (delay > TIME_TOLERANCE) [late, misses.late] = [true, misses.late + 1];
+      if (passed < (point.earliest ?? -Infinity) - TIME_TOLERANCE) [early, misses.early] = [true, misses.early + 1];
+      if (stalled) return;
+      time.add(passed);
+      if (point.latest === undefined) return;
+      delays.add(delay);
+      this.worstLate = Math.max(this.worstLate, delay);
+    });
+    this.runs++;
+    if (late) this.misses.late++;
+    if (early) this.misses.early++;
+    if (stalled) this.stalled++;
+    else {
+      this.wheel.add(run.wheelEnergy / KWH);
+      this.net.add(run.netEnergy / KWH);
+      this.changes.add(run.regimeChanges);
+    }
+  }
+
+  summary(): Summary {
+    const { runs, wheel, net } = this;
+    const points = this.points.map(({ point, misses, time, delays }): PointSummary => {
+      const quantiles = delays.quantiles(Object.values(QUANTILES));
+      const delayS = Object.fromEntries(
+        Object.keys(QUANTILES).map((name, i) => [name, quantiles[i]]),
+      ) as PointSummary["delayS"];
+      return {
+        positionM: point.position,
+        name: point.name,
+        earliestS: point.earliest,
+        latestS: point.latest,
+        meanTimeS: time.mean,
+        ...misses.punctuality(runs),
+        delayS: point.latest === undefined || time.count === 0 ? undefined : delayS,
+      };
+    });
+    return {
+      runs,
+      ...this.misses.punctuality(runs),
+      stalledShare: this.stalled / runs,
+      worstLateS: this.worstLate,
+      wheelKWh: wheel.mean,
+      wheelIntervalKWh: wheel.interval,
+      netKWh: net.mean,
+      netIntervalKWh: net.interval,
+      regimeChanges: this.changes.mean,
+      points,
+    };
+  }
+}

@@ -1,0 +1,71 @@
+import { csvText } from "../formats/csv.js";
+import { describeTime } from "../model/clock.js";
+import type { Regime } from "../model/dynamics.js";
+import type { Journey } from "../model/journey.js";
+import { choiceOption, wholeOption } from "../model/options.js";
+import { netEnergy } from "../model/scenario.js";
+import { KMH, KWH } from "../model/units.js";
+import type { Tables } from "../tables/tables.js";
+import { type SimulateOptions, samplingOf } from "./monte-carlo.js";
+import type { RunOptions } from "./run.js";
+import { MAX_RUNS, POLICIES } from "./sampling.js";
+import { courseUnder, driveRuns, policyMaker } from "./trials.js";
+
+/** The state at one place of a run, with the advice given there and the energy used so far. */
+export interface TraceRow {
+  readonly positionM: number;
+  readonly timeS: number;
+  readonly speedKmh: number;
+  readonly limitKmh: number;
+  readonly regime: Regime;
+  readonly targetSpeedKmh: number;
+  readonly wheelKWh: number;
+  readonly netKWh: number;
+}
+
+export interface TraceOptions extends Pick<SimulateOptions, "uncertainty" | "policy" | "delay" | "seed"> {
+  /** Which of the runs of `simulate`, counted from 1. */
+  readonly run?: number;
+}
+
+/** One run of `simulate`, step by step. */
+export function traceRun(tables: Tables, options: TraceOptions = {}): TraceRow[] {
+  const sampling = samplingOf(tables, options);
+  const run = wholeOption("run", options.run ?? 1, 1, MAX_RUNS);
+  const course = courseUnder(tables.scenario, sampling.uncertainty);
+  const makePolicy = policyMaker(choiceOption("policy", options.policy ?? "tables", POLICIES), tables, course);
+  const rows: TraceRow[] = [];
+  const record: RunOptions["record"] = (motion, step, advice) => {
+    rows.push({
+      positionM: motion.position,
+      timeS: motion.time,
+      speedKmh: motion.speed / KMH,
+      limitKmh: step.speedLimit / KMH,
+      regime: advice.regime,
+      targetSpeedKmh: advice.targetSpeed / KMH,
+      wheelKWh: motion.tractionWork / KWH,
+      netKWh: netEnergy(tables.scenario.train, motion.tractionWork, motion.regeneratedWork) / KWH,
+    });
+  };
+  driveRuns(course, makePolicy, sampling, [run - 1, run], record);
+  return rows;
+}
+
+export function traceCsv(rows: readonly TraceRow[], journey: Journey): string {
+  const keys = [
+    "positionM",
+    "timeS",
+    "speedKmh",
+    "limitKmh",
+    "regime",
+    "targetSpeedKmh",
+    "wheelKWh",
+    "netKWh",
+  ] as const;
+  const names = new Map(journey.points.map((point) => [point.position, point.name]));
+  const clock = (row: TraceRow): string[] => (journey.clock === undefined ? [] : [describeTime(journey, row.timeS)]);
+  return csvText(
+    [...keys, ...(journey.clock === undefined ? [] : ["clock"]), "timingPoint"],
+    rows.map((row) => [...keys.map((key) => row[key]), ...clock(row), names.get(row.positionM)]),
+  );
+}

@@ -1,0 +1,158 @@
+import crc32 from "crc-32";
+import { Unpackr } from "msgpackr/unpack";
+import { InputError } from "../model/errors.js";
+import { type Leg, legsOf } from "../model/journey.js";
+import type { Stage } from "../model/stages.js";
+import { kineticOf } from "../model/units.js";
+import { checkHeader, demand, isWhole } from "./checks.js";
+import {
+  FORMAT_VERSION,
+  MAX_FILE_BYTES,
+  type PackedArray,
+  SIGNATURE,
+  STAGE_FIELDS,
+  type StoredGoal,
+  type StoredLeg,
+  type StoredTable,
+  type StoredTables,
+} from "./file-format.js";
+import { unpackTable } from "./packing.js";
+import {
+  FRONTIER_NAMES,
+  type Frontier,
+  type Goal,
+  type LegPlan,
+  TABLE_NAMES,
+  type Table,
+  type Tables,
+} from "./tables.js";
+
+const unpacker = new Unpackr({ useRecords: false, mapsAsObjects: true, structuredClone: false });
+
+/** Opens a table file. A cut, altered, foreign or newer file gets an `InputError`. */
+export function decodeTables(bytes: Uint8Array): Tables {
+  const body = openEnvelope(bytes);
+  try {
+    const stored: StoredTables = unpacker.unpack(body);
+    checkHeader(stored);
+    const legs = legsOf(stored.scenario.journey);
+    demand(legs.length === stored.plan.legs.length, "its legs are not those of its journey");
+    return {
+      ...stored,
+      plan: { ...stored.plan, legs: legs.map((leg, i) => readLeg(stored, leg, stored.plan.legs[i])) },
+    };
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError("the table file is damaged: it does not have the layout of its format version");
+  }
+}
+
+/** The format version of a table file. It is read by hand, since a newer file may hold anything after it. */
+export function formatVersionOf(bytes: Uint8Array): number {
+  if (!ArrayBuffer.isView(bytes)) throw new InputError("a table file must be given as a Uint8Array");
+  if (bytes.length === 0) throw new InputError("the file is empty");
+  const signature = String.fromCharCode(...bytes.subarray(2, 2 + SIGNATURE.length));
+  if (bytes[0] >> 4 !== 9 || !SIGNATURE.startsWith(signature))
+    throw new InputError("this is not a Coastline table file");
+  const version = bytes[2 + SIGNATURE.length];
+  if (version === undefined) throw new InputError("the table file is cut short");
+  return version;
+}
+
+function openEnvelope(bytes: Uint8Array): Uint8Array {
+  const version = formatVersionOf(bytes);
+  if (version > FORMAT_VERSION) {
+    throw new InputError(
+      `the table file has format version ${version}, newer than this release reads (${FORMAT_VERSION}); upgrade Coastline`,
+    );
+  }
+  if (bytes.length > MAX_FILE_BYTES)
+    throw new InputError(`the table file is over the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB`);
+  let envelope: unknown[];
+  try {
+    // A view of its own, since the unpacker attaches a property to what it reads.
+    envelope = unpacker.unpack(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+  } catch {
+    throw new InputError("the table file is cut short or damaged: its length is not what its header says");
+  }
+  const [signature, , checksum, body] = envelope;
+  demand(signature === SIGNATURE && version >= 1 && body instanceof Uint8Array, "its header is not valid");
+  demand(crc32.buf(body) >>> 0 === checksum, "its checksum does not match, so it was altered after it was written");
+  return body;
+}
+
+function readDoubles(bytes: Uint8Array): Float64Array {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const values = new Float64Array(bytes.length >> 3).map((_, i) => view.getFloat64(8 * i, true));
+  demand(values.every(Number.isFinite), "a stage holds something that is not a number");
+  return values;
+}
+
+function readLeg(tables: StoredTables, leg: Leg, stored: StoredLeg): LegPlan {
+  const fields = readDoubles(stored.stages);
+  const stages: Stage[] = [];
+  for (let i = 0, start = leg.start; i + STAGE_FIELDS.length <= fields.length; ) {
+    const [end, speedLimit, lineForce, tunnelDrag] = [fields[i++], fields[i++], fields[i++], fields[i++]];
+    const [powered, exitKinetic, brakeRate, point] = [fields[i++] !== 0, fields[i++], fields[i++], fields[i++] | 0];
+    demand(end > start && speedLimit > 0 && exitKinetic >= 0, "its stages are out of order");
+    const [length, limitKinetic] = [end - start, kineticOf(speedLimit)];
+    stages.push({
+      start,
+      end,
+      speedLimit,
+      lineForce,
+      tunnelDrag,
+      powered,
+      length,
+      limitKinetic,
+      exitKinetic,
+      brakeRate,
+      point,
+    });
+    start = end;
+  }
+  const floors = readDoubles(stored.floors);
+  demand(stages.at(-1)?.end === leg.end && floors.length === stages.length + 1, "its stages do not cover its journey");
+  const goals = stored.goals.map((goal) => {
+    demand(
+      isWhole(goal.first, 0, goal.last - 1) && leg.points[goal.point]?.position === stages[goal.last - 1]?.end,
+      "a table is out of place",
+    );
+    return readGoal(tables, goal);
+  });
+  const destination = goals[goals.length - 1];
+  demand(
+    Number.isFinite(stored.due) && destination.first === 0 && destination.last === stages.length,
+    "a leg has no tables",
+  );
+  return { stages, floors, due: stored.due, goals };
+}
+
+function readGoal({ method, plan }: StoredTables, goal: StoredGoal): Goal {
+  const { point, first, last } = goal;
+  const needed = method === "paper" ? [goal.afterPower, goal.afterHold, goal.afterCoast] : [goal.fastest, goal.slowest];
+  demand(needed.every(Boolean), "a table is missing");
+  const readTable = ({ width, means, sd }: StoredTable): Table => {
+    demand(
+      isWhole(width, 2, 4096) && [1, plan.conditions.length].includes(means.length),
+      "a table has an impossible shape",
+    );
+    const unpack = (packed: PackedArray): Float32Array => {
+      const values =
+        isWhole(packed.bits, 1, 22) && unpackTable(packed.bytes, (last - first + 1) * width, width, packed);
+      demand(values, "a table does not hold what it claims");
+      return values;
+    };
+    return { width, means: means.map(unpack), sd: sd && unpack(sd) };
+  };
+  const readFrontier = ({ speed, time, bend }: Record<keyof Frontier, StoredTable>): Frontier => {
+    demand(
+      speed.width === time.width && bend.width === time.width && speed.means.length === time.means.length,
+      "a table has an impossible shape",
+    );
+    return { speed: readTable(speed), time: readTable(time), bend: readTable(bend) };
+  };
+  const tables = TABLE_NAMES.map((name) => [name, goal[name] && readTable(goal[name])]);
+  const frontiers = FRONTIER_NAMES.map((name) => [name, goal[name] && readFrontier(goal[name])]);
+  return { point, first, last, ...Object.fromEntries([...tables, ...frontiers]) };
+}

@@ -1,0 +1,95 @@
+import crc32 from "crc-32";
+import { Packr } from "msgpackr/pack";
+import { InputError } from "../model/errors.js";
+import {
+  FORMAT_VERSION,
+  MAX_FILE_BYTES,
+  type PackedArray,
+  SIGNATURE,
+  STAGE_FIELDS,
+  type StoredGoal,
+  type StoredLeg,
+  type StoredTable,
+  type StoredTables,
+} from "./file-format.js";
+import { type Precision, packTable } from "./packing.js";
+import {
+  FRONTIER_NAMES,
+  FRONTIER_PARTS,
+  type Goal,
+  type LegPlan,
+  type Plan,
+  TABLE_NAMES,
+  type Table,
+  type Tables,
+} from "./tables.js";
+
+const TIME: Precision = { bits: 16, offset: 64 };
+const ROUGH: Precision = { bits: 7, offset: 0.5 };
+const PRECISIONS = {
+  fastest: { bits: 17, offset: 128 },
+  forceLoss: ROUGH,
+  powerLoss: ROUGH,
+  slowest: { bits: 12, offset: 16 },
+  afterPower: TIME,
+  afterHold: TIME,
+  afterCoast: TIME,
+  speed: { bits: 14, offset: 16 },
+  time: TIME,
+  bend: { bits: 7, offset: 0.5 },
+  sd: { bits: 5, offset: 0.0625 },
+} satisfies Record<string, Precision>;
+
+// Plain maps, with no extension types, so that any MessagePack library reads the file.
+const packer = new Packr({ useRecords: false, variableMapSize: true, skipValues: [undefined] });
+
+// The trainer stores one plan several times, with its check and without.
+const storedLegs = new WeakMap<Plan["legs"], StoredLeg[]>();
+
+/** The bytes of a table file. The same tables always give the same bytes. */
+export function encodeTables(tables: Tables): Uint8Array {
+  const legs = storedLegs.get(tables.plan.legs) ?? tables.plan.legs.map(storeLeg);
+  storedLegs.set(tables.plan.legs, legs);
+  const body = Uint8Array.from(packer.pack({ ...tables, plan: { ...tables.plan, legs } } satisfies StoredTables));
+  const bytes = Uint8Array.from(packer.pack([SIGNATURE, FORMAT_VERSION, crc32.buf(body) >>> 0, body]));
+  if (bytes.length > MAX_FILE_BYTES) {
+    throw new InputError(`the tables would pass the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB; split the journey`);
+  }
+  return bytes;
+}
+
+function storeLeg({ stages, floors, due, goals }: LegPlan): StoredLeg {
+  return {
+    stages: storeDoubles(stages.flatMap((stage) => STAGE_FIELDS.map((field) => Number(stage[field])))),
+    floors: storeDoubles(floors),
+    due,
+    goals: goals.map(storeGoal),
+  };
+}
+
+function storeDoubles(values: ArrayLike<number>): Uint8Array {
+  const view = new DataView(new ArrayBuffer(8 * values.length));
+  for (let i = 0; i < values.length; i++) view.setFloat64(8 * i, values[i], true);
+  return new Uint8Array(view.buffer);
+}
+
+function storeGoal(goal: Goal): StoredGoal {
+  const tables = TABLE_NAMES.map((name) => [name, goal[name] && storeTable(goal[name], PRECISIONS[name])]);
+  const frontiers = FRONTIER_NAMES.map((name) => {
+    const frontier = goal[name];
+    return [
+      name,
+      frontier &&
+        Object.fromEntries(FRONTIER_PARTS.map((part) => [part, storeTable(frontier[part], PRECISIONS[part])])),
+    ];
+  });
+  return { point: goal.point, first: goal.first, last: goal.last, ...Object.fromEntries([...tables, ...frontiers]) };
+}
+
+function storeTable({ width, means, sd }: Table, precision: Precision): StoredTable {
+  const pack = (values: Float32Array, kept: Precision): PackedArray => ({
+    ...kept,
+    bytes: packTable(values, width, kept),
+  });
+  return { width, means: means.map((values) => pack(values, precision)), sd: sd && pack(sd, PRECISIONS.sd) };
+}

@@ -1,0 +1,45 @@
+import type { Stage } from "../model/stages.js";
+import type { Precision } from "./packing.js";
+import type { FRONTIER_NAMES, Frontier, Goal, LegPlan, Plan, TABLE_NAMES, Tables } from "./tables.js";
+
+// A table file is a MessagePack array: [SIGNATURE, format version, CRC-32 of the body, body]. The body is a binary
+// field that holds a `StoredTables` in MessagePack. The first two fields keep their place in every version.
+export const SIGNATURE = "coastline tables";
+export const FORMAT_VERSION = 1;
+export const MAX_FILE_BYTES = 512 * 2 ** 20;
+
+export interface StoredTables extends Omit<Tables, "plan"> {
+  readonly plan: Omit<Plan, "legs"> & { readonly legs: readonly StoredLeg[] };
+}
+
+export interface StoredLeg extends Pick<LegPlan, "due"> {
+  /** Little-endian doubles, `STAGE_FIELDS` for each stage in turn. */
+  readonly stages: Uint8Array;
+  readonly floors: Uint8Array;
+  readonly goals: readonly StoredGoal[];
+}
+
+export type StoredGoal = Pick<Goal, "point" | "first" | "last"> & {
+  readonly [name in (typeof TABLE_NAMES)[number]]?: StoredTable;
+} & { readonly [name in (typeof FRONTIER_NAMES)[number]]?: Record<keyof Frontier, StoredTable> };
+
+export interface StoredTable {
+  readonly width: number;
+  readonly means: readonly PackedArray[];
+  readonly sd?: PackedArray;
+}
+
+export interface PackedArray extends Precision {
+  readonly bytes: Uint8Array;
+}
+
+export const STAGE_FIELDS = [
+  "end",
+  "speedLimit",
+  "lineForce",
+  "tunnelDrag",
+  "powered",
+  "exitKinetic",
+  "brakeRate",
+  "point",
+] as const satisfies readonly (keyof Stage)[];

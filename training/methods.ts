@@ -1,0 +1,94 @@
+import type { Objective } from "../src/model/scenario.js";
+import { isCertain, type Uncertainty } from "../src/model/uncertainty.js";
+import type { Course } from "../src/simulation/course.js";
+import type { Summary } from "../src/simulation/summary.js";
+import type { LegPlan, Method, Plan, TrainingRecord } from "../src/tables/tables.js";
+import { type Pool, workerAt } from "../src/threads/pool.js";
+import { share } from "../src/threads/shared.js";
+import { dueTimes } from "./deadlines.js";
+import { deviationsOf } from "./deviations.js";
+import { DoublePass } from "./double-pass.js";
+import type { PaperTask } from "./paper/worker.js";
+import { poseProblem } from "./problem.js";
+
+export interface Lesson {
+  readonly course: Course;
+  readonly uncertainty: Uncertainty;
+  readonly objective: Objective;
+  readonly seed: number;
+  readonly guardMargin: number;
+  readonly pool: Pool;
+  /** Drives a plan through the same held-out runs each time. */
+  tryOut(plan: Plan): Promise<Summary>;
+  onIteration(iteration: number): void;
+}
+
+export interface Learnt {
+  readonly plan: Plan;
+  readonly training: TrainingRecord;
+}
+
+const MOST_ITERATIONS = 12;
+/** An iteration must save this share of the held-out energy, or miss fewer windows, for another to follow. */
+const WORTHWHILE_SAVING = 0.001;
+const PAPER_ITERATIONS = 1000;
+const PAPER_WORKER = workerAt<PaperTask, LegPlan>("training/paper/worker.js");
+
+async function learnAdp(lesson: Lesson): Promise<Learnt> {
+  const { course, uncertainty, objective, seed, pool, guardMargin } = lesson;
+  const problem = poseProblem(course, uncertainty, objective, seed);
+  const passes = new DoublePass(problem, pool);
+  const curve: TrainingRecord["curve"][number][] = [];
+  for (let iteration = 0; ; iteration++) {
+    lesson.onIteration(iteration);
+    const plan = {
+      legs: await passes.iterate(iteration),
+      guardMargin,
+      deviations: problem.deviations,
+      conditions: problem.conditions,
+    };
+    const stop = (stopReason: string): Learnt => ({ plan, training: { iterations: iteration, stopReason, curve } });
+    if (isCertain({ local: uncertainty.local }))
+      return stop("there are no local deviations to sample, so dynamic programming is exact");
+    const { lateShare, earlyShare, wheelKWh, netKWh } = await lesson.tryOut(plan);
+    const score = {
+      iteration,
+      energyKWh: objective === "net" ? netKWh : wheelKWh,
+      missedShare: lateShare + earlyShare,
+    };
+    const before = curve.at(-1);
+    curve.push(score);
+    // The first samples bring the margins, which cost energy, so the start is no yardstick.
+    if (!before || iteration < 2) continue;
+    const saved = before.energyKWh - score.energyKWh > WORTHWHILE_SAVING * Math.abs(before.energyKWh);
+    if (score.missedShare >= before.missedShare && !saved) return stop("the held-out runs no longer improved");
+    if (iteration === MOST_ITERATIONS) return stop("it reached the limit on iterations");
+  }
+}
+
+async function learnDdp({ course, objective, seed, pool }: Lesson): Promise<Learnt> {
+  const problem = poseProblem(course, {}, objective, seed);
+  const legs = await new DoublePass(problem, pool).iterate(0);
+  return {
+    plan: { legs, guardMargin: 0, deviations: problem.deviations, conditions: problem.conditions },
+    training: { iterations: 0, stopReason: "deterministic dynamic programming takes one pass", curve: [] },
+  };
+}
+
+async function learnPaper({ course, uncertainty, objective, seed, pool }: Lesson): Promise<Learnt> {
+  const problem = share({ scenario: course.scenario, uncertainty, objective, seed, iterations: PAPER_ITERATIONS });
+  const legs = await pool.all(
+    PAPER_WORKER,
+    dueTimes(course).map((due, i) => ({ problem, leg: course.legs[i].leg, due })),
+  );
+  return {
+    plan: { legs, guardMargin: 0, deviations: deviationsOf({}), conditions: [0] },
+    training: { iterations: PAPER_ITERATIONS, stopReason: "Algorithm 1 runs a fixed number of iterations", curve: [] },
+  };
+}
+
+export const LEARNERS: Readonly<Record<Method, (lesson: Lesson) => Promise<Learnt>>> = {
+  adp: learnAdp,
+  ddp: learnDdp,
+  paper: learnPaper,
+};

@@ -1,0 +1,151 @@
+// The learning phase of Wang et al. (2020) as published: values of energy alone, one regime for a whole stage.
+import { Dynamics } from "../../src/model/dynamics.js";
+import { Motion } from "../../src/model/motion.js";
+import type { Stage } from "../../src/model/stages.js";
+import type { Train } from "../../src/model/train.js";
+import { type Factors, NOMINAL } from "../../src/model/uncertainty.js";
+import { kineticOf, speedOf } from "../../src/model/units.js";
+import { topSpeeds } from "../../src/tables/grid.js";
+
+/** Speeds at each stage: one for each km/h up to 140, for the paper's 20,000 states and more. */
+export const STATES = 141;
+/** Under the protection curve, holding also stands for the paper's `MB`: braking as late as possible. */
+export const DECISIONS = ["MT", "SH", "CO"] as const;
+/** The weight of a new observation in step 3(c). The paper gives none. */
+const STEP_SIZE = 0.1;
+
+export interface PaperLeg {
+  readonly stages: readonly Stage[];
+  readonly floors: Float64Array;
+  readonly startSpeed: number;
+}
+
+/** The deviations on one stage of a sample path. */
+export type DrawStage = (stage: Stage) => Factors;
+
+export class PaperLearner {
+  private readonly motion: Motion;
+  private readonly tops: Float64Array;
+  /** By stage, state and decision: the post-decision state (-1 if the decision is barred), its costs and their samples. */
+  private readonly post: Int16Array;
+  private readonly time: Float64Array;
+  private readonly energy: Float64Array;
+  private readonly visits: Uint32Array;
+  /** By stage and post-decision state. */
+  private readonly value: Float64Array;
+
+  /** Starts from deterministic dynamic programming, Algorithm 3. `cost` weighs traction and regenerated work. */
+  constructor(
+    train: Train,
+    private readonly leg: PaperLeg,
+    private readonly cost: (motion: Motion) => number,
+  ) {
+    const count = leg.stages.length;
+    const decisions = count * STATES * DECISIONS.length;
+    this.motion = new Motion(new Dynamics(train), NOMINAL);
+    this.tops = topSpeeds(leg.stages);
+    this.post = new Int16Array(decisions);
+    this.time = new Float64Array(decisions);
+    this.energy = new Float64Array(decisions);
+    this.visits = new Uint32Array(decisions).fill(1);
+    this.value = new Float64Array(count * STATES);
+    for (let d = count - 1; d >= 0; d--) {
+      for (let state = 0; state < STATES; state++) {
+        for (let x = 0; x < DECISIONS.length; x++) this.addArc(d, state, x);
+        if (d > 0) this.value[(d - 1) * STATES + state] = this.costToGo(d, state, this.decide(d, state));
+      }
+    }
+  }
+
+  /** One iteration of Algorithm 1. */
+  iterate(draw: DrawStage): void {
+    const path: { state: number; x: number; time: number; energy: number }[] = [];
+    let state = Math.round(this.placeOf(0, this.leg.startSpeed));
+    this.leg.stages.forEach((stage, d) => {
+      const x = this.decide(d, state);
+      this.drive(d, state, x, draw(stage));
+      path.push({ state, x, time: this.motion.time, energy: this.cost(this.motion) });
+      state = Math.round(this.placeOf(d + 1, this.motion.speed));
+    });
+    for (let d = path.length - 1; d >= 0; d--) {
+      const { state, x, time, energy } = path[d];
+      const arc = arcOf(d, state, x);
+      const samples = ++this.visits[arc];
+      this.time[arc] += (time - this.time[arc]) / samples;
+      this.energy[arc] += (energy - this.energy[arc]) / samples;
+      if (d === 0) break;
+      const before = (d - 1) * STATES + this.post[arcOf(d - 1, path[d - 1].state, path[d - 1].x)];
+      this.value[before] += STEP_SIZE * (this.costToGo(d, state, x) - this.value[before]);
+    }
+  }
+
+  /**
+   * Algorithm 2 for the point at the boundary `last`: the time to go after each decision, as rule (17) needs it,
+   * from the boundary `first` on. The transition probabilities come from `samples` draws for each stage.
+   */
+  timesToGo(first: number, last: number, samples: (stage: Stage) => readonly Factors[]): Float32Array[] {
+    const tables = DECISIONS.map(() => new Float32Array((last - first + 1) * STATES));
+    let later = new Float64Array(STATES);
+    for (let d = last - 1; d >= first; d--) {
+      const draws = samples(this.leg.stages[d]);
+      const row = (d - first) * STATES;
+      later = later.map((_, state, after) => {
+        tables.forEach((table, x) => {
+          if (this.post[arcOf(d, state, x)] < 0) return;
+          let sum = 0;
+          for (const factors of draws) {
+            this.drive(d, state, x, factors);
+            const place = this.placeOf(d + 1, this.motion.speed);
+            const low = Math.min(Math.floor(place), STATES - 2);
+            sum += this.motion.time + after[low] + (place - low) * (after[low + 1] - after[low]);
+          }
+          table[row + state] = sum / draws.length;
+        });
+        return tables[this.decide(d, state)][row + state];
+      });
+    }
+    return tables;
+  }
+
+  /** Equation (14). */
+  private decide(d: number, state: number): number {
+    let best = 0;
+    for (let x = 1; x < DECISIONS.length; x++)
+      if (this.costToGo(d, state, x) <= this.costToGo(d, state, best)) best = x;
+    return best;
+  }
+
+  private costToGo(d: number, state: number, x: number): number {
+    const arc = arcOf(d, state, x);
+    return this.post[arc] < 0 ? Infinity : this.energy[arc] + this.value[d * STATES + this.post[arc]];
+  }
+
+  /** Full traction is always open, since the protection curve cuts it; the others must not end in a crawl. */
+  private addArc(d: number, state: number, x: number): void {
+    const { motion } = this;
+    const arc = arcOf(d, state, x);
+    const moves = this.drive(d, state, x, NOMINAL);
+    const allowed = x === 0 || (moves && kineticOf(motion.speed) >= this.leg.floors[d + 1] - 1e-6);
+    this.post[arc] = allowed ? Math.round(this.placeOf(d + 1, motion.speed)) : -1;
+    this.time[arc] = motion.time;
+    this.energy[arc] = this.cost(motion);
+  }
+
+  private drive(d: number, state: number, x: number, factors: Factors): boolean {
+    const { motion } = this;
+    const stage = this.leg.stages[d];
+    motion.factors = factors;
+    motion.restart(stage.start, (state * this.tops[d]) / (STATES - 1));
+    if (motion.cross(stage, DECISIONS[x], stage.speedLimit)) return true;
+    motion.time += (stage.end - motion.position) / speedOf(this.leg.floors[0]);
+    return false;
+  }
+
+  private placeOf(boundary: number, speed: number): number {
+    return this.tops[boundary] > 0 ? Math.min(speed / this.tops[boundary], 1) * (STATES - 1) : 0;
+  }
+}
+
+function arcOf(d: number, state: number, x: number): number {
+  return (d * STATES + state) * DECISIONS.length + x;
+}

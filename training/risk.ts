@@ -1,0 +1,81 @@
+import normalQuantile from "@stdlib/stats-base-dists-normal-quantile";
+import { describePoint, type Journey, startTime } from "../src/model/journey.js";
+import { normalTail } from "../src/model/normal.js";
+import { TIME_TOLERANCE } from "../src/model/units.js";
+import { LastingEstimator } from "../src/selector/lasting-estimator.js";
+import { routeOf } from "../src/selector/route.js";
+import { Schedule } from "../src/selector/schedule.js";
+import { Windows } from "../src/selector/windows.js";
+import { shareInterval } from "../src/simulation/statistics.js";
+import type { Summary } from "../src/simulation/summary.js";
+import type { Tables } from "../src/tables/tables.js";
+
+/** A run may touch the guard several times, so each deadline gets only this share of its part of the risk. */
+const ROOM_TO_SPARE = 0.1;
+
+/** How many standard deviations of the fastest run's time the guard keeps in hand. */
+export function guardMarginFor(risk: number, { points }: Journey): number {
+  const deadlines = Math.max(1, points.filter((point) => point.latest !== undefined).length);
+  return -normalQuantile((ROOM_TO_SPARE * risk) / deadlines, 0, 1);
+}
+
+/** Whether a share seen in so many runs is above the risk beyond reasonable doubt. */
+export function missesRisk(share: number, runs: number, risk: number): boolean {
+  return share > risk && shareInterval(share * runs, runs)[0] > risk;
+}
+
+/** By the tables, the chance that even full effort from a punctual departure misses a deadline. It sees what a short check cannot. */
+function unavoidableRisk(tables: Tables): number {
+  const route = routeOf(tables);
+  const estimator = new LastingEstimator(tables.plan.deviations, route.dynamics);
+  const windows = new Windows(route);
+  const schedule = new Schedule(tables.plan, route.dynamics, windows, estimator);
+  let onTime = 1;
+  for (const leg of route.legs) {
+    const { origin, start, startSpeed, points, firstIndex } = leg.leg;
+    const departure = firstIndex === 1 ? startTime(tables.scenario.journey) : origin.departure;
+    if (departure === undefined) continue;
+    schedule.moveTo(leg, 0, start, startSpeed, departure);
+    const chances = leg.plan.goals.map((goal) => {
+      const { latest } = points[goal.point];
+      if (goal.first > 0 || latest === undefined) return 0;
+      const time = schedule.fastestTime(goal, startSpeed);
+      return schedule.fastestSd > 0 ? normalTail((latest + TIME_TOLERANCE - departure - time) / schedule.fastestSd) : 0;
+    });
+    onTime *= 1 - Math.max(...chances);
+  }
+  return 1 - onTime;
+}
+
+function percent(share: number): string {
+  return `${Number((100 * share).toPrecision(2))}%`;
+}
+
+/** What the user must know about the punctuality to expect. `fastest` is the same check under full effort, if one was made. */
+export function riskWarnings(tables: Tables, check: Summary, fastest: Summary | undefined): string[] {
+  const { risk, scenario } = tables;
+  const worstPoint = (key: "lateShare" | "earlyShare"): string => {
+    const index = check.points.reduce((worst, point, i) => (point[key] > check.points[worst][key] ? i : worst), 0);
+    return describePoint(scenario.journey.points[index + 1]);
+  };
+  const warnings: string[] = [];
+  const unmet = `the risk of ${percent(risk)} cannot be met`;
+  const unavoidable = tables.method === "adp" ? unavoidableRisk(tables) : 0;
+  if (missesRisk(check.lateShare, check.runs, risk)) {
+    const cause = fastest?.lateShare
+      ? `; even the fastest run is late in ${percent(fastest.lateShare)}, so the journey needs more time`
+      : "";
+    warnings.push(
+      `${unmet}: ${percent(check.lateShare)} of the check's runs were late, most at ${worstPoint("lateShare")}${cause}`,
+    );
+  } else if (unavoidable > risk) {
+    warnings.push(
+      `${unmet}: even the fastest run would be late in about ${percent(unavoidable)} of runs, so the journey needs more time`,
+    );
+  }
+  if (missesRisk(check.earlyShare, check.runs, risk)) {
+    warnings.push(`${percent(check.earlyShare)} of the check's runs were early, most at ${worstPoint("earlyShare")}`);
+  }
+  if (check.stalledShare > 0) warnings.push(`the train stalled in ${percent(check.stalledShare)} of the check's runs`);
+  return warnings;
+}

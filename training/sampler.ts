@@ -1,0 +1,45 @@
+import { type Factors, QUANTITIES, type Quantity } from "../src/model/uncertainty.js";
+import type { Random } from "../src/simulation/random.js";
+import { byQuantity, equallyLikely, momentsOf } from "./deviations.js";
+import type { Problem } from "./problem.js";
+
+/** The sample paths of one iteration. Even, since they come in opposite pairs. */
+export const PATHS = 6;
+
+/** Draws local deviations for a stage: one from each slice of the law, scaled to the law's own mean and spread. */
+export class StageSampler {
+  private readonly values: Record<Quantity, Float64Array>;
+  private readonly draws = new Float64Array(PATHS);
+  private readonly samples: Factors[] = Array.from({ length: PATHS }, () => ({
+    force: 1.5,
+    power: 1.5,
+    resistance: 1.5,
+  }));
+
+  constructor(private readonly problem: Problem) {
+    this.values = byQuantity((quantity) => equallyLikely(problem.uncertainty.local?.[quantity]));
+  }
+
+  /** The samples lie around `centre`, and are overwritten by the next call. */
+  draw(centre: Factors, random: Random): readonly Factors[] {
+    const { draws, samples } = this;
+    for (const quantity of QUANTITIES) {
+      const values = this.values[quantity];
+      for (let slice = 0; slice < PATHS / 2; slice++) {
+        const rank = Math.floor(((slice + random.uniform()) / PATHS) * values.length);
+        draws[slice] = values[rank];
+        draws[PATHS - 1 - slice] = values[values.length - 1 - rank];
+      }
+      for (let i = PATHS - 1; i > 0; i--) {
+        const j = Math.floor(random.uniform() * (i + 1));
+        [draws[i], draws[j]] = [draws[j], draws[i]];
+      }
+      const { mean, sd } = momentsOf(draws);
+      const scale = sd > 0 ? this.problem.deviations.local[quantity].sd / sd : 0;
+      samples.forEach((sample, i) => {
+        sample[quantity] = Math.max(0, centre[quantity] + scale * (draws[i] - mean));
+      });
+    }
+    return samples;
+  }
+}

@@ -1,0 +1,89 @@
+import type { Dynamics } from "../src/model/dynamics.js";
+import type { Stage } from "../src/model/stages.js";
+import { kineticOf } from "../src/model/units.js";
+import type { LegProblem } from "./problem.js";
+import type { Rung } from "./rung.js";
+import type { StageStep } from "./stage-step.js";
+import { NODES } from "./transitions.js";
+
+/** A share of the kinetic energy between two nodes. Smaller gains are rounding. */
+const CLEAR_GAIN = 5e-5;
+
+/** Finds the best speed to have at a stage boundary: where one more joule of speed saves just what it costs. */
+export class TargetFinder {
+  spacing = 0.5;
+  /** By node: the work to get there, and the time spent there, over the half stage before the boundary. */
+  private readonly work = new Float64Array(NODES);
+  private readonly time = new Float64Array(NODES);
+  private floor = 0.5;
+  private stage!: Stage;
+
+  constructor(
+    private readonly leg: LegProblem,
+    private readonly dynamics: Dynamics,
+    private readonly resistanceFactor: number,
+  ) {}
+
+  moveTo(boundary: number): void {
+    const { leg } = this;
+    this.stage = leg.stages[Math.max(boundary - 1, 0)];
+    this.spacing = Math.max(leg.tops[boundary] / (NODES - 1), 1e-9);
+    this.floor = Math.sqrt(2 * leg.floors[boundary]);
+    for (let node = 0; node < NODES; node++) {
+      this.work[node] = this.workAt(node * this.spacing);
+      this.time[node] = this.timeAt(node * this.spacing);
+    }
+  }
+
+  get lowest(): number {
+    return this.floor;
+  }
+
+  /**
+   * A coast that must end exactly at a lower limit leaves a sharp kink in the values, which the nodes cannot place.
+   * So the speed that coasts onto the next target is tried beside the best of the nodes.
+   */
+  forPower(rung: Rung, step: StageStep | undefined): number {
+    const smooth = this.best(rung.here.value, rung.price, 1);
+    const coasting = step ? rung.coastOntoTarget(step, smooth) : Number.NaN;
+    if (!step || !(coasting >= this.floor)) return smooth;
+    const costOf = (speed: number): number =>
+      rung.valueFrom(step, speed) + this.workAt(speed) + rung.price * this.timeAt(speed);
+    return costOf(coasting) < costOf(smooth) - CLEAR_GAIN * this.dynamics.inertia * smooth * this.spacing
+      ? coasting
+      : smooth;
+  }
+
+  private workAt(speed: number): number {
+    const { dynamics, stage } = this;
+    return (
+      dynamics.inertia * kineticOf(speed) +
+      0.5 * stage.length * dynamics.resistance(stage, speed) * this.resistanceFactor
+    );
+  }
+
+  private timeAt(speed: number): number {
+    return (0.5 * this.stage.length) / Math.max(speed, 0.25 * this.spacing);
+  }
+
+  /** `rate` is what a joule of work is worth: 1 for traction, less for the regenerative brake. */
+  best(value: Float64Array, price: number, rate: number): number {
+    const { work, time, spacing } = this;
+    const first = Math.min(Math.floor(this.floor / spacing), NODES - 3);
+    let [node, least] = [first, Infinity];
+    for (let i = first; i < NODES; i++) {
+      const cost = value[i] + rate * work[i] + price * time[i];
+      if (cost <= least) {
+        node = i;
+        least = cost;
+      }
+    }
+    const c = Math.min(Math.max(node, first + 1), NODES - 2);
+    const before = value[c - 1] + rate * work[c - 1] + price * time[c - 1];
+    const middle = value[c] + rate * work[c] + price * time[c];
+    const after = value[c + 1] + rate * work[c + 1] + price * time[c + 1];
+    const bend = before - 2 * middle + after;
+    const x = bend > 0 ? c + (0.5 * (before - after)) / bend : node;
+    return Math.max(this.floor, Math.min(Math.max(x, node - 1), node + 1, NODES - 1) * spacing);
+  }
+}
