@@ -30,7 +30,7 @@ export class Slice {
     for (let i = 0; i < NODES - 2; i++) {
       const valueAfter = value[i] - 2 * value[i + 1] + value[i + 2];
       const timeAfter = time[i] - 2 * time[i + 1] + time[i + 2];
-      valueBend[i] = valueAfter < valueBefore ? valueAfter : valueBefore;
+      valueBend[i] = Math.min(valueAfter, valueBefore);
       timeBend[i] = 0.5 * (timeBefore + timeAfter);
       valueBefore = valueAfter;
       timeBefore = timeAfter;
