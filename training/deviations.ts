@@ -1,61 +1,96 @@
-import { type Factors, type Law, QUANTITIES, type Quantity, type Uncertainty } from "../src/model/uncertainty.js";
-import type { Deviations, Moments } from "../src/tables/tables.js";
+import { Dynamics } from "../src/model/dynamics.js";
+import { equallyLikely, type Law, type Moments, momentsOf, rangeOf } from "../src/model/law.js";
+import type { Scenario } from "../src/model/scenario.js";
+import type { Stage } from "../src/model/stages.js";
+import {
+  byQuantity,
+  type Factors,
+  factorsOf,
+  NOMINAL,
+  type Quantity,
+  type Uncertainty,
+} from "../src/model/uncertainty.js";
+import { KMH } from "../src/model/units.js";
+import type { Deviations } from "../src/tables/tables.js";
 
-const SLICES = 2000;
 /** Tables are learnt for these lasting deviations of resistance, in standard deviations from their mean. */
 const CONDITIONS = [-2, -1, 0, 1, 2];
+/** Wind is weighed at this share of the highest speed allowed. Its share of the resistance changes little with speed. */
+const TYPICAL_SPEED = 0.7;
 
-/** The law as `count` equally likely values, rising: the trainer's sampler, whatever the law's form. */
-export function equallyLikely(law: Law | undefined, count: number = SLICES): Float64Array {
-  const values = new Float64Array(count);
-  if (!law) return values;
-  const { mean, sd, min, max } = law;
-  const peak = Math.min(Math.max(mean, min), max);
-  const [low, high] = [Math.max(min, peak - 6 * sd), Math.min(max, peak + 6 * sd)];
-  if (!(high > low)) return values.fill(peak);
-  const step = (high - low) / SLICES;
-  const density = Float64Array.from({ length: SLICES }, (_, i) =>
-    Math.exp(-0.5 * ((low + (i + 0.5) * step - mean) / sd) ** 2),
-  );
-  const total = density.reduce((sum, value) => sum + value);
-  let [slice, below] = [0, 0];
-  return values.map((_, i) => {
-    const wanted = ((i + 0.5) / count) * total;
-    while (below + density[slice] < wanted) below += density[slice++];
-    return low + (slice + (wanted - below) / density[slice]) * step;
+function momentsFor(law: Law | undefined, effect: (value: number) => number = (value) => value): Moments {
+  return momentsOf(equallyLikely(law).map(effect));
+}
+
+/** The factor on running resistance that a headwind, in km/h, amounts to. */
+function windFactor({ track, train }: Scenario): (headwindKmh: number) => number {
+  const dynamics = new Dynamics(train);
+  const level = { start: 0, end: 0, speedLimit: 0, lineForce: 0, tunnelDrag: 0, powered: true };
+  const highest = track.speedLimits.reduce((most, { speed }) => Math.max(most, speed), 0);
+  const speed = TYPICAL_SPEED * Math.min(highest, train.topSpeed);
+  const calm = dynamics.drag(level, speed, NOMINAL);
+  return (wind) => (calm > 0 ? dynamics.drag(level, speed, factorsOf({ headwind: wind * KMH })) / calm : 1);
+}
+
+export function deviationsOf(uncertainty: Uncertainty, scenario: Scenario): Deviations {
+  const { local, run, load, headwindKmh, adhesion = [] } = uncertainty;
+  const lightness = momentsFor(load, (share) => 1 / (1 + share));
+  const wind = momentsFor(headwindKmh, windFactor(scenario));
+  const lasting = byQuantity((quantity): Moments => {
+    const [own, localMean] = [momentsFor(run?.[quantity]), momentsFor(local?.[quantity]).mean];
+    const air = quantity === "resistance" ? wind : { mean: 1, sd: 0 };
+    const level = 1 + own.mean + localMean;
+    return {
+      mean: level * air.mean * lightness.mean - 1 - localMean,
+      sd: lightness.mean * Math.hypot(own.sd * air.mean, level * air.sd),
+    };
   });
-}
-
-export function momentsOf(values: Float64Array): Moments {
-  if (values.every((value) => value === values[0])) return { mean: values[0], sd: 0 };
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  return { mean, sd: Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length) };
-}
-
-export function byQuantity<Value>(make: (quantity: Quantity) => Value): Record<Quantity, Value> {
-  return Object.fromEntries(QUANTITIES.map((quantity) => [quantity, make(quantity)])) as Record<Quantity, Value>;
-}
-
-export function deviationsOf({ local, run }: Uncertainty): Deviations {
+  // Correlated cells add up their variance as if they were longer.
+  const length = local?.length ?? 250;
+  const correlation = Math.exp(-length / (local?.correlationLength ?? 0));
   return {
-    cellLength: local?.length ?? 250,
-    local: byQuantity((quantity) => momentsOf(equallyLikely(local?.[quantity]))),
-    lasting: byQuantity((quantity) => momentsOf(equallyLikely(run?.[quantity]))),
+    cellLength: (length * (1 + correlation)) / Math.max(1 - correlation, 1e-9),
+    local: byQuantity((quantity) => momentsFor(local?.[quantity])),
+    lasting,
+    loadSd: lightness.sd,
+    slippery: adhesion
+      .filter(({ probability }) => probability > 0)
+      .map(({ from, to, force }) => ({ from, to, grip: 1 + rangeOf(force)[0] })),
   };
 }
 
-export function conditionsOf({ lasting: { resistance } }: Deviations): number[] {
-  return resistance.sd > 0 ? CONDITIONS.map((z) => resistance.mean + z * resistance.sd) : [resistance.mean];
+export function lastingSd({ lasting, loadSd }: Deviations, quantity: Quantity): number {
+  return Math.hypot(lasting[quantity].sd, loadSd);
+}
+
+export function conditionsOf(deviations: Deviations): number[] {
+  const [{ mean }, sd] = [deviations.lasting.resistance, lastingSd(deviations, "resistance")];
+  const spacing = Math.min(sd, 0.5 * (1 + mean + deviations.local.resistance.mean));
+  return spacing > 1e-6 ? CONDITIONS.map((z) => mean + z * spacing) : [mean];
 }
 
 export function meanFactors({ local, lasting }: Deviations): Factors {
-  return byQuantity((quantity) => 1 + local[quantity].mean + lasting[quantity].mean);
+  return factorsOf(byQuantity((quantity) => 1 + local[quantity].mean + lasting[quantity].mean));
 }
 
-/** The weakest traction and the highest resistance that the law allows, leaving aside tails beyond 3 sd. */
-export function worstFactors({ local, run }: Uncertainty): Factors {
-  return byQuantity((quantity) => {
-    const worst = (law?: Law): number => equallyLikely(law).at(quantity === "resistance" ? -2 : 1) as number;
-    return 1 + worst(local?.[quantity]) + worst(run?.[quantity]);
+/** The weakest traction and the highest resistance that the law allows. */
+export function worstFactors({ local, run, load, headwindKmh }: Uncertainty, scenario: Scenario): Factors {
+  const [lightest, heaviest] = rangeOf(load);
+  const weakest = (quantity: Quantity): number =>
+    (1 + rangeOf(local?.[quantity])[0] + rangeOf(run?.[quantity])[0]) / (1 + heaviest);
+  const resistance = (1 + rangeOf(local?.resistance)[1] + rangeOf(run?.resistance)[1]) / (1 + lightest);
+  return factorsOf({
+    force: weakest("force"),
+    power: weakest("power"),
+    resistance: resistance * windFactor(scenario)(rangeOf(headwindKmh)[1]),
   });
+}
+
+/** Slipping is too sudden for a margin in standard deviations, so a stretch that may be slippery is planned as if it were. */
+export function gripOn({ slippery }: Deviations, stage: Stage, factors: Factors): Factors {
+  const grip = slippery.reduce(
+    (share, { from, to, grip }) => (from < stage.end && to > stage.start ? share * grip : share),
+    1,
+  );
+  return grip === 1 ? factors : factorsOf({ ...factors, force: factors.force * grip });
 }

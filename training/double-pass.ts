@@ -3,6 +3,7 @@ import { QUANTITIES } from "../src/model/uncertainty.js";
 import type { Frontier, Goal, LegPlan, Table } from "../src/tables/tables.js";
 import { type Pool, workerAt } from "../src/threads/pool.js";
 import { type Shared, share, sharedFloats } from "../src/threads/shared.js";
+import { lastingSd } from "./deviations.js";
 import type { GoalPlace, LegProblem, Problem } from "./problem.js";
 import { STORED_SPEEDS } from "./switching.js";
 import { regimeCount, stageSize } from "./transitions.js";
@@ -77,7 +78,7 @@ function emptyGoal({ deviations, conditions, regenerationRate }: Problem, leg: L
       ? { speed: table(all, false, points), time: table(all, noisy, points), bend: table(1, false, points) }
       : undefined;
   };
-  const weak = deviations.lasting.force.sd > 0 || deviations.lasting.power.sd > 0;
+  const weak = lastingSd(deviations, "force") > 0 || lastingSd(deviations, "power") > 0;
   const [forEarliest, forLatest] = [!destination && earliest !== undefined, destination || latest !== undefined];
   return {
     ...place,

@@ -7,14 +7,14 @@ import { kineticOf, speedOf } from "../src/model/units.js";
 const STEP = 10;
 
 /**
- * At each stage boundary, the lowest state from which full traction under `factors` stays above `crawl`
+ * At each stage boundary, the lowest state from which full traction under the given factors stays above `crawl`
  * on every climb ahead and meets every lowest passing speed. It never lies above the protection curve.
  */
 export function floorsOf(
   dynamics: Dynamics,
   leg: Leg,
   stages: readonly Stage[],
-  factors: Factors,
+  factorsOn: (stage: Stage) => Factors,
   crawl: number,
 ): Float64Array {
   const floors = new Float64Array(stages.length + 1);
@@ -24,6 +24,7 @@ export function floorsOf(
     const bound = stage.point >= 0 ? kineticOf(leg.points[stage.point].minSpeed ?? 0) : 0;
     floor = Math.min(Math.max(floor, bound, kineticOf(crawl)), stage.exitKinetic);
     floors[i + 1] = floor;
+    const factors = factorsOn(stage);
     const steps = Math.ceil(stage.length / STEP);
     const step = stage.length / steps;
     for (let n = 0; n < steps; n++) {

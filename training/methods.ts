@@ -82,7 +82,7 @@ async function learnPaper({ course, uncertainty, objective, seed, pool }: Lesson
     dueTimes(course).map((due, i) => ({ problem, leg: course.legs[i].leg, due })),
   );
   return {
-    plan: { legs, guardMargin: 0, deviations: deviationsOf({}), conditions: [0] },
+    plan: { legs, guardMargin: 0, deviations: deviationsOf({}, course.scenario), conditions: [0] },
     training: { iterations: PAPER_ITERATIONS, stopReason: "Algorithm 1 runs a fixed number of iterations", curve: [] },
   };
 }

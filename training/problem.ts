@@ -8,7 +8,7 @@ import type { Course } from "../src/simulation/course.js";
 import { topSpeeds } from "../src/tables/grid.js";
 import type { Deviations, Goal } from "../src/tables/tables.js";
 import { dueTimes } from "./deadlines.js";
-import { conditionsOf, deviationsOf, worstFactors } from "./deviations.js";
+import { conditionsOf, deviationsOf, gripOn, worstFactors } from "./deviations.js";
 import { floorsOf } from "./floors.js";
 import { priceLadder } from "./prices.js";
 
@@ -47,14 +47,18 @@ export function poseProblem(course: Course, uncertainty: Uncertainty, objective:
   const { scenario } = course;
   const { train } = scenario;
   const dynamics = new Dynamics(train);
-  const [dues, worst, deviations] = [dueTimes(course), worstFactors(uncertainty), deviationsOf(uncertainty)];
+  const [dues, worst, deviations] = [
+    dueTimes(course),
+    worstFactors(uncertainty, scenario),
+    deviationsOf(uncertainty, scenario),
+  ];
   const legs = course.legs.map(({ leg }, i): LegProblem => {
     const stages = cutStages(scenario, leg, spacingOf(leg));
     return {
       leg,
       stages,
       tops: topSpeeds(stages),
-      floors: floorsOf(dynamics, leg, stages, worst, CRAWL),
+      floors: floorsOf(dynamics, leg, stages, (stage) => gripOn(deviations, stage, worst), CRAWL),
       due: dues[i],
       goals: goalsOf(leg, stages),
       prices: priceLadder(dynamics, stages, CRAWL),

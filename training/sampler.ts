@@ -1,6 +1,6 @@
-import { type Factors, QUANTITIES, type Quantity } from "../src/model/uncertainty.js";
+import { equallyLikely, momentsOf } from "../src/model/law.js";
+import { byQuantity, type Factors, factorsOf, QUANTITIES, type Quantity } from "../src/model/uncertainty.js";
 import type { Random } from "../src/simulation/random.js";
-import { byQuantity, equallyLikely, momentsOf } from "./deviations.js";
 import type { Problem } from "./problem.js";
 
 /** The sample paths of one iteration. Even, since they come in opposite pairs. */
@@ -10,11 +10,7 @@ export const PATHS = 6;
 export class StageSampler {
   private readonly values: Record<Quantity, Float64Array>;
   private readonly draws = new Float64Array(PATHS);
-  private readonly samples: Factors[] = Array.from({ length: PATHS }, () => ({
-    force: 1.5,
-    power: 1.5,
-    resistance: 1.5,
-  }));
+  private readonly samples: Factors[] = Array.from({ length: PATHS }, () => factorsOf({}));
 
   constructor(private readonly problem: Problem) {
     this.values = byQuantity((quantity) => equallyLikely(problem.uncertainty.local?.[quantity]));

@@ -1,7 +1,7 @@
 import { Dynamics } from "../src/model/dynamics.js";
-import type { Factors } from "../src/model/uncertainty.js";
+import { type Factors, factorsOf } from "../src/model/uncertainty.js";
 import type { Goal } from "../src/tables/tables.js";
-import { meanFactors } from "./deviations.js";
+import { gripOn, lastingSd, meanFactors } from "./deviations.js";
 import type { LegProblem, Problem } from "./problem.js";
 import { Rung } from "./rung.js";
 import { StageStep } from "./stage-step.js";
@@ -17,18 +17,21 @@ export function learnTractionLoss(problem: Problem, leg: LegProblem, goals: read
   const usual = meanFactors(problem.deviations);
   const base = fastestTimes(problem, leg, goals, usual);
   for (const quantity of ["force", "power"] as const) {
-    const lack = Math.min(WEAKNESS * problem.deviations.lasting[quantity].sd, 0.9 * usual[quantity]);
+    const lack = Math.min(WEAKNESS * lastingSd(problem.deviations, quantity), 0.9 * usual[quantity]);
     if (lack === 0) continue;
-    fastestTimes(problem, leg, goals, { ...usual, [quantity]: usual[quantity] - lack }).forEach((times, g) => {
-      goals[g][`${quantity}Loss`]?.means[0].set(times.map((time, i) => (time - base[g][i]) / lack));
-    });
+    fastestTimes(problem, leg, goals, factorsOf({ ...usual, [quantity]: usual[quantity] - lack })).forEach(
+      (times, g) => {
+        goals[g][`${quantity}Loss`]?.means[0].set(times.map((time, i) => (time - base[g][i]) / lack));
+      },
+    );
   }
 }
 
 function fastestTimes(problem: Problem, leg: LegProblem, goals: readonly Goal[], factors: Factors): Float64Array[] {
   const transitions = new Float32Array(leg.stages.length * stageSize(POWER_ONLY));
   const learner = new TransitionLearner(problem, POWER_ONLY, transitions);
-  for (let i = 0; i < leg.stages.length; i++) learner.learnStage(leg, i, [factors], 1);
+  for (let i = 0; i < leg.stages.length; i++)
+    learner.learnStage(leg, i, [gripOn(problem.deviations, leg.stages[i], factors)], 1);
   const step = new StageStep(problem, leg, new Dynamics(problem.train), factors.resistance, POWER_ONLY);
   return goals.map(({ first, last }) => {
     const times = new Float64Array((last - first + 1) * STORED_SPEEDS);

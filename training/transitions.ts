@@ -3,7 +3,7 @@
 import { Dynamics, type Regime } from "../src/model/dynamics.js";
 import { Motion } from "../src/model/motion.js";
 import type { Stage } from "../src/model/stages.js";
-import type { Factors } from "../src/model/uncertainty.js";
+import { type Factors, NOMINAL } from "../src/model/uncertainty.js";
 import type { LegProblem, Problem } from "./problem.js";
 
 /** The speeds of the working tables at a stage boundary, spread evenly from rest to the protection curve. */
@@ -36,7 +36,7 @@ export class TransitionLearner {
     private readonly regimes: number,
     private readonly transitions: Float32Array,
   ) {
-    this.motion = new Motion(new Dynamics(problem.train), { force: 1, power: 1, resistance: 1 });
+    this.motion = new Motion(new Dynamics(problem.train), NOMINAL);
     this.regenerationRate = problem.regenerationRate;
   }
 

@@ -1,8 +1,9 @@
+import { factorsOf } from "../src/model/uncertainty.js";
 import { randomStream } from "../src/simulation/random.js";
 import type { Goal } from "../src/tables/tables.js";
 import { opener, type Shared } from "../src/threads/shared.js";
 import { backwardPass } from "./backward.js";
-import { meanFactors } from "./deviations.js";
+import { gripOn, meanFactors } from "./deviations.js";
 import type { Problem } from "./problem.js";
 import { StageSampler } from "./sampler.js";
 import { learnTractionLoss } from "./traction-loss.js";
@@ -47,12 +48,13 @@ export default function train(task: TrainingTask): void {
       stages: [first, end],
     } = task;
     const resistance = 1 + problem.deviations.local.resistance.mean + problem.conditions[condition];
-    const centre = { ...meanFactors(problem.deviations), resistance };
+    const centre = factorsOf({ ...meanFactors(problem.deviations), resistance });
     const learner = new TransitionLearner(problem, regimeCount(problem), task.transitions);
     // Conditions share their draws, so that the differences between their tables are free of sampling noise.
     const random = randomStream(problem.seed, `train/${iteration}/${task.leg}/${first}`);
     for (let i = first; i < end; i++) {
-      learner.learnStage(leg, i, iteration === 0 ? [centre] : sampler.draw(centre, random), 1 / Math.max(iteration, 1));
+      const mean = gripOn(problem.deviations, leg.stages[i], centre);
+      learner.learnStage(leg, i, iteration === 0 ? [mean] : sampler.draw(mean, random), 1 / Math.max(iteration, 1));
     }
   }
 }

@@ -1,34 +1,83 @@
 import { z } from "zod";
+import { type Law, rangeOf } from "../model/law.js";
 import { QUANTITIES, type Uncertainty } from "../model/uncertainty.js";
 import { validate } from "./validate.js";
 
-const law = z
+const normal = z
   .strictObject({ mean: z.number(), sd: z.number().nonnegative(), min: z.number(), max: z.number() })
   .refine(({ min, max }) => min <= max, "min is above max")
   .refine(
     ({ mean, sd, min, max }) => min <= mean + 3 * sd && max >= mean - 3 * sd,
     "min to max lies over 3 sd from the mean",
   );
-const laws = { force: law.optional(), power: law.optional(), resistance: law.optional() };
+const empirical = z.strictObject({ samples: z.array(z.number()).min(1).max(100_000) });
+const exponential = z.strictObject({ exponential: z.number().nonnegative(), max: z.number().nonnegative() });
+
+// A law is told by its keys, so that a mistake gets the message of the form that was meant.
+const anyLaw = z.union([normal, empirical, exponential], {
+  error: ({ input, errors }) => {
+    const keys = Object.keys(input ?? {});
+    const meant = keys.includes("samples") ? 1 : keys.includes("exponential") ? 2 : 0;
+    return (errors as z.core.$ZodIssue[][])[meant].map(({ path, message }) => [...path, message].join(": ")).join("; ");
+  },
+});
+
+function boundsOf(law: Law | undefined): [number, number] {
+  if (!law || "samples" in law) return rangeOf(law);
+  return ["exponential" in law ? 0 : law.min, law.max];
+}
+
+function lawWithin(least: number, most: number, hint: string): z.ZodType<Law> {
+  return anyLaw.refine(
+    (law) => boundsOf(law)[0] >= least && boundsOf(law)[1] <= most,
+    `must lie from ${least} to ${most}: ${hint}`,
+  );
+}
+
+const SHARES = "deviations are shares, so -10% is -0.1";
+const deviation = lawWithin(-1, 10, SHARES).optional();
+const delay = lawWithin(0, 86_400, "a delay is in seconds").optional();
+const laws = { force: deviation, power: deviation, resistance: deviation };
+
+const lowAdhesion = z
+  .strictObject({
+    from: z.number(),
+    to: z.number(),
+    probability: z.number().min(0).max(1).default(1),
+    force: lawWithin(-0.95, 0, SHARES),
+  })
+  .refine(({ from, to }) => from < to, "`from` must be before `to`");
 
 export const uncertaintySchema = z
   .strictObject({
-    local: z.strictObject({ length: z.number().min(1).default(250), ...laws }).optional(),
+    $schema: z.string().optional(),
+    local: z
+      .strictObject({
+        length: z.number().min(1).default(250),
+        correlationLength: z.number().nonnegative().optional(),
+        ...laws,
+      })
+      .optional(),
     run: z.strictObject(laws).optional(),
+    load: lawWithin(-0.9, 10, SHARES).optional(),
+    headwindKmh: lawWithin(-150, 150, "a wind is in km/h, and negative from behind").optional(),
+    adhesion: z.array(lowAdhesion).max(1000).optional(),
+    departureDelay: delay,
+    dwellDelay: delay,
   })
   .superRefine(({ local, run }, context) => {
     for (const quantity of QUANTITIES) {
-      const least = 1 + (local?.[quantity]?.min ?? 0) + (run?.[quantity]?.min ?? 0);
+      const least = 1 + boundsOf(local?.[quantity])[0] + boundsOf(run?.[quantity])[0];
       if (quantity === "resistance" ? least >= 0 : least > 0) continue;
-      const path = [local?.[quantity] ? "local" : "run", quantity, "min"];
       context.addIssue({
         code: "custom",
-        path,
-        message: `leaves no ${quantity}; deviations are shares, so -10% is -0.1`,
+        path: [local?.[quantity] ? "local" : "run", quantity],
+        message: `leaves no ${quantity}; ${SHARES}`,
       });
     }
   });
 
 export function readUncertainty(document: unknown, file: string): Uncertainty {
-  return validate(uncertaintySchema, document, file);
+  const { $schema: _, ...uncertainty } = validate(uncertaintySchema, document, file);
+  return uncertainty;
 }

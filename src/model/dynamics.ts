@@ -53,9 +53,12 @@ export class Dynamics {
     return this.r0 + speed * (this.r1 + speed * (this.r2 + section.tunnelDrag));
   }
 
-  /** Running and line resistance together. */
+  /** Running and line resistance together. Wind changes the air speed, but not in a tunnel. */
   drag(section: Section, speed: number, factors: Factors): number {
-    return this.resistance(section, speed) * factors.resistance + section.lineForce;
+    const calm = this.resistance(section, speed) * factors.resistance + section.lineForce;
+    if (factors.headwind === 0 || section.tunnelDrag > 0) return calm;
+    const airSpeed = speed + factors.headwind;
+    return calm + this.r2 * (airSpeed * Math.abs(airSpeed) - speed * speed) * factors.resistance;
   }
 
   decelerationCap(speed: number): number {

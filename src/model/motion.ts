@@ -133,7 +133,9 @@ export class Motion {
     const speed = holding ? this.speed : speedOf(kinetic);
     const middle = holding ? speed : speedOf(0.5 * (kinetic + this.kinetic));
     const dynamics = this.dynamics;
-    const work = dynamics.inertia * (kinetic - this.kinetic) + dynamics.drag(stage, middle, this.factors) * distance;
+    const work =
+      this.factors.mass *
+      (dynamics.inertia * (kinetic - this.kinetic) + dynamics.drag(stage, middle, this.factors) * distance);
     if (work > 0) this.tractionWork += work;
     else if (stage.powered) this.regeneratedWork += Math.min(-work, dynamics.regenerativeBrake(middle) * distance);
     if (speed + this.speed > 0) this.time += (2 * distance) / (speed + this.speed);

@@ -1,10 +1,4 @@
-/** A truncated normal law of a relative deviation: `mean` and `sd` are those of the normal before it is cut. */
-export interface Law {
-  readonly mean: number;
-  readonly sd: number;
-  readonly min: number;
-  readonly max: number;
-}
+import { type Law, type NormalLaw, rangeOf } from "./law.js";
 
 export const QUANTITIES = ["force", "power", "resistance"] as const;
 export type Quantity = (typeof QUANTITIES)[number];
@@ -12,18 +6,46 @@ export type Laws = { readonly [quantity in Quantity]?: Law };
 
 /** Maximum force, maximum power and running resistance are each multiplied by 1 + run + local. */
 export interface Uncertainty {
-  /** Drawn afresh for every `length` metres from the track's origin. */
-  readonly local?: Laws & { readonly length: number };
+  /** Drawn for every `length` metres from the track's origin: afresh, or correlated by exp(-distance / `correlationLength`). */
+  readonly local?: Laws & { readonly length: number; readonly correlationLength?: number };
   /** Drawn once for a run. */
   readonly run?: Laws;
+  /** The relative deviation of the mass, drawn afresh at every stop. */
+  readonly load?: Law;
+  /** Drawn once for a run. Unlike all else inside, it keeps the unit of its file, so that laws need no scaling. */
+  readonly headwindKmh?: Law;
+  readonly adhesion?: readonly LowAdhesion[];
+  /** Seconds by which the start is late, and by which each stop outlasts its minimum dwell. */
+  readonly departureDelay?: Law;
+  readonly dwellDelay?: Law;
 }
 
-/** The multipliers in force at one place of one run. */
-export type Factors = { [quantity in Quantity]: number };
+/** On a share of the runs, the maximum force is multiplied by 1 + one draw of `force` all along a stretch. */
+export interface LowAdhesion {
+  readonly from: number;
+  readonly to: number;
+  readonly probability: number;
+  readonly force: Law;
+}
 
-export const NOMINAL: Readonly<Factors> = { force: 1, power: 1, resistance: 1 };
+/**
+ * What is in force at one place of one run. A train heavier by the factor `mass` moves as the nominal train would with
+ * its forces divided by that, so the three multipliers include the division, and `mass` itself only scales the work.
+ */
+export type Factors = { [quantity in Quantity | "mass" | "headwind"]: number };
 
-function law(mean: number, sd: number, min: number, max: number): Law {
+export const NOMINAL: Readonly<Factors> = { force: 1, power: 1, resistance: 1, mass: 1, headwind: 0 };
+
+/** Factors of the one shape that the hot loops expect. */
+export function factorsOf({ force = 1, power = 1, resistance = 1, mass = 1, headwind = 0 }: Partial<Factors>): Factors {
+  return { force, power, resistance, mass, headwind };
+}
+
+export function byQuantity<Value>(make: (quantity: Quantity) => Value): Record<Quantity, Value> {
+  return { force: make("force"), power: make("power"), resistance: make("resistance") };
+}
+
+function law(mean: number, sd: number, min: number, max: number): NormalLaw {
   return { mean, sd, min, max };
 }
 
@@ -49,7 +71,21 @@ export function isPresetName(name: string): name is PresetName {
 }
 
 /** True if every run is the same. */
-export function isCertain({ local, run }: Uncertainty): boolean {
-  const fixed = (one?: Law): boolean => !one || one.sd === 0 || one.min === one.max;
-  return QUANTITIES.every((quantity) => fixed(local?.[quantity]) && fixed(run?.[quantity]));
+export function isCertain({
+  local,
+  run,
+  load,
+  headwindKmh,
+  adhesion = [],
+  departureDelay,
+  dwellDelay,
+}: Uncertainty): boolean {
+  const all = [
+    ...QUANTITIES.flatMap((quantity) => [local?.[quantity], run?.[quantity]]),
+    load,
+    headwindKmh,
+    departureDelay,
+    dwellDelay,
+  ];
+  return adhesion.length === 0 && all.map(rangeOf).every(([least, most]) => least === most);
 }

@@ -1,6 +1,6 @@
 import type { Dynamics } from "../model/dynamics.js";
 import { protectionAt } from "../model/stages.js";
-import { type Factors, QUANTITIES } from "../model/uncertainty.js";
+import { type Factors, factorsOf, QUANTITIES } from "../model/uncertainty.js";
 import { kineticOf, speedOf } from "../model/units.js";
 import type { Deviations } from "../tables/tables.js";
 import type { Situation } from "./driver.js";
@@ -39,7 +39,7 @@ export class LastingEstimator {
     this.active = priors.some(({ sd }) => sd > 0);
     this.mean = priors.map(({ mean }) => mean);
     this.covariance = priors.flatMap(({ sd }, i) => priors.map((_, j) => (i === j ? sd * sd : 0)));
-    this.factors = { force: 1.5, power: 1.5, resistance: 1.5 };
+    this.factors = factorsOf({});
     this.publish();
   }
 

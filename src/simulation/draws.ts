@@ -1,5 +1,9 @@
-import type { Journey } from "../model/journey.js";
-import { type Factors, QUANTITIES, type Uncertainty } from "../model/uncertainty.js";
+import { type Journey, legsOf } from "../model/journey.js";
+import { equallyLikely, type Law } from "../model/law.js";
+import { normalTail } from "../model/normal.js";
+import { intervalAt } from "../model/search.js";
+import { type Factors, factorsOf, QUANTITIES, type Uncertainty } from "../model/uncertainty.js";
+import { KMH } from "../model/units.js";
 import { drawDeviation, type Random } from "./random.js";
 import type { Disturbance } from "./run.js";
 
@@ -9,47 +13,93 @@ export class Draws implements Disturbance {
   private readonly firstCell: number;
   /** The factors of each cell in turn, in the order of `QUANTITIES`. */
   private readonly cells: Float64Array;
-  private readonly factors: Factors = { force: 1.5, power: 1.5, resistance: 1.5 };
-  private cell = -1;
+  private readonly legEdges: Float64Array;
+  /** By leg. */
+  private masses: number[] = [];
+  private delays: number[] = [];
+  /** By stretch of low adhesion. */
+  private grips: number[] = [];
+  private readonly factors: Factors = factorsOf({});
+  /** `factors` holds for positions in this range. */
+  private from = Number.NaN;
+  private to = Number.NaN;
 
   constructor(
     private readonly uncertainty: Uncertainty,
-    { points }: Journey,
+    journey: Journey,
   ) {
-    this.cellLength = uncertainty.local?.length ?? Infinity;
-    this.firstCell = Math.floor(points[0].position / this.cellLength);
-    const count = Math.floor(points[points.length - 1].position / this.cellLength) - this.firstCell + 1;
-    this.cells = new Float64Array(QUANTITIES.length * count);
+    const legs = legsOf(journey);
+    const [start, end] = [legs[0].start, legs[legs.length - 1].end];
+    this.legEdges = Float64Array.from([start, ...legs.map((leg) => leg.end)]);
+    this.cellLength = uncertainty.local?.length ?? 2 * Math.max(-start, end);
+    this.firstCell = Math.floor(start / this.cellLength);
+    this.cells = new Float64Array(QUANTITIES.length * (Math.floor(end / this.cellLength) - this.firstCell + 1));
   }
 
   drawRun(random: Random): void {
-    const { local, run } = this.uncertainty;
+    const { local, run, load, headwindKmh, adhesion = [], departureDelay, dwellDelay } = this.uncertainty;
+    const correlation = Math.exp(-this.cellLength / (local?.correlationLength ?? 0));
     QUANTITIES.forEach((quantity, offset) => {
       const [lasting, law] = [1 + drawDeviation(run?.[quantity], random), local?.[quantity]];
-      for (let i = offset; i < this.cells.length; i += QUANTITIES.length)
-        this.cells[i] = lasting + drawDeviation(law, random);
+      const draw =
+        law && correlation > 0 ? correlatedDraws(law, correlation, random) : () => drawDeviation(law, random);
+      for (let i = offset; i < this.cells.length; i += QUANTITIES.length) this.cells[i] = lasting + draw();
     });
-    this.cell = -1;
+    const legs = Array.from(this.legEdges.subarray(1));
+    this.masses = legs.map(() => 1 + drawDeviation(load, random));
+    this.delays = legs.map((_, leg) => drawDeviation(leg === 0 ? departureDelay : dwellDelay, random));
+    this.grips = adhesion.map(({ probability, force }) =>
+      random.uniform() < probability ? 1 + drawDeviation(force, random) : 1,
+    );
+    this.factors.headwind = drawDeviation(headwindKmh, random) * KMH;
+    this.from = Number.NaN;
+  }
+
+  delayBefore(leg: number): number {
+    return this.delays[leg];
   }
 
   factorsAt(position: number): Factors {
-    const cell = Math.floor(position / this.cellLength) - this.firstCell;
-    if (cell !== this.cell) {
-      this.cell = cell;
-      this.factors.force = this.cells[3 * cell];
-      this.factors.power = this.cells[3 * cell + 1];
-      this.factors.resistance = this.cells[3 * cell + 2];
-    }
+    if (!(position >= this.from && position < this.to)) this.moveTo(position);
     return this.factors;
+  }
+
+  private moveTo(position: number): void {
+    const { factors, cells, cellLength } = this;
+    const cell = Math.floor(position / cellLength);
+    const leg = intervalAt(this.legEdges, position);
+    this.from = position;
+    this.to = Math.min((cell + 1) * cellLength, this.legEdges[leg + 1]);
+    let grip = 1;
+    this.uncertainty.adhesion?.forEach(({ from, to }, i) => {
+      if (position >= to) return;
+      this.to = Math.min(this.to, position < from ? from : to);
+      if (position >= from) grip *= this.grips[i];
+    });
+    const at = QUANTITIES.length * (cell - this.firstCell);
+    factors.mass = this.masses[leg];
+    factors.force = (cells[at] * grip) / factors.mass;
+    factors.power = cells[at + 1] / factors.mass;
+    factors.resistance = cells[at + 2] / factors.mass;
   }
 }
 
-/** Where local deviations change between two positions. */
-export function cellEdges({ local }: Uncertainty, start: number, end: number): number[] {
-  if (!local) return [];
+/** A first-order autoregression of normal scores, mapped onto the law, so that each cell keeps the law itself. */
+function correlatedDraws(law: Law, correlation: number, random: Random): () => number {
+  const values = equallyLikely(law);
+  const fresh = Math.sqrt(1 - correlation ** 2);
+  let score = random.normal();
+  return () => {
+    score = correlation * score + fresh * random.normal();
+    return values[Math.min(Math.floor(normalTail(-score) * values.length), values.length - 1)];
+  };
+}
+
+/** Where the deviations change between two positions, apart from stops. */
+export function cellEdges({ local, adhesion = [] }: Uncertainty, start: number, end: number): number[] {
+  const stretches = adhesion.flatMap(({ from, to }) => [from, to]);
+  if (!local) return stretches;
   const first = Math.ceil(start / local.length);
-  return Array.from(
-    { length: Math.max(0, Math.ceil(end / local.length) - first) },
-    (_, i) => (first + i) * local.length,
-  );
+  const count = Math.max(0, Math.ceil(end / local.length) - first);
+  return [...Array.from({ length: count }, (_, i) => (first + i) * local.length), ...stretches];
 }

@@ -1,3 +1,4 @@
+import { describeTime } from "../model/clock.js";
 import { InfeasibleError } from "../model/errors.js";
 import { departureAfter, describePoint, describePosition, startTime, type TimingPoint } from "../model/journey.js";
 import { Motion } from "../model/motion.js";
@@ -111,9 +112,10 @@ export function assertDrivable(scenario: Scenario): void {
   const misses = relaxWindows(scenario).changes.map(({ point, bound, from, to }) => {
     const place = describePoint(scenario.journey.points[point]);
     const seconds = Number(Math.abs(to - from).toFixed(2));
+    const due = describeTime(scenario.journey, from, 2);
     return bound === "latest"
-      ? `the fastest run is ${seconds} s late at ${place} (due at ${from} s)`
-      : `even under full braking the train is ${seconds} s early at ${place} (not before ${from} s)`;
+      ? `the fastest run is ${seconds} s late at ${place} (due at ${due})`
+      : `even under full braking the train is ${seconds} s early at ${place} (not before ${due})`;
   });
-  if (misses.length > 0) throw new InfeasibleError(`the journey cannot be driven: ${misses.join("; ")}`);
+  if (misses.length > 0) throw new InfeasibleError(`the journey cannot be driven: ${misses.join("\n")}`);
 }

@@ -1,7 +1,7 @@
 import ziggurat from "@stdlib/random-base-improved-ziggurat";
 import mt19937 from "@stdlib/random-base-mt19937";
 import seedrandom from "seedrandom";
-import type { Law } from "../model/uncertainty.js";
+import { exponentialQuantile, type Law } from "../model/law.js";
 
 export interface Random {
   /** From 0 up to, but not including, 1. */
@@ -18,9 +18,11 @@ export function randomStream(seed: number, name: string): Random {
   return { uniform, normal: ziggurat.factory({ prng: uniform }) };
 }
 
-/** One draw of a truncated normal law. No law is no deviation. */
+/** One draw. No law is no deviation. */
 export function drawDeviation(law: Law | undefined, random: Random): number {
   if (!law) return 0;
+  if ("samples" in law) return law.samples[Math.floor(random.uniform() * law.samples.length)];
+  if ("exponential" in law) return exponentialQuantile(law, random.uniform());
   const { mean, sd, min, max } = law;
   if (sd === 0 || min === max) return Math.min(Math.max(mean, min), max);
   const nearest = Math.max(min - mean, mean - max, 0) / sd;

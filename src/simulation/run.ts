@@ -11,6 +11,8 @@ import type { Course } from "./course.js";
 export interface Disturbance {
   /** Asked at rising positions. */
   factorsAt(position: number): Factors;
+  /** The seconds lost in leaving for a leg, counted from 0: a late start, or a dwell beyond the minimum. */
+  delayBefore?(leg: number): number;
 }
 
 export interface RunOptions {
@@ -43,11 +45,11 @@ export function driveRun(course: Course, policy: Policy, options: RunOptions = {
   const motion = new Motion(course.dynamics, NOMINAL);
   let [runningTime, regimeChanges] = [0, 0];
   let stalledAt: number | undefined;
-  motion.time = times[0] = startTime(journey) + delay;
+  motion.time = times[0] = startTime(journey) + delay + (disturbance?.delayBefore?.(0) ?? 0);
   speeds[0] = course.legs[0].leg.startSpeed;
 
-  for (const { leg, steps } of course.legs) {
-    if (leg.firstIndex > 1) motion.time = departureAfter(leg.origin, motion.time);
+  for (const [index, { leg, steps }] of course.legs.entries()) {
+    if (index > 0) motion.time = departureAfter(leg.origin, motion.time + (disturbance?.delayBefore?.(index) ?? 0));
     motion.place(leg.start, leg.startSpeed);
     const departure = motion.time;
     let previous: Regime | undefined;

@@ -45,7 +45,7 @@ export function checkHeader({
     resistance.r2,
   ];
   demand(mass > 0 && figures.every(Number.isFinite), "its train is not valid");
-  const { cellLength, local, lasting } = plan.deviations;
+  const { cellLength, local, lasting, loadSd, slippery } = plan.deviations;
   const moments = QUANTITIES.flatMap((name) => [
     local[name].mean,
     local[name].sd,
@@ -53,7 +53,9 @@ export function checkHeader({
     lasting[name].sd,
   ]);
   demand(
-    cellLength > 0 && [plan.guardMargin, ...moments].every(Number.isFinite) && allRise(plan.conditions),
+    cellLength > 0 &&
+      [plan.guardMargin, loadSd, slippery.length, ...moments].every(Number.isFinite) &&
+      allRise(plan.conditions),
     "its margins are not valid",
   );
 }

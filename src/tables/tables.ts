@@ -1,3 +1,4 @@
+import type { Moments } from "../model/law.js";
 import type { Objective, Scenario } from "../model/scenario.js";
 import type { Stage } from "../model/stages.js";
 import type { Quantity, Uncertainty } from "../model/uncertainty.js";
@@ -46,15 +47,16 @@ export interface Plan {
   readonly conditions: readonly number[];
 }
 
-export interface Moments {
-  readonly mean: number;
-  readonly sd: number;
-}
-
+/** A law reduced to what planning needs. Load and wind are counted as the deviations of force, power and resistance that they amount to. */
 export interface Deviations {
+  /** The length over which local deviations act as one draw. */
   readonly cellLength: number;
   readonly local: Readonly<Record<Quantity, Moments>>;
   readonly lasting: Readonly<Record<Quantity, Moments>>;
+  /** The spread that the load adds to all three at once, afresh at every stop. */
+  readonly loadSd: number;
+  /** Stretches that may be slippery, with the least share of the force that they leave. */
+  readonly slippery: readonly { readonly from: number; readonly to: number; readonly grip: number }[];
 }
 
 export interface LegPlan {

@@ -81,13 +81,13 @@ export class PaperLearner {
 
   /**
    * Algorithm 2 for the point at the boundary `last`: the time to go after each decision, as rule (17) needs it,
-   * from the boundary `first` on. The transition probabilities come from `samples` draws for each stage.
+   * from the boundary `first` on. The transition probabilities come from the sample `paths`.
    */
-  timesToGo(first: number, last: number, samples: (stage: Stage) => readonly Factors[]): Float32Array[] {
+  timesToGo(first: number, last: number, paths: readonly (readonly Factors[])[]): Float32Array[] {
     const tables = DECISIONS.map(() => new Float32Array((last - first + 1) * STATES));
     let later = new Float64Array(STATES);
     for (let d = last - 1; d >= first; d--) {
-      const draws = samples(this.leg.stages[d]);
+      const draws = paths.map((path) => path[d]);
       const row = (d - first) * STATES;
       later = later.map((_, state, after) => {
         tables.forEach((table, x) => {
