@@ -1,0 +1,87 @@
+// A report is plain data: `reportHtml` in page.ts turns it into a page. Every string in it is shown as text.
+
+export interface Report {
+  readonly title: string;
+  readonly subtitle?: string;
+  readonly figures?: readonly KeyFigure[];
+  /** In the order of the page. A string is a paragraph. */
+  readonly parts: readonly Part[];
+}
+
+export type Part = Chart | Table | string;
+
+export interface KeyFigure {
+  readonly label: string;
+  readonly value: string;
+  readonly note?: string;
+}
+
+/** The first column is aligned to the left and the others to the right, as `columns` does for a terminal. */
+export interface Table {
+  readonly title: string;
+  readonly note?: string;
+  readonly header: readonly string[];
+  readonly rows: readonly (readonly string[])[];
+}
+
+/** Its legend and its CSV follow from its layers. */
+export interface Chart {
+  readonly title: string;
+  readonly note?: string;
+  readonly x: Axis;
+  readonly y: Axis;
+  /** Drawn in this order. */
+  readonly layers: readonly Layer[];
+  /** In pixels, on a desktop: 340 by default. */
+  readonly height?: number;
+  /** Shares a row with another such chart, where the screen is wide enough. */
+  readonly half?: boolean;
+}
+
+export interface Axis {
+  /** With its unit, as in "Speed, km/h". It also heads the column of the CSV. */
+  readonly label: string;
+  /** By default, all the data. What lies outside is cut off. */
+  readonly domain?: readonly [number, number];
+  readonly zero?: boolean;
+  readonly reverse?: boolean;
+  /** Ticks at whole numbers only. */
+  readonly whole?: boolean;
+  /** Values are seconds after this time of day, and ticks show the time of day. */
+  readonly clock?: number;
+  /** Names in place of numbers: for categories, or the stations of a time-distance diagram. */
+  readonly ticks?: readonly Landmark[];
+  /** Places that get a rule across the chart and a label beside it. */
+  readonly landmarks?: readonly Landmark[];
+}
+
+export interface Landmark {
+  readonly at: number;
+  readonly label: string;
+}
+
+export type Colour = "blue" | "orange" | "green" | "purple" | "sky" | "red" | "yellow" | "grey" | "ink";
+
+interface Series {
+  /** Layers of one name share a colour and an entry in the legend. */
+  readonly name: string;
+  /** By default, the next of a palette that colour-blind readers can tell apart. */
+  readonly colour?: Colour;
+  readonly legend?: false;
+}
+
+export type Point = readonly [x: number, y: number];
+export type Range = readonly [x: number, low: number, high: number];
+export type Box = readonly [x1: number, y1: number, x2: number, y2: number];
+
+/** A point that is not finite leaves a gap. Under `steps`, each value holds until the next point. */
+export type Layer = Series &
+  (
+    | { readonly line: readonly Point[]; readonly dashed?: boolean; readonly steps?: boolean }
+    | { readonly dots: readonly Point[] }
+    | { readonly band: readonly Range[] }
+    /** Upright bars with caps: confidence intervals, or time windows. */
+    | { readonly whiskers: readonly Range[] }
+    /** Bars or blocking times. Unless `solid`, boxes show where they overlap. */
+    | { readonly boxes: readonly Box[]; readonly solid?: boolean }
+  );
