@@ -73,10 +73,11 @@ function trainLines(train: TrainSummary): string[] {
 function journeyLines({ clock, points }: JourneySummary): string[] {
   const timed = { clock: clock === undefined ? undefined : parseClockTime(clock)?.seconds };
   const time = (value?: number): string => (value === undefined ? "" : describeTime(timed, value));
+  const hasPosts = points.some((point) => point.postM !== point.positionM);
   const rows = points.map(({ name, positionM, postM, stop, minSpeedKmh, maxSpeedKmh, ...point }) => [
     name ?? "",
     String(short(positionM)),
-    points.some((other) => other.postM !== other.positionM) ? (postM / 1000).toFixed(3) : "",
+    hasPosts ? (postM / 1000).toFixed(3) : "",
     stop ? "stop" : "pass",
     time(point.earliestS),
     time(point.latestS),

@@ -139,6 +139,9 @@ export async function loadScenario(
 function withoutGaps<Value>(value: Value): Value {
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) return value.map(withoutGaps) as Value;
+  let plain = true;
+  for (const key in value) plain &&= value[key] !== undefined && typeof value[key] !== "object";
+  if (plain) return value;
   const kept: Partial<Value> = {};
   for (const key in value) if (value[key] !== undefined) kept[key] = withoutGaps(value[key]);
   return kept as Value;

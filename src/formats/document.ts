@@ -32,7 +32,11 @@ function parseJson(text: string, notes: Notes): unknown {
     const { message } = error as Error;
     const offset = /position (\d+)/.exec(message)?.[1];
     const place = offset === undefined ? "" : `${lineAt(text, Number(offset))}: `;
-    const hint = /^\s*\/[/*]/m.test(text.slice(0, 2000)) ? " (JSON has no comments)" : "";
+    const hint = /^\s*\/[/*]/m.test(text.slice(0, 2000))
+      ? " (JSON has no comments)"
+      : /,\s*[}\]]$/.test(text.slice(Math.max(0, Number(offset) - 40), Number(offset) + 1))
+        ? " (no comma may follow the last item)"
+        : "";
     throw notes.error(`${place}not valid JSON: ${message.replace(/\s+/g, " ")}${hint}`);
   }
 }

@@ -1,12 +1,28 @@
 import { LIMITS, overLimit } from "./limits.js";
 import { listed, type Notes, quoted } from "./notes.js";
 import { parseNumeral } from "./numbers.js";
+import { HEADER_ROWS } from "./sheet/columns.js";
 import { visitRows } from "./sheet/delimited.js";
 import { textOf } from "./sheet/sheet.js";
 import { cleanName, decodeText } from "./text.js";
 import { parseClockTime } from "./times.js";
 import type { Call, Timetable } from "./timetable.js";
 import type { Members } from "./zip.js";
+
+const FIELDS = [
+  "trip_id",
+  "trip_short_name",
+  "stop_id",
+  "stop_name",
+  "stop_code",
+  "parent_station",
+  "stop_sequence",
+  "arrival_time",
+  "departure_time",
+  "shape_dist_traveled",
+  "pickup_type",
+  "drop_off_type",
+];
 
 type Field = (name: string) => string;
 
@@ -19,15 +35,25 @@ async function visitFile(
   const read = [...members].find(([name]) => name.toLowerCase().split("/").at(-1) === file)?.[1];
   if (!read) return;
   const text = decodeText(await read(), notes);
+  // The header is the first line that names an id, so titles may stand above it.
+  const lines = text.slice(0, 10_000).split("\n", HEADER_ROWS);
+  const header = lines.find((line) => /(stop|trip)[_ ]?id/i.test(line)) ?? "";
+  const key = (name: string): string => name.toLowerCase().replace(/[\s_]/g, "");
   let columns: Map<string, number> | undefined;
-  visitRows(text, /[,;\t]/.exec(text)?.[0] ?? ",", notes, (cells, row) => {
-    if (cells.every((cell) => cell.trim() === "")) return;
+  let width = 0;
+  visitRows(text, /[,;\t]/.exec(header)?.[0] ?? ",", notes, (cells, row) => {
     const known = columns;
-    if (!known) columns = new Map(cells.map((cell, i) => [textOf(cell).toLowerCase(), i]));
-    else if (cells.slice(known.size).some((cell) => cell.trim() !== ""))
+    if (!known) {
+      const keys = cells.map((cell) => key(textOf(cell)));
+      if (keys.includes("stopid") || keys.includes("tripid"))
+        [columns, width] = [new Map(FIELDS.map((name) => [name, keys.indexOf(key(name))])), keys.length];
+    } else if (cells.length > width && cells.slice(width).some((cell) => cell.trim() !== ""))
       throw notes.error(`${file}, row ${row}: there are more cells than headings`);
-    else visit((name) => textOf(cells[known.get(name) ?? -1]), row);
+    else if (cells.some((cell) => cell.trim() !== "")) visit((name) => textOf(cells[known.get(name) ?? -1]), row);
   });
+  for (const title of file === "stop_times.txt" ? header.split(/[,;\t]/).map(textOf) : [])
+    if (title && !FIELDS.some((name) => key(name) === key(title)))
+      notes.ignore(`the column ${quoted(title)} of ${file}`);
 }
 
 /** One trip of a feed, by its trip_id or trip_short_name. A feed of one trip needs no choice. */

@@ -10,14 +10,18 @@ import { LENGTH } from "./units.js";
 
 /** A timetable's rounded position is the track's stop of that name if they are this close, m. */
 const SAME_STATION = 100;
+const LONGEST_STATION = 1000;
 /** How far a trip's distances may be from the track's, as a share of the distance, on top of `SAME_STATION`. */
 const DISTANCE_ERROR = 0.02;
 
 /** Looks a track's stops up by name. */
 export function stopFinder(track: Track): (name: string) => Stop[] {
   const byKey = new Map<string, Stop[]>();
-  for (const stop of track.stops)
-    if (stop.name) byKey.set(nameKey(stop.name), [...(byKey.get(nameKey(stop.name)) ?? []), stop]);
+  for (const stop of track.stops) {
+    const key = nameKey(stop.name ?? "");
+    if (!byKey.has(key)) byKey.set(key, []);
+    if (stop.name) byKey.get(key)?.push(stop);
+  }
   return (name) => {
     const found = byKey.get(nameKey(name)) ?? [];
     return found.some((stop) => stop.name === name) ? found.filter((stop) => stop.name === name) : found;
@@ -44,10 +48,11 @@ export function placeCalls({ calls, runsOn }: Timetable, track: Track, notes: No
       return { ...call, post: posts[0] };
     }
     const near = posts.find((post) => Math.abs(post - (call.post ?? 0)) <= SAME_STATION);
-    if (posts.length > 0 && near === undefined)
-      notes.warn(
-        `${call.place}: ${quoted(call.names[0])} is put at ${describePosition(call.post)}, though the track has it at ${describePosition(posts[0])}`,
-      );
+    if (posts.length > 0 && near === undefined) {
+      const conflict = `${call.place}: ${quoted(call.names[0])} is put at ${describePosition(call.post)}, though the track has it at ${describePosition(posts[0])}`;
+      if (posts.some((post) => Math.abs(post - (call.post ?? 0)) <= LONGEST_STATION)) notes.warn(conflict);
+      else notes.fail(conflict);
+    }
     return { ...call, post: posts.includes(call.post) ? call.post : (near ?? call.post) };
   });
   const measured = named.every((call) => call.post !== undefined) ? named : placeByDistance(named, track, notes);

@@ -24,6 +24,14 @@ export function readWith<Schema extends z.ZodType>(schema: Schema, document: unk
   return result.data as z.output<Schema>;
 }
 
+const FIELDS = new WeakMap<z.core.$ZodShape, Map<string, string>>();
+
+function fieldsByKey(shape: z.core.$ZodShape): Map<string, string> {
+  const fields = FIELDS.get(shape) ?? new Map(Object.keys(shape).map((name) => [nameKey(name), name]));
+  FIELDS.set(shape, fields);
+  return fields;
+}
+
 class Tidier {
   private readonly path: PropertyKey[] = [];
 
@@ -93,9 +101,7 @@ class Tidier {
   private object(shape: z.core.$ZodShape, fields: Record<string, unknown>): unknown {
     const tidied: Record<string, unknown> = {};
     for (const [key, value] of Object.entries(fields)) {
-      const name = Object.hasOwn(shape, key)
-        ? key
-        : Object.keys(shape).find((known) => nameKey(known) === nameKey(key));
+      const name = Object.hasOwn(shape, key) ? key : fieldsByKey(shape).get(nameKey(key));
       const field = (): string => quoted(placeOf([...this.path.filter((step) => typeof step === "string"), key]));
       if (name === undefined) {
         // In YAML, {value: 33,3} is the value 33 and the key 3.

@@ -3,6 +3,7 @@ import type { Journey, TimingPoint } from "../model/journey.js";
 import type { Restriction } from "../model/track.js";
 import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
+import { nameKey } from "./text.js";
 
 /** A row of a timetable, not yet placed on a track. */
 export interface Call {
@@ -137,6 +138,8 @@ function mergeRows(calls: readonly PlacedCall[], notes: Notes): PlacedCall[] {
       merged.push(call);
       continue;
     }
+    if (call.names[0] && last.names[0] && nameKey(call.names[0]) !== nameKey(last.names[0]) && call.stop && last.stop)
+      notes.fail(`${call.place}: this stop is at the same place as that of ${last.place}, so the leg has no length`);
     // With one column of times, a stop's second row is its departure.
     if (
       call.stop &&

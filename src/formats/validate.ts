@@ -14,6 +14,9 @@ export function describeIssues(issue: z.core.$ZodRawIssue): string | undefined {
   const given = typeof input === "object" ? (input === null ? "an empty value" : "this") : quoted(input);
   if (code === "invalid_value") return `${given} is not one of ${issue.values.join(", ")}`;
   if (code === "invalid_type" && issue.expected === "number") return `${given} is not a number`;
+
+  if (code === "too_small" && issue.inst instanceof z.ZodTuple)
+    return `this row has fewer than its ${issue.minimum} values`;
   if (code === "too_big" && issue.inst instanceof z.ZodTuple)
     return `this row has more than its ${issue.maximum} values; is there a decimal comma?`;
   return undefined;

@@ -114,6 +114,9 @@ export function findDelimiter(start: string): string | undefined {
 }
 
 export function looksLikeGtfs(start: string): boolean {
-  const [header] = start.toLowerCase().split("\n", 1);
-  return header.includes("trip_id") && header.includes("stop_sequence");
+  return start.split("\n", HEADER_ROWS).some(isGtfsHeader);
+}
+
+function isGtfsHeader(line: string): boolean {
+  return /trip[_ ]?id/i.test(line) && /stop[_ ]?sequence/i.test(line);
 }

@@ -30,7 +30,9 @@ export function findTable(sheet: Sheet): Table | undefined {
   if (top < 0) return undefined;
   const titles = texts(top);
   const below = texts(top + 1).map((text) => text.replace(/^[([](.*)[)\]]$/, "$1"));
-  const hasUnits = below.some(isUnit) && !below.some((text) => /^[-+]?[.,]?\d/.test(text));
+  const hasUnits = below.some(isUnit)
+    ? !below.some((text) => /^[-+]?[.,]?\d/.test(text))
+    : below.includes("-") && below.every((text) => /^-*$/.test(text));
 
   const headings = titles.map(parseHeading);
   const columns: Partial<Record<Role, Column>> = {};
@@ -61,9 +63,13 @@ export function findTable(sheet: Sheet): Table | undefined {
       known.every(({ index, title }) => textOf(cells[index]) === title)
     )
       continue;
-    if (/^(#\s|\/\/)/.test(textOf(cells[0]))) continue;
+    if (typeof cells[0] === "string" && /^(#\s|\/\/)/.test(cells[0])) continue;
     rows.push(cells);
     numbers.push(i + 1);
+  }
+  if (rows.at(-1)?.some((cell) => /^(total|sum|summe|gesamt):?$/i.test(textOf(cell)))) {
+    rows.pop();
+    numbers.pop();
   }
   return { sheet, columns, unknown, rivals, rows, numbers, width: titles.length };
 }

@@ -78,7 +78,10 @@ export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string
   let [low, high] = [Infinity, -Infinity];
   for (const { posts, untils } of placed)
     for (const list of [posts, untils])
-      for (const post of list) if (post !== undefined) [low, high] = [Math.min(low, post), Math.max(high, post)];
+      for (const post of list) {
+        low = Math.min(low, post ?? low);
+        high = Math.max(high, post ?? high);
+      }
   const falls = postsFall(placed[tables.indexOf(main)], series["speed limit"]?.marks ?? [], notes);
   const [first, last] = falls ? [high, low] : [low, high];
   const named = placed.map((part) => readPlaces(part, notes));
@@ -203,6 +206,7 @@ function readPlaces({ table, posts }: Placed, notes: Notes): Pick<Survey, "stops
     flags.some((text) => YES.test(text)) &&
     (!!columns.station || flags.every((text) => !text || YES.test(text) || NO.test(text)));
   posts.forEach((post = 0, row) => {
+    if (!(stations[row] || flags[row] || kinds[row] || signalNames[row])) return;
     const [station = "", flag = "", kind = "", signal = ""] = [stations[row], flags[row], kinds[row], signalNames[row]];
     if (signal && !NO.test(signal))
       signals.push({ post, name: /^(x|yes|true)$/i.test(signal) ? undefined : cleanName(signal) });

@@ -98,7 +98,10 @@ function rowsOf(text: string, book: Book, notes: Notes): Sheet["rows"] {
       reading = name === "v" || name === "t";
       if (name === "c") {
         column = attributes.r ? columnOf(attributes.r) : column + 1;
-        [type, style, content, formula] = [attributes.t, attributes.s, undefined, false];
+        type = attributes.t;
+        style = attributes.s;
+        content = undefined;
+        formula = false;
       } else if (name === "row") [row, column] = [Number(attributes.r ?? row + 1), 0];
       else if (name === "f") formula = true;
     },

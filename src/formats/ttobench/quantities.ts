@@ -11,7 +11,8 @@ export function unit<Name extends string>(units: Record<Name, number>): Unit<Nam
 
 export const amount = z.number().nonnegative();
 export const positive = z.number().positive();
-export const infinity = z.enum(["infinity"]);
+export const numberOrInfinity = (number: z.ZodNumber): z.ZodUnion<[z.ZodNumber, Unit<"infinity">]> =>
+  z.union([number, z.enum(["infinity"])], { error: 'must be a number or "infinity"' });
 
 export function quantity<Name extends string>(
   units: Record<Name, number>,

@@ -6,12 +6,12 @@ import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
 import { readWith, unused } from "../tidy.js";
 import { AREA, LENGTH, SLOPE, SPEED } from "../units.js";
-import { amount, infinity, metadata, metres, names, positive, quantity, si, unit } from "./quantities.js";
+import { amount, metadata, metres, names, numberOrInfinity, positive, quantity, si, unit } from "./quantities.js";
 
 const position = unit(LENGTH);
 const velocity = unit(SPEED);
 const at = z.number();
-const radius = z.union([z.number(), infinity]);
+const radius = numberOrInfinity(z.number());
 const places = z.object({ unit: position, values: z.array(at), names });
 const headOnly = z
   .array(z.int().nonnegative())
@@ -159,6 +159,8 @@ function readPlaces(field: string, { unit, values, names }: z.output<typeof plac
 }
 
 function readStops(field: z.output<typeof places>, notes: Notes): Stop[] {
+  if (field.values.some((value, i) => value > field.values[i + 1]))
+    notes.warn("stops: they are out of order, and were sorted by position");
   const stops = readPlaces("stops", field, notes).sort(byPosition);
   const twice = stops.find((stop, i) => stop.position === stops[i + 1]?.position);
   if (twice) notes.fail(`stops: two are at ${describePosition(twice.position)}, so the leg between them has no length`);

@@ -18,7 +18,7 @@ import {
   SPEED,
   TIME,
 } from "../units.js";
-import { amount, infinity, metadata, positive, quantity, si, unit } from "./quantities.js";
+import { amount, metadata, numberOrInfinity, positive, quantity, si, unit } from "./quantities.js";
 
 const velocity = unit(SPEED);
 const forceCurve = z.object({
@@ -50,7 +50,7 @@ export const trainSchema = z.object({
   "max reg braking power": quantity(POWER).optional(),
   "reg braking curve": forceCurve.optional().describe("In place of max reg braking force and power"),
   "max pn braking force": z
-    .object({ unit: unit(FORCE), value: z.union([amount, infinity]) })
+    .object({ unit: unit(FORCE), value: numberOrInfinity(amount) })
     .optional()
     .describe("With infinity, the train brakes at its max deceleration or deceleration curve on every gradient"),
   "max acceleration": quantity(ACCELERATION, positive).optional(),
