@@ -1,8 +1,9 @@
 import { InfeasibleError } from "../model/errors.js";
 import { departureAfter, type Journey, startTime, type TimingPoint } from "../model/journey.js";
+import { rangeOf } from "../model/law.js";
 import type { Scenario } from "../model/scenario.js";
-import type { Factors, Quantity, Uncertainty } from "../model/uncertainty.js";
-import { TIME_TOLERANCE } from "../model/units.js";
+import { factorsOf, type Quantity, type Uncertainty } from "../model/uncertainty.js";
+import { KMH, TIME_TOLERANCE } from "../model/units.js";
 import { buildCourse } from "../simulation/course.js";
 import { minTimePolicy } from "../simulation/min-time.js";
 import { driveRun } from "../simulation/run.js";
@@ -159,14 +160,17 @@ class Freedom {
 const IMPLIED = 0.005;
 
 /** From each timing point to the next, for the fastest run of the strongest train that the law allows. */
-function leastRunningTimes(scenario: Scenario, { local, run }: Uncertainty): number[] {
-  const extreme = (quantity: Quantity, end: "min" | "max"): number =>
-    1 + (local?.[quantity]?.[end] ?? 0) + (run?.[quantity]?.[end] ?? 0);
-  const strongest: Factors = {
-    force: Math.max(1, extreme("force", "max")),
-    power: Math.max(1, extreme("power", "max")),
-    resistance: Math.min(1, extreme("resistance", "min")),
-  };
+function leastRunningTimes(scenario: Scenario, { local, run, load, headwindKmh }: Uncertainty): number[] {
+  const [least, most] = [0, 1];
+  const mass = Math.min(1, 1 + rangeOf(load)[least]);
+  const extreme = (quantity: Quantity, end: number): number =>
+    1 + rangeOf(local?.[quantity])[end] + rangeOf(run?.[quantity])[end];
+  const strongest = factorsOf({
+    force: Math.max(1, extreme("force", most)) / mass,
+    power: Math.max(1, extreme("power", most)) / mass,
+    resistance: Math.min(1, extreme("resistance", least)),
+    headwind: Math.min(0, rangeOf(headwindKmh)[least]) * KMH,
+  });
   const course = buildCourse(scenario);
   const { times } = driveRun(course, minTimePolicy(course), { disturbance: { factorsAt: () => strongest } });
   return scenario.journey.points.map((_, i) => {
