@@ -10,6 +10,8 @@ export const LIMITS = {
   values: 10_000_000,
   lineLength: 100_000,
   nesting: 64,
+  /** So that no change of unit overflows. */
+  magnitude: 1e30,
   trackLength: 20_000_000,
   timingPoints: 5000,
   restrictions: 10_000,

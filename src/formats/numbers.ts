@@ -1,3 +1,5 @@
+import { LIMITS } from "./limits.js";
+
 export type DecimalMark = "." | ",";
 
 /** A number as it was typed, and what follows it. */
@@ -30,7 +32,9 @@ export function parseNumeral(text: string): Numeral | undefined {
   const mark = spelling[1];
   const bare = mark === "," ? digits.replace(/[ '.]/g, "").replace(",", ".") : digits.replace(/[ ',]/g, "");
   const value = Number(sign + bare + exponent);
-  return Number.isFinite(value) ? { value, unit, mark, ambiguous: !exponent && AMBIGUOUS.test(digits) } : undefined;
+  return Math.abs(value) <= LIMITS.magnitude
+    ? { value, unit, mark, ambiguous: !exponent && AMBIGUOUS.test(digits) }
+    : undefined;
 }
 
 export function ambiguity({ value }: Numeral): string {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { isRecord } from "./document.js";
+import { LIMITS } from "./limits.js";
 import { type Notes, quoted } from "./notes.js";
 import { ambiguity, parseNumeral } from "./numbers.js";
 import { nameKey } from "./text.js";
@@ -41,6 +42,8 @@ class Tidier {
     const { def } = (schema as z.core.$ZodTypes)._zod;
     switch (def.type) {
       case "number":
+        if (typeof value === "number" && Number.isFinite(value) && Math.abs(value) > LIMITS.magnitude)
+          this.notes.fail(`${placeOf(this.path)}: ${value} is out of range`);
         return typeof value === "string" ? this.number(value) : value;
       case "string":
         return typeof value === "number" ? String(value) : value;

@@ -27,6 +27,7 @@ export function cutSections(line: Line, leg: Leg, breaks: readonly number[] = []
     limits.breaks,
     slopes.breaks,
     trackBreaks(line.track, leg),
+    stoppingBreaks(line, leg),
     leg.points.map((point) => point.position),
     breaks,
   ]
@@ -34,6 +35,12 @@ export function cutSections(line: Line, leg: Leg, breaks: readonly number[] = []
     .filter((position) => position > leg.start && position < leg.end);
   const edges = Float64Array.from(new Set([leg.start, leg.end, ...inside])).sort();
   return Array.from(edges.subarray(1), (end, i) => sectionBetween(line, limits, slopes, edges[i], end));
+}
+
+/** With build-up the deceleration fades towards a stop, and only short pieces there let every solver agree on its time. */
+function stoppingBreaks({ train }: Line, leg: Leg): number[] {
+  if (!train.buildUp || !leg.points[leg.points.length - 1].stop) return [];
+  return Array.from({ length: 20 }, (_, i) => leg.end - 5 * 1.25 ** i);
 }
 
 function trackBreaks(track: Track, leg: Leg): number[] {

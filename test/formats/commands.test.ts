@@ -41,6 +41,15 @@ test("check shows names and clock times, and exits with 3 if the time is too sho
   expect(stderr).toMatch(/10 s late at B/);
 });
 
+test("fastest shows when a train that waits for its departures arrives", () => {
+  const track = "km,limit (km/h),station\n0,72,A\n2,72,B\n4,72,C";
+  const { stdout } = coastline(
+    "fastest",
+    ...flags(files({ track, journey: "station,time\nA,23:55\nB,23:59\nC,0:03" })),
+  );
+  expect(stdout).toMatch(/B \(2000 m\) to C \(4000 m\) +140.00 +23:59:00 +00:01:20/);
+});
+
 test("convert writes files that give the result of the flags", () => {
   const scenario = [
     ...flags({ track: example("line.csv"), train: example("railcar.yaml") }),

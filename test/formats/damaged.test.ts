@@ -150,6 +150,7 @@ describe("each limit gives a clear refusal", () => {
       /2,000,000 rows/,
     ],
     ["a long line", () => `${header}${"1".repeat(LIMITS.lineLength)},1\n`, /line 2: more than 100,000 characters/],
+    ["a number that would overflow", () => `${header}0,1e308\n2,80`, /"1e308" is not a number/],
     ["too many rows", () => header + "\n".repeat(LIMITS.rows), /2,000,000 rows/],
     ["an endless track", () => `${header}0,80\n1e9,80`, /20,000 km/],
     [

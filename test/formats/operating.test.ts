@@ -64,6 +64,10 @@ describe("operating rules", () => {
     await expect(load({ etcsBraking: true })).rejects.toThrow(/no ETCS braking data/);
   });
 
+  test("build-up costs a stop from 20 m/s about T (1 + ln(v / 10 km/h))", async () => {
+    expect(await timeOf({ brakeBuildUpS: 3 })).toBeCloseTo(140 + 3 * (1 + Math.log(7.2)), 0);
+  });
+
   test("from any point of the protection curve, a train whose brake acts late still meets its target", () => {
     fc.assert(
       fc.property(

@@ -26,6 +26,8 @@ describe("an untidy sheet gives the track of a clean one", () => {
     "unsorted and repeated rows": [0, 2, 1, 3, 2].map((i) => lines[i]).join("\n"),
     "units in the cells":
       "position,limit,slope,stop\n0 m,80 km/h,0,Zürich\n1.2505 km,100km/h,−0.25 %,\n3+000,100 kph,level,Bern",
+    "lengths for positions":
+      'Length (m),"Speed limit\n(km/h)",GRADIENTS ‰,STATIONS\n1250.5,80,0,Zürich\n1749.5,100,-2.5,\n,,,Bern',
     "a row of units": clean.replace(lines[0], "chainage,v max,grade,name\nm,km/h,permille,"),
     "empty cells for no change":
       "position_m,limit_kmh,gradient_permil,station\n0,80,0,Zürich\n1250.5,100,-1 in 400,\n3000,,,Bern",

@@ -4,12 +4,13 @@ import { AREA, factorOf, LENGTH, SLOPE, SPEED, TIME } from "../units.js";
 /** The headings of each column, as `nameKey` writes them. Those after the bar yield to those before it. */
 const HEADINGS = {
   position: `position pos chainage kilometre kilometer kilometrepost kilometerpost kmpost kilometrage kilometrierung mileage milepost
-    post pk startposition positionfrom fromposition streckenkilometer | from start begin von de distance dist distanz entfernung`,
+    post pk startposition positionfrom fromposition streckenkilometer | from start begin von de distance dist distanz entfernung s`,
   until: "endposition positionto toposition | to end until bis ende",
+  length: "sectionlength | length lange longueur lengte",
   limit: `speedlimit limit linespeed permittedspeed permissiblespeed maxspeed maximumspeed vmax vlimit vzul hochstgeschwindigkeit
     vitesselimite vitessemax maxsnelheid speedlimits | speed velocity v geschwindigkeit vitesse snelheid velocita velocidad`,
   gradient:
-    "gradient gradients grade slope incline inclination steigung neigung langsneigung pente declivite helling pendenza pendiente | resistance",
+    "gradient gradients grade slope incline inclination steigung neigung langsneigung pente declivite helling pendenza pendiente | resistance i",
   radius: "radius curveradius curve bogenradius rayon boogstraal raggio",
   tunnel: "tunnel tunnelcrosssection crosssection tunnelarea",
   unpowered: "unpowered nopower neutralsection",
@@ -58,7 +59,7 @@ export function isUnit(text: string): boolean {
 /** Reads `Speed limit (km/h)`, `speed_kmh`, `Gradient in ‰`, `km from` or a bare `km`. */
 export function parseHeading(cell: string): Heading | undefined {
   if (cell.length > 80) return undefined;
-  const text = cell.normalize("NFKC").replaceAll('"', "").trim();
+  const text = cell.normalize("NFKC").replaceAll('"', "").replace(/\s+/g, " ").trim();
   const named = (name: string, unit?: string): Heading | undefined => {
     const heading = BY_KEY.get(nameKey(name));
     // To some tools a station is a chainage.
@@ -68,18 +69,16 @@ export function parseHeading(cell: string): Heading | undefined {
   const bracketed = /^(.*?)[([](.*)[)\]]$/.exec(text);
   if (bracketed) {
     const unit = bracketed[2].trim().replace(/^in /i, "");
-    return (
-      named(bracketed[1], unit) ?? (bracketed[1].trim().toLowerCase() === "km" ? named("position", unit) : undefined)
-    );
+    return named(bracketed[1], unit) ?? (bracketed[1].trim().toLowerCase() === "km" ? named(unit, "km") : undefined);
   }
+  const whole = /[%‰]/.test(text) ? undefined : named(text);
+  if (whole) return /^(kilomet|kmpost|pk|streckenkilo)/.test(nameKey(text)) ? { ...whole, unit: "km" } : whole;
   for (let cut = 1; cut < text.length; cut++) {
     if (!/[\s_,/\-A-Z%‰]/.test(text[cut])) continue;
     const [left, right] = [text.slice(0, cut), text.slice(cut).replace(/^[\s_,/-]*(in )?/, "")];
     const found = (isUnit(right) && named(left, right)) || (/^(km|m)$/i.test(left) && named(right, left));
     if (found) return found;
   }
-  const heading = named(text);
-  if (heading) return /^(kilomet|kmpost|pk|streckenkilo)/.test(nameKey(text)) ? { ...heading, unit: "km" } : heading;
   const bare = (
     [
       ["position", LENGTH],
@@ -90,10 +89,12 @@ export function parseHeading(cell: string): Heading | undefined {
   return bare && { role: bare[0], weak: !/^km$/i.test(text), unit: text };
 }
 
+const PLACES: readonly Role[] = ["position", "length", "station", "stop"];
+
 /** How well a row would do as the header: how many kinds of column it names. One that says no place is no header. */
 export function headerScore(cells: readonly string[]): number {
   const roles = new Set(cells.flatMap((cell) => (/\p{L}|[%‰]/u.test(cell) ? (parseHeading(cell)?.role ?? []) : [])));
-  return roles.size >= 2 && (roles.has("position") || roles.has("station") || roles.has("stop")) ? roles.size : 0;
+  return roles.size >= 2 && PLACES.some((role) => roles.has(role)) ? roles.size : 0;
 }
 
 /** A header may stand this far down, under titles and notes. */
@@ -101,7 +102,7 @@ export const HEADER_ROWS = 50;
 
 /** The separator under which some line is the best header. */
 export function findDelimiter(start: string): string | undefined {
-  const lines = start.split("\n", HEADER_ROWS);
+  const lines = start.replace(/"[^"]{0,80}"/g, (cell) => cell.replaceAll("\n", " ")).split("\n", HEADER_ROWS);
   const scores = [";", "\t", "|", ","].map((delimiter) => {
     const cells = new RegExp(`(?:"[^"]*"|[^"${delimiter}])+`, "g");
     return {

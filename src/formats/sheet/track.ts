@@ -1,10 +1,11 @@
 import type { Track } from "../../model/track.js";
 import { listed, type Notes, quoted } from "../notes.js";
 import { type Characteristic, type Mark, type Series, type Survey, trackFromSurvey } from "../survey.js";
-import { cleanName, stem } from "../text.js";
+import { stem } from "../text.js";
 import { AREA, LENGTH, SLOPE, SPEED } from "../units.js";
 import type { Role } from "./columns.js";
-import { NO, type Quantity, readPosts, readQuantities, readTexts, type Values, YES } from "./quantities.js";
+import { type Placed, placeRows, postsFall, readPlaces } from "./positions.js";
+import { NO, type Quantity, readQuantities, readTexts, type Values, YES } from "./quantities.js";
 import type { Sheet } from "./sheet.js";
 import { checkShape, describeRow, type Table, tablesIn } from "./table.js";
 import { isTimetable } from "./timetable.js";
@@ -30,6 +31,7 @@ const QUANTITIES: readonly [Characteristic, Role, Quantity][] = [
 const USED: readonly Role[] = [
   "position",
   "until",
+  "length",
   "unpowered",
   "signal",
   "station",
@@ -38,19 +40,13 @@ const USED: readonly Role[] = [
   ...QUANTITIES.map((entry) => entry[1]),
 ];
 
-interface Placed {
-  readonly table: Table;
-  readonly posts: Values;
-  readonly untils: Values;
-}
-
 /** A workbook may keep limits, gradients and stations on sheets of their own. */
 export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string[], notes: Notes): Track {
   const tables = tablesIn(
     sheets,
     wanted,
     (table) =>
-      !!table.columns.position &&
+      !!(table.columns.position ?? table.columns.length) &&
       (!isTimetable(table) || !!table.columns.gradient || /limit/i.test(table.columns.limit?.title ?? "")),
   );
   const main = tables.find((table) => table.columns.limit);
@@ -62,7 +58,10 @@ export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string
   }
   for (const sheet of sheets)
     if (!tables.some((table) => table.sheet === sheet)) notes.ignore(`for the track, the sheet ${quoted(sheet.name)}`);
-  const placed = tables.map((table) => place(table, notes));
+  const placed = tables.map((table) => {
+    checkShape(table, USED, notes);
+    return placeRows(table, notes);
+  });
   const series: Survey["series"] = {};
   for (const part of placed) {
     for (const [kind, values] of readColumns(part.table, notes)) {
@@ -96,29 +95,6 @@ export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string
   return trackFromSurvey({ name: stem(notes.file), first, last, series, stops, signals }, notes);
 }
 
-function place(table: Table, notes: Notes): Placed {
-  checkShape(table, USED, notes);
-  const { position, until } = table.columns;
-  const posts = readPosts(table, position, notes);
-  const untils = readPosts(table, until && { ...until, unit: until.unit ?? position?.unit }, notes);
-  readTexts(table, position).forEach((text, row) => {
-    if (/^[-–—]*$/.test(text)) notes.fail(`${describeRow(table, row)}: the position is missing`);
-  });
-  const spans = untils.flatMap((end, row) =>
-    end === undefined ? [] : { row, ends: [posts[row] ?? end, end].sort((a, b) => a - b) },
-  );
-  let reach: number | undefined;
-  // Sheets that list only curves, tunnels or restrictions have gaps by nature.
-  for (const { row, ends } of table.columns.limit || table.columns.gradient
-    ? spans.sort((a, b) => a.ends[0] - b.ends[0])
-    : []) {
-    if (reach !== undefined && ends[0] > reach)
-      notes.fail(`${describeRow(table, row)}: no row covers ${reach} to ${ends[0]} m`);
-    reach = Math.max(reach ?? -Infinity, ends[1]);
-  }
-  return { table, posts, untils };
-}
-
 function readColumns(table: Table, notes: Notes): [Characteristic, Values][] {
   const read = QUANTITIES.flatMap(([kind, role, quantity]): [Characteristic, Values][] => {
     if (!table.columns[role]) return [];
@@ -137,7 +113,7 @@ function seriesOf(kind: Characteristic, values: Values, { table, posts, untils }
   const describe = (row: number): string => describeRow(table, row);
   const always = kind === "speed limit" || kind === "gradient";
   // A column that never says where a curve or tunnel ends leaves that to its empty cells.
-  const blank = !always && !table.columns.until && !values.includes(0) ? 0 : undefined;
+  const blank = !always && !table.columns.until && !table.columns.length && !values.includes(0) ? 0 : undefined;
   const valued = new Set(blank === undefined ? [] : posts.filter((_, row) => values[row] !== undefined));
   const marks: Mark[] = [];
   const empty: number[] = [];
@@ -162,66 +138,4 @@ function seriesOf(kind: Characteristic, values: Values, { table, posts, untils }
       `${describe(slips[0])}${slips.length > 1 ? ` and ${slips.length - 1} more` : ""}: the ${kind} is empty, so the one before it holds`,
     );
   return { marks, describe };
-}
-
-/** Whether the line runs towards falling posts. */
-function postsFall({ table, posts, untils }: Placed, limits: readonly Mark[], notes: Notes): boolean {
-  let [rises, falls] = [0, 0];
-  const byEnds = untils.some((until) => until !== undefined);
-  posts.forEach((post = 0, row) => {
-    const step = ((byEnds ? untils[row] : posts[row + 1]) ?? post) - post;
-    if (step > 0) rises++;
-    if (step < 0) falls++;
-  });
-  if (falls === 0) return false;
-  if (rises > 0 && byEnds) throw notes.error("some rows run towards rising positions and others towards falling ones");
-  // A row with no limit at the highest post can only be the end of a rising line.
-  const top = posts.reduce<number>((most, post) => Math.max(most, post ?? most), -Infinity);
-  if (byEnds || (rises === 0 && limits.some((mark) => mark.post === top))) {
-    notes.warn(
-      "the positions fall, so the line runs that way: each row holds up to the next, with its gradient in that direction",
-    );
-    return true;
-  }
-  if (falls >= 4 * rises && limits.some((mark) => mark.post === top)) {
-    const row = posts.findIndex((post = 0, i) => i > 0 && post > (posts[i - 1] ?? 0));
-    throw notes.error(
-      `${describeRow(table, row)}: the positions fall, but rise here, so the direction is not clear; put the rows in the order of travel`,
-    );
-  }
-  notes.warn("the rows are out of order, and were sorted by rising position");
-  return false;
-}
-
-function readPlaces({ table, posts }: Placed, notes: Notes): Pick<Survey, "stops" | "signals"> {
-  const { columns, sheet } = table;
-  const [stations, flags, kinds, signalNames] = [columns.station, columns.stop, columns.kind, columns.signal].map(
-    (column) => readTexts(table, column),
-  );
-  const [stops, signals]: { post: number; name?: string }[][] = [[], []];
-  const labels = columns.station ? stations : flags;
-  const isNumber = (text: string): boolean => /^-?[\d.]+$/.test(text);
-  const worded = sheet.delimiter === "," && labels.some((text) => /\p{L}/u.test(text));
-  const flagged =
-    flags.some((text) => YES.test(text)) &&
-    (!!columns.station || flags.every((text) => !text || YES.test(text) || NO.test(text)));
-  posts.forEach((post = 0, row) => {
-    if (!(stations[row] || flags[row] || kinds[row] || signalNames[row])) return;
-    const [station = "", flag = "", kind = "", signal = ""] = [stations[row], flags[row], kinds[row], signalNames[row]];
-    if (signal && !NO.test(signal))
-      signals.push({ post, name: /^(x|yes|true)$/i.test(signal) ? undefined : cleanName(signal) });
-    if (!station && !flag && !kind) return;
-    if (worded && isNumber(labels[row]) && table.rows[row].length <= table.width)
-      notes.fail(
-        `${describeRow(table, row)}: the stop is named ${quoted(labels[row])}; has a decimal comma moved the cells along?`,
-      );
-    const name = cleanName(station || (flagged ? "" : flag));
-    if (/signal/i.test(kind)) signals.push({ post, name });
-    else if (
-      flagged ? YES.test(flag) : kind ? YES.test(kind) : name && !/^[-–—|]+$/.test(name) && !(station && NO.test(flag))
-    )
-      stops.push({ post, name });
-    else if (kind && !NO.test(kind)) notes.ignore(`places of the type ${quoted(kind)}`);
-  });
-  return { stops, signals };
 }

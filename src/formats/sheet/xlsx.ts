@@ -141,7 +141,7 @@ function cellOf(content: string, type: string | undefined, shown: Shown | undefi
   if (type === "s") return strings[Number(content)] ?? "#missing text";
   if (type === "b") return content === "1" ? "true" : "false";
   const value = Number(content);
-  if ((type !== undefined && type !== "n") || !Number.isFinite(value)) return content;
+  if ((type !== undefined && type !== "n") || !(Math.abs(value) <= LIMITS.magnitude)) return content;
   if (shown === "percent") return `${Number((100 * value).toPrecision(14))} %`;
   if (shown !== "time" || value < 0 || value > 1e6) return value;
   const milliseconds = Math.round(value * DAY * 1000);
