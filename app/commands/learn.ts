@@ -13,6 +13,7 @@ import {
   withScenarioFlags,
 } from "../options.js";
 import { printResult, showProgress, warn } from "../output.js";
+import { reportOption } from "../report/option.js";
 import { seedOption, threadsOption, uncertaintyOption } from "../run-options.js";
 import { summaryLines } from "../summary-text.js";
 
@@ -25,6 +26,7 @@ interface Flags extends ScenarioFlags {
   seed: number;
   threads?: number;
   relax?: boolean;
+  report?: string;
   json?: boolean;
 }
 
@@ -41,6 +43,7 @@ export function register(program: Command): void {
     .addOption(seedOption())
     .addOption(threadsOption())
     .option("--relax", "widen windows that cannot be met, by the least that will do")
+    .addOption(reportOption())
     .addOption(jsonOption())
     .action(run);
 }
@@ -86,4 +89,11 @@ async function run(flags: Flags): Promise<void> {
     `To expect, from ${check.runs} fresh ${check.runs === 1 ? "run" : "runs"} (95% intervals):`,
     ...summaryLines(check).map((line) => `  ${line}`),
   ]);
+  if (flags.report === undefined) return;
+  const { withBenchmarks, writePolicyReport } = await import("../report/policy-report.js");
+  await writePolicyReport(flags.report, withBenchmarks(tables), {
+    seed: flags.seed,
+    threads: flags.threads,
+    parts: [...warnings],
+  });
 }

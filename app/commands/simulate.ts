@@ -3,6 +3,7 @@ import { MAX_RUNS, POLICIES, type PolicyName } from "../../src/simulation/sampli
 import { writeWhole } from "../files.js";
 import { decimal, jsonOption, whole } from "../options.js";
 import { printResult, showProgress } from "../output.js";
+import { reportOption } from "../report/option.js";
 import { seedOption, threadsOption, uncertaintyOption } from "../run-options.js";
 import { pointLines, summaryLines } from "../summary-text.js";
 
@@ -15,6 +16,7 @@ interface Flags {
   threads?: number;
   trace?: string;
   traceRun: number;
+  report?: string;
   json?: boolean;
 }
 
@@ -35,6 +37,7 @@ export function register(program: Command): void {
     .addOption(threadsOption())
     .option("--trace <file>", "write one run, step by step, as CSV")
     .option("--trace-run <n>", "which run to trace", whole(1, MAX_RUNS), 1)
+    .addOption(reportOption())
     .addOption(jsonOption())
     .action(run);
 }
@@ -64,4 +67,7 @@ async function run(file: string, flags: Flags): Promise<void> {
     "",
     ...pointLines(summary, journey),
   ]);
+  if (flags.report === undefined) return;
+  const { withBenchmarks, writePolicyReport } = await import("../report/policy-report.js");
+  await writePolicyReport(flags.report, withBenchmarks(tables, summary, flags.policy), options);
 }

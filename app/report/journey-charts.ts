@@ -15,6 +15,10 @@ export interface Curve {
   readonly dashed?: boolean;
 }
 
+export function describeScenario({ track, train }: Scenario): string {
+  return `Track: ${track.name}. Train: ${train.name}.`;
+}
+
 export function distanceAxis({ points }: Journey): Axis {
   return {
     label: "Position, km",

@@ -26,7 +26,7 @@ export function legendOf(layers: readonly Painted[], width: number): { svg: stri
     if (x > 0 && x + room > width) [x, y] = [0, y + ROW];
     const text = `<text x="${SWATCH}" dy="0.35em">${escapeHtml(label)}</text>`;
     const svg = `<g transform="translate(${x.toFixed(0)},${y})">${swatches}${text}</g>`;
-    x += room + 10;
+    x += room + 16;
     return svg;
   };
   const entries = names.slice(0, MOST_ENTRIES).map((name) => {

@@ -1,0 +1,79 @@
+import { optimise } from "../../src/baseline/optimise.js";
+import type { Optimum } from "../../src/baseline/optimum.js";
+import { ConvergenceError } from "../../src/baseline/refinement.js";
+import { InfeasibleError, InputError } from "../../src/model/errors.js";
+import { startTime } from "../../src/model/journey.js";
+import { Study } from "../../src/simulation/monte-carlo.js";
+import type { RunResult } from "../../src/simulation/run.js";
+import type { PolicyName, Sampling } from "../../src/simulation/sampling.js";
+import { type Summary, Tally } from "../../src/simulation/summary.js";
+import type { Method, Tables } from "../../src/tables/tables.js";
+import type { Pool } from "../../src/threads/pool.js";
+import { type NominalRun, nominalRun } from "./bands.js";
+import { nthColour } from "./palette.js";
+import type { Colour } from "./report.js";
+
+/** One way of driving the journey. */
+export interface Contender {
+  readonly tables: Tables;
+  /** `tables` by default. */
+  readonly policy?: PolicyName;
+  /** By default ADP, DDP, Paper, Static or MinTime. */
+  readonly name?: string;
+  /** From a study already made, to be shown in place of that of the report's own runs. */
+  readonly summary?: Summary;
+}
+
+export interface Outcome extends Required<Contender> {
+  readonly colour: Colour;
+  /** Those that did not stall. */
+  readonly runs: readonly RunResult[];
+  readonly nominal: NominalRun;
+}
+
+const NAMES: Record<Method | Exclude<PolicyName, "tables">, string> = {
+  adp: "ADP",
+  ddp: "DDP",
+  paper: "Paper",
+  static: "Static",
+  fastest: "MinTime",
+};
+
+/** Drives each contender through the same draws. */
+export async function driveAll(
+  pool: Pool,
+  contenders: readonly Contender[],
+  { uncertainty, ...sampling }: Sampling,
+  count: number,
+): Promise<Outcome[]> {
+  const outcomes: Outcome[] = [];
+  for (const { tables, policy = "tables", name, summary } of contenders) {
+    const [tally, runs] = [new Tally(tables.scenario.journey), [] as RunResult[]];
+    const study = new Study(pool, tables.scenario, uncertainty);
+    for await (const block of study.blocks(tables, { ...sampling, policy, runs: count })) runs.push(...block);
+    for (const run of runs) tally.add(run);
+    outcomes.push({
+      tables,
+      policy,
+      name: name ?? NAMES[policy === "tables" ? tables.method : policy],
+      colour: nthColour(outcomes.length),
+      summary: summary ?? tally.summary(),
+      runs: runs.filter((run) => run.stalledAt === undefined),
+      nominal: nominalRun(tables, policy, sampling.delay),
+    });
+  }
+  return outcomes;
+}
+
+/** The baseline of a train that starts `delay` seconds late, or the reason why there is none. */
+export function baselineFor({ scenario, objective }: Tables, delay: number): Optimum | string {
+  const [origin, ...rest] = scenario.journey.points;
+  const points = [{ ...origin, departure: startTime(scenario.journey) + delay }, ...rest];
+  try {
+    return optimise({ ...scenario, journey: { ...scenario.journey, points } }, { objective, allowMisses: true });
+  } catch (error) {
+    if (error instanceof InputError || error instanceof InfeasibleError || error instanceof ConvergenceError)
+      return error.message;
+    throw error;
+  }
+}
