@@ -15,7 +15,7 @@ import { bandOf } from "./bands.js";
 import { describeScenario } from "./journey-charts.js";
 import { writeReport } from "./page.js";
 import { policyMaps } from "./policy-map.js";
-import type { KeyFigure, Part, Report, Table } from "./report.js";
+import type { KeyFigure, Part, Table } from "./report.js";
 import { baselineFor, type Contender, driveAll, type Outcome } from "./study.js";
 import { distributionCharts, learningCharts, runCharts } from "./study-charts.js";
 
@@ -31,25 +31,21 @@ export interface PolicyReportOptions extends Pick<SimulateOptions, "uncertainty"
 const MOST_RUNS = 1000;
 const BAND_RUNS = 100;
 
-/** Sets policies side by side on the same draws. They share a journey, and the first gets the band and the maps. */
-export async function writePolicyReport(
-  file: string,
-  contenders: readonly Contender[],
-  options: PolicyReportOptions = {},
-): Promise<void> {
-  await writeReport(file, await policyReport(contenders, options));
-}
-
 /** The policy that a command has studied, then the others that its tables offer. */
 export function withBenchmarks(tables: Tables, summary?: Summary, first: PolicyName = "tables"): Contender[] {
   const others = POLICIES.filter((policy) => policy !== first);
   return [{ tables, policy: first, summary }, ...others.map((policy) => ({ tables, policy }))];
 }
 
-export async function policyReport(
+/**
+ * Sets policies side by side on the same draws, and returns how each did. They share a journey, and the first gets the
+ * band of runs.
+ */
+export async function writePolicyReport(
+  file: string,
   contenders: readonly Contender[],
   options: PolicyReportOptions = {},
-): Promise<Report> {
+): Promise<{ name: string; summary: Summary }[]> {
   if (contenders.length === 0) throw new InputError("a report needs at least one policy");
   const { tables } = contenders[0];
   const { scenario, objective } = tables;
@@ -65,7 +61,7 @@ export async function policyReport(
   const baselineKWh = optimum && (objective === "net" ? optimum.netEnergy : optimum.wheelEnergy) / KWH;
   const mapped = outcomes.find(({ policy }) => policy === "tables");
   const start = sampling.delay === 0 ? "" : ` The train starts ${signed(sampling.delay, 1)} s from its time.`;
-  return {
+  await writeReport(file, {
     title: options.title ?? scenario.journey.name,
     subtitle: `${describeScenario(scenario)} Learnt for the least ${objective} energy, at a risk of ${Number((100 * tables.risk).toPrecision(3))}%.${start}`,
     figures: [...(options.figures ?? []), ...keyFigures(first, baselineKWh)],
@@ -79,7 +75,8 @@ export async function policyReport(
       ...(mapped ? policyMaps(mapped.tables, mapped.nominal.rows) : []),
       ...learningCharts(outcomes),
     ],
-  };
+  });
+  return outcomes.map(({ name, summary }) => ({ name, summary }));
 }
 
 function energyOf({ summary, tables }: Outcome): number {
