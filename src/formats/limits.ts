@@ -12,6 +12,7 @@ export const LIMITS = {
   nesting: 64,
   /** So that no change of unit overflows. */
   magnitude: 1e30,
+  repeatedElements: 200_000,
   trackLength: 20_000_000,
   timingPoints: 5000,
   restrictions: 10_000,

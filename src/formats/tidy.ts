@@ -25,6 +25,7 @@ export function readWith<Schema extends z.ZodType>(schema: Schema, document: unk
   return result.data as z.output<Schema>;
 }
 
+const SAMPLE = 100;
 const FIELDS = new WeakMap<z.core.$ZodShape, Map<string, string>>();
 
 function fieldsByKey(shape: z.core.$ZodShape): Map<string, string> {
@@ -61,7 +62,7 @@ class Tidier {
         return tidied === value ? this.tidy(def.options[0], value) : tidied;
       }
       case "array":
-        return Array.isArray(value) ? value.map((item, i) => this.child(def.element, item, i)) : value;
+        return Array.isArray(value) ? this.list(def.element, value) : value;
       case "tuple":
         return Array.isArray(value)
           ? value.map((item, i) => (def.items[i] ? this.child(def.items[i], item, i) : item))
@@ -85,6 +86,13 @@ class Tidier {
     const tidied = this.tidy(schema, value);
     this.path.pop();
     return tidied;
+  }
+
+  /** A long list that is wrong from its start is cut short, since its problems would take long to gather. */
+  private list(element: z.core.$ZodType, items: readonly unknown[]): unknown[] {
+    const head = items.slice(0, SAMPLE).map((item, i) => this.child(element, item, i));
+    if (items.length <= SAMPLE || !head.some((item) => z.safeParse(element, item).success)) return head;
+    return items.map((item, i) => (i < SAMPLE ? head[i] : this.child(element, item, i)));
   }
 
   private number(text: string): unknown {

@@ -136,6 +136,12 @@ describe("each limit gives a clear refusal", () => {
     ["deep JSON", () => "[".repeat(1e6), /64 levels of nesting/],
     ["deep YAML", () => `stops: ${"[".repeat(1e5)}`, /nesting|depth/i],
     ["deep XML", () => "<a>".repeat(1e5), /64 levels of nesting/],
+    [
+      "an SFERA segment that is run again and again",
+      () =>
+        `<a><JourneyProfile>${'<SegmentProfileReference SP_ID="s"/>'.repeat(999)}</JourneyProfile><SegmentProfile SP_ID="s" SP_Length="1">${"<b/>".repeat(999)}</SegmentProfile></a>`,
+      /segments that are run again/,
+    ],
     ["XML entities", () => '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', /declares entities/],
     ["an archive that says it swells", () => resized(2e9), /256 MB once unpacked/],
     ["an archive that hides it", () => resized(100), /damaged: too many bytes/],

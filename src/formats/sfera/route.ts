@@ -1,5 +1,6 @@
 import { roundPosition } from "../../model/direction.js";
 import type { Stretch } from "../../model/track.js";
+import { LIMITS, overLimit } from "../limits.js";
 import { type Notes, quoted } from "../notes.js";
 import { parseNumeral } from "../numbers.js";
 import { cleanName, nameKey } from "../text.js";
@@ -77,7 +78,9 @@ export function routeOf(profiles: readonly XmlElement[], journey: XmlElement | u
   if (!journey && byId.size > 1)
     notes.warn("with no journey profile, the segments are joined in the order of the file");
   const references = journey && elementsAt(journey, "SegmentProfileReference");
-  let start = 0;
+  const sizeOf = (element: XmlElement): number => element.children.reduce((size, child) => size + sizeOf(child), 1);
+  const used = new Set<XmlElement>();
+  let [start, repeated] = [0, 0];
   const route = (references ?? [...byId.values()]).flatMap((element) => {
     const id = idOf(element);
     const profile = byId.get(id);
@@ -85,6 +88,10 @@ export function routeOf(profiles: readonly XmlElement[], journey: XmlElement | u
       notes.fail(`the segment profile ${quoted(id)} is ${profile ? "marked invalid" : "missing"}`);
       return [];
     }
+    if (used.has(profile)) repeated += sizeOf(profile);
+    used.add(profile);
+    if (repeated > LIMITS.repeatedElements)
+      throw notes.error(overLimit(LIMITS.repeatedElements, "elements in segments that are run again"));
     const length = numberOf(profile, "SP_Length", notes);
     if (length < 0) notes.fail(`${placeOf(profile, "SP_Length")}: must not be negative`);
     const reversed = keyword(element, "SP_Direction", ["Nominal", "Reverse"], notes) === "Reverse";
