@@ -1,6 +1,6 @@
 import type { BaselineResult } from "../src/baseline/baseline.js";
 import { describeTime } from "../src/model/clock.js";
-import { describePoint, type Journey } from "../src/model/journey.js";
+import { describePoint, describePosition, type Journey } from "../src/model/journey.js";
 import { columns } from "./output.js";
 
 /** With its sign, and never as minus zero. */
@@ -13,6 +13,7 @@ export function baselineLines(result: BaselineResult, journey: Journey): string[
   const { replay, solver } = result;
   const time = (seconds?: number, digits = 1): string =>
     seconds === undefined ? "" : describeTime(journey, seconds, digits);
+  const stall = replay.stalledAtM === undefined ? "" : `, until it stalled at ${describePosition(replay.stalledAtM)}`;
   const residual = Math.max(...Object.values(solver.residuals));
   return [
     ...columns([
@@ -39,7 +40,7 @@ export function baselineLines(result: BaselineResult, journey: Journey): string[
       return `Relaxed the ${bound} time at ${place} from ${time(fromS, 2)} to ${time(toS, 2)}`;
     }),
     `Least ${result.objective} energy: ${result.wheelKWh.toFixed(2)} kWh at the wheel, ${result.netKWh.toFixed(2)} kWh net, arriving at ${time(result.timeS, 2)}`,
-    `Replayed in the simulator: ${signed(replay.timeGapS, 3)} s, ${signed(replay.wheelGapKWh, 3)} kWh at the wheel, ${signed(replay.netGapKWh, 3)} kWh net`,
+    `Replayed in the simulator: ${signed(replay.timeGapS, 3)} s, ${signed(replay.wheelGapKWh, 3)} kWh at the wheel, ${signed(replay.netGapKWh, 3)} kWh net${stall}`,
     `Solver: ${solver.status} after ${solver.iterations} iterations, on ${solver.elements} elements in ${solver.phases} ${solver.phases === 1 ? "phase" : "phases"}, with residuals up to ${residual.toExponential(0)}`,
   ];
 }

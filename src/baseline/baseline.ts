@@ -55,7 +55,13 @@ export interface BaselineResult {
     toS: number;
   }[];
   /** The simulator's run of these regimes, less the optimum. The time is that of the timing point that differs most. */
-  readonly replay: { readonly timeGapS: number; readonly wheelGapKWh: number; readonly netGapKWh: number };
+  readonly replay: {
+    readonly timeGapS: number;
+    readonly wheelGapKWh: number;
+    readonly netGapKWh: number;
+    /** Only if the simulated train stood still, as one that crawls over a crest may. The gaps are then those up to there. */
+    readonly stalledAtM?: number;
+  };
   readonly solver: Effort & { readonly status: "optimal" };
   readonly trajectory?: readonly TrajectoryRow[];
 }
@@ -88,7 +94,7 @@ export function baseline(scenario: Scenario, options: BaselineOptions = {}): Bas
       toKmh: optimum.speedAt(end) / KMH,
       untilS: optimum.stateAt(end).time,
     })),
-    relaxed: missedWindows(scenario.journey, optimum).map(({ point, bound, from, to }) => {
+    relaxed: (relax ? missedWindows(scenario.journey, optimum) : []).map(({ point, bound, from, to }) => {
       return { positionM: points[point].position, name: points[point].name, bound, fromS: from, toS: to };
     }),
     replay: replayGaps(optimum),
@@ -99,10 +105,12 @@ export function baseline(scenario: Scenario, options: BaselineOptions = {}): Bas
 
 function replayGaps(optimum: Optimum): BaselineResult["replay"] {
   const run = replay(optimum);
-  const gaps = optimum.passages.map(({ time }, i) => run.times[i] - time);
+  const gaps = optimum.passages.map(({ time }, i) => run.times[i] - time).filter(Number.isFinite);
+  const planned = run.stalledAt === undefined ? optimum : optimum.stateAt(run.stalledAt);
   return {
     timeGapS: gaps.reduce((worst, gap) => (Math.abs(gap) > Math.abs(worst) ? gap : worst)),
-    wheelGapKWh: (run.wheelEnergy - optimum.wheelEnergy) / KWH,
-    netGapKWh: (run.netEnergy - optimum.netEnergy) / KWH,
+    wheelGapKWh: (run.wheelEnergy - planned.wheelEnergy) / KWH,
+    netGapKWh: (run.netEnergy - planned.netEnergy) / KWH,
+    stalledAtM: run.stalledAt,
   };
 }

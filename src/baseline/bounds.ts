@@ -16,14 +16,18 @@ export interface StateBounds {
 
 /** Between stops the train keeps at least this speed, m/s, unless its times ask for less. */
 const SPEED_FLOOR = 0.25;
-/** The floor rises from a stop at this acceleration, m/s², which any train that can start at all exceeds. */
-const FLOOR_RISE = 1e-4;
+/** The floor rises from a stop at this acceleration, m/s², or at a quarter of what the train can do there. */
+const FLOOR_RISE = 0.02;
 const PROTECTION_STEP = 10;
 
 export function stateBounds(scenario: Scenario, dynamics: Dynamics, { leg, phases }: LegMesh): StateBounds {
-  const crawl = kineticOf(crawlingSpeed(scenario, leg));
+  const braking = kineticOf(leg.startSpeed) / Math.max(0.1, dynamics.fullDeceleration(phases[0], leg.startSpeed));
+  const crawl = kineticOf(crawlingSpeed(scenario, leg, braking));
   const fromStart = kineticOf(leg.startSpeed) / 4;
   const toEnd = endsAtRest(leg) ? 0 : crawl;
+  const gentle = (full: number): number => Math.max(1e-6, Math.min(FLOOR_RISE, full / 4));
+  const rise = gentle(dynamics.fullAcceleration(phases[0], 0, NOMINAL));
+  const fall = gentle(dynamics.fullDeceleration(phases[phases.length - 1], 0));
   const { maxDeceleration = Infinity, decelerationCurve } = scenario.train;
   const cap = Math.min(maxDeceleration, ...(decelerationCurve?.values ?? []));
   // Where coasting slows the train more than its cap on deceleration, the protection curve is a bound of its own.
@@ -34,7 +38,7 @@ export function stateBounds(scenario: Scenario, dynamics: Dynamics, { leg, phase
   const edges = [...stages.map((stage) => stage.start), leg.end];
   return {
     floor: (position) =>
-      Math.min(crawl, fromStart + FLOOR_RISE * (position - leg.start), toEnd + FLOOR_RISE * (leg.end - position)),
+      Math.min(crawl, fromStart + rise * (position - leg.start), toEnd + fall * (leg.end - position)),
     ceiling(section: Section, position: number): number {
       const limit = kineticOf(section.speedLimit);
       return steep.has(section) ? Math.min(limit, protectionAt(stages[intervalAt(edges, position)], position)) : limit;
@@ -42,19 +46,19 @@ export function stateBounds(scenario: Scenario, dynamics: Dynamics, { leg, phase
   };
 }
 
-/** Slow enough to use up the time to every earliest bound, from the point before it. */
-function crawlingSpeed({ journey }: Scenario, leg: Leg): number {
+/** Slow enough to use up the time to every earliest bound, from every place before it that must be left by some time. */
+function crawlingSpeed({ journey }: Scenario, leg: Leg, braking: number): number {
+  const leaves = Math.max(startTime(journey), leg.origin.earliest ?? -Infinity, leg.origin.departure ?? -Infinity);
+  const deadlines = [{ position: leg.start, latest: leaves }];
   let speed = SPEED_FLOOR;
-  let position = leg.start;
-  let soonest = Math.max(startTime(journey), leg.origin.earliest ?? -Infinity, leg.origin.departure ?? -Infinity);
-  for (const point of leg.points) {
-    const earliest = Math.max(soonest, point.earliest ?? -Infinity);
-    speed = Math.min(
-      speed,
-      (0.25 * (point.position - position)) / (earliest - soonest),
-      (point.maxSpeed || Infinity) / 2,
-    );
-    [position, soonest] = [point.position, earliest];
+  for (const { position, earliest = -Infinity, latest, maxSpeed } of leg.points) {
+    for (const from of deadlines) {
+      const distance = position - from.position;
+      const room = Math.max(0.01 * distance, Math.min(distance, position - leg.start - braking));
+      if (earliest > from.latest) speed = Math.min(speed, (0.5 * room) / (earliest - from.latest));
+    }
+    if (maxSpeed) speed = Math.min(speed, maxSpeed / 2);
+    if (latest !== undefined) deadlines.push({ position, latest });
   }
   return speed;
 }

@@ -9,6 +9,8 @@ import type { Transcription } from "./transcription.js";
 /** A solution apart from the numbering of its mesh, so that it can start a solve on another. */
 export interface Draft {
   readonly pieces: readonly Piece[];
+  /** The energy that is minimised, J/kg. */
+  readonly cost: number;
   /** The multipliers of the linear rows, by their keys. */
   readonly linearMultipliers: ReadonlyMap<string, number>;
 }
@@ -48,7 +50,8 @@ export function unpack(problem: Transcription, { x, multipliers }: Solution): Dr
     };
   });
   const linear = layout.linear.rows.map(({ key }, i) => [key, multipliers[firstLinearRow + i]] as const);
-  return { pieces, linearMultipliers: new Map(linear) };
+  const cost = layout.slots.reduce((sum, { costs }) => sum + x[costs] + x[costs + 1] + x[costs + 2], 0);
+  return { pieces, cost, linearMultipliers: new Map(linear) };
 }
 
 /** The layout's first values, with the costs that go with them and the multipliers that the guess knows. */

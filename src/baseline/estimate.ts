@@ -14,7 +14,9 @@ export interface Estimate {
   /** The same with its sign, in m/s. */
   readonly drifts: readonly number[];
   readonly nearest: number;
-  /** The defect from the nearest regime, or the error in the piece's time if that is more. */
+  /** The error in the piece's time, s. */
+  readonly timeError: number;
+  /** The defect from the nearest regime, or the error in time if that is more. */
   readonly error: number;
 }
 
@@ -28,11 +30,15 @@ const CHECK_POINTS = [-1, 1].flatMap((side) =>
 /** The defect allowed in a piece, as a share of the leg's top speed, and the error allowed in its time, s. */
 const SPEED_TOLERANCE = 4e-4;
 const DURATION_TOLERANCE = 2e-3;
+/** Slower legs get the tolerance of this speed, m/s. */
+const SLOW = 10;
+/** A switch within a piece that lasts less than this, s, is placed well enough. */
+const BRIEF = 0.08;
 
 /** The estimates for the pieces of one leg. `slack` scales the tolerances. */
 export function estimateErrors(dynamics: Dynamics, pieces: readonly Piece[], slack: number): Estimate[] {
   const topState = pieces.reduce((top, { kinetic }) => Math.max(top, kinetic[0], kinetic[2]), 0);
-  const tolerance = slack * SPEED_TOLERANCE * speedOf(topState);
+  const tolerance = slack * SPEED_TOLERANCE * Math.max(SLOW, speedOf(topState));
   return pieces.map(({ element, kinetic, startTime, endTime }) => {
     const defects = REGIMES.map(() => 0);
     const drifts = REGIMES.map(() => 0);
@@ -50,8 +56,9 @@ export function estimateErrors(dynamics: Dynamics, pieces: readonly Piece[], sla
       }
     }
     const least = Math.min(...defects);
-    const late = Math.abs(duration - (endTime - startTime)) / (slack * DURATION_TOLERANCE);
-    return { defects, drifts, nearest: defects.indexOf(least), error: Math.max(least, late) };
+    const timeError = Math.abs(duration - (endTime - startTime));
+    const error = Math.max(duration < BRIEF ? 0 : least, timeError / (slack * DURATION_TOLERANCE));
+    return { defects, drifts, nearest: defects.indexOf(least), timeError, error };
   });
 }
 
@@ -59,11 +66,15 @@ export function estimateErrors(dynamics: Dynamics, pieces: readonly Piece[], sla
 const NARROWEST_BRACKET = 0.03;
 const WIDEST_BRACKET = 0.2;
 
-/** Where to cut the pieces whose error is too large: closely around a switch if one can be placed, else evenly. */
-export function refiningCuts(pieces: readonly Piece[], estimates: readonly Estimate[]): number[] {
+/** Where to cut the pieces that are too coarse: closely around a switch if one can be placed, else evenly. */
+export function refiningCuts(
+  pieces: readonly Piece[],
+  estimates: readonly Estimate[],
+  tooCoarse: (estimate: Estimate) => boolean,
+): number[] {
   return pieces.flatMap(({ element }, i) => {
     const { error, drifts, nearest } = estimates[i];
-    if (error <= 1) return [];
+    if (!tooCoarse(estimates[i])) return [];
     const before = drifts[estimates[i - 1]?.nearest ?? nearest];
     const after = drifts[estimates[i + 1]?.nearest ?? nearest];
     let coordinates = error < 2 ? [0.5] : [0.25, 0.5, 0.75];

@@ -23,6 +23,8 @@ export interface ForceRow {
   readonly costs: boolean;
   /** A cap on acceleration, which does not bind a coasting train. */
   readonly caps: boolean;
+  /** The row says only that the cost is not negative. */
+  readonly plain: boolean;
 }
 
 /** The model's limits on force, and the cost of force, as smooth inequalities with exact derivatives. */
@@ -36,10 +38,17 @@ export class Forces {
   constructor(
     private readonly train: Train,
     objective: Objective,
+    sections: readonly Section[],
   ) {
     this.dynamics = new Dynamics(train);
-    this.powered = forceRows(train, this.dynamics.inertia, objective, 1);
-    this.unpowered = forceRows(train, this.dynamics.inertia, objective, 0);
+    const { inertia } = this.dynamics;
+    // Most trains reach their cap on deceleration everywhere, and then the rows of the brakes would only cost time.
+    const downhill = sections.reduce((least, { lineForce }) => Math.min(least, lineForce), 0);
+    const regenerative = train.regenerativeBrake.curve ? 0 : this.dynamics.regenerativeBrake(train.topSpeed);
+    const ample = (regenerative + train.pneumaticBrakeForce + downhill) / inertia >= this.dynamics.maxDeceleration;
+    const braked = ample ? { ...train, pneumaticBrakeForce: Infinity } : train;
+    this.powered = forceRows(braked, inertia, objective, 1);
+    this.unpowered = forceRows(braked, inertia, objective, 0);
   }
 
   rowsIn(section: Section): readonly ForceRow[] {
@@ -77,7 +86,7 @@ function forceRows(train: Train, inertia: number, objective: Objective, supply: 
   const none = constant(0);
   const rows: ForceRow[] = [];
   const add = (acceleration: number, bound: Smooth, { scale = 1, offset = 0, costs = false, caps = false }): void => {
-    rows.push({ acceleration, drag: caps ? 0 : acceleration, bound, scale, offset, costs, caps });
+    rows.push({ acceleration, drag: caps ? 0 : acceleration, bound, scale, offset, costs, caps, plain: false });
   };
   for (const piece of traction) add(1, piece, { scale: supply });
   if (pneumaticBrakeForce < Infinity)
@@ -86,7 +95,8 @@ function forceRows(train: Train, inertia: number, objective: Objective, supply: 
   if (maxDeceleration < Infinity) add(-1, constant(maxDeceleration), { caps: true });
   if (decelerationCurve) add(-1, rounded(decelerationCurve, 1), { caps: true });
   add(rates.traction, none, { costs: true });
-  add(credit, none, { costs: true });
+  if (rates.regeneration > 0) add(credit, none, { costs: true });
+  else rows.push({ ...rows[rows.length - 1], acceleration: 0, drag: 0, plain: true });
   // What the pneumatic brake adds earns nothing.
   if (rates.regeneration > 0 && pneumaticBrakeForce > 0) {
     for (const piece of brake) add(0, piece, { scale: credit, costs: true });

@@ -45,6 +45,8 @@ export interface FreeState {
 /** A window of time is at least this wide, s, and one of speed this wide in v²/2, so that it has an inside. */
 const NARROWEST_WINDOW = 1e-3;
 const NARROWEST_STATE = 1e-5;
+/** The play in the state's slope at a stop, as a share of the element's other end. */
+const REST_PLAY = 0.01;
 /** Makes a train leave a stop as soon as it may, W/kg. */
 const WAITING_PRICE = 1e-4;
 /** A bound on speed gives way after one on time. */
@@ -110,8 +112,8 @@ export class Layout {
     return variable;
   }
 
-  /** At rest the state is level in the coordinate. A polynomial that rose from there would gain time for nothing. */
-  private addRest({ rule, start }: Element, nodes: readonly number[], side: 0 | 1): void {
+  /** At rest the state is level in the coordinate. Any other polynomial would gain or lose time for nothing. */
+  private addRest({ rule, start, end }: Element, nodes: readonly number[], side: 0 | 1): void {
     const moving = nodes.filter((node) => !this.zeros.has(node));
     const shares = moving.map(
       (one) =>
@@ -121,7 +123,10 @@ export class Layout {
           side,
         ),
     );
-    this.linear.addRow(`${start} rest`, moving, shares, 0);
+    const far = side === 0 ? moving.length - 1 : 0;
+    const opposite = shares.map((share, i) => -share - (i === far ? REST_PLAY : 0));
+    this.linear.addRow(`${side === 0 ? start : end} rest ${side} rising`, moving, shares, 0);
+    this.linear.addRow(`${side === 0 ? start : end} rest ${side} falling`, moving, opposite, 0);
   }
 
   private addState(speed: number, lowest: number, ceiling: number): number {
@@ -156,6 +161,7 @@ export class Layout {
     const guess = Math.max(linear.guess[arrival] + minDwell, departure - this.epoch);
     const time = linear.addVariable(guess, rule ? prices.miss : WAITING_PRICE);
     if (rule === "dwell") linear.costs[arrival] -= prices.miss;
+    if (rule) linear.fixedCost -= prices.miss * (rule === "dwell" ? minDwell : departure - this.epoch);
     linear.addRow(`${position} dwell`, [arrival, time], [1, -1], -minDwell);
     if (departure > -Infinity) linear.addRow(`${position} departure`, [time], [-1], this.epoch - departure);
     return time;

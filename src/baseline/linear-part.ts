@@ -12,6 +12,8 @@ export class LinearPart {
   readonly guess: number[] = [];
   readonly costs: number[] = [];
   readonly rows: LinearRow[] = [];
+  /** Added to the objective, so that a heavy price on a bound that is met adds nothing to it. */
+  fixedCost = 0;
 
   addVariable(guess: number, cost = 0): number {
     this.costs.push(cost);

@@ -25,8 +25,9 @@ export interface LegMesh {
   readonly cuts: readonly number[];
 }
 
-/** No cut is made this near to another, m. Shorter elements would make the equations ill-conditioned. */
-const SHORTEST_ELEMENT = 0.02;
+/** Sections and elements shorter than these, m, would make the equations ill-conditioned. */
+const SLIVER = 0.02;
+const SHORTEST_ELEMENT = 1e-3;
 const LONGEST_ELEMENT = 2000;
 const FEWEST_ELEMENTS = 8;
 /** Away from a stop, elements grow by this factor from the first length, m. */
@@ -59,8 +60,7 @@ export function coarseMesh(line: Pick<Scenario, "track" | "train">, leg: Leg): L
 function withoutSlivers(sections: readonly Section[], leg: Leg): Section[] {
   const timed = new Set(leg.points.map((point) => point.position));
   const absorbs = (host: Section, sliver: Section): boolean =>
-    sliver.end - sliver.start < Math.min(SHORTEST_ELEMENT, host.end - host.start) &&
-    host.speedLimit <= sliver.speedLimit;
+    sliver.end - sliver.start < Math.min(SLIVER, host.end - host.start) && host.speedLimit <= sliver.speedLimit;
   const phases = [sections[0]];
   for (const section of sections.slice(1)) {
     const last = phases[phases.length - 1];
@@ -73,7 +73,8 @@ function withoutSlivers(sections: readonly Section[], leg: Leg): Section[] {
 }
 
 export function withCuts(mesh: LegMesh, positions: readonly number[]): LegMesh {
-  return { ...mesh, cuts: [...mesh.cuts, ...positions].sort((a, b) => a - b) };
+  const inside = positions.filter((position) => position > mesh.leg.start && position < mesh.leg.end);
+  return { ...mesh, cuts: [...mesh.cuts, ...inside].sort((a, b) => a - b) };
 }
 
 export function elementsOf({ leg, phases, cuts }: LegMesh, speedAt: (position: number) => number): Element[] {

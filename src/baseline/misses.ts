@@ -9,19 +9,23 @@ import type { Optimum } from "./optimum.js";
 const SPEED_TOLERANCE = 0.03;
 
 /** The bounds on time that a run misses. */
-export function missedWindows({ points }: Journey, { passages }: Optimum): WindowChange[] {
+export function missedWindows(
+  { points }: Journey,
+  { passages }: Optimum,
+  tolerance: number = TIME_TOLERANCE,
+): WindowChange[] {
   return points.flatMap(({ earliest = -Infinity, latest = Infinity }, point): WindowChange[] => {
     const to = passages[point].time;
     if (point === 0) return [];
-    if (to > latest + TIME_TOLERANCE) return [{ point, bound: "latest", from: latest, to }];
-    return to < earliest - TIME_TOLERANCE ? [{ point, bound: "earliest", from: earliest, to }] : [];
+    if (to > latest + tolerance) return [{ point, bound: "latest", from: latest, to }];
+    return to < earliest - tolerance ? [{ point, bound: "earliest", from: earliest, to }] : [];
   });
 }
 
 /** Bounds that can each be met may still clash: a train held back at one point cannot always pass it at full speed. */
-export function assertMet(optimum: Optimum, { times = true } = {}): void {
+export function assertMet(optimum: Optimum, timeTolerance: number): void {
   const { journey } = optimum.scenario;
-  const misses = (times ? missedWindows(journey, optimum) : []).map(({ point, bound, from, to }) => {
+  const misses = missedWindows(journey, optimum, timeTolerance).map(({ point, bound, from, to }) => {
     const seconds = Number(Math.abs(to - from).toFixed(2));
     const [how, due] = bound === "latest" ? ["late", "due at"] : ["early", "not before"];
     return `is ${seconds} s ${how} at ${describePoint(journey.points[point])} (${due} ${describeTime(journey, from)})`;

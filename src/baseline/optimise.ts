@@ -1,8 +1,10 @@
 import { InfeasibleError, InputError } from "../model/errors.js";
 import { describePoint } from "../model/journey.js";
+import { choiceOption, numberOption } from "../model/options.js";
 import type { Objective, Scenario } from "../model/scenario.js";
+import { TIME_TOLERANCE } from "../model/units.js";
 import { assertDrivable } from "../simulation/feasibility.js";
-import { assertMet } from "./misses.js";
+import { assertMet, missedWindows } from "./misses.js";
 import type { Optimum } from "./optimum.js";
 import { ConvergenceError, Refinement } from "./refinement.js";
 
@@ -18,13 +20,15 @@ export interface OptimiseOptions {
   readonly allowMisses?: boolean;
 }
 
+/** The simulator decides what can be driven, and its fastest run may be this many seconds ahead of the exact one. */
+const INTEGRATION_GAP = 0.15;
+
 /** The run of least energy for the nominal train. Throws if there is none, or if the solver does not find it. */
 export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Optimum {
-  const { objective = "wheel", timePrice = 0, coarseness = 1, start, allowMisses = false } = options;
-  if (objective !== "wheel" && objective !== "net")
-    throw new InputError(`objective must be wheel or net, not ${objective}`);
-  if (!(timePrice >= 0 && timePrice < Infinity)) throw new InputError(`timePrice must be 0 or more, not ${timePrice}`);
-  if (!(coarseness >= 0.1)) throw new InputError(`coarseness must be 0.1 or more, not ${coarseness}`);
+  const { start, allowMisses = false } = options;
+  const objective = choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]);
+  const timePrice = numberOption("timePrice", options.timePrice ?? 0, 0, 1e15);
+  const coarseness = numberOption("coarseness", options.coarseness ?? 1, 0.1, Infinity);
   const { name, points } = scenario.journey;
   const last = points[points.length - 1];
   if (last.latest === undefined && timePrice === 0) {
@@ -34,7 +38,8 @@ export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Opt
   }
   try {
     const optimum = new Refinement(scenario, { objective, timePrice, coarseness }).solve(start);
-    assertMet(optimum, { times: !allowMisses });
+    assertMet(optimum, allowMisses ? Infinity : TIME_TOLERANCE + INTEGRATION_GAP);
+    if (!allowMisses && missedWindows(scenario.journey, optimum).length > 0) assertDrivable(scenario);
     return optimum;
   } catch (error) {
     if (!(error instanceof ConvergenceError || error instanceof InfeasibleError)) throw error;

@@ -1,36 +1,47 @@
 import type { Advice, Policy } from "../model/policy.js";
 import { intervalAt } from "../model/search.js";
+import { NOMINAL } from "../model/uncertainty.js";
+import { kineticOf, speedOf } from "../model/units.js";
 import { buildCourse, type Course } from "../simulation/course.js";
 import { driveRun, type RunResult } from "../simulation/run.js";
 import type { Optimum } from "./optimum.js";
 
-/** The train is left to its regime while its speed is within this share of the plan's, and else steered back. */
+/** The train is left to its regime while its speed is within a share of the plan's, and else steered back. */
 const BAND = 2e-3;
+const COASTING_BAND = 0.02;
+/** Steps end at these distances from a stop, m, since the last one is driven blind. */
+const APPROACH = [8, 2, 0.5, 0.12, 0.03, 0.008, 0.002];
 
 /** Drives an optimum's regimes through the simulator, whose integrator and limits owe nothing to the transcription. */
 export function replay(optimum: Optimum): RunResult {
-  const course = buildCourse(optimum.scenario, () => optimum.arcs.map((arc) => arc.start));
+  const breaks = [...optimum.arcs.map((arc) => arc.start), ...optimum.draft.pieces.map((piece) => piece.position)];
+  const course = buildCourse(optimum.scenario, ({ end }) => [...breaks, ...APPROACH.map((distance) => end - distance)]);
   return driveRun(course, following(optimum, course));
 }
 
 /** Goes by position alone and never looks at the clock, so an error in the plan's times shows. */
-function following(optimum: Optimum, { legs }: Course): Policy {
+function following(optimum: Optimum, { legs, dynamics }: Course): Policy {
   const steps = legs.flatMap((leg) => leg.steps);
   const edges = Float64Array.from([steps[0].start, ...steps.map((step) => step.end)]);
   return {
     select(position: number, speed: number): Advice {
-      const { end, exitKinetic } = steps[intervalAt(edges, position)];
+      const step = steps[intervalAt(edges, position)];
       // The protection curve makes the stop: a target of zero would be reached a little short of it.
-      if (exitKinetic === 0) return { regime: "SH", targetSpeed: speed };
+      if (step.exitKinetic === 0) return { regime: "SH", targetSpeed: speed };
       const arc = optimum.arcAt(position);
-      const ahead = optimum.speedAt(end);
-      const onPlan = Math.abs(speed - optimum.speedAt(position)) <= BAND * speed;
-      if (onPlan && arc.regime === "CO") return { regime: "CO", targetSpeed: ahead };
-      if (onPlan && arc.regime === "MT") return { regime: "MT", targetSpeed: ahead * (1 + BAND / 2) };
-      const holds = arc.regime === "SH" && Math.abs(ahead - arc.speed) <= (BAND / 2) * ahead;
+      const ahead = optimum.speedAt(step.end);
+      const { regime } = arc;
+      const reached = speedOf(kineticOf(speed) + step.length * dynamics.acceleration(regime, step, speed, NOMINAL));
+      const stray = regime === "MT" ? reached - ahead : Math.abs(reached - ahead);
+      if (regime !== "SH" && stray <= (regime === "CO" ? COASTING_BAND : BAND) * ahead) {
+        // On a slope even full force may not gain on the target, which must still lie beyond the present speed.
+        const beyond = regime === "MT" ? Math.max(ahead, speed) * (1 + BAND) : Math.min(ahead, speed * (1 - 1e-6));
+        return { regime, targetSpeed: beyond };
+      }
+      const holds = regime === "SH" && Math.abs(ahead - arc.speed) <= (BAND / 2) * ahead;
       const targetSpeed = holds ? arc.speed : ahead;
       if (targetSpeed >= speed) return { regime: "MT", targetSpeed };
-      return { regime: arc.regime === "RB" ? "RB" : "MB", targetSpeed };
+      return { regime: regime === "RB" ? "RB" : "MB", targetSpeed };
     },
   };
 }

@@ -84,9 +84,9 @@ export class Transcription implements Problem {
           this.slopes[point * NODES + j] = zeros.has(nodes[j]) ? 0 : weights[i] * differentiation[i][j];
         }
         for (const force of forces.powered) {
-          columns[entry++] = nodes[0];
+          if (!force.plain) columns[entry++] = nodes[0];
           if (force.costs) columns[entry++] = costs + i;
-          for (let j = 1; j < NODES; j++) columns[entry++] = nodes[j];
+          for (let j = 1; j < NODES && !force.plain; j++) columns[entry++] = nodes[j];
           rowStarts[++row] = entry;
         }
       }
@@ -112,7 +112,7 @@ export class Transcription implements Problem {
     for (let slot = 0; slot < this.equalities; slot++) {
       for (let i = 0; i < DEGREE; i++) this.evaluatePoint(slot, i, x, multipliers, into);
     }
-    let objective = 0;
+    let objective = this.layout.linear.fixedCost;
     for (let i = 0; i < costs.length; i++) objective += costs[i] * x[i];
     return objective;
   }
@@ -141,10 +141,15 @@ export class Transcription implements Problem {
     forces.moveTo(element.section, speed);
     for (let r = 0, row = this.firstForceRow + point * forceRows.length; r < forceRows.length; r++, row++) {
       const force = forceRows[r];
+      const first = this.rowStarts[row];
+      if (force.plain) {
+        rows[row] = -x[costs + i];
+        jacobian[first] = -1;
+        continue;
+      }
       const { acceleration } = force;
       forces.evaluate(force, speed, jet);
       rows[row] = acceleration * gain + length * jet.value - (force.costs ? x[costs + i] : 0);
-      const first = this.rowStarts[row];
       const rest = force.costs ? first + 1 : first;
       if (force.costs) jacobian[rest] = -1;
       jacobian[first] = acceleration * d0;

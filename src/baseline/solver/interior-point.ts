@@ -8,11 +8,12 @@ const TO_DOMAIN_BOUNDARY = 0.9;
 /** Bold steps are given up after this many in a row that do not lower the error. */
 const PATIENCE = 8;
 const MOST_HALVINGS = 12;
-const FILTER_MARGIN = 1e-5;
+/** The merit of a point weighs each violation by a little more than its multiplier. */
+const PENALTY_MARGIN = 1.2;
 
 /**
  * A primal-dual interior-point method. It takes Mehrotra's predictor-corrector steps while they make progress, and
- * else lowers the barrier in stages under a filter line search (Nocedal, Wächter and Waltz, 2009).
+ * else lowers the barrier in stages under a line search (Nocedal, Wächter and Waltz, 2009).
  */
 export function minimise(problem: Problem, start: Start, options: SolverOptions = {}): Solution {
   const { tolerance = 1e-8, barrier = 1, maxIterations = 300 } = options;
@@ -37,11 +38,11 @@ class Search {
   private readonly system: NewtonSystem;
   private readonly step: Point;
   private readonly targets: Float64Array;
+  private readonly penalties: Float64Array;
   private leastError = Infinity;
   private setbacks = 0;
   /** The barrier of the present stage, once bold steps are given up. */
   private stageBarrier: number | undefined;
-  private filter: { infeasibility: number; objective: number }[] = [];
 
   constructor(
     private readonly problem: Problem,
@@ -52,6 +53,7 @@ class Search {
     this.system = new NewtonSystem(problem);
     this.step = zeroPoint(problem);
     this.targets = new Float64Array(this.step.slacks.length);
+    this.penalties = new Float64Array(this.step.slacks.length);
   }
 
   /** Centres the start: of each slack and its multiplier, the smaller gives way. */
@@ -101,35 +103,27 @@ class Search {
   }
 
   private carefulStep(stageBarrier: number): void {
-    const { at, trial, step } = this;
+    const { at, trial, step, penalties } = this;
     let barrier = stageBarrier;
-    const error = Math.max(at.residuals.primal, at.residuals.dual, at.complementarity);
-    if (error <= Math.max(10 * barrier, this.tolerance)) {
+    if (at.barrierError(barrier) <= Math.max(10 * barrier, this.tolerance)) {
       barrier = this.stageBarrier = Math.max(0.2 * barrier, this.leastBarrier());
-      this.filter = [];
+      penalties.fill(0);
+      this.leastError = Infinity;
     }
+    this.leastError = Math.min(this.leastError, at.barrierError(barrier));
     this.system.solve(at, this.targets.fill(barrier), step);
-    const [primal, dual] = this.reach(at, TO_BOUNDARY);
-    const here = { infeasibility: at.infeasibility, objective: at.barrierObjective(barrier) };
-    this.filter.push(here);
-    for (let halvings = 0; halvings <= MOST_HALVINGS; halvings++) {
-      trial.move(at, step, primal / 2 ** halvings, dual);
-      if (this.passesFilter(barrier)) return;
+    for (let row = 0; row < penalties.length; row++) {
+      penalties[row] = Math.max(penalties[row], PENALTY_MARGIN * Math.abs(at.multipliers[row] + step.multipliers[row]));
     }
-    // The filter blocks every step: forget it, and let the last and shortest stand.
-    this.filter = [];
-  }
-
-  private passesFilter(barrier: number): boolean {
-    const { infeasibility } = this.trial;
-    const objective = this.trial.barrierObjective(barrier);
-    if (!Number.isFinite(objective) || !(infeasibility < 100 * Math.max(1, this.filter[0].infeasibility))) return false;
-    const rounding = 1e-13 * Math.abs(objective);
-    return this.filter.every(
-      (entry) =>
-        infeasibility < (1 - FILTER_MARGIN) * entry.infeasibility ||
-        objective < entry.objective - FILTER_MARGIN * entry.infeasibility + rounding,
-    );
+    const [primal, dual] = this.reach(at, TO_BOUNDARY);
+    const merit = at.merit(barrier, penalties);
+    for (let halvings = 0; halvings <= MOST_HALVINGS; halvings++) {
+      trial.move(at, step, primal / 2 ** halvings, dual / 2 ** halvings);
+      if (trial.merit(barrier, penalties) <= merit + 1e-13 * Math.abs(merit)) return;
+      // Near a solution the merit may refuse good steps for their curvature.
+      if (trial.barrierError(barrier) < 0.5 * this.leastError) return;
+    }
+    penalties.fill(0);
   }
 
   /** A barrier at which the gap is well within the tolerance. A lower one would only spoil the conditioning. */

@@ -24,8 +24,6 @@ export class Iterate implements Point, Evaluation {
   /** The gradient of the Lagrangian. */
   readonly stationarity: Float64Array;
   objective = 0;
-  /** The sum of the rows' violations. */
-  infeasibility = 0;
   /** The mean product of a slack and its multiplier. */
   complementarity = 0;
   residuals: Residuals = { primal: Infinity, dual: Infinity, gap: Infinity };
@@ -49,24 +47,22 @@ export class Iterate implements Point, Evaluation {
     this.objective = problem.evaluate(this.x, multipliers, this);
     stationarity.set(this.gradient);
     let primal = 0;
-    let infeasibility = 0;
     let gap = 0;
     let size = 0;
     for (let row = 0, k = 0; row < rows.length; row++) {
       const multiplier = multipliers[row];
       for (const end = rowStarts[row + 1]; k < end; k++) stationarity[columns[k]] += multiplier * jacobian[k];
-      const violation = Math.abs(rows[row] + slacks[row]);
-      if (violation > primal) primal = violation;
-      infeasibility += violation;
+      // A row that holds with room to spare gets its true slack, so that its curvature is not taken for a violation.
+      if (row >= equalities && -rows[row] > 0.5 * slacks[row]) slacks[row] = -rows[row];
+      primal = Math.max(primal, Math.abs(rows[row] + slacks[row]));
       gap += slacks[row] * multiplier;
       size += Math.abs(multiplier);
     }
     let dual = 0;
     for (let i = 0; i < stationarity.length; i++) dual = Math.max(dual, Math.abs(stationarity[i]));
-    this.infeasibility = infeasibility;
     this.complementarity = gap / Math.max(1, rows.length - equalities);
     this.residuals = {
-      primal: Number.isNaN(infeasibility) ? Number.NaN : primal,
+      primal,
       dual: dual / Math.max(1, size / Math.max(1, rows.length)),
       gap: gap / Math.max(1, Math.abs(this.objective)),
     };
@@ -83,9 +79,19 @@ export class Iterate implements Point, Evaluation {
     this.evaluate();
   }
 
-  barrierObjective(barrier: number): number {
-    let sum = 0;
-    for (let row = this.problem.equalities; row < this.slacks.length; row++) sum += Math.log(this.slacks[row]);
-    return this.objective - barrier * sum;
+  /** How far this is from the solution for one value of the barrier. */
+  barrierError(barrier: number): number {
+    return Math.max(this.residuals.primal, this.residuals.dual, Math.abs(this.complementarity - barrier));
+  }
+
+  /** The objective with its barrier, and a penalty on each row's violation. */
+  merit(barrier: number, penalties: Float64Array): number {
+    const { rows, slacks } = this;
+    let sum = this.objective;
+    for (let row = 0; row < rows.length; row++) {
+      sum += penalties[row] * Math.abs(rows[row] + slacks[row]);
+      if (row >= this.problem.equalities) sum -= barrier * Math.log(slacks[row]);
+    }
+    return sum;
   }
 }
