@@ -1,4 +1,5 @@
 import { type Dynamics, REGIMES, type Regime } from "../model/dynamics.js";
+import type { Section } from "../model/sections.js";
 import { NOMINAL } from "../model/uncertainty.js";
 import type { Estimate } from "./estimate.js";
 import { type Piece, speedIn } from "./piece.js";
@@ -24,6 +25,9 @@ interface Run {
 const SWITCH_COST = 2;
 /** Breaks ties between regimes that drive alike: holding with no resistance, or two brakes of which one is missing. */
 const BIAS: Record<Regime, number> = { CO: 0, MB: 1e-6, MT: 2e-6, SH: 3e-6, RB: 4e-6 };
+
+/** m/s */
+const NO_DRIFT = 1e-3;
 
 const lengthOf = ({ element }: Piece): number => element.end - element.start;
 
@@ -74,14 +78,19 @@ function switchBetween(
     drift += share * estimates[i].drifts[i <= before.last ? before.regime : after.regime];
   }
   const edge = pieces[after.first].position;
-  const [left, right] = [pieces[before.last].element, pieces[after.first].element];
-  // A switch at the end of a phase is there because of it.
-  if (left.section !== right.section) return edge;
+  const [left, right] = [pieces[before.last].element.section, pieces[after.first].element.section];
+  // A switch at the end of a phase is most often there because of it.
+  if (left !== right && Math.abs(drift) < NO_DRIFT) return edge;
   const speed = speedIn(pieces[after.first], edge);
-  const [from, to] = [before, after].map(({ regime }) =>
-    dynamics.acceleration(REGIMES[regime], left.section, speed, NOMINAL),
-  );
-  const earliest = Math.max(left.section.start, (pieces[before.first].position + 2 * edge) / 3);
-  const latest = Math.min(left.section.end, (pieces[after.last].element.end + 2 * edge) / 3);
-  return from === to ? edge : Math.min(latest, Math.max(earliest, edge + (speed * drift) / (from - to)));
+  const shiftIn = (section: Section): number => {
+    const [from, to] = [before, after].map(({ regime }) =>
+      dynamics.acceleration(REGIMES[regime], section, speed, NOMINAL),
+    );
+    return from === to ? 0 : (speed * drift) / (from - to);
+  };
+  const earliest = Math.max(left.start, (pieces[before.first].position + 2 * edge) / 3);
+  const latest = Math.min(right.end, (pieces[after.last].element.end + 2 * edge) / 3);
+  // Where the limit changes, the regime must.
+  const shift = left.speedLimit !== right.speedLimit ? 0 : Math.max(0, shiftIn(right)) || Math.min(0, shiftIn(left));
+  return Math.min(latest, Math.max(earliest, edge + shift));
 }

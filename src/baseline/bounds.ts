@@ -20,9 +20,14 @@ const SPEED_FLOOR = 0.25;
 const FLOOR_RISE = 0.02;
 const PROTECTION_STEP = 10;
 
-export function stateBounds(scenario: Scenario, dynamics: Dynamics, { leg, phases }: LegMesh): StateBounds {
+export function stateBounds(
+  scenario: Scenario,
+  dynamics: Dynamics,
+  { leg, phases }: LegMesh,
+  floorShare: number,
+): StateBounds {
   const braking = kineticOf(leg.startSpeed) / Math.max(0.1, dynamics.fullDeceleration(phases[0], leg.startSpeed));
-  const crawl = kineticOf(crawlingSpeed(scenario, leg, braking));
+  const crawl = kineticOf(floorShare * crawlingSpeed(scenario, leg, braking));
   const fromStart = kineticOf(leg.startSpeed) / 4;
   const toEnd = endsAtRest(leg) ? 0 : crawl;
   const gentle = (full: number): number => Math.max(1e-6, Math.min(FLOOR_RISE, full / 4));

@@ -4,9 +4,10 @@ import { choiceOption, numberOption } from "../model/options.js";
 import type { Objective, Scenario } from "../model/scenario.js";
 import { TIME_TOLERANCE } from "../model/units.js";
 import { assertDrivable } from "../simulation/feasibility.js";
+import { ConvergenceError } from "./convergence.js";
 import { assertMet, missedWindows } from "./misses.js";
 import type { Optimum } from "./optimum.js";
-import { ConvergenceError, Refinement } from "./refinement.js";
+import { Refinement } from "./refinement.js";
 
 export interface OptimiseOptions {
   readonly objective?: Objective;
@@ -22,6 +23,7 @@ export interface OptimiseOptions {
 
 /** The simulator decides what can be driven, and its fastest run may be this many seconds ahead of the exact one. */
 const INTEGRATION_GAP = 0.15;
+const LOWER_FLOOR = 0.05;
 
 /** The run of least energy for the nominal train. Throws if there is none, or if the solver does not find it. */
 export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Optimum {
@@ -37,7 +39,13 @@ export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Opt
     );
   }
   try {
-    const optimum = new Refinement(scenario, { objective, timePrice, coarseness }).solve(start);
+    const solve = (floorShare: number, from?: Optimum): Optimum =>
+      new Refinement(scenario, { objective, timePrice, coarseness, floorShare }).solve(from);
+    let optimum = solve(1, start);
+    // A train that has time to lose and still misses a window may meet it by all but standing still.
+    if (optimum.passages.some(({ price }) => price < 0) && missedWindows(scenario.journey, optimum).length > 0) {
+      optimum = solve(LOWER_FLOOR, optimum);
+    }
     assertMet(optimum, allowMisses ? Infinity : TIME_TOLERANCE + INTEGRATION_GAP);
     if (!allowMisses && missedWindows(scenario.journey, optimum).length > 0) assertDrivable(scenario);
     return optimum;

@@ -4,6 +4,7 @@ import { rowAt } from "../model/search.js";
 import { TIME_TOLERANCE } from "../model/units.js";
 import { arcsOf } from "./arcs.js";
 import { type StateBounds, stateBounds } from "./bounds.js";
+import { ConvergenceError, describeFailure } from "./convergence.js";
 import { type Draft, pack, unpack } from "./draft.js";
 import { type Estimate, estimateErrors, refiningCuts } from "./estimate.js";
 import { firstGuess, type Guess } from "./first-guess.js";
@@ -14,32 +15,28 @@ import { Optimum } from "./optimum.js";
 import { type Piece, pieceAt, speedIn } from "./piece.js";
 import { minimise } from "./solver/interior-point.js";
 import type { Solution } from "./solver/problem.js";
+import { cuttingRule, hasSettled } from "./stopping.js";
 import { Transcription } from "./transcription.js";
-
-/** The solver stopped without an optimum. */
-export class ConvergenceError extends Error {
-  override readonly name = "ConvergenceError";
-
-  constructor(cause: string) {
-    super(`the baseline did not converge: ${cause}`);
-  }
-}
 
 interface Settings {
   readonly objective: Objective;
   readonly timePrice: number;
   readonly coarseness: number;
+  /** Scales the lowest speed between stops. */
+  readonly floorShare: number;
+}
+
+/** The solution on one mesh, with its pieces and their error estimates for each leg. */
+interface Round {
+  readonly meshes: number;
+  readonly solution: Solution;
+  readonly draft: Draft;
+  readonly legs: readonly (readonly Piece[])[];
+  readonly estimates: readonly (readonly Estimate[])[];
 }
 
 const TOLERANCE = 1e-6;
 const MOST_MESHES = 30;
-/**
- * Where many runs share the least energy, the solver returns a blend of regimes that no mesh resolves. So after this
- * many meshes, or with the estimate nearly met, it is enough that the objective has settled to a share of itself, and that the times are right.
- */
-const USUAL_MESHES = 4;
-const NEARLY_MET = 3;
-const SETTLED = 2e-5;
 /**
  * Of runs that use the same energy the fastest is chosen, by a price on time: this share of the mean power, and at
  * least this many W/kg. It changes nothing where a deadline's own price is higher.
@@ -72,42 +69,54 @@ export class Refinement {
     // At this price a train coasts for ten metres at most before it brakes, which costs it no measurable time.
     const miss = Math.max(1000, 0.1 * scenario.train.topSpeed ** 3, 100 * running);
     this.prices = { running, miss, departures: this.departures };
-    this.bounds = this.meshes.map((mesh) => stateBounds(scenario, this.forces.dynamics, mesh));
+    this.bounds = this.meshes.map((mesh) => stateBounds(scenario, this.forces.dynamics, mesh, settings.floorShare));
   }
 
   solve(start?: Optimum): Optimum {
-    const { dynamics } = this.forces;
     let guess = start && this.liesWithin(start) ? this.resume(start) : firstGuess(this.scenario);
-    let previous = { objective: Infinity, elements: 0 };
-    for (let round = 1; round <= MOST_MESHES; round++) {
-      const { draft, solution } = this.solveOnMesh(guess);
-      const { objective, residuals } = solution;
-      const elements = draft.pieces.length;
-      const legs = this.piecesByLeg(draft.pieces);
-      const estimates = legs.map((pieces) => estimateErrors(dynamics, pieces, this.settings.coarseness));
-      const meshError = estimates.flat().reduce((worst, { error }) => Math.max(worst, error), 0);
-      const settled =
-        (round >= USUAL_MESHES || meshError <= NEARLY_MET) &&
-        Math.abs(objective - previous.objective) <= SETTLED * Math.max(1, Math.abs(objective));
-      const tooCoarse = ({ error, timeError }: Estimate): boolean =>
-        error > 1 && (!settled || timeError > TIME_TOLERANCE / 2);
-      // A mesh that took none of the last cuts is as fine as a mesh can be.
-      const enough = elements === previous.elements || !estimates.flat().some(tooCoarse);
-      if (!this.forbidWaiting(legs) && enough) {
-        const arcs = legs.flatMap((pieces, i) => arcsOf(dynamics, pieces, estimates[i]));
-        const phases = this.meshes.reduce((sum, mesh) => sum + mesh.phases.length, 0);
-        const effort = { meshes: round, iterations: this.iterations, phases, elements, residuals, meshError };
-        return new Optimum(this.scenario, dynamics, draft, arcs, effort);
+    let last: Round | undefined;
+    let fallback: Round | undefined;
+    for (let meshes = 1; meshes <= MOST_MESHES; meshes++) {
+      const { problem, solution } = this.solveOnMesh(guess);
+      if (solution.status !== "optimal") {
+        if (fallback) return this.optimumOf(fallback);
+        throw new ConvergenceError(describeFailure(solution));
       }
+      const draft = unpack(problem, solution);
+      const legs = this.piecesByLeg(draft.pieces);
+      const estimates = legs.map((pieces) => estimateErrors(this.forces.dynamics, pieces, this.settings.coarseness));
+      const round = { meshes, solution, draft, legs, estimates };
+      const settled = hasSettled(solution.objective, last?.solution.objective ?? Infinity);
+      const tooCoarse = cuttingRule(estimates.flat(), meshes, settled);
+      // A mesh that took none of the last cuts is as fine as a mesh can be.
+      const finest = draft.pieces.length === last?.draft.pieces.length;
+      const waited = this.forbidWaiting(legs);
+      if (!waited && (finest || !estimates.flat().some(tooCoarse))) return this.optimumOf(round);
+
       this.meshes = this.meshes.map((mesh, i) => withCuts(mesh, refiningCuts(legs[i], estimates[i], tooCoarse)));
-      if (round === 1) this.breakTies(draft);
+      if (meshes === 1) this.breakTies(draft);
       guess = guessFrom(draft);
-      previous = { objective, elements: enough ? 0 : elements };
+      last = waited ? undefined : round;
+      // This solution has converged and its objective has settled, so it stands if polishing it should fail.
+      fallback = settled ? last : undefined;
     }
     throw new ConvergenceError(`${MOST_MESHES} meshes did not meet the error estimate`);
   }
 
-  private solveOnMesh(guess: Guess): { draft: Draft; solution: Solution } {
+  private optimumOf({ meshes, solution, draft, legs, estimates }: Round): Optimum {
+    const { dynamics } = this.forces;
+    const arcs = legs.flatMap((pieces, i) => arcsOf(dynamics, pieces, estimates[i]));
+    return new Optimum(this.scenario, dynamics, draft, arcs, {
+      meshes,
+      iterations: this.iterations,
+      phases: this.meshes.reduce((sum, mesh) => sum + mesh.phases.length, 0),
+      elements: draft.pieces.length,
+      residuals: solution.residuals,
+      meshError: estimates.flat().reduce((worst, { error }) => Math.max(worst, error), 0),
+    });
+  }
+
+  private solveOnMesh(guess: Guess): { problem: Transcription; solution: Solution } {
     const legs = this.meshes.map((mesh, i) => {
       return { leg: mesh.leg, elements: elementsOf(mesh, guess.speedAt), bounds: this.bounds[i] };
     });
@@ -120,8 +129,7 @@ export class Refinement {
     };
     let solution = guess.draft && attempt(guess, WARM_BARRIER);
     if (solution?.status !== "optimal") solution = attempt({ ...guess, draft: undefined }, COLD_BARRIER);
-    if (solution.status !== "optimal") throw new ConvergenceError(describeFailure(solution));
-    return { draft: unpack(problem, solution), solution };
+    return { problem, solution };
   }
 
   /** Takes over only the elements around each switch, so that the mesh does not grow from one solve to the next. */
@@ -176,9 +184,4 @@ function guessFrom(draft: Draft): Guess {
     speedAt: (position) => speedIn(pieceAt(draft.pieces, position), position),
     priceAt: (position) => pieceAt(draft.pieces, position).price,
   };
-}
-
-function describeFailure({ status, iterations, residuals }: Solution): string {
-  const figures = Object.entries(residuals).map(([name, value]) => `${name} ${value.toExponential(1)}`);
-  return `${status} after ${iterations} iterations (residuals: ${figures.join(", ")})`;
 }

@@ -9,13 +9,16 @@ import type { Optimum } from "./optimum.js";
 /** The train is left to its regime while its speed is within a share of the plan's, and else steered back. */
 const BAND = 2e-3;
 const COASTING_BAND = 0.02;
-/** Steps end at these distances from a stop, m, since the last one is driven blind. */
-const APPROACH = [8, 2, 0.5, 0.12, 0.03, 0.008, 0.002];
+/** Steps end at these distances from each end of a leg, m: near rest, the simulator's usual ones are too long. */
+const NEAR_REST = Array.from({ length: 24 }, (_, i) => 0.002 * 1.6 ** i);
 
 /** Drives an optimum's regimes through the simulator, whose integrator and limits owe nothing to the transcription. */
 export function replay(optimum: Optimum): RunResult {
   const breaks = [...optimum.arcs.map((arc) => arc.start), ...optimum.draft.pieces.map((piece) => piece.position)];
-  const course = buildCourse(optimum.scenario, ({ end }) => [...breaks, ...APPROACH.map((distance) => end - distance)]);
+  const course = buildCourse(optimum.scenario, ({ start, end }) => [
+    ...breaks,
+    ...NEAR_REST.flatMap((distance) => [start + distance, end - distance]),
+  ]);
   return driveRun(course, following(optimum, course));
 }
 

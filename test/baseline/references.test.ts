@@ -2,16 +2,12 @@ import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { loadScenario } from "../../app/load.js";
 import { baseline } from "../../src/baseline/baseline.js";
+import { meanTrain } from "../../src/baseline/mean-train.js";
+import { PRESETS } from "../../src/model/uncertainty.js";
 import { KMH, KWH } from "../../src/model/units.js";
 import { journeyOf, pass, plainScenario, plainTrack, stop } from "../support/scenarios.js";
 import { describeWithShared, shared } from "../support/shared.js";
 import { expectWithin, withSupplement } from "./support.js";
-
-function record(name, actual, expected, share) {
-  if (process.env.COASTLINE_DEBUG)
-    console.log(name, expected, actual, `${(100 * (actual / expected - 1)).toFixed(4)}%`);
-  expectWithin(actual, expected, share);
-}
 
 describe("the exact optima of Howlett, Pudney and Albrecht", () => {
   const train = {
@@ -41,7 +37,7 @@ describe("the exact optima of Howlett, Pudney and Albrecht", () => {
     const between = passes.map(([position, time]) => pass(position, { earliest: time, latest: time }));
     const points = [stop(0), ...between, stop(length, { latest: due })];
     const track = { speedLimits: [{ position: 0, speed: 100 }] };
-    record(length, baseline(plainScenario({ length, points, train, track })).wheelKWh * KWH, joules, 1e-4);
+    expectWithin(baseline(plainScenario({ length, points, train, track })).wheelKWh * KWH, joules, 1e-4);
   });
 });
 
@@ -54,18 +50,32 @@ describeWithShared("the baseline beside other solvers", () => {
   it("is within 0.3% of a fine-grid dynamic program on every case, and so is its replay", async () => {
     const cases = JSON.parse(readFileSync(shared("cases/cases.json"), "utf8"));
     expect(cases.length).toBeGreaterThan(0);
-    for (const { name, track, train, journey, delayS = 0, optimumKWh } of cases) {
+    for (const { track, train, journey, delayS = 0, optimumKWh } of cases) {
       const scenario = await load(track, train, journey);
       const [first, ...rest] = scenario.journey.points;
       const result = baseline({ ...scenario, journey: journeyOf({ ...first, departure: delayS }, ...rest) });
-      record(name, result.wheelKWh, optimumKWh.nominal, 0.003);
+      expectWithin(result.wheelKWh, optimumKWh.nominal, 0.003);
       expect(Math.abs(result.replay.timeGapS)).toBeLessThan(0.05);
       expect(Math.abs(result.replay.wheelGapKWh)).toBeLessThan(5e-4 * result.wheelKWh);
     }
   });
 
+  it("is within 0.3% of that program for the train with the biased law's mean deviations", async () => {
+    for (const { track, train, journey, delayS, optimumKWh } of JSON.parse(
+      readFileSync(shared("cases/cases.json"), "utf8"),
+    )) {
+      if (delayS) continue;
+      const scenario = await load(track, train, journey);
+      expectWithin(
+        baseline({ ...scenario, train: meanTrain(scenario.train, PRESETS.biased) }).wheelKWh,
+        optimumKWh.biased,
+        0.003,
+      );
+    }
+  });
+
   it("is within 0.6% of ms-eetc", async () => {
-    record("ms-eetc", baseline(endToEnd(await load("ttobench/tracks/00_reference.json"), 1541)).wheelKWh, 327.3, 0.006);
+    expectWithin(baseline(endToEnd(await load("ttobench/tracks/00_reference.json"), 1541)).wheelKWh, 327.3, 0.006);
   });
 
   it("is within 0.6% of GPOPS-II under the net objective", async () => {
@@ -79,7 +89,7 @@ describeWithShared("the baseline beside other solvers", () => {
       tractionEfficiency: 0.73,
       regenerationEfficiency: 0.73,
     };
-    record("GPOPS-II", baseline({ ...scenario, train }, { objective: "net" }).netKWh, 440.14, 0.006);
+    expectWithin(baseline({ ...scenario, train }, { objective: "net" }).netKWh, 440.14, 0.006);
   });
 
   it.each([
@@ -103,7 +113,7 @@ describeWithShared("the baseline beside other solvers", () => {
         speedLimits: limits.map(([position, kmh]) => ({ position, speed: kmh * KMH })),
       });
       const scenario = withSupplement({ track, train, journey: journeyOf(stop(0), stop(length)) }, supplement);
-      record("Goverde", baseline(scenario).wheelKWh / train.tractionEfficiency, kWh, 0.015);
+      expectWithin(baseline(scenario).wheelKWh / train.tractionEfficiency, kWh, 0.015);
     },
   );
 });
