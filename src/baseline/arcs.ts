@@ -30,6 +30,7 @@ const BIAS: Record<Regime, number> = { CO: 0, MB: 1e-6, MT: 2e-6, SH: 3e-6, RB: 
 const NO_DRIFT = 1e-3;
 
 const lengthOf = ({ element }: Piece): number => element.end - element.start;
+const middleSpeed = (piece: Piece): number => speedIn(piece, piece.position + lengthOf(piece) / 2);
 
 /** The regimes of one leg, with their switching points. */
 export function arcsOf(dynamics: Dynamics, pieces: readonly Piece[], estimates: readonly Estimate[]): Arc[] {
@@ -39,7 +40,7 @@ export function arcsOf(dynamics: Dynamics, pieces: readonly Piece[], estimates: 
     regime: REGIMES[regime],
     start: switches[i - 1] ?? pieces[0].position,
     end: switches[i] ?? pieces[pieces.length - 1].element.end,
-    speed: speedIn(pieces[longest], pieces[longest].position + lengthOf(pieces[longest]) / 2),
+    speed: middleSpeed(pieces[longest]),
   }));
 }
 
@@ -72,16 +73,18 @@ function switchBetween(
   estimates: readonly Estimate[],
   [before, after]: readonly [Run, Run],
 ): number {
-  let drift = 0;
-  for (let i = before.longest; i <= after.longest; i++) {
-    const share = i === before.longest || i === after.longest ? 0.5 : 1;
-    drift += share * estimates[i].drifts[i <= before.last ? before.regime : after.regime];
-  }
   const edge = pieces[after.first].position;
+  const speed = speedIn(pieces[after.first], edge);
+  /** From the middle of a run's longest piece to its piece at the edge. */
+  const driftOf = ({ regime, longest }: Run, atEdge: number, sign: number): number => {
+    if (REGIMES[regime] === "SH") return sign * (speed - middleSpeed(pieces[longest]));
+    const between = estimates.slice(Math.min(longest, atEdge), Math.max(longest, atEdge) + 1);
+    return between.reduce((sum, { drifts }) => sum + drifts[regime], -0.5 * estimates[longest].drifts[regime]);
+  };
+  const drift = driftOf(before, before.last, 1) + driftOf(after, after.first, -1);
   const [left, right] = [pieces[before.last].element.section, pieces[after.first].element.section];
   // A switch at the end of a phase is most often there because of it.
   if (left !== right && Math.abs(drift) < NO_DRIFT) return edge;
-  const speed = speedIn(pieces[after.first], edge);
   const shiftIn = (section: Section): number => {
     const [from, to] = [before, after].map(({ regime }) =>
       dynamics.acceleration(REGIMES[regime], section, speed, NOMINAL),

@@ -4,10 +4,9 @@ import { choiceOption, numberOption } from "../model/options.js";
 import type { Objective, Scenario } from "../model/scenario.js";
 import { TIME_TOLERANCE } from "../model/units.js";
 import { assertDrivable } from "../simulation/feasibility.js";
-import { ConvergenceError } from "./convergence.js";
 import { assertMet, missedWindows } from "./misses.js";
 import type { Optimum } from "./optimum.js";
-import { Refinement } from "./refinement.js";
+import { ConvergenceError, Refinement } from "./refinement.js";
 
 export interface OptimiseOptions {
   readonly objective?: Objective;

@@ -4,7 +4,6 @@ import { rowAt } from "../model/search.js";
 import { TIME_TOLERANCE } from "../model/units.js";
 import { arcsOf } from "./arcs.js";
 import { type StateBounds, stateBounds } from "./bounds.js";
-import { ConvergenceError, describeFailure } from "./convergence.js";
 import { type Draft, pack, unpack } from "./draft.js";
 import { type Estimate, estimateErrors, refiningCuts } from "./estimate.js";
 import { firstGuess, type Guess } from "./first-guess.js";
@@ -17,6 +16,15 @@ import { minimise } from "./solver/interior-point.js";
 import type { Solution } from "./solver/problem.js";
 import { cuttingRule, hasSettled } from "./stopping.js";
 import { Transcription } from "./transcription.js";
+
+/** The solver stopped without an optimum. */
+export class ConvergenceError extends Error {
+  override readonly name = "ConvergenceError";
+
+  constructor(cause: string) {
+    super(`the baseline did not converge: ${cause}`);
+  }
+}
 
 interface Settings {
   readonly objective: Objective;
@@ -184,4 +192,9 @@ function guessFrom(draft: Draft): Guess {
     speedAt: (position) => speedIn(pieceAt(draft.pieces, position), position),
     priceAt: (position) => pieceAt(draft.pieces, position).price,
   };
+}
+
+function describeFailure({ status, iterations, residuals }: Solution): string {
+  const figures = Object.entries(residuals).map(([name, value]) => `${name} ${value.toExponential(1)}`);
+  return `${status} after ${iterations} iterations (residuals: ${figures.join(", ")})`;
 }

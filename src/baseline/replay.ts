@@ -8,6 +8,7 @@ import type { Optimum } from "./optimum.js";
 
 /** The train is left to its regime while its speed is within a share of the plan's, and else steered back. */
 const BAND = 2e-3;
+const HOLDING_BAND = 5e-3;
 const COASTING_BAND = 0.02;
 /** Steps end at these distances from each end of a leg, m: near rest, the simulator's usual ones are too long. */
 const NEAR_REST = Array.from({ length: 24 }, (_, i) => 0.002 * 1.6 ** i);
@@ -41,7 +42,7 @@ function following(optimum: Optimum, { legs, dynamics }: Course): Policy {
         const beyond = regime === "MT" ? Math.max(ahead, speed) * (1 + BAND) : Math.min(ahead, speed * (1 - 1e-6));
         return { regime, targetSpeed: beyond };
       }
-      const holds = regime === "SH" && Math.abs(ahead - arc.speed) <= (BAND / 2) * ahead;
+      const holds = regime === "SH" && Math.abs(ahead - arc.speed) <= HOLDING_BAND * ahead;
       const targetSpeed = holds ? arc.speed : ahead;
       if (targetSpeed >= speed) return { regime: "MT", targetSpeed };
       return { regime: regime === "RB" ? "RB" : "MB", targetSpeed };

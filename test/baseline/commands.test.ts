@@ -101,7 +101,7 @@ describe("coastline validate", () => {
   });
 
   it("fails tables that are late under a law they were not learnt for", () => {
-    const [file, weak] = [join(folder, "weak.json"), { mean: -0.4, sd: 0.1, min: -0.6, max: 0 }];
+    const [file, weak] = [join(folder, "weak.json"), { mean: -0.7, sd: 0.05, min: -0.8, max: -0.6 }];
     writeFileSync(file, JSON.stringify({ run: { force: weak, power: weak } }));
     const run = coastline("validate", learnt, "--runs", 16, "--uncertainty", file, "--max-gap", 1, "--max-late", 0);
     expect(run.status).toBe(1);
