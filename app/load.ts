@@ -110,7 +110,11 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
   };
 }
 
-function scheduled(scenario: Scenario, { supplementPercent, runningTimeS, dwellS = 0 }: ScenarioOptions): Scenario {
+/** With the timetable that a supplement or a running time makes, if either is given. */
+export function scheduled(
+  scenario: Scenario,
+  { supplementPercent, runningTimeS, dwellS = 0 }: ScenarioOptions,
+): Scenario {
   if (supplementPercent === undefined && runningTimeS === undefined) return scenario;
   const { timeS, legs } = fastest(scenario);
   const stretch = runningTimeS === undefined ? 1 + (supplementPercent ?? 0) / 100 : runningTimeS / timeS;
