@@ -1,0 +1,64 @@
+import { z } from "zod";
+
+/** The most trains in one timetable. Every two of them are compared. */
+export const MOST_TRAINS = 500;
+
+const name = z.string().min(1).max(200);
+const file = z.string().min(1);
+const seconds = z.number().min(0).max(86_400);
+const metres = z.number().min(0).max(100_000);
+const place = z.string().describe("A stop's name, or a position such as 12500 or 12.5 km");
+const time = z.string().describe("A clock time such as 08:15:30, or seconds");
+
+const callSchema = z.object({
+  at: place,
+  arrival: time.optional(),
+  departure: time.optional(),
+  pass: time.optional().describe("The time of passing, without a stop"),
+  dwellS: seconds.optional().describe("The minimum dwell"),
+  platform: name.optional(),
+});
+
+export const serviceSchema = z.object({
+  name,
+  train: file.optional().describe("The rolling stock, if it is not that of the whole file"),
+  journey: file.optional().describe("A file with this train's times"),
+  calls: z.array(callSchema).min(2).optional(),
+  from: place.optional(),
+  to: place.optional(),
+  reverse: z.boolean().optional(),
+  departure: time.optional().describe("Moves the whole journey so that it starts at this time"),
+  supplementPercent: z.number().min(0).max(10_000).optional(),
+  runningTimeS: z.number().positive().max(1e7).optional(),
+  dwellS: seconds.optional(),
+  platforms: z
+    .record(z.string(), name)
+    .optional()
+    .describe("The platform at each place where it leaves the main track"),
+});
+
+export const signallingSchema = z.object({
+  setupS: seconds.optional(),
+  sightS: seconds.optional(),
+  releaseS: seconds.optional(),
+  overlapM: metres.optional(),
+  approachBlocks: z.number().int().min(1).max(100).optional(),
+  approachDistanceM: metres.optional(),
+  blockLengthM: metres.min(10).optional().describe("Spaces signals evenly, in place of the track's own"),
+});
+
+/** Several trains on one line. Paths are relative to the file. */
+export const lineSchema = z.object({
+  name: name.optional(),
+  description: z.string().optional(),
+  track: file.optional(),
+  train: file.optional(),
+  cycleS: z.number().min(1).max(604_800).optional(),
+  signalling: signallingSchema.optional(),
+  timetable: file.optional().describe('A spreadsheet with the calls of every train, and a column "train"'),
+  trains: z.array(serviceSchema).max(MOST_TRAINS).optional(),
+});
+
+export type ServiceEntry = z.output<typeof serviceSchema>;
+export type SignallingEntry = z.output<typeof signallingSchema>;
+export type LineFile = z.output<typeof lineSchema>;
