@@ -30,9 +30,9 @@ export function keyword<Word extends string>(
   notes: Notes,
 ): Word | undefined {
   const text = attribute(element, name);
-  const word = text === undefined ? undefined : known.find((candidate) => nameKey(candidate) === nameKey(text));
-  if (text !== undefined && !word)
-    notes.fail(`${placeOf(element, name)}: ${quoted(text)} is not one of ${known.join(", ")}`);
+  if (text === undefined || known.includes(text as Word)) return text as Word | undefined;
+  const word = known.find((candidate) => nameKey(candidate) === nameKey(text));
+  if (!word) notes.fail(`${placeOf(element, name)}: ${quoted(text)} is not one of ${known.join(", ")}`);
   return word;
 }
 
@@ -46,6 +46,7 @@ export function placeOf(element: XmlElement, name?: string): string {
 
 export function numberOf(element: XmlElement, name: string, notes: Notes): number {
   const text = attribute(element, name);
+  if (text !== undefined && /^-?\d{1,15}(\.\d+)?$/.test(text)) return Number(text);
   const numeral = text === undefined ? undefined : parseNumeral(text);
   if (numeral && !numeral.unit && !(numeral.ambiguous && numeral.mark === ",")) return numeral.value;
   notes.fail(`${placeOf(element, name)}: ${text === undefined ? "missing" : `${quoted(text)} is not a plain number`}`);

@@ -47,10 +47,9 @@ export function readSferaTrack(root: XmlElement, journeyRoot: XmlElement | undef
   const calls = callsAlong(route, notes);
   const along = <Row>(names: string[], read: (element: XmlElement | undefined, sign: number) => Row): (Row & Piece)[] =>
     route.flatMap((segment) =>
-      piecesOf(segment, names, notes).map(({ element, ...piece }) => ({
-        ...piece,
-        ...read(element, segment.reversed ? -1 : 1),
-      })),
+      piecesOf(segment, names, notes).map(({ element, position, length }) =>
+        Object.assign({ position, length }, read(element, segment.reversed ? -1 : 1)),
+      ),
     );
   const limits = along(["StaticSpeedProfile"], (element) => ({
     speed: element ? numberOf(element, "SSP_Speed", notes) * KMH : 0,
