@@ -1,7 +1,7 @@
 import type { Regime } from "../model/dynamics.js";
 import type { Objective, Scenario } from "../model/scenario.js";
 import { KMH, KWH } from "../model/units.js";
-import { assertDrivable, relaxWindows, type WindowChange } from "../simulation/feasibility.js";
+import { relaxWindows, type WindowChange } from "../simulation/feasibility.js";
 import { missedWindows } from "./misses.js";
 import { optimise } from "./optimise.js";
 import type { Effort, Optimum } from "./optimum.js";
@@ -69,7 +69,6 @@ export interface BaselineResult {
 /** The run of least energy for the nominal train, checked in the simulator. */
 export function baseline(scenario: Scenario, options: BaselineOptions = {}): BaselineResult {
   const { objective = "wheel", relax = false, spacing } = options;
-  if (!relax) assertDrivable(scenario);
   const drivable = relax ? relaxWindows(scenario).scenario : scenario;
   const optimum = optimise(drivable, { objective, allowMisses: relax });
   const { points } = scenario.journey;

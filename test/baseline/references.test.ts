@@ -90,6 +90,10 @@ describeWithShared("the baseline beside other solvers", () => {
       regenerationEfficiency: 0.73,
     };
     expectWithin(baseline({ ...scenario, train }, { objective: "net" }).netKWh, 440.14, 0.006);
+    // That solver starts and ends at 1 m/s.
+    const creep = { minSpeed: 1, maxSpeed: 1 };
+    const journey = journeyOf(pass(0, creep), pass(48_531, { ...creep, latest: 1541 }));
+    expectWithin(baseline({ ...scenario, train, journey }, { objective: "net" }).netKWh, 440.14, 1e-4);
   });
 
   it.each([
