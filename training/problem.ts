@@ -1,6 +1,8 @@
 import { Dynamics } from "../src/model/dynamics.js";
 import type { Leg } from "../src/model/journey.js";
-import { energyRates, type Objective } from "../src/model/scenario.js";
+import { energyRates, type Objective, type Scenario } from "../src/model/scenario.js";
+import { intervalAt } from "../src/model/search.js";
+import { cutSections } from "../src/model/sections.js";
 import { cutStages, type Spacing, type Stage } from "../src/model/stages.js";
 import type { Train } from "../src/model/train.js";
 import type { Uncertainty } from "../src/model/uncertainty.js";
@@ -53,7 +55,7 @@ export function poseProblem(course: Course, uncertainty: Uncertainty, objective:
     deviationsOf(uncertainty, scenario),
   ];
   const legs = course.legs.map(({ leg }, i): LegProblem => {
-    const stages = cutStages(scenario, leg, spacingOf(leg));
+    const stages = cutStages(scenario, leg, spacingOf(scenario, leg));
     return {
       leg,
       stages,
@@ -70,19 +72,25 @@ export function poseProblem(course: Course, uncertainty: Uncertainty, objective:
   return { train, legs, uncertainty, deviations, conditions: conditionsOf(deviations), regenerationRate, seed };
 }
 
-/** Stages shrink towards the ends of a leg, where speed changes fastest, and towards each passing point. */
-function spacingOf({ start, end, points }: Leg): Spacing {
+/** Stages shrink towards the ends of a leg, where speed changes fastest, and towards each passing point and lower limit. */
+function spacingOf(scenario: Scenario, leg: Leg): Spacing {
+  const { start, end, points } = leg;
   const longest = Math.min(LONGEST_STAGE, (end - start) / FEWEST_STAGES);
   const shortest = Math.min(0.5, longest);
-  const passing = points.slice(0, -1).map((point) => point.position);
+  const drops = cutSections(scenario, leg).filter((section, i, all) => section.speedLimit < all[i - 1]?.speedLimit);
+  const marks = Float64Array.from([
+    start,
+    ...points.map((point) => point.position),
+    ...drops.map((section) => section.start),
+  ]).sort();
   return (position) => {
-    const next = passing.find((place) => place >= position) ?? Infinity;
-    const graded = Math.min(
+    const next = marks[intervalAt(marks, position - 1e-6) + 1];
+    return Math.min(
+      longest,
       shortest + 0.1 * (end - position),
       4 * shortest + 0.2 * (position - start),
-      25 + 0.1 * (next - position),
+      25 + 0.15 * (next - position),
     );
-    return Math.min(longest, graded);
   };
 }
 

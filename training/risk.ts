@@ -2,6 +2,7 @@ import normalQuantile from "@stdlib/stats-base-dists-normal-quantile";
 import { describePoint, type Journey, startTime } from "../src/model/journey.js";
 import { normalTail } from "../src/model/normal.js";
 import { TIME_TOLERANCE } from "../src/model/units.js";
+import { Situation } from "../src/selector/driver.js";
 import { LastingEstimator } from "../src/selector/lasting-estimator.js";
 import { routeOf } from "../src/selector/route.js";
 import { Schedule } from "../src/selector/schedule.js";
@@ -35,7 +36,7 @@ function unavoidableRisk(tables: Tables): number {
     const { origin, start, startSpeed, points, firstIndex } = leg.leg;
     const departure = firstIndex === 1 ? startTime(tables.scenario.journey) : origin.departure;
     if (departure === undefined) continue;
-    schedule.moveTo(leg, 0, start, startSpeed, departure);
+    schedule.moveTo(new Situation(leg), 0, start, startSpeed, departure);
     const chances = leg.plan.goals.map((goal) => {
       const { latest } = points[goal.point];
       if (goal.first > 0 || latest === undefined) return 0;

@@ -47,17 +47,28 @@ export class Rung {
     else this.valueFrom(step, powerTarget);
   }
 
-  /** The speed from which a coast over the stage ends exactly at the next target, or NaN if that is not near `speed`. */
-  coastOntoTarget(step: StageStep, speed: number): number {
+  /** The speed from which a coast over the stage ends exactly at the next target: 0 if any does, Infinity if none. */
+  coastOntoTarget(step: StageStep): number {
     const { outcomes, spacing } = step;
     const aim = Math.min(this.next.powerTarget, step.exitSpeed);
-    const nearest = Math.round(speed / spacing);
-    for (let node = Math.max(nearest - 2, 0); node < Math.min(nearest + 2, NODES - 1); node++) {
-      const at = (COAST * NODES + node) * FIELDS + SPEED;
-      if (!(outcomes[at] > 0 && outcomes[at] < aim - SAME_SPEED && outcomes[at + FIELDS] >= aim - SAME_SPEED)) continue;
-      return spacing * (node + Math.min(1, (aim - outcomes[at]) / this.coastRise(step, node)));
-    }
-    return Number.NaN;
+    const first = COAST * NODES * FIELDS + SPEED;
+    let node = Math.min(Math.floor(aim / spacing), NODES - 1);
+    while (node >= 0 && outcomes[first + node * FIELDS] >= aim - SAME_SPEED) node--;
+    while (node < NODES - 1 && outcomes[first + (node + 1) * FIELDS] < aim - SAME_SPEED) node++;
+    if (node < 0) return 0;
+    if (node === NODES - 1) return Infinity;
+    const short = outcomes[first + node * FIELDS];
+    return spacing * (node + (short < 0 ? 1 : Math.min(1, (aim - short) / this.coastRise(step, node))));
+  }
+
+  /** Whether full traction from a speed reaches the next target within the stage. */
+  reachesTarget(step: StageStep, from: number): boolean {
+    const x = Math.min(from / step.spacing, NODES - 1);
+    const node = Math.min(Math.floor(x), NODES - 2);
+    return (
+      this.outcomeBetween(step, POWER, node, x - node, SPEED) >=
+      Math.min(this.next.powerTarget, step.exitSpeed) - SAME_SPEED
+    );
   }
 
   /** How the end of a coast rises from a node to the next, were the protection curve not to cut it. */

@@ -6,9 +6,6 @@ import type { Rung } from "./rung.js";
 import type { StageStep } from "./stage-step.js";
 import { NODES } from "./transitions.js";
 
-/** A share of the kinetic energy between two nodes. Smaller gains are rounding. */
-const CLEAR_GAIN = 5e-5;
-
 /** Finds the best speed to have at a stage boundary: where one more joule of speed saves just what it costs. */
 export class TargetFinder {
   spacing = 0.5;
@@ -40,18 +37,45 @@ export class TargetFinder {
   }
 
   /**
-   * A coast that must end exactly at a lower limit leaves a sharp kink in the values, which the nodes cannot place.
-   * So the speed that coasts onto the next target is tried beside the best of the nodes.
+   * The values are all but flat below the target, and have a sharp kink where a coast ends exactly at a lower limit,
+   * so the nodes alone would misplace it. Among the speeds that reach the next target on partial traction, the best
+   * is known exactly: the one nearest the cruising speed of the price. The nodes decide only beyond that range.
    */
   forPower(rung: Rung, step: StageStep | undefined): number {
-    const smooth = this.best(rung.here.value, rung.price, 1);
-    const coasting = step ? rung.coastOntoTarget(step, smooth) : Number.NaN;
-    if (!step || !(coasting >= this.floor)) return smooth;
-    const costOf = (speed: number): number =>
-      rung.valueFrom(step, speed) + this.workAt(speed) + rung.price * this.timeAt(speed);
-    return costOf(coasting) < costOf(smooth) - CLEAR_GAIN * this.dynamics.inertia * smooth * this.spacing
-      ? coasting
-      : smooth;
+    if (!step) return this.best(rung.here.value, rung.price, 1);
+    const top = this.spacing * (NODES - 1);
+    const coasting = Math.min(rung.coastOntoTarget(step), top);
+    const cruising = Math.max(this.floor, this.cruisingSpeed(step.stage, rung.price, coasting));
+    if (cruising < coasting) {
+      return rung.reachesTarget(step, cruising)
+        ? cruising
+        : Math.min(this.best(rung.here.value, rung.price, 1), coasting);
+    }
+    if (coasting === top) return top;
+    const higher = this.best(rung.here.value, rung.price, 1);
+    if (higher <= cruising) return cruising;
+    return this.costOf(rung, step, higher) < this.costOf(rung, step, cruising) ? higher : cruising;
+  }
+
+  /** The speed at which v²·R′(v) is the price, or `most` if that is lower. */
+  private cruisingSpeed(stage: Stage, price: number, most: number): number {
+    const { dynamics, resistanceFactor } = this;
+    const still = dynamics.resistance(stage, 0);
+    const [ahead, behind] = [dynamics.resistance(stage, 1), dynamics.resistance(stage, -1)];
+    const linear = 0.5 * (ahead - behind) * resistanceFactor;
+    const quadratic = (ahead + behind - 2 * still) * resistanceFactor;
+    let speed = most;
+    // Newton's method falls steadily onto the root of a convex function.
+    for (let i = 0; i < 40; i++) {
+      const excess = speed * speed * (linear + quadratic * speed) - price;
+      if (excess <= 1e-9 * price) break;
+      speed -= excess / (speed * (2 * linear + 3 * quadratic * speed));
+    }
+    return speed;
+  }
+
+  private costOf(rung: Rung, step: StageStep, speed: number): number {
+    return rung.valueFrom(step, speed) + this.workAt(speed) + rung.price * this.timeAt(speed);
   }
 
   private workAt(speed: number): number {

@@ -2,7 +2,7 @@ import type { Regime } from "./dynamics.js";
 
 export interface Advice {
   regime: Regime;
-  /** m/s. `MT`, `RB` and `MB` run to this speed and then hold it. Under `SH` and `CO` it only informs. */
+  /** m/s. `MT`, `RB` and `MB` run to this speed and then hold it. Under `SH` it is the speed held, and under `CO` the limit. */
   targetSpeed: number;
 }
 

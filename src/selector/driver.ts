@@ -10,6 +10,9 @@ export class Situation {
   position = Number.NaN;
   speed = Number.NaN;
   time = Number.NaN;
+  /** How far position and speed may be off: 0 while the fixes are exact. */
+  positionSd = 0;
+  speedSd = 0;
   /** The distance that the train is likely to cover before the next call. */
   stride = Number.NaN;
   regime: Regime = "MT";

@@ -29,7 +29,7 @@ export class PaperDriver implements Driver {
     this.coast.run(now, Math.min(now.position + 2 * now.stride, leg.leg.end), NOMINAL);
     if (this.decision === "MT") now.advise("MT", stage.speedLimit);
     else if (this.coast.belowFloor || now.speed === 0) now.advise("MT", Math.min(floor, stage.speedLimit));
-    else now.advise(this.decision, Math.min(now.speed, stage.speedLimit));
+    else now.advise(this.decision, this.decision === "CO" ? stage.speedLimit : Math.min(now.speed, stage.speedLimit));
   }
 
   private choose(now: Situation): Regime {

@@ -13,34 +13,53 @@ export interface Route {
   readonly legEdges: Float64Array;
 }
 
+/** Even after a gap, the next call is expected within this many metres. */
+export const LONGEST_STRIDE = 100;
+/** No law multiplies the running resistance by more than this. */
+const HEAVIEST = 4;
+
 const routes = new WeakMap<Tables, Route>();
 
 export function routeOf(tables: Tables): Route {
   let route = routes.get(tables);
   if (!route) {
-    const legs = legsOf(tables.scenario.journey).map((leg, i) => new RouteLeg(leg, tables.plan.legs[i]));
+    const dynamics = new Dynamics(tables.scenario.train);
+    const legs = legsOf(tables.scenario.journey).map((leg, i) => new RouteLeg(leg, tables.plan.legs[i], dynamics));
     const legEdges = Float64Array.from([legs[0].leg.start, ...legs.map(({ leg }) => leg.end)]);
-    route = { dynamics: new Dynamics(tables.scenario.train), legs, legEdges };
+    route = { dynamics, legs, legEdges };
     routes.set(tables, route);
   }
   return route;
 }
 
 export class RouteLeg {
+  readonly start: number;
+  readonly end: number;
+  /** The index of the destination in the journey. */
+  readonly lastPoint: number;
   readonly stages: readonly Stage[];
   readonly edges: Float64Array;
   /** 1 over the tables' top speed at each boundary. */
   readonly speedScales: Float64Array;
   /** The speed at which the braking curve of each stage ends. */
   readonly brakeTargets: Float64Array;
+  /** By stage: where the next braking curve ends, and where the next passing window is (or Infinity). */
+  readonly nextSlowing: Float64Array;
+  readonly nextPassing: Float64Array;
+  /** By stage: a state from which no coast reaches the floor within two strides. */
+  readonly clearOfFloor: Float64Array;
   /** The work against gradients and curves from the start of the leg to each boundary. */
   private readonly lineWork: Float64Array;
 
   constructor(
     readonly leg: Leg,
     readonly plan: LegPlan,
+    dynamics: Dynamics,
   ) {
     const { stages } = plan;
+    this.start = leg.start;
+    this.end = leg.end;
+    this.lastPoint = leg.firstIndex + leg.points.length - 1;
     this.stages = stages;
     this.edges = boundaries(stages);
     this.speedScales = topSpeeds(stages).map((speed) => (speed > 0 ? 1 / speed : 0));
@@ -49,13 +68,29 @@ export class RouteLeg {
       this.lineWork[i + 1] = this.lineWork[i] + stage.lineForce * stage.length;
     });
     this.brakeTargets = new Float64Array(stages.length);
+    this.nextSlowing = new Float64Array(stages.length);
+    this.nextPassing = new Float64Array(stages.length);
+    this.lookAhead();
+    this.clearOfFloor = Float64Array.from(stages, (stage, i) => {
+      let [floor, drag] = [plan.floors[i], 0];
+      for (let j = i; j < stages.length && stages[j].start < stage.end + 2 * LONGEST_STRIDE; j++) {
+        floor = Math.max(floor, plan.floors[j + 1]);
+        drag = Math.max(drag, HEAVIEST * dynamics.resistance(stages[j], stage.speedLimit) + stages[j].lineForce);
+      }
+      return floor + (2 * LONGEST_STRIDE * drag) / dynamics.inertia + 1;
+    });
+  }
+
+  private lookAhead(): void {
+    const { stages } = this;
+    const passing = new Set(this.plan.goals.slice(0, -1).map((goal) => goal.last));
     for (let i = stages.length - 1; i >= 0; i--) {
+      const { end, exitKinetic, limitKinetic } = stages[i];
       const next = stages[i + 1];
-      const goesOn =
-        next !== undefined &&
-        next.brakeRate > 0 &&
-        next.exitKinetic + next.brakeRate * next.length <= stages[i].exitKinetic + 1e-9;
-      this.brakeTargets[i] = goesOn ? this.brakeTargets[i + 1] : speedOf(stages[i].exitKinetic);
+      const goesOn = next?.brakeRate > 0 && next.exitKinetic + next.brakeRate * next.length <= exitKinetic + 1e-9;
+      this.brakeTargets[i] = goesOn ? this.brakeTargets[i + 1] : speedOf(exitKinetic);
+      this.nextSlowing[i] = next && (goesOn || exitKinetic === limitKinetic) ? this.nextSlowing[i + 1] : end;
+      this.nextPassing[i] = passing.has(i + 1) ? end : next ? this.nextPassing[i + 1] : Infinity;
     }
   }
 

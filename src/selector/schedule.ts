@@ -9,7 +9,10 @@ import type { Windows } from "./windows.js";
 
 /** Within this many seconds of the guard, the fastest time is worked out exactly. */
 const NEAR_GUARD = 1.5;
+/** Seconds kept in hand against rounding, and standard deviations kept against the error of a smoothed fix. */
 const SAFETY = 0.01;
+const FIX_MARGIN = 4;
+const SLOW_APPROACH = 5;
 
 /** Compares the time left to each bound ahead with the tables. */
 export class Schedule {
@@ -23,6 +26,9 @@ export class Schedule {
   private leg!: RouteLeg;
   private index = 0;
   private time = 0.5;
+  private speedSd = 0;
+  private stride = 0;
+  private safety = SAFETY;
   private revision = -1;
 
   constructor(
@@ -35,7 +41,13 @@ export class Schedule {
   }
 
   /** Sets the place and time to which the questions below refer, and runs the guard for a train at `speed`. */
-  moveTo(leg: RouteLeg, index: number, position: number, speed: number, time: number): void {
+  moveTo(
+    { leg, positionSd, speedSd, stride }: Situation,
+    index: number,
+    position: number,
+    speed: number,
+    time: number,
+  ): void {
     const { estimator, reader } = this;
     if (this.revision !== estimator.revision) {
       this.revision = estimator.revision;
@@ -45,6 +57,9 @@ export class Schedule {
     this.leg = leg;
     this.index = index;
     this.time = time;
+    this.speedSd = speedSd;
+    this.stride = stride;
+    this.safety = positionSd > 0 ? SAFETY + (FIX_MARGIN * positionSd) / Math.max(speed, SLOW_APPROACH) : SAFETY;
     reader.moveTo(leg, index, position);
     const { goals } = leg.plan;
     for (let g = goals.length - 1; g >= 0 && goals[g].last > index; g--) {
@@ -69,14 +84,17 @@ export class Schedule {
   }
 
   private needsFullEffort(goal: Goal, position: number, speed: number, left: number): boolean {
-    const rough = this.fastestTime(goal, speed);
-    const allowed = left - SAFETY - this.plan.guardMargin * this.fastestSd;
+    const lowest = Math.max(0, speed - FIX_MARGIN * this.speedSd);
+    const rough = this.fastestTime(goal, lowest);
+    const allowed = left - this.safety - this.plan.guardMargin * this.fastestSd;
     if (Math.abs(allowed - rough) > NEAR_GUARD) return allowed < rough;
     // Between boundaries the table bends where braking begins, so drive to the next one.
     const { motion, ahead } = this;
     const stage = this.leg.stages[this.index];
-    motion.restart(position, speed);
-    if (!motion.cross(stage, "MT", stage.speedLimit)) return true;
+    motion.restart(position, lowest);
+    // The choice stands until the next call, so full effort must still be enough after coasting that far.
+    if (!motion.step(stage, Math.min(position + this.stride, stage.end), "CO", 0)) return allowed < rough;
+    if (motion.position < stage.end && !motion.cross(stage, "MT", stage.speedLimit)) return true;
     ahead.moveTo(this.leg, this.index, stage.end);
     return allowed < motion.time + ahead.time(goal, goal.fastest as Table, motion.speed) + this.tractionDelay;
   }
@@ -95,19 +113,19 @@ export class Schedule {
       const point = this.leg.leg.firstIndex + goal.point;
       const forEarliest = braking ? goal.brakeForEarliest : goal.powerForEarliest;
       const forLatest = braking ? goal.brakeForLatest : goal.powerForLatest;
-      if (forEarliest !== undefined) {
+      // A passing point that is given a second bound on the move borrows the frontier of its first.
+      const early = forEarliest ?? (g < goals.length - 1 ? forLatest : undefined);
+      const late = forLatest ?? forEarliest;
+      if (early !== undefined && windows.earliest[point] > -Infinity) {
         // Braking can always mend an early pass, so this bound takes no margin but the one against chatter.
-        const left = windows.earliest[point] - this.time + SAFETY;
-        target = Math.min(
-          target,
-          reader.target(goal, forEarliest, left, braking ? deviations : Math.min(deviations, 0)),
-        );
+        const left = windows.earliest[point] - this.time + this.safety;
+        target = Math.min(target, reader.target(goal, early, left, braking ? deviations : Math.min(deviations, 0)));
       }
       if (this.urgent[g]) target = Infinity;
-      else if (forLatest !== undefined) {
+      else if (late !== undefined && windows.latest[point] < Infinity) {
         target = Math.max(
           target,
-          reader.target(goal, forLatest, windows.latest[point] - this.time - SAFETY, deviations),
+          reader.target(goal, late, windows.latest[point] - this.time - this.safety, deviations),
         );
       }
     }
@@ -127,7 +145,7 @@ export class Schedule {
   }
 
   timeToEarliest(goal: Goal): number {
-    return this.windows.earliest[this.leg.leg.firstIndex + goal.point] - this.time;
+    return this.windows.earliest[this.leg.leg.firstIndex + goal.point] - this.time + this.safety - SAFETY;
   }
 
   /** The seconds by which a train that coasts from this speed would be early. */

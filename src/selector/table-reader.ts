@@ -9,6 +9,7 @@ export class TableReader {
   /** The standard deviation that goes with the last time read. */
   sd = 0;
   private boundary = 0;
+  private column = 0;
   private along = 0.5;
   private scaleBefore = 0.5;
   private scaleAfter = 0.5;
@@ -70,11 +71,23 @@ export class TableReader {
     // A margin against the lasting resistance is a step towards the heavier condition.
     const share = time.means.length === 1 ? 0 : this.conditionShare + deviations * this.conditionSd;
     const edge = row + width - 1;
-    let low = row;
-    let high = edge;
+    // The column of the last search is nearly always right again.
+    let low = row + Math.min(this.column, width - 2);
+    let high = low + 1;
     let most = this.neededAt(time, low, share, deviations);
-    let least = 0;
-    if (left >= most) return 0;
+    let least = high < edge ? this.neededAt(time, high, share, deviations) : 0;
+    if (most <= left) {
+      high = low;
+      least = most;
+      low = row;
+      most = this.neededAt(time, low, share, deviations);
+      if (most <= left) return 0;
+    } else if (least > left) {
+      low = high;
+      most = least;
+      high = edge;
+      least = 0;
+    }
     while (high - low > 1) {
       const middle = (low + high) >> 1;
       const needed = this.neededAt(time, middle, share, deviations);
@@ -86,6 +99,7 @@ export class TableReader {
         least = needed;
       }
     }
+    this.column = low - row;
     const top = AT_TOP * this.meanAt(speed, edge, 0);
     const slower = this.meanAt(speed, low, share);
     const faster = this.meanAt(speed, high, share);

@@ -10,13 +10,18 @@ export interface Course {
   readonly legs: readonly { readonly leg: Leg; readonly steps: readonly Stage[] }[];
 }
 
-const LONGEST_STEP = 10;
+/** At this length the fastest run is within a hundredth of a second of what far shorter steps give. */
+const PRECISE_STEP = 10;
 const FEWEST_STEPS = 400;
 
 /** The policy is asked at the start of every step. `breaks` gives further places where a leg's steps must end. */
-export function buildCourse(scenario: Scenario, breaks: (leg: Leg) => readonly number[] = () => []): Course {
+export function buildCourse(
+  scenario: Scenario,
+  breaks: (leg: Leg) => readonly number[] = () => [],
+  longestStep: number = PRECISE_STEP,
+): Course {
   const legs = legsOf(scenario.journey).map((leg) => {
-    const step = Math.min(LONGEST_STEP, (leg.end - leg.start) / FEWEST_STEPS);
+    const step = Math.min(longestStep, (leg.end - leg.start) / FEWEST_STEPS);
     return { leg, steps: cutStages(scenario, leg, () => step, breaks(leg)) };
   });
   return { scenario, dynamics: new Dynamics(scenario.train), legs };

@@ -11,8 +11,11 @@ import { driveRun, type RunOptions, type RunResult } from "./run.js";
 import { type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
 import { staticPolicy } from "./static-profile.js";
 
+/** On a main line the policy is then asked about every 0.7 s, as it might be on board. */
+const LONGEST_STEP = 25;
+
 export function courseUnder(scenario: Scenario, uncertainty: Uncertainty): Course {
-  return buildCourse(scenario, (leg) => cellEdges(uncertainty, leg.start, leg.end));
+  return buildCourse(scenario, (leg) => cellEdges(uncertainty, leg.start, leg.end), LONGEST_STEP);
 }
 
 /** Makes the policy for each run. */

@@ -1,0 +1,95 @@
+import { InputError } from "../model/errors.js";
+import { intervalAt } from "../model/search.js";
+import type { Tables } from "../tables/tables.js";
+import { type Driver, Situation } from "./driver.js";
+import { FixFilter } from "./fix-filter.js";
+import { LadderDriver } from "./ladder-driver.js";
+import { LastingEstimator } from "./lasting-estimator.js";
+import { PaperDriver } from "./paper-driver.js";
+import { brakeIfDue, keepToNearbyLimits } from "./protection.js";
+import { LONGEST_STRIDE, type Route, routeOf } from "./route.js";
+import { Windows } from "./windows.js";
+
+/** With no earlier call to go by, the next is expected in this many metres. */
+const USUAL_STRIDE = 10;
+
+/** The state of one run behind a `Selector`: it takes in a fix, and leaves its advice in `now`. */
+export class Pilot {
+  readonly route: Route;
+  readonly now: Situation;
+  readonly windows: Windows;
+  readonly estimator: LastingEstimator;
+  readonly fixes: FixFilter;
+  private readonly driver: Driver;
+
+  constructor(tables: Tables) {
+    if (!tables?.plan) throw new InputError("the tables must be those that decodeTables returns");
+    this.route = routeOf(tables);
+    const { dynamics, legs } = this.route;
+    this.now = new Situation(legs[0]);
+    this.windows = new Windows(this.route);
+    this.estimator = new LastingEstimator(tables.plan.deviations, dynamics);
+    this.fixes = new FixFilter(dynamics, this.estimator.factors);
+    this.driver =
+      tables.method === "paper"
+        ? new PaperDriver(dynamics, this.windows)
+        : new LadderDriver(tables.plan, dynamics, this.windows, this.estimator);
+  }
+
+  update(position: number, speed: number, time: number): void {
+    const { now, fixes } = this;
+    if (!(Number.isFinite(position) && Number.isFinite(speed) && Number.isFinite(time) && speed >= 0))
+      refuse(position, speed, time);
+    fixes.take(now, position, speed, time);
+    if (fixes.noisy || !(position >= now.leg.start && position < now.leg.end)) this.findLeg(position, speed, time);
+    const index = now.leg.stageAt(fixes.position, now.index);
+    if (this.estimator.active) this.estimator.observe(now, index, fixes);
+    const travelled = fixes.noisy ? fixes.speed * (time - now.time) : fixes.position - now.position;
+    now.stride = travelled > 0 ? Math.min(travelled, LONGEST_STRIDE) : USUAL_STRIDE;
+    now.index = index;
+    now.stage = now.leg.stages[index];
+    now.position = fixes.position;
+    now.speed = fixes.speed;
+    now.time = time;
+    now.positionSd = fixes.positionSd;
+    now.speedSd = fixes.speedSd;
+    if (!brakeIfDue(now, this.route.dynamics)) this.driver.decide(now);
+    if (fixes.noisy) keepToNearbyLimits(now);
+  }
+
+  private findLeg(position: number, speed: number, time: number): void {
+    const { now, fixes } = this;
+    const { legs, legEdges } = this.route;
+    const start = legEdges[0];
+    const end = legEdges[legs.length];
+    if (position < start || position > end) {
+      throw new InputError(`position ${position} m is off the journey, which runs from ${start} to ${end} m`);
+    }
+    // A noisy fix may lie on either side of a stop, so there the leg changes when the train stands.
+    const near = position > now.leg.start - fixes.reach && position < now.leg.end + fixes.reach;
+    const mayLeave = time >= (now.leg.leg.points.at(-1)?.departure ?? -Infinity);
+    const arrived = position > now.leg.end - fixes.reach && fixes.isAtRest(speed, mayLeave ? 5 : 1);
+    const leg =
+      fixes.noisy && near && !arrived
+        ? now.leg
+        : legs[intervalAt(legEdges, fixes.noisy && near ? now.leg.end : position)];
+    if (leg !== now.leg) {
+      fixes.restart(fixes.noisy && near ? leg.start : position, speed);
+      this.estimator.reload();
+      now.leg = leg;
+      now.index = 0;
+      now.position = Number.NaN;
+      now.advise("MT", Number.NaN);
+    }
+    if (fixes.noisy) fixes.position = Math.min(Math.max(fixes.position, leg.start), leg.end);
+  }
+}
+
+function refuse(position: unknown, speed: unknown, time: unknown): never {
+  const bad = Object.entries({ position, speed, time }).find(([, value]) => !Number.isFinite(value));
+  throw new InputError(
+    bad
+      ? `${bad[0]} must be a finite number, not ${String(bad[1])}`
+      : `speed must not be negative, but is ${speed} m/s`,
+  );
+}
