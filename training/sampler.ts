@@ -3,30 +3,34 @@ import { byQuantity, type Factors, factorsOf, QUANTITIES, type Quantity } from "
 import type { Random } from "../src/simulation/random.js";
 import type { Problem } from "./problem.js";
 
-/** The sample paths of one iteration. Even, since they come in opposite pairs. */
-export const PATHS = 6;
-
 /** Draws local deviations for a stage: one from each slice of the law, scaled to the law's own mean and spread. */
 export class StageSampler {
   private readonly values: Record<Quantity, Float64Array>;
-  private readonly draws = new Float64Array(PATHS);
-  private readonly samples: Factors[] = Array.from({ length: PATHS }, () => factorsOf({}));
+  private readonly draws: Float64Array;
+  private readonly samples: Factors[];
 
-  constructor(private readonly problem: Problem) {
+  /** `paths` is even, since the samples come in opposite pairs. */
+  constructor(
+    private readonly problem: Problem,
+    paths: number,
+  ) {
+    this.draws = new Float64Array(paths);
+    this.samples = Array.from({ length: paths }, () => factorsOf({}));
     this.values = byQuantity((quantity) => equallyLikely(problem.uncertainty.local?.[quantity]));
   }
 
   /** The samples lie around `centre`, and are overwritten by the next call. */
   draw(centre: Factors, random: Random): readonly Factors[] {
     const { draws, samples } = this;
+    const paths = draws.length;
     for (const quantity of QUANTITIES) {
       const values = this.values[quantity];
-      for (let slice = 0; slice < PATHS / 2; slice++) {
-        const rank = Math.floor(((slice + random.uniform()) / PATHS) * values.length);
+      for (let slice = 0; slice < paths / 2; slice++) {
+        const rank = Math.floor(((slice + random.uniform()) / paths) * values.length);
         draws[slice] = values[rank];
-        draws[PATHS - 1 - slice] = values[values.length - 1 - rank];
+        draws[paths - 1 - slice] = values[values.length - 1 - rank];
       }
-      for (let i = PATHS - 1; i > 0; i--) {
+      for (let i = paths - 1; i > 0; i--) {
         const j = Math.floor(random.uniform() * (i + 1));
         [draws[i], draws[j]] = [draws[j], draws[i]];
       }

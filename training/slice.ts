@@ -25,9 +25,10 @@ export class Slice {
    */
   findBends(): void {
     const { value, time, valueBend, timeBend } = this;
+    const last = NODES - 2;
     let valueBefore = value[0] - 2 * value[1] + value[2];
     let timeBefore = time[0] - 2 * time[1] + time[2];
-    for (let i = 0; i < NODES - 2; i++) {
+    for (let i = 0; i < last; i++) {
       const valueAfter = value[i] - 2 * value[i + 1] + value[i + 2];
       const timeAfter = time[i] - 2 * time[i + 1] + time[i + 2];
       valueBend[i] = Math.min(valueAfter, valueBefore);
@@ -35,8 +36,8 @@ export class Slice {
       valueBefore = valueAfter;
       timeBefore = timeAfter;
     }
-    valueBend[NODES - 2] = valueBefore;
-    timeBend[NODES - 2] = timeBefore;
+    valueBend[last] = valueBefore;
+    timeBend[last] = timeBefore;
   }
 
   valueAt(x: number): number {

@@ -2,68 +2,78 @@ import type { Dynamics } from "../src/model/dynamics.js";
 import type { Stage } from "../src/model/stages.js";
 import { kineticOf, speedOf } from "../src/model/units.js";
 import type { LegProblem, Problem } from "./problem.js";
-import { FIELDS, NODES, SPEED, stageSize, TIME, VARIANCE } from "./transitions.js";
+import { ENERGY, FIELDS, NODES, SPEED, stageSize, TIME, VARIANCE } from "./transitions.js";
 
-/** For each decision: where it lands between two nodes, the weight of the curvature there, and two terms of the variance. */
-export const [SHARE, BEND, DRIFT, NOISE] = [0, 1, 2, 3];
-export const WEIGHTS = 4;
+/** What comes of one regime over one stage, by node, ready for interpolation in the next tables. */
+export class Outcomes {
+  /** The mean post-decision speed, or a negative number for a stall. */
+  readonly speed = new Float64Array(NODES);
+  readonly time = new Float64Array(NODES);
+  readonly energy = new Float64Array(NODES);
+  /** The node just below that speed, the share of the way to the next, and the weight of the curvature there. */
+  readonly below = new Int32Array(NODES);
+  readonly share = new Float64Array(NODES);
+  readonly bend = new Float64Array(NODES);
+  /** The variance of the speed in nodes squared, and the time within the stage that one node more would add. */
+  readonly noise = new Float64Array(NODES);
+  readonly drift = new Float64Array(NODES);
+}
 
 /** One stage of the backward pass, with all that the prices have in common. */
 export class StageStep {
   stage: Stage;
   /** The distance between nodes, m/s, at the start of the stage and at its end. */
-  spacing = 0.5;
-  nextSpacing = 0.5;
-  exitSpeed = 0.5;
-  /** Stages within one cell share a draw, so a stage's variance counts this many times. */
-  varianceScale = 0.5;
-  /** The learnt transitions of this stage, indexed as `decision * FIELDS`, where a decision is `regime * NODES + node`. */
-  readonly outcomes: Float64Array;
-  /** The node just below each decision's post-decision speed. */
-  readonly nodes: Int32Array;
-  readonly weights: Float64Array;
+  spacing = Number.NaN;
+  nextSpacing = Number.NaN;
+  exitSpeed = Number.NaN;
+  readonly power = new Outcomes();
+  readonly coast = new Outcomes();
+  readonly regenerate = new Outcomes();
+  private readonly learnt: readonly Outcomes[];
 
   constructor(
     private readonly problem: Problem,
-    readonly leg: LegProblem,
-    readonly dynamics: Dynamics,
-    readonly resistanceFactor: number,
-    private readonly regimes: number,
+    private readonly leg: LegProblem,
+    private readonly dynamics: Dynamics,
+    private readonly resistanceFactor: number,
+    regimes: number,
   ) {
     this.stage = leg.stages[0];
-    this.outcomes = new Float64Array(stageSize(regimes));
-    this.nodes = new Int32Array(regimes * NODES);
-    this.weights = new Float64Array(regimes * NODES * WEIGHTS);
+    this.learnt = [this.power, this.coast, this.regenerate].slice(0, regimes);
   }
 
   moveTo(index: number, transitions: Float32Array): void {
-    const { leg, outcomes } = this;
+    const { leg, learnt } = this;
     const stage = leg.stages[index];
     this.stage = stage;
     this.spacing = leg.tops[index] / (NODES - 1);
     this.nextSpacing = Math.max(leg.tops[index + 1] / (NODES - 1), 1e-9);
     this.exitSpeed = speedOf(stage.exitKinetic);
-    this.varianceScale = Math.min(this.problem.deviations.cellLength, leg.leg.end - stage.start) / stage.length;
-    outcomes.set(transitions.subarray(index * outcomes.length, (index + 1) * outcomes.length));
-    for (let decision = 0; decision < this.regimes * NODES; decision++) this.weigh(decision);
+    // Stages within one cell share a draw, so a stage's variance counts this many times.
+    const repeats = Math.min(this.problem.deviations.cellLength, leg.leg.end - stage.start) / stage.length;
+    learnt.forEach((outcomes, regime) => {
+      this.read(outcomes, transitions.subarray(index * stageSize(learnt.length) + stageSize(regime)), repeats);
+    });
   }
 
   /** Quadratic interpolation: linear would smear the kinetic energy in the values, stage after stage. */
-  private weigh(decision: number): void {
-    const { outcomes, weights, nextSpacing } = this;
-    const speed = Math.max(0, outcomes[decision * FIELDS + SPEED]);
-    const variance = outcomes[decision * FIELDS + VARIANCE];
-    const x = Math.min(speed / nextSpacing, NODES - 1);
-    const node = Math.min(Math.floor(x), NODES - 2);
-    const share = x - node;
-    const at = decision * WEIGHTS;
-    this.nodes[decision] = node;
-    weights[at + SHARE] = share;
-    weights[at + BEND] = 0.5 * (share * (share - 1) + Math.min(variance / (nextSpacing * nextSpacing), 0.25));
-    // A train that leaves the stage faster has also crossed it sooner.
-    weights[at + DRIFT] =
-      (-nextSpacing * outcomes[decision * FIELDS + TIME]) / Math.max(speed + (decision % NODES) * this.spacing, 1e-9);
-    weights[at + NOISE] = (variance * this.varianceScale) / (nextSpacing * nextSpacing);
+  private read(outcomes: Outcomes, transitions: Float32Array, repeats: number): void {
+    const { spacing, nextSpacing } = this;
+    for (let node = 0, at = 0; node < NODES; node++, at += FIELDS) {
+      const speed = Math.max(0, transitions[at + SPEED]);
+      const variance = transitions[at + VARIANCE] / (nextSpacing * nextSpacing);
+      const x = Math.min(speed / nextSpacing, NODES - 1);
+      const below = Math.min(Math.floor(x), NODES - 2);
+      const share = x - below;
+      outcomes.speed[node] = transitions[at + SPEED];
+      outcomes.time[node] = transitions[at + TIME];
+      outcomes.energy[node] = transitions[at + ENERGY];
+      outcomes.below[node] = below;
+      outcomes.share[node] = share;
+      outcomes.bend[node] = 0.5 * (share * (share - 1) + Math.min(variance, 0.25));
+      outcomes.noise[node] = variance * repeats;
+      outcomes.drift[node] = (-nextSpacing * transitions[at + TIME]) / Math.max(speed + node * spacing, 1e-9);
+    }
   }
 
   /** The cost in energy of crossing the stage from one speed to another under a constant force. */

@@ -61,7 +61,8 @@ export class TargetFinder {
   private cruisingSpeed(stage: Stage, price: number, most: number): number {
     const { dynamics, resistanceFactor } = this;
     const still = dynamics.resistance(stage, 0);
-    const [ahead, behind] = [dynamics.resistance(stage, 1), dynamics.resistance(stage, -1)];
+    const ahead = dynamics.resistance(stage, 1);
+    const behind = dynamics.resistance(stage, -1);
     const linear = 0.5 * (ahead - behind) * resistanceFactor;
     const quadratic = (ahead + behind - 2 * still) * resistanceFactor;
     let speed = most;
@@ -94,8 +95,9 @@ export class TargetFinder {
   best(value: Float64Array, price: number, rate: number): number {
     const { work, time, spacing } = this;
     const first = Math.min(Math.floor(this.floor / spacing), NODES - 3);
-    let [node, least] = [first, Infinity];
-    for (let i = first; i < NODES; i++) {
+    let node = first;
+    let least = Infinity;
+    for (let i = first; i < work.length; i++) {
       const cost = value[i] + rate * work[i] + price * time[i];
       if (cost <= least) {
         node = i;

@@ -9,7 +9,6 @@ import type { LegProblem, Problem } from "./problem.js";
 /** The speeds of the working tables at a stage boundary, spread evenly from rest to the protection curve. */
 export const NODES = 129;
 
-export const [POWER, COAST, REGENERATE] = [0, 1, 2];
 const REGIMES: readonly Regime[] = ["MT", "CO", "RB"];
 
 /** What is learnt of a decision: the mean and variance of the post-decision speed, and the mean time and energy. */
@@ -60,12 +59,17 @@ export class TransitionLearner {
     at: number,
   ): void {
     const { motion, transitions } = this;
-    let [sum, squares, time, energy] = [0, 0, 0, 0];
+    let sum = 0;
+    let squares = 0;
+    let time = 0;
+    let energy = 0;
+    let steps = 0;
     let stalls = stepSize < 1 && transitions[at + SPEED] === STALLS;
     for (let i = 0; i < samples.length && !stalls; i++) {
       motion.factors = samples[i];
       motion.restart(stage.start, speed);
-      if (!motion.cross(stage, regime, regime === "MT" ? stage.speedLimit : 0)) {
+      if (i === 0) steps = motion.stepsAcross(stage, regime);
+      if (!motion.cross(stage, regime, regime === "MT" ? stage.speedLimit : 0, steps)) {
         stalls = regime !== "MT";
         // Only states below the floor stall under power. A finite cost keeps them from spoiling their neighbours.
         motion.time += stage.end - motion.position;

@@ -34,10 +34,14 @@ export type TrainingTask = Place &
     | { readonly pass: "traction"; readonly goals: readonly Goal[] }
   );
 
-const open = opener((problem: Problem) => ({ problem, sampler: new StageSampler(problem) }));
+/** The sample paths of an iteration. Variances are kept for the central condition only, so the others need fewer. */
+const CENTRAL_PATHS = 6;
+const OTHER_PATHS = 2;
+
+const open = opener((problem: Problem) => problem);
 
 export default function train(task: TrainingTask): void {
-  const { problem, sampler } = open(task.problem);
+  const problem = open(task.problem);
   const leg = problem.legs[task.leg];
   if (task.pass === "backward") backwardPass(problem, leg, task.condition, task.transitions, task.goals);
   else if (task.pass === "traction") learnTractionLoss(problem, leg, task.goals);
@@ -50,7 +54,10 @@ export default function train(task: TrainingTask): void {
     const resistance = 1 + problem.deviations.local.resistance.mean + problem.conditions[condition];
     const centre = factorsOf({ ...meanFactors(problem.deviations), resistance });
     const learner = new TransitionLearner(problem, regimeCount(problem), task.transitions);
-    // Conditions share their draws, so that the differences between their tables are free of sampling noise.
+    const sampler = new StageSampler(
+      problem,
+      condition === problem.conditions.length >> 1 ? CENTRAL_PATHS : OTHER_PATHS,
+    );
     const random = randomStream(problem.seed, `train/${iteration}/${task.leg}/${first}`);
     for (let i = first; i < end; i++) {
       const mean = gripOn(problem.deviations, leg.stages[i], centre);

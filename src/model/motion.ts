@@ -5,9 +5,9 @@ import { kineticOf, speedOf } from "./units.js";
 
 /** States closer than this, in J/kg, are the same. */
 const SAME_STATE = 1e-7;
-/** Over a long stage, one step changes the state by at most this share, or covers `SHORTEST_STEP` metres. */
-const STEP_CHANGE = 0.2;
+/** A long stage is cut into steps, down to this length, until its time is right to within so many seconds. */
 const SHORTEST_STEP = 10;
+const TIME_PRECISION = 0.001;
 
 /** A moving train, with the time and energy that it has used. The one integrator for every regime. */
 export class Motion {
@@ -38,13 +38,21 @@ export class Motion {
     this.regeneratedWork = 0;
   }
 
+  /** How many steps the rest of a stage needs under a regime. A step is exact while the acceleration does not change. */
+  stepsAcross(stage: Stage, regime: Regime): number {
+    const distance = stage.end - this.position;
+    if (distance <= SHORTEST_STEP) return 1;
+    const first = this.dynamics.acceleration(regime, stage, this.speed, this.factors);
+    const middle = speedOf(this.kinetic + 0.5 * first * distance);
+    const change = 2 * Math.abs(this.dynamics.acceleration(regime, stage, middle, this.factors) - first);
+    const error = (distance * distance * change) / (12 * (middle * middle * middle + 1e-9));
+    return Math.max(1, Math.ceil(Math.min(Math.sqrt(error / TIME_PRECISION), distance / SHORTEST_STEP)));
+  }
+
   /** As `step`, to the end of a stage of any length. */
-  cross(stage: Stage, regime: Regime, targetSpeed: number): boolean {
-    while (stage.end - this.position > SHORTEST_STEP) {
-      const rate = Math.abs(this.dynamics.acceleration(regime, stage, this.speed, this.factors));
-      const reach = Math.max(SHORTEST_STEP, (STEP_CHANGE * this.kinetic) / rate);
-      if (!(this.position + reach < stage.end)) break;
-      if (!this.step(stage, this.position + reach, regime, targetSpeed)) return false;
+  cross(stage: Stage, regime: Regime, targetSpeed: number, steps: number = this.stepsAcross(stage, regime)): boolean {
+    for (let left = steps; left > 1; left--) {
+      if (!this.step(stage, this.position + (stage.end - this.position) / left, regime, targetSpeed)) return false;
     }
     return this.step(stage, stage.end, regime, targetSpeed);
   }

@@ -21,8 +21,12 @@ function predict(codes: Int32Array, index: number, column: number, width: number
 
 export function packTable(values: Float32Array, width: number, { bits, offset }: Precision): Uint8Array {
   const shift = MANTISSA_BITS - bits;
-  const codes = new Int32Array(values.map((value) => Math.max(value, 0) + offset).buffer);
-  for (let i = 0; i < codes.length; i++) codes[i] = (codes[i] + (1 << (shift - 1))) >> shift;
+  const floats = new Float32Array(values.length);
+  const codes = new Int32Array(floats.buffer);
+  for (let i = 0; i < codes.length; i++) {
+    floats[i] = Math.max(values[i], 0) + offset;
+    codes[i] = (codes[i] + (1 << (shift - 1))) >> shift;
+  }
   const misses = new Int32Array(Math.ceil(codes.length / BLOCK) * BLOCK);
   for (let i = 0; i < codes.length; i++) {
     const miss = codes[i] - predict(codes, i, i % width, width);
@@ -35,7 +39,8 @@ export function packTable(values: Float32Array, width: number, { bits, offset }:
     for (let i = 0; i < BLOCK; i++) all |= misses[block + i];
     const planes = 32 - Math.clz32(all);
     bytes[at++] = planes;
-    let [buffer, filled] = [0, 0];
+    let buffer = 0;
+    let filled = 0;
     for (let i = 0; i < BLOCK; i++) {
       for (let done = 0; done < planes; done += 16) {
         const count = Math.min(16, planes - done);
