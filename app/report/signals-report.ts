@@ -1,0 +1,75 @@
+import type { Scenario } from "../../src/model/scenario.js";
+import { clearingTimes, showsFrom } from "../../src/signals/blocks.js";
+import { SIGNAL_POLICIES } from "../../src/signals/compare.js";
+import type { SignalStudy } from "../signals.js";
+import { comparisonRows, NO_SAFETY_FUNCTION, POLICY_NAMES, plain } from "../signals-text.js";
+import { type Curve, describeScenario, KM, speedChart, timeChart } from "./journey-charts.js";
+import { altitudeChart } from "./line-charts.js";
+import type { Box, KeyFigure, Layer, Report } from "./report.js";
+
+const STYLES = {
+  freeLine: { colour: "ink", dashed: true },
+  signalResponse: { colour: "blue" },
+  greenWave: { colour: "green" },
+} as const;
+
+export function signalsReport(scenario: Scenario, trainAhead: Scenario, study: SignalStudy): Report {
+  const { policies, traces, ahead } = study;
+  const curves = SIGNAL_POLICIES.map((key): Curve => ({ name: POLICY_NAMES[key], rows: traces[key], ...STYLES[key] }));
+  const figure = (label: string, key: "stops" | "delayS" | "wheelKWh", unit: string, digits: number): KeyFigure => ({
+    label: `${label} in the green wave`,
+    value: plain(policies.greenWave[key], digits) + unit,
+    note: `against ${plain(policies.signalResponse[key], digits)}${unit} by signal response`,
+  });
+  const [header, ...rows] = comparisonRows(study);
+  const leader: Layer = {
+    name: "Train ahead",
+    colour: "grey",
+    line: ahead.map((row) => [row.position / KM, row.time]),
+  };
+  return {
+    title: `${scenario.journey.name}, behind ${trainAhead.journey.name}`,
+    subtitle: `${describeScenario(scenario)} Signalling: ${study.signalling.name}.`,
+    figures: [
+      figure("Stops", "stops", "", study.runs > 1 ? 2 : 0),
+      figure("Delay", "delayS", " s", 0),
+      figure("Wheel energy", "wheelKWh", " kWh", 1),
+    ],
+    parts: [
+      ...study.warnings,
+      { ...speedChart(scenario, curves), note: "On the undisturbed train." },
+      {
+        ...timeChart(scenario.journey, curves, [...aspectLayers(scenario, trainAhead, study), leader]),
+        height: 560,
+        note: "The bars show each signal's aspect behind the train ahead.",
+      },
+      { title: "Policies", header, rows },
+      altitudeChart(scenario),
+      NO_SAFETY_FUNCTION,
+    ],
+  };
+}
+
+function aspectLayers({ track, journey }: Scenario, trainAhead: Scenario, { signalling, ahead }: SignalStudy): Layer[] {
+  const clearsAt = clearingTimes(trainAhead, signalling, ahead);
+  const half = (journey.points[journey.points.length - 1].position - journey.points[0].position) / 500;
+  const from = (signal: number, aspect: number): number => {
+    const passed = ahead.find((row) => row.position > (track.signals?.[signal].position ?? 0))?.time ?? Infinity;
+    return Math.max(passed, showsFrom(track, signalling, clearsAt, signal, aspect));
+  };
+  return signalling.aspects.slice(0, -1).map(({ name }, aspect) => ({
+    name,
+    colour: (["red", "yellow"] as const)[aspect] ?? "sky",
+    solid: true,
+    boxes: (track.signals ?? [])
+      .map(
+        ({ position }, i): Box => [
+          (position - half) / KM,
+          from(i, aspect),
+          (position + half) / KM,
+          from(i, aspect + 1),
+        ],
+      )
+      .filter(([, start, , end]) => end > start),
+  }));
+}
