@@ -8,19 +8,15 @@ import type { Scenario } from "../src/model/scenario.js";
 import { Selector } from "../src/selector/selector.js";
 import { predictAhead } from "../src/signals/ahead.js";
 import { clearingTimes, type Path } from "../src/signals/blocks.js";
-import {
-  type ComparisonOptions,
-  comparePolicies,
-  type Planner,
-  type SignalComparison,
-} from "../src/signals/compare.js";
+import { type ComparisonOptions, comparePolicies, type SignalComparison } from "../src/signals/compare.js";
 import { type SignallingSystem, THREE_ASPECTS } from "../src/signals/system.js";
 import { readSignalling } from "../src/signals/system-file.js";
+import type { Planner } from "../src/signals/wave-plan.js";
 import { withPool } from "../src/threads/pool.js";
 import { type LearnOptions, learnOn } from "../training/learn.js";
 import { readBytes } from "./files.js";
 
-export interface SignalOptions extends ComparisonOptions, Pick<LearnOptions, "objective" | "threads" | "onProgress"> {
+export interface SignalOptions extends ComparisonOptions, Pick<LearnOptions, "threads" | "onProgress"> {
   /** Three aspects, with 40 km/h after a yellow, by default. */
   readonly signalling?: SignallingSystem;
   /** Seconds by which the train ahead starts late. */

@@ -4,12 +4,11 @@ import { SIGNAL_POLICIES } from "../../src/signals/compare.js";
 import type { SignalStudy } from "../signals.js";
 import { comparisonRows, NO_SAFETY_FUNCTION, POLICY_NAMES, plain } from "../signals-text.js";
 import { type Curve, describeScenario, KM, speedChart, timeChart } from "./journey-charts.js";
-import { altitudeChart } from "./line-charts.js";
 import type { Box, KeyFigure, Layer, Report } from "./report.js";
 
 const STYLES = {
   freeLine: { colour: "ink", dashed: true },
-  signalResponse: { colour: "blue" },
+  signalResponse: { colour: "purple" },
   greenWave: { colour: "green" },
 } as const;
 
@@ -44,7 +43,6 @@ export function signalsReport(scenario: Scenario, trainAhead: Scenario, study: S
         note: "The bars show each signal's aspect behind the train ahead.",
       },
       { title: "Policies", header, rows },
-      altitudeChart(scenario),
       NO_SAFETY_FUNCTION,
     ],
   };

@@ -2,7 +2,7 @@ import { InfeasibleError, InputError } from "../model/errors.js";
 import { describePoint, describePosition, type Journey } from "../model/journey.js";
 import { numberOption, wholeOption } from "../model/options.js";
 import type { Policy } from "../model/policy.js";
-import type { Scenario } from "../model/scenario.js";
+import type { Objective, Scenario } from "../model/scenario.js";
 import { isCertain, type Uncertainty } from "../model/uncertainty.js";
 import { KMH, KWH } from "../model/units.js";
 import { Draws } from "../simulation/draws.js";
@@ -14,6 +14,7 @@ import { greenWave } from "./green-wave.js";
 import { SignalledLine } from "./line.js";
 import { driveSignalled, type SignalledResult } from "./run.js";
 import type { SignallingSystem } from "./system.js";
+import { type Planner, planWave } from "./wave-plan.js";
 
 export interface ComparisonOptions {
   /** No disturbance by default. */
@@ -21,6 +22,7 @@ export interface ComparisonOptions {
   /** 100 by default, and one if nothing is uncertain. */
   readonly runs?: number;
   readonly seed?: number;
+  readonly objective?: Objective;
   /** Seconds that the green wave keeps behind each predicted clear aspect: 3 by default. */
   readonly marginS?: number;
 }
@@ -68,9 +70,6 @@ export interface SignalComparison {
   readonly traces: Readonly<Record<SignalPolicy, readonly Moment[]>>;
 }
 
-/** Plans a journey, and returns what makes the policy of each run. */
-export type Planner = (scenario: Scenario) => Promise<() => Policy>;
-
 const MOST_RUNS = 100_000;
 
 /** Drives both policies of Wang's thesis under the same signals and the same draws. */
@@ -91,8 +90,9 @@ export async function comparePolicies(
   if (due === undefined)
     throw new InputError(`the journey has no latest arrival at ${describePoint(destination)} to count a delay from`);
   assertDrivable(scenario);
-  const wave = relaxWindows({ ...scenario, journey: greenWave(scenario, system, clearsAt, margin) }).scenario;
-  const [usual, waving] = [await plan(scenario), await plan(wave)];
+  const bounded = relaxWindows({ ...scenario, journey: greenWave(scenario, system, clearsAt, margin) }).scenario;
+  const usual = await plan(scenario);
+  const { scenario: wave, makePolicy: waving } = await planWave(bounded, scenario, plan, options.objective);
 
   const drive = (driven: Scenario, makePolicy: () => Policy, clears: ClearingTimes): Driven => {
     const line = new SignalledLine(driven, system, uncertainty);

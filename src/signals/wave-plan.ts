@@ -1,0 +1,38 @@
+import { optimise } from "../baseline/optimise.js";
+import type { Policy } from "../model/policy.js";
+import type { Objective, Scenario } from "../model/scenario.js";
+import { buildCourse } from "../simulation/course.js";
+import { driveRun } from "../simulation/run.js";
+
+/** Plans a journey, and returns what makes the policy of each run. */
+export type Planner = (scenario: Scenario) => Promise<() => Policy>;
+
+/** A bound that the optimum passes within these many seconds counts as binding. */
+const BINDING = 2;
+
+/**
+ * Plans a green wave with only those of its signals that bind, since each window that does not costs learning time and
+ * makes the selector cautious. A signal that the planned run then passes too soon is put back.
+ */
+export async function planWave(
+  wave: Scenario,
+  original: Scenario,
+  plan: Planner,
+  objective?: Objective,
+): Promise<{ scenario: Scenario; makePolicy: () => Policy }> {
+  const { points } = wave.journey;
+  const { passages } = optimise(wave, { objective, allowMisses: true });
+  const needed = new Set([
+    ...original.journey.points.map(({ position }) => position),
+    ...points.filter(({ earliest = 0 }, i) => passages[i].time < earliest + BINDING).map(({ position }) => position),
+  ]);
+  const course = buildCourse(wave);
+  for (;;) {
+    const journey = { ...wave.journey, points: points.filter(({ position }) => needed.has(position)) };
+    const makePolicy = await plan({ ...wave, journey });
+    const { times } = driveRun(course, makePolicy());
+    const missed = points.filter(({ position, earliest = 0 }, i) => !needed.has(position) && times[i] < earliest);
+    if (missed.length === 0) return { scenario: { ...wave, journey }, makePolicy };
+    for (const { position } of missed) needed.add(position);
+  }
+}
