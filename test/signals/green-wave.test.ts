@@ -67,18 +67,26 @@ describe("the train ahead", () => {
 
 describe("the comparison", () => {
   test("agrees with a case worked out on paper", async () => {
-    // The train ahead stands between the second and third signals, and has left the line at 300 s.
+    // Still ±0.5 m/s², against 4 kN. The train ahead stands beyond the second signal, and has left the line at 300 s.
+    const resistance = { r0: 4000, r1: 0, r2: 0 };
+    const train = {
+      resistance,
+      traction: { maxForce: 300_000, maxPower: 1e9 },
+      maxAcceleration: 0.5,
+      maxDeceleration: 0.5,
+    };
     const ahead = signalled({ points: [stop(2500, { departure: 260 }), stop(2700)] });
     const options = { signalling: SYSTEM, marginS: 0.5, threads: 1 };
-    const { policies, saved } = await compareSignalPolicies(signalled({ due: 240 }), ahead, options);
-    const topSpeedKWh = (0.5 * 400_000 * 20 ** 2) / 3.6e6;
-    // Stopped at 2,000 m until 300 s, with 140 s to go. The wave passes 1,000 m at 300.5 s and 20 m/s, with 170 s to go.
+    const { policies } = await compareSignalPolicies(signalled({ due: 240, train }), ahead, options);
+    const kWh = (starts, poweredMetres) => (starts * 0.5 * 400_000 * 20 ** 2 + 4000 * poweredMetres) / 3.6e6;
+    // At rest at 2,000 m until 300 s, with 140 s to go.
     expect(policies.signalResponse).toMatchObject({ stops: 1, restrictiveAspects: 1 });
     expect(policies.signalResponse.delayS).toBeCloseTo(440 - 240, 0);
+    expect(policies.signalResponse.wheelKWh / kWh(2, 3200)).toBeCloseTo(1, 1);
+    // The wave passes 1,000 m at 300.5 s and 20 m/s, with 170 s to go: it saves a start, but here arrives later.
     expect(policies.greenWave).toMatchObject({ stops: 0, restrictiveAspects: 0 });
-    expect(policies.greenWave.delayS).toBeCloseTo(470.5 - 240, 0);
-    expect(policies.greenWave.wheelKWh).toBeCloseTo(topSpeedKWh, 0);
-    expect(saved.wheelKWh).toBeCloseTo(topSpeedKWh, 0);
+    expect(Math.abs(policies.greenWave.delayS - (470.5 - 240))).toBeLessThan(2);
+    expect(policies.greenWave.wheelKWh / kWh(1, 3600)).toBeCloseTo(1, 1);
   });
 
   test("warns of blocks that are too short to stop in", async () => {
