@@ -10,12 +10,14 @@ import {
   withScenarioFlags,
 } from "../options.js";
 import { printResult } from "../output.js";
+import { reportOption } from "../report/option.js";
 
 interface Flags extends ScenarioFlags {
   objective: Objective;
   relax?: boolean;
   trajectory?: string;
   spacing: number;
+  report?: string;
   json?: boolean;
 }
 
@@ -26,6 +28,7 @@ export function register(program: Command): void {
     .option("--relax", "widen windows that cannot be met, by the least that will do")
     .option("--trajectory <file>", "write the run as CSV")
     .option("--spacing <m>", "the distance between the rows of the trajectory", decimal(0.001), 100)
+    .addOption(reportOption())
     .addOption(jsonOption())
     .action(run);
 }
@@ -37,7 +40,9 @@ async function run(flags: Flags): Promise<void> {
     import("../../src/baseline/trajectory.js"),
     import("../baseline-text.js"),
   ]);
-  const spacing = flags.trajectory === undefined ? undefined : flags.spacing;
+  const { points } = scenario.journey;
+  const plotted = (points[points.length - 1].position - points[0].position) / 1000;
+  const spacing = flags.trajectory !== undefined ? flags.spacing : flags.report === undefined ? undefined : plotted;
   const { trajectory = [], ...result } = baseline(scenario, {
     objective: flags.objective,
     relax: flags.relax,
@@ -45,4 +50,10 @@ async function run(flags: Flags): Promise<void> {
   });
   if (flags.trajectory !== undefined) await writeWhole(flags.trajectory, trajectoryCsv(trajectory, scenario.journey));
   printResult(result, flags, () => baselineLines(result, scenario.journey));
+  if (flags.report === undefined) return;
+  const [{ writeReport }, { baselineReport }] = await Promise.all([
+    import("../report/page.js"),
+    import("../report/baseline-report.js"),
+  ]);
+  await writeReport(flags.report, baselineReport(scenario, result, trajectory));
 }

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { MAX_RUNS } from "../../src/simulation/sampling.js";
 import { decimal, jsonOption, whole } from "../options.js";
 import { printResult, showProgress } from "../output.js";
+import { reportOption } from "../report/option.js";
 import { seedOption, threadsOption, uncertaintyOption } from "../run-options.js";
 
 interface Flags {
@@ -12,6 +13,7 @@ interface Flags {
   maxGap?: number;
   maxMissShare?: number;
   maxLate?: number;
+  report?: string;
   json?: boolean;
 }
 
@@ -40,6 +42,7 @@ export function register(program: Command): void {
     .option("--max-late <s>", "how late any run may be", decimal(0))
     .addOption(seedOption())
     .addOption(threadsOption())
+    .addOption(reportOption())
     .addOption(jsonOption())
     .action(run);
 }
@@ -61,5 +64,9 @@ async function run(file: string, flags: Flags): Promise<void> {
   });
   showProgress();
   printResult(result, flags, () => validationLines(result, tables.scenario.journey));
+  if (flags.report !== undefined) {
+    const { writeValidationReport } = await import("../report/validation-report.js");
+    await writeValidationReport(flags.report, tables, result, { ...flags, uncertainty });
+  }
   if (!result.passed) throw new Error(`${file} fails validation: ${result.failures.join("; ")}`);
 }

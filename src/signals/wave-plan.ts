@@ -1,4 +1,6 @@
 import { optimise } from "../baseline/optimise.js";
+import { ConvergenceError } from "../baseline/refinement.js";
+import type { TimingPoint } from "../model/journey.js";
 import type { Policy } from "../model/policy.js";
 import type { Objective, Scenario } from "../model/scenario.js";
 import { buildCourse } from "../simulation/course.js";
@@ -21,11 +23,9 @@ export async function planWave(
   objective?: Objective,
 ): Promise<{ scenario: Scenario; makePolicy: () => Policy }> {
   const { points } = wave.journey;
-  const { passages } = optimise(wave, { objective, allowMisses: true });
-  const needed = new Set([
-    ...original.journey.points.map(({ position }) => position),
-    ...points.filter(({ earliest = 0 }, i) => passages[i].time < earliest + BINDING).map(({ position }) => position),
-  ]);
+  const needed = new Set(
+    [...original.journey.points, ...bindingPoints(wave, objective)].map(({ position }) => position),
+  );
   const course = buildCourse(wave);
   for (;;) {
     const journey = { ...wave.journey, points: points.filter(({ position }) => needed.has(position)) };
@@ -34,5 +34,16 @@ export async function planWave(
     const missed = points.filter(({ position, earliest = 0 }, i) => !needed.has(position) && times[i] < earliest);
     if (missed.length === 0) return { scenario: { ...wave, journey }, makePolicy };
     for (const { position } of missed) needed.add(position);
+  }
+}
+
+/** Only a first guess, so a rough optimum will do, or none. */
+function bindingPoints(wave: Scenario, objective?: Objective): TimingPoint[] {
+  try {
+    const { passages } = optimise(wave, { objective, allowMisses: true, coarseness: 30 });
+    return wave.journey.points.filter(({ earliest = 0 }, i) => passages[i].time < earliest + BINDING);
+  } catch (error) {
+    if (error instanceof ConvergenceError) return [];
+    throw error;
   }
 }

@@ -67,8 +67,8 @@ describe("the train ahead", () => {
 
 describe("the comparison", () => {
   test("agrees with a case worked out on paper", async () => {
-    // Still ±0.5 m/s², against 4 kN. The train ahead stands beyond the second signal, and has left the line at 300 s.
-    const resistance = { r0: 4000, r1: 0, r2: 0 };
+    // Still ±0.5 m/s², against resistance. The train ahead stands beyond the second signal, and has left the line at 300 s.
+    const resistance = { r0: 4000, r1: 0, r2: 10 };
     const train = {
       resistance,
       traction: { maxForce: 300_000, maxPower: 1e9 },
@@ -78,15 +78,17 @@ describe("the comparison", () => {
     const ahead = signalled({ points: [stop(2500, { departure: 260 }), stop(2700)] });
     const options = { signalling: SYSTEM, marginS: 0.5, threads: 1 };
     const { policies } = await compareSignalPolicies(signalled({ due: 240, train }), ahead, options);
-    const kWh = (starts, poweredMetres) => (starts * 0.5 * 400_000 * 20 ** 2 + 4000 * poweredMetres) / 3.6e6;
+    // The kinetic energy of each start, and the resistance over each powered stretch: its metres and its mean v².
+    const kWh = (starts, ...stretches) =>
+      stretches.reduce((work, [metres, squared]) => work + metres * (4000 + 10 * squared), starts * 8e7) / 3.6e6;
     // At rest at 2,000 m until 300 s, with 140 s to go.
     expect(policies.signalResponse).toMatchObject({ stops: 1, restrictiveAspects: 1 });
     expect(policies.signalResponse.delayS).toBeCloseTo(440 - 240, 0);
-    expect(policies.signalResponse.wheelKWh / kWh(2, 3200)).toBeCloseTo(1, 1);
+    expect(policies.signalResponse.wheelKWh / kWh(2, [800, 200], [1800, 400], [600, 100])).toBeCloseTo(1, 1);
     // The wave passes 1,000 m at 300.5 s and 20 m/s, with 170 s to go: it saves a start, but here arrives later.
     expect(policies.greenWave).toMatchObject({ stops: 0, restrictiveAspects: 0 });
     expect(Math.abs(policies.greenWave.delayS - (470.5 - 240))).toBeLessThan(2);
-    expect(policies.greenWave.wheelKWh / kWh(1, 3600)).toBeCloseTo(1, 1);
+    expect(policies.greenWave.wheelKWh / kWh(1, [600, 5], [400, 200], [2600, 400])).toBeCloseTo(1, 1);
   });
 
   test("warns of blocks that are too short to stop in", async () => {
