@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { lineSchema } from "./line/schema.js";
 import { journeySchema } from "./ttobench/journey.js";
 import { trackSchema } from "./ttobench/track.js";
 import { trainSchema } from "./ttobench/train.js";
@@ -6,7 +7,13 @@ import { uncertaintySchema } from "./uncertainty.js";
 
 /** The JSON Schema of each native file, from the schema that validates it. */
 export function jsonSchemas(): Record<string, unknown> {
-  const schemas = { track: trackSchema, train: trainSchema, journey: journeySchema, uncertainty: uncertaintySchema };
+  const schemas = {
+    track: trackSchema,
+    train: trainSchema,
+    journey: journeySchema,
+    uncertainty: uncertaintySchema,
+    timetable: lineSchema,
+  };
   return Object.fromEntries(
     Object.entries(schemas).map(([name, schema]) => [
       name,

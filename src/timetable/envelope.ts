@@ -1,13 +1,9 @@
 import { InfeasibleError } from "../model/errors.js";
-import { departureAfter, type Journey, startTime, type TimingPoint } from "../model/journey.js";
-import { rangeOf } from "../model/law.js";
-import type { Scenario } from "../model/scenario.js";
-import { factorsOf, type Quantity, type Uncertainty } from "../model/uncertainty.js";
-import { KMH, TIME_TOLERANCE } from "../model/units.js";
-import { buildCourse } from "../simulation/course.js";
-import { minTimePolicy } from "../simulation/min-time.js";
-import { driveRun } from "../simulation/run.js";
+import type { Journey } from "../model/journey.js";
+import type { Uncertainty } from "../model/uncertainty.js";
+import { TIME_TOLERANCE } from "../model/units.js";
 import type { Stairway } from "./blocking.js";
+import { Freedom } from "./freedom.js";
 import { neighbours } from "./succession.js";
 
 export interface EnvelopeOptions {
@@ -18,21 +14,19 @@ export interface EnvelopeOptions {
   readonly uncertainty?: Uncertainty;
 }
 
-/** A place where a train claims or clears a block, or has a timing point of its own. */
-interface Mark {
-  readonly point: TimingPoint;
-  readonly own: boolean;
-  /** The least time from leaving the mark before. */
-  readonly running: number;
-  /** What the neighbours ask: leave no sooner, arrive no later. */
-  notBefore: number;
-  notAfter: number;
+/** The time between one train's release of a block and the next one's claim, as planned. */
+interface Gap {
+  readonly ahead: Freedom;
+  readonly behind: Freedom;
+  readonly clearAt: number;
+  readonly claimAt: number;
+  readonly seconds: number;
 }
 
 /**
  * For each train, its journey with the windows that keep it clear of its neighbours. In each block, the gap between two
- * planned runs is shared in proportion to how late the leader and how early the follower could otherwise be, so no
- * window can widen unless a neighbour's narrows. Trains that keep their windows cannot conflict.
+ * planned runs is halved, and what one train cannot use goes to the other, so no window can widen unless a neighbour's
+ * narrows. Trains that keep their windows cannot conflict.
  */
 export function deriveEnvelopes(stairways: readonly Stairway[], options: EnvelopeOptions = {}): Journey[] {
   const { cycle, buffer = 0, uncertainty = {} } = options;
@@ -46,136 +40,25 @@ export function deriveEnvelopes(stairways: readonly Stairway[], options: Envelop
   if (clashes.length > 0) throw new InfeasibleError(`no windows keep these trains apart:\n${clashes.join("\n")}`);
 
   const trains = stairways.map((stairway) => new Freedom(stairway, uncertainty));
-  for (const { leader, follower, cycles, pairs } of links) {
-    for (const [i, j] of pairs) {
-      const [ahead, behind] = [stairways[leader].steps[i], stairways[follower].steps[j]];
+  const gaps = links.flatMap(({ leader, follower, cycles, pairs }) =>
+    pairs.map(([i, j]): Gap => {
+      const [{ end, clearAt }, { start, claimAt }] = [stairways[leader].steps[i], stairways[follower].steps[j]];
       // Each of the two may miss its window by the tolerance.
-      const gap = Math.max(0, behind.start + cycles * (cycle ?? 0) - ahead.end - buffer - 2 * TIME_TOLERANCE);
-      const [late, early] = [trains[leader].lateness(ahead.clearAt), trains[follower].earliness(behind.claimAt)];
-      if (late + early <= gap) continue;
-      const given = late === Infinity ? gap - Math.min(early, gap / 2) : (gap * late) / (late + early);
-      trains[leader].limitLateness(ahead.clearAt, given);
-      trains[follower].limitEarliness(behind.claimAt, gap - given);
-    }
-  }
+      const seconds = Math.max(0, start + cycles * (cycle ?? 0) - end - buffer - 2 * TIME_TOLERANCE);
+      return { ahead: trains[leader], behind: trains[follower], clearAt, claimAt, seconds };
+    }),
+  );
+  const leftToLeader = ({ behind, claimAt, seconds }: Gap): number => seconds - behind.earliness(claimAt);
+  const boundLeaders = (allowance: (gap: Gap) => number): void => {
+    for (const gap of gaps) gap.ahead.limitLateness(gap.clearAt, Math.max(0, allowance(gap)));
+    for (const train of trains) train.settleLateness();
+  };
+  // The leader gets half of each gap at least. Then each side in turn takes all that the other cannot use.
+  boundLeaders((gap) => Math.max(gap.seconds / 2, leftToLeader(gap)));
+  for (const { ahead, behind, clearAt, claimAt, seconds } of gaps)
+    behind.limitEarliness(claimAt, Math.max(0, seconds - ahead.lateness(clearAt)));
+  for (const train of trains) train.settleEarliness();
+  for (const train of trains) train.forgetLateness();
+  boundLeaders(leftToLeader);
   return trains.map((train) => train.journey());
-}
-
-/** How far a train can stray from its planned run within its own journey, and the bounds that neighbours add. */
-class Freedom {
-  private readonly marks: Mark[];
-  private readonly indexAt: Map<number, number>;
-  private readonly soonest: number[];
-  private readonly latest: number[];
-
-  constructor(
-    private readonly stairway: Stairway,
-    uncertainty: Uncertainty,
-  ) {
-    const { scenario } = stairway.service;
-    const own = new Map(scenario.journey.points.map((point) => [point.position, point]));
-    const wanted = stairway.steps.flatMap(({ claimAt, clearAt }) => [this.within(claimAt), this.within(clearAt)]);
-    const points = [...new Set([...own.keys(), ...wanted])]
-      .sort((a, b) => a - b)
-      .map((position) => own.get(position) ?? { position, stop: false });
-    const running = leastRunningTimes({ ...scenario, journey: { ...scenario.journey, points } }, uncertainty);
-    this.marks = points.map((point, i) => {
-      return { point, own: own.has(point.position), running: running[i], notBefore: -Infinity, notAfter: Infinity };
-    });
-    this.indexAt = new Map(points.map(({ position }, i) => [position, i]));
-    this.soonest = this.forwards().times;
-    this.latest = this.backwards().times;
-  }
-
-  lateness(position: number): number {
-    return Math.max(0, this.latest[this.index(position)] - this.stairway.path.arrivalAt(this.within(position)));
-  }
-
-  earliness(position: number): number {
-    return Math.max(0, this.stairway.path.departureAt(this.within(position)) - this.soonest[this.index(position)]);
-  }
-
-  limitLateness(position: number, seconds: number): void {
-    const mark = this.marks[this.index(position)];
-    mark.notAfter = Math.min(mark.notAfter, this.stairway.path.arrivalAt(mark.point.position) + seconds);
-  }
-
-  limitEarliness(position: number, seconds: number): void {
-    const mark = this.marks[this.index(position)];
-    mark.notBefore = Math.max(mark.notBefore, this.stairway.path.departureAt(mark.point.position) - seconds);
-  }
-
-  /** The journey, with those of the neighbours' bounds that no other bound implies. */
-  journey(): Journey {
-    const [early, late] = [this.forwards().needed, this.backwards().needed];
-    const rounded = (time: number): number => Math.round(time * 100) / 100;
-    const points = this.marks.flatMap(({ point, own, notBefore, notAfter }, i): TimingPoint | [] => {
-      if (!own && !early[i] && !late[i]) return [];
-      return {
-        ...point,
-        ...(early[i] && { [point.stop ? "departure" : "earliest"]: rounded(notBefore) }),
-        ...(late[i] && { latest: rounded(notAfter) }),
-      };
-    });
-    return { ...this.stairway.service.scenario.journey, points };
-  }
-
-  /** The soonest time of leaving each mark, and whether a neighbour's bound is what sets it. */
-  private forwards(): { times: number[]; needed: boolean[] } {
-    const [times, needed] = [[startTime(this.stairway.service.scenario.journey)], [false]];
-    this.marks.slice(1).forEach(({ point, running, notBefore }, before) => {
-      const arrival = Math.max(times[before] + running, point.earliest ?? -Infinity);
-      const implied = point.stop ? departureAfter(point, arrival) : arrival;
-      needed.push(notBefore > implied + IMPLIED);
-      times.push(Math.max(implied, notBefore));
-    });
-    return { times, needed };
-  }
-
-  /** The same for the latest time of reaching each mark. */
-  private backwards(): { times: number[]; needed: boolean[] } {
-    const [times, needed]: [number[], boolean[]] = [[], []];
-    let leaving = Infinity;
-    for (let i = this.marks.length - 1; i >= 0; i--) {
-      const { point, running, notAfter } = this.marks[i];
-      const implied = Math.min(leaving - (point.minDwell ?? 0), point.latest ?? Infinity);
-      needed[i] = i > 0 && notAfter < implied - IMPLIED;
-      times[i] = Math.min(implied, notAfter);
-      leaving = times[i] - running;
-    }
-    return { times, needed };
-  }
-
-  private index(position: number): number {
-    return this.indexAt.get(this.within(position)) as number;
-  }
-
-  private within(position: number): number {
-    const { points } = this.stairway.service.scenario.journey;
-    return Math.min(Math.max(position, points[0].position), points[points.length - 1].position);
-  }
-}
-
-/** A bound this close to an implied one, s, adds nothing. */
-const IMPLIED = 0.005;
-
-/** From each timing point to the next, for the fastest run of the strongest train that the law allows. */
-function leastRunningTimes(scenario: Scenario, { local, run, load, headwindKmh }: Uncertainty): number[] {
-  const [least, most] = [0, 1];
-  const mass = Math.min(1, 1 + rangeOf(load)[least]);
-  const extreme = (quantity: Quantity, end: number): number =>
-    1 + rangeOf(local?.[quantity])[end] + rangeOf(run?.[quantity])[end];
-  const strongest = factorsOf({
-    force: Math.max(1, extreme("force", most)) / mass,
-    power: Math.max(1, extreme("power", most)) / mass,
-    resistance: Math.min(1, extreme("resistance", least)),
-    headwind: Math.min(0, rangeOf(headwindKmh)[least]) * KMH,
-  });
-  const course = buildCourse(scenario);
-  const { times } = driveRun(course, minTimePolicy(course), { disturbance: { factorsAt: () => strongest } });
-  return scenario.journey.points.map((_, i) => {
-    if (i === 0) return 0;
-    const before = scenario.journey.points[i - 1];
-    return times[i] - (i > 1 && before.stop ? departureAfter(before, times[i - 1]) : times[i - 1]);
-  });
 }
