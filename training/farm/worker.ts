@@ -1,8 +1,9 @@
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
-import { learnEntry } from "../job/entry.js";
+import { learnEntry, leastEnergy } from "../job/entry.js";
+import { driveChunk, learnTables } from "../study/tasks.js";
 import { type Outcome, pack, unpack } from "./messages.js";
 
-const PERFORMERS = { entry: learnEntry };
+const PERFORMERS = { entry: learnEntry, tables: learnTables, runs: driveChunk, optimum: leastEnergy };
 
 export type Kind = keyof typeof PERFORMERS;
 export type TaskOf<K extends Kind> = Parameters<(typeof PERFORMERS)[K]>[0];

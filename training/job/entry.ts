@@ -35,7 +35,7 @@ export async function learnEntry({ scenario, uncertainty, options }: EntryTask):
   const { bytes, tables, check, relaxed, warnings } = await learn(scenario, uncertainty, { ...options, threads: 1 });
   assertArrives(tables);
   const { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh } = check;
-  const optimumKWh = leastEnergy(tables);
+  const { optimumKWh } = leastEnergy(tables);
   const energy = tables.objective === "net" ? netKWh : wheelKWh;
   const gapShare = optimumKWh ? (energy - optimumKWh) / Math.abs(optimumKWh) : undefined;
   return {
@@ -58,12 +58,14 @@ function assertArrives(tables: Tables): void {
     throw new InfeasibleError(`under the tables, the nominal train stalls at ${describePosition(stalledAt)}`);
 }
 
-/** The optimum in kWh. Tables do not depend on it, so a solver that fails takes nothing else with it. */
-export function leastEnergy({ scenario, objective }: { scenario: Scenario; objective: Objective }): number | undefined {
+/** No table depends on the optimum, so a solver that fails takes nothing else with it. */
+export function leastEnergy({ scenario, objective }: { scenario: Scenario; objective: Objective }): {
+  optimumKWh?: number;
+} {
   try {
     const optimum = optimise(scenario, { objective, allowMisses: true });
-    return (objective === "net" ? optimum.netEnergy : optimum.wheelEnergy) / KWH;
+    return { optimumKWh: (objective === "net" ? optimum.netEnergy : optimum.wheelEnergy) / KWH };
   } catch {
-    return undefined;
+    return {};
   }
 }

@@ -1,0 +1,40 @@
+import { InfeasibleError } from "../../src/model/errors.js";
+import type { Score } from "./score.js";
+import { type Case, lessonOf, type Setting, type TestBench } from "./test-bench.js";
+
+/** A setting whose timetable cannot be driven has a `problem` in place of a score. */
+export interface SweepRow extends Setting, Partial<Score> {
+  /** What the timetable allows, without dwells. */
+  readonly runningTimeS?: number;
+  readonly problem?: string;
+}
+
+/** Scores every case, in their order. Cases that need the same tables share them. */
+export async function sweep(bench: TestBench, cases: readonly Case[]): Promise<SweepRow[]> {
+  const lines = [...new Set(cases.map(({ timetables }) => timetables))];
+  const groups = new Map<string, number[]>();
+  cases.forEach((one, index) => {
+    const { supplementPercent, windowS } = one.setting;
+    const key = JSON.stringify([lines.indexOf(one.timetables), supplementPercent, windowS, lessonOf(one)]);
+    groups.set(key, [...(groups.get(key) ?? []), index]);
+  });
+
+  const rows: SweepRow[] = [];
+  await bench.farm.each(groups.values(), async (group) => {
+    const { timetables, setting } = cases[group[0]];
+    const { supplementPercent, windowS } = setting;
+    const made = supplementPercent === undefined ? undefined : timetables.fastestTime * (1 + supplementPercent / 100);
+    const [scenario, runningTimeS] = [timetables.scenarioWith(made, windowS), made ?? timetables.ownTime];
+    try {
+      const tables = await bench.learn(cases[group[0]], scenario);
+      await bench.farm.each(group, async (index) => {
+        const scorer = await bench.drive(cases[index], { scenario, tables });
+        rows[index] = { ...cases[index].setting, runningTimeS, ...scorer.score() };
+      });
+    } catch (error) {
+      if (!(error instanceof InfeasibleError)) throw error;
+      for (const index of group) rows[index] = { ...cases[index].setting, runningTimeS, problem: error.message };
+    }
+  });
+  return rows;
+}
