@@ -1,0 +1,80 @@
+import { InputError } from "../model/errors.js";
+import { numberOption } from "../model/options.js";
+import type { Line } from "../model/profiles.js";
+import type { Train } from "../model/train.js";
+import { byQuantity } from "../model/uncertainty.js";
+import { KMH } from "../model/units.js";
+import { type Evidence, evidenceOf } from "./evidence.js";
+import { type Findings, findingsOf } from "./findings.js";
+import { type Estimate, Fit } from "./fit.js";
+import { dot, Forces } from "./forces.js";
+import { type HeldOutFit, heldOutFit } from "./held-out.js";
+import { cruisingSpeed, noiseOf, type RunLog } from "./log.js";
+import { type PlacedLog, placeLogs } from "./placing.js";
+
+export interface CalibrateOptions {
+  /** The length over which a deviation within a run is taken to hold: 250 m by default. */
+  readonly cellLengthM?: number;
+}
+
+export interface Calibration extends Findings {
+  readonly train: Train;
+  readonly runs: number;
+  /** The median speed of the logs, by distance. */
+  readonly cruisingSpeedKmh: number;
+  readonly cruisingResistanceKN: number;
+  readonly speedNoiseKmh: number;
+  /** Of a fit to the other runs. The result itself uses them all. */
+  readonly heldOut?: HeldOutFit;
+}
+
+const HOLD_OUT_EVERY = 5;
+/** How far each round may move a spread. The phases are found anew in each. */
+const ROUNDS = [30, 2];
+const LAST_ROUND = 1.5;
+
+/** Estimates resistance, traction and their spreads from logs of runs on a line. The line's train gives the mass, and a start. */
+export function calibrate(line: Line, logs: readonly RunLog[], options: CalibrateOptions = {}): Calibration {
+  const cellLength = numberOption("cellLengthM", options.cellLengthM ?? 250, 10, 100_000);
+  const placed = placeLogs(
+    line,
+    logs.filter(({ samples }) => samples.length > 1),
+  );
+  const forces = new Forces(line.train, Math.max(cruisingSpeed(placed), 1));
+  const forceNoise = noiseOf(placed, "force");
+  const evidence = (runs: readonly PlacedLog[], { coefficients, speedNoise }: Estimate): Evidence[] =>
+    runs.map((log) => evidenceOf(log, { forces, coefficients, speedNoise, forceNoise }, cellLength));
+  const fitted = (runs: readonly PlacedLog[], start: Estimate, reach: number): Fit =>
+    new Fit(evidence(runs, start), forces.given, start).improve(reach);
+
+  const isHeldOut = (i: number): boolean =>
+    placed.length > 1 && (i + 1) % Math.min(HOLD_OUT_EVERY, placed.length) === 0;
+  const [seen, unseen] = [false, true].map((held) => placed.filter((_, i) => isHeldOut(i) === held));
+  const guess = byQuantity(() => 0.05);
+  const start: Estimate = {
+    coefficients: forces.given,
+    local: guess,
+    run: guess,
+    speedNoise: Math.max(noiseOf(placed, "speed"), 0.01),
+  };
+  const partial = ROUNDS.reduce((estimate: Estimate, reach) => fitted(seen, estimate, reach), start);
+  // With few runs, those held out may show what the others do not, so the search opens up again.
+  const fit = (placed.length < 20 ? [...ROUNDS, LAST_ROUND] : [LAST_ROUND]).reduce(
+    (estimate: Estimate, reach) => fitted(placed, estimate, reach),
+    partial,
+  ) as Fit;
+  if (fit.evidence.every(({ stretches }) => stretches.length === 0))
+    throw new InputError(
+      "the logs show no coasting, full traction or logged force for four samples in a row, at most 30 s apart; a held speed hides the forces",
+    );
+
+  return {
+    train: forces.trainOf(fit.coefficients),
+    runs: placed.length,
+    cruisingSpeedKmh: forces.speed / KMH,
+    cruisingResistanceKN: dot(forces.resistances(forces.speed), fit.coefficients) / 1000,
+    speedNoiseKmh: fit.speedNoise / KMH,
+    ...findingsOf(fit, forces, cellLength),
+    heldOut: heldOutFit(evidence(unseen, partial), partial, forces.given),
+  };
+}

@@ -1,0 +1,136 @@
+// Finds the samples at which the force at the wheel is known, or is known to be full traction.
+import { type Coefficients, dot, type Forces } from "./forces.js";
+import type { Sample } from "./log.js";
+import type { PlacedLog } from "./placing.js";
+
+export type Phase = "coasting" | "force" | "power" | "metered";
+
+/** What is believed so far. Phases are found again as it improves. */
+export interface Belief {
+  readonly forces: Forces;
+  readonly coefficients: Coefficients;
+  readonly speedNoise: number;
+  readonly forceNoise: number;
+}
+
+const SLOWEST = 1;
+const LONGEST_GAP = 30;
+/** Seconds left out on either side of a change of regime, while the force builds up or dies away. */
+const SETTLING = 1;
+const WIDEST_WINDOW = 15;
+/** Within this factor of a corner or a cap, deviations decide which side a run is on. */
+const CORNER = 1.15;
+/** Without a regime, a force above this share of full traction is taken for full traction. */
+const FULL = 0.7;
+
+/** The ranges [first, end) over which the label is defined and the same, with no gap in time. */
+export function spansOf<Label>(
+  samples: readonly Sample[],
+  labels: readonly (Label | undefined)[],
+): [number, number, Label][] {
+  const spans: [number, number, Label][] = [];
+  labels.forEach((label, i) => {
+    const open = spans.at(-1);
+    if (label === undefined) return;
+    if (open?.[1] === i && open[2] === label && samples[i].time - samples[i - 1].time <= LONGEST_GAP) open[1]++;
+    else spans.push([i, i + 1, label]);
+  });
+  return spans;
+}
+
+/** `motion` is what explains each sample's change of speed. `traction` marks full traction, whether metered or not. */
+export function phasesOf(log: PlacedLog, belief: Belief): Record<"motion" | "traction", (Phase | undefined)[]> {
+  const { forces, coefficients, forceNoise } = belief;
+  const { samples } = log;
+  const idle = Math.max(3 * forceNoise, 0.002 * forces.train.traction.maxForce);
+  const claims = samples.map(({ regime, force, position, speed }) => {
+    if (speed < SLOWEST) return undefined;
+    if (regime !== undefined || force === undefined)
+      return regime === "CO" ? "free" : regime === "MT" ? "full" : undefined;
+    if (Math.abs(force) < idle) return "free";
+    return force > FULL * forces.traction(coefficients, log.sectionAt(position), speed).force ? "full" : undefined;
+  });
+  const confirmed: (Phase | undefined)[] = samples.map(() => undefined);
+  for (const [first, end, claim] of spansOf(samples, claims)) {
+    confirm(log, samples.slice(first, end), claim, belief).forEach((phase, i) => {
+      confirmed[first + i] = phase;
+    });
+  }
+  return {
+    traction: confirmed.map((phase) => (phase === "coasting" ? undefined : phase)),
+    motion: samples.map(({ force, regime, speed }, i) => {
+      if (force === undefined || regime === "CO") return confirmed[i];
+      if (speed < SLOWEST || regime === "MB" || regime === "RB") return undefined;
+      return force >= idle || confirmed[i] ? "metered" : undefined;
+    }),
+  };
+}
+
+/**
+ * A log says `MT` also while the train holds its target, and `CO` or no force also while a brake acts.
+ * So the claim stands only where the speed, over a window wide enough to beat the noise, bears it out.
+ */
+function confirm(
+  log: PlacedLog,
+  samples: readonly Sample[],
+  claim: "free" | "full",
+  belief: Belief,
+): (Phase | undefined)[] {
+  const { forces, coefficients, speedNoise } = belief;
+  const { inertia, maxAcceleration } = forces.dynamics;
+  const states = samples.map(({ position, speed }) => {
+    const section = log.sectionAt(position);
+    const { force, corner } =
+      claim === "full" ? forces.traction(coefficients, section, speed) : { force: 0, corner: 0 };
+    const [traction, resistance] = [
+      force / inertia,
+      dot(forces.resistances(speed, section.tunnelDrag), coefficients) / inertia,
+    ];
+    const rate = traction - resistance - section.lineForce / inertia;
+    return { traction, resistance, rate, corner, atLimit: speed > section.speedLimit - 3 * speedNoise - 0.1 };
+  });
+  const excess = excessSlopes(
+    samples,
+    states.map(({ rate }) => rate),
+  );
+  const [start, finish] = [samples[0].time + SETTLING, samples[samples.length - 1].time - SETTLING];
+  const phases = states.map(({ traction, resistance, rate, corner, atLimit }, i): Phase | undefined => {
+    if (samples[i].time < start || samples[i].time > finish) return undefined;
+    if (claim === "free") return atLimit && rate > -0.5 * resistance ? undefined : "coasting";
+    const likeAHold = Math.abs(rate) < 0.25 * (traction + resistance);
+    if (traction === 0 || likeAHold || rate + (CORNER - 1) * traction > maxAcceleration) return undefined;
+    return corner > CORNER ? "force" : corner < 1 / CORNER ? "power" : undefined;
+  });
+  states.forEach(({ resistance, rate }, i) => {
+    const allowed = claim === "full" ? 0.5 * Math.abs(rate) : resistance + 0.01;
+    let reach = 1;
+    let window = excess(i, reach);
+    while (speedNoise * window.error > allowed / 3.5 && window.seconds < 2 * WIDEST_WINDOW && reach < samples.length)
+      window = excess(i, ++reach);
+    const shortfall = claim === "full" ? -Math.sign(rate) * window.slope : Math.abs(window.slope);
+    if (!(speedNoise * window.error <= allowed / 3.5)) phases[i] = undefined;
+    else if (shortfall > allowed) phases.fill(undefined, Math.max(0, i - reach - 1), i + reach + 2);
+  });
+  return phases;
+}
+
+/** The acceleration beyond the expected one, by a line fitted around a sample, with its error for a unit of noise. */
+function excessSlopes(
+  samples: readonly Sample[],
+  rates: readonly number[],
+): (centre: number, reach: number) => { slope: number; error: number; seconds: number } {
+  const sums = [[0, 0, 0, 0]];
+  let expected = 0;
+  samples.forEach(({ time, speed }, i) => {
+    if (i > 0) expected += ((rates[i - 1] + rates[i]) / 2) * (time - samples[i - 1].time);
+    const [t, excess, [a, b, c, d]] = [time - samples[0].time, speed - expected, sums[i]];
+    sums.push([a + t, b + t * t, c + excess, d + t * excess]);
+  });
+  return (centre, reach) => {
+    const [first, end] = [Math.max(0, centre - reach), Math.min(samples.length, centre + reach + 1)];
+    const total = (k: number): number => sums[end][k] - sums[first][k];
+    const spread = total(1) - total(0) ** 2 / (end - first);
+    const slope = (total(3) - (total(0) * total(2)) / (end - first)) / spread;
+    return { slope, error: 1 / Math.sqrt(Math.max(spread, 0)), seconds: samples[end - 1].time - samples[first].time };
+  };
+}
