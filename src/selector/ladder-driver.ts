@@ -14,9 +14,9 @@ const STOP_POWERING = 0.35;
 const RESUME_POWERING = -0.5;
 /** Lost speed is cheap to make up while there is much time left, so the band grows with that. */
 const RESUME_BAND = { perSecond: 1.5e-5, least: 0.0015, most: 0.01 };
-const STOP_BRAKING = 0.25;
-const START_BRAKING = 1;
-const BRAKE_BAND = 0.01;
+const KEEP_BRAKING = 0;
+const START_BRAKING = 0.75;
+const BRAKE_BAND = 0.003;
 /** A coast starts only if it will last this share of the time left, within these bounds in seconds. */
 const SHORTEST_COAST = { share: 0.03, least: 3, most: 15 };
 const PROBES = 2;
@@ -39,7 +39,7 @@ export class LadderDriver implements Driver {
   ) {
     this.schedule = new Schedule(plan, dynamics, windows, estimator);
     this.coast = new CoastForecast(dynamics);
-    this.holdBack = new HoldBack(this.schedule);
+    this.holdBack = new HoldBack(this.schedule, dynamics, estimator.factors);
     this.regenerates = plan.legs[0].goals.some((goal) => goal.brakeForLatest !== undefined);
   }
 
@@ -157,19 +157,39 @@ export class LadderDriver implements Driver {
     return later;
   }
 
+  /** The brake never takes a train to where traction would bring it back. That matters only below its present speed. */
+  private brakeTarget(margin: number, speed: number): number {
+    const target = this.schedule.target(margin, true);
+    return target > speed * (1 + BRAKE_BAND) ? target : Math.max(target, this.schedule.target(STOP_POWERING, false));
+  }
+
   private regenerate(now: Situation): boolean {
     const { leg, stage, speed } = now;
     const braking = now.regime === "RB";
+    const margin = braking ? KEEP_BRAKING : START_BRAKING;
     const floor = speedOf(Math.max(leg.plan.floors[now.index], leg.plan.floors[now.index + 1]));
-    const target = Math.max(this.schedule.target(braking ? STOP_BRAKING : START_BRAKING, true), floor);
-    if (!stage.powered || speed <= target * (braking ? 1 - 0.5 * BRAKE_BAND : 1 + BRAKE_BAND)) return false;
-    // At its target the brake holds the speed. That earns energy downhill, but elsewhere it would take traction.
-    const full = speedOf(
-      kineticOf(speed) + 1.5 * now.stride * this.dynamics.acceleration("RB", stage, speed, this.estimator.factors),
-    );
-    const holds = this.coastingGain(now) > 0 && leg.nextSlowing[now.index] - now.position > 10 * now.stride;
-    if (!holds && speed <= floor) return false;
-    now.advise("RB", Math.min(holds ? target : Math.max(Math.min(target, full), floor), stage.speedLimit));
+    const target = Math.max(this.brakeTarget(margin, speed), floor);
+    if (!stage.powered || speed <= target * (braking ? 1 - BRAKE_BAND : 1 + BRAKE_BAND)) return false;
+    // At its target the brake holds the speed. That earns energy downhill, but elsewhere it would take traction,
+    // so there the brake is used only if a whole stride of it does not overshoot.
+    const end = Math.min(now.position + now.stride, leg.end);
+    const rate = this.dynamics.acceleration("RB", stage, speed, this.estimator.factors);
+    const later = speedOf(kineticOf(speed) + rate * (end - now.position));
+    if (later > floor) {
+      this.schedule.moveTo(
+        now,
+        leg.stageAt(end, now.index),
+        end,
+        later,
+        now.time + (2 * (end - now.position)) / (speed + later),
+      );
+      if (later >= this.brakeTarget(margin, speed) * (braking ? 1 - BRAKE_BAND : 1)) {
+        now.advise("RB", Math.min(Math.max(2 * later - speed, floor), stage.speedLimit));
+        return true;
+      }
+    }
+    if (this.coastingGain(now) <= 0) return false;
+    now.advise("RB", Math.min(target, stage.speedLimit));
     return true;
   }
 }

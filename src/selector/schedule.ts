@@ -132,16 +132,9 @@ export class Schedule {
     return target;
   }
 
-  /** The nearest goal that the train would reach too early even by coasting, with `tolerance` standard deviations allowed. */
-  tooEarlyFor(now: Situation, tolerance: number): Goal | undefined {
-    const { goals } = now.leg.plan;
-    for (let g = 0; g < goals.length; g++) {
-      const goal = goals[g];
-      if (goal.last <= now.index || goal.first > now.index) continue;
-      if (this.timeToEarliest(goal) > 0 && this.earliness(goal, now.speed) > tolerance * (this.reader.sd + SAFETY))
-        return goal;
-    }
-    return undefined;
+  /** The standard deviation of the last time that `earliness` read. */
+  get coastingSd(): number {
+    return this.reader.sd;
   }
 
   timeToEarliest(goal: Goal): number {

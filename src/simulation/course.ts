@@ -22,7 +22,9 @@ export function buildCourse(
 ): Course {
   const legs = legsOf(scenario.journey).map((leg) => {
     const step = Math.min(longestStep, (leg.end - leg.start) / FEWEST_STEPS);
-    return { leg, steps: cutStages(scenario, leg, () => step, breaks(leg)) };
+    // A slow train covers little between two calls, and it is slowest near its stop.
+    const spacing = (position: number): number => Math.min(step, 0.5 * PRECISE_STEP + 0.05 * (leg.end - position));
+    return { leg, steps: cutStages(scenario, leg, spacing, breaks(leg)) };
   });
   return { scenario, dynamics: new Dynamics(scenario.train), legs };
 }
