@@ -32,9 +32,14 @@ export class HoldBack {
     const { goals } = now.leg.plan;
     const wasSteady = this.steady;
     this.steady = false;
+    let deadlineFirst = false;
     for (let g = 0; g < goals.length; g++) {
       const goal = goals[g];
-      if (goal.last <= now.index || goal.first > now.index || !(schedule.timeToEarliest(goal) > 0)) continue;
+      if (goal.last <= now.index || goal.first > now.index) continue;
+      // Beyond a deadline, time is lost after meeting that, if there is room to brake by then.
+      if (deadlineFirst && now.leg.edges[goal.last] - now.position > now.speed ** 2 / now.stage.brakeRate) break;
+      deadlineFirst ||= schedule.hasDeadline(goal);
+      if (!(schedule.timeToEarliest(goal) > 0)) continue;
       const earliness = schedule.earliness(goal, now.speed);
       if (earliness > (wasSteady ? -TOLERANCE.seconds : this.tolerance(now, goal)) && this.advise(now, goal, floor))
         return true;

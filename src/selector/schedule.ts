@@ -137,6 +137,10 @@ export class Schedule {
     return this.reader.sd;
   }
 
+  hasDeadline(goal: Goal): boolean {
+    return this.windows.latest[this.leg.leg.firstIndex + goal.point] < Infinity;
+  }
+
   timeToEarliest(goal: Goal): number {
     return this.windows.earliest[this.leg.leg.firstIndex + goal.point] - this.time + this.safety - SAFETY;
   }
