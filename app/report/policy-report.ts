@@ -56,7 +56,7 @@ export async function writePolicyReport(
   );
   const [first] = outcomes;
   const band = runs > 1 ? bandOf(tables, first.policy, sampling, Math.min(runs, BAND_RUNS)) : [];
-  const found = baselineFor(tables, sampling.delay);
+  const found = baselineFor(tables, sampling);
   const optimum = typeof found === "string" ? undefined : found;
   const baselineKWh = optimum && (objective === "net" ? optimum.netEnergy : optimum.wheelEnergy) / KWH;
   const mapped = outcomes.find(({ policy }) => policy === "tables");
@@ -100,7 +100,7 @@ function keyFigures(outcome: Outcome, baselineKWh?: number): KeyFigure[] {
     { label: "Regime changes", value: summary.regimeChanges.toFixed(1), note: "in a run" },
   ];
   if (baselineKWh === undefined) return figures;
-  const note = `${baselineKWh.toFixed(1)} kWh, undisturbed`;
+  const note = `${baselineKWh.toFixed(1)} kWh for the mean train`;
   return figures.toSpliced(1, 0, { label: "Over the baseline", value: gapText(outcome, baselineKWh), note });
 }
 

@@ -8,7 +8,7 @@ import type { Box, KeyFigure, Layer, Report } from "./report.js";
 
 const STYLES = {
   freeLine: { colour: "ink", dashed: true },
-  signalResponse: { colour: "purple" },
+  signalResponse: { colour: "blue" },
   greenWave: { colour: "green" },
 } as const;
 
@@ -50,7 +50,7 @@ export function signalsReport(scenario: Scenario, trainAhead: Scenario, study: S
 
 function aspectLayers({ track, journey }: Scenario, trainAhead: Scenario, { signalling, ahead }: SignalStudy): Layer[] {
   const clearsAt = clearingTimes(trainAhead, signalling, ahead);
-  const half = (journey.points[journey.points.length - 1].position - journey.points[0].position) / 500;
+  const half = (journey.points[journey.points.length - 1].position - journey.points[0].position) / 300;
   const from = (signal: number, aspect: number): number => {
     const passed = ahead.find((row) => row.position > (track.signals?.[signal].position ?? 0))?.time ?? Infinity;
     return Math.max(passed, showsFrom(track, signalling, clearsAt, signal, aspect));

@@ -1,3 +1,4 @@
+import { meanTrain } from "../../src/baseline/mean-train.js";
 import { optimise } from "../../src/baseline/optimise.js";
 import type { Optimum } from "../../src/baseline/optimum.js";
 import { ConvergenceError } from "../../src/baseline/refinement.js";
@@ -65,12 +66,15 @@ export async function driveAll(
   return outcomes;
 }
 
-/** The baseline of a train that starts `delay` seconds late, or the reason why there is none. */
-export function baselineFor({ scenario, objective }: Tables, delay: number): Optimum | string {
+/** The baseline of a train with the study's delay and its law's mean deviations, or the reason why there is none. */
+export function baselineFor({ scenario, objective }: Tables, { delay, uncertainty }: Sampling): Optimum | string {
   const [origin, ...rest] = scenario.journey.points;
   const points = [{ ...origin, departure: startTime(scenario.journey) + delay }, ...rest];
   try {
-    return optimise({ ...scenario, journey: { ...scenario.journey, points } }, { objective, allowMisses: true });
+    return optimise(
+      { ...scenario, train: meanTrain(scenario.train, uncertainty), journey: { ...scenario.journey, points } },
+      { objective, allowMisses: true },
+    );
   } catch (error) {
     if (error instanceof InputError || error instanceof InfeasibleError || error instanceof ConvergenceError)
       return error.message;
