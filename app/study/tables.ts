@@ -88,13 +88,14 @@ export function sweepTable(study: StudyResult): string[][] {
   const varied = variedAxes(study.rows);
   const axes = varied.length > 0 ? varied : (["method"] as const);
   return [
-    [...axes.map((axis) => AXES[axis]), "Time, s", "Late", energyLabel(study), "Arrival, s", "Worst late, s"],
+    [...axes.map((axis) => AXES[axis]), "Time, s", "Late", energyLabel(study), "Arrival, s", "Worst late, s", "Early"],
     ...study.rows.map((row) => [
       ...axes.map((axis) => String(row[axis])),
       row.runningTimeS?.toFixed(1) ?? "",
       ...(row.problem ? ["cannot be driven", ""] : lateAndEnergy(study, row)),
       row.arrivalDelayS?.toFixed(1) ?? "",
       row.worstLateS?.toFixed(1) ?? "",
+      row.earlyShare === undefined ? "" : percent(row.earlyShare),
     ]),
   ];
 }
@@ -120,7 +121,7 @@ export function answerTable(study: StudyResult): string[][] {
 
 export const SWEEP_NOTE = "Intervals are 95%. Arrival is the mean of the last arrival less its latest time.";
 export const ANSWER_NOTE =
-  "The price is the energy beyond the optimum of an undisturbed train in the same running time.";
+  "The price is the energy beyond the optimum of an undisturbed train in the same running time. Its interval is as wide as the energy's.";
 
 export function question({ punctuality = 0, graceS }: StudyResult): string {
   return `The least running time for ${sharePercent(punctuality)} punctuality${graceS > 0 ? `, to within ${graceS} s` : ""}`;

@@ -1,0 +1,146 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, test } from "vitest";
+import { loadScenario, loadUncertainty } from "../../app/load.js";
+import { simulatedLog, wornIntercity } from "../../examples/calibration/simulate-logs.mjs";
+import { calibrate } from "../../src/calibration/calibrate.js";
+import { Notes } from "../../src/formats/notes.js";
+import { readRunLogs } from "../../src/formats/run-log.js";
+import { equallyLikely } from "../../src/model/law.js";
+import { Study } from "../../src/simulation/monte-carlo.js";
+import { Pool } from "../../src/threads/pool.js";
+import { learn } from "../../training/learn.js";
+import { coastline, scratchFolder } from "../support/cli.js";
+import { plainScenario } from "../support/scenarios.js";
+
+const read = (text) => readRunLogs(Buffer.from(text), new Notes("log.csv"));
+const resistanceAt = ({ resistance: { r0, r1, r2 } }, speed) => r0 + r1 * speed + r2 * speed ** 2;
+const expectWithin = (value, truth, share) => expect(Math.abs(value / truth - 1)).toBeLessThan(share);
+const logOf = (length, sample) => ({
+  name: "log",
+  samples: Array.from({ length }, (_, time) => ({ time, ...sample(time) })),
+});
+
+describe("closed forms", () => {
+  // 400 t on a rise of 2 per mille, believed to have a resistance of 10 kN.
+  const track = { speedLimits: [{ position: 0, speed: 50 }], gradients: [{ position: 0, slope: 0.002 }] };
+  const line = plainScenario({ length: 20_000, track, train: { resistance: { r0: 10_000, r1: 0, r2: 0 } } });
+
+  test.each([1, -1])("a coast-down in direction %d gives the resistance, apart from gravity", (direction) => {
+    const slowing = 20_000 / 400_000 + direction * 9.81 * 0.002;
+    const log = logOf(200, (t) => ({
+      position: 10_000 + direction * (30 * t - (slowing * t * t) / 2),
+      speed: 30 - slowing * t,
+      regime: "CO",
+    }));
+    const { train, unidentified } = calibrate(line, [log]);
+    expectWithin(resistanceAt(train, 25), 20_000, 0.005);
+    expect(train.traction).toEqual(line.train.traction);
+    expect(unidentified.join("\n")).toMatch(/maximum power is kept as given[\s\S]*Too few runs show resistance/);
+  });
+
+  test("a hold hides the forces, even under the name of full traction, unless the force is logged", () => {
+    const hold = (more) => logOf(300, (t) => ({ position: 30 * t, speed: 30, regime: "MT", ...more }));
+    expect(() => calibrate(line, [hold({})])).toThrow(/a held speed hides the forces/);
+    const { train } = calibrate(line, [hold({ force: 15_000 + 400_000 * 9.81 * 0.002 })]);
+    expectWithin(resistanceAt(train, 30), 15_000, 0.005);
+  });
+
+  test("speeds in the wrong unit, and positions off the line, are refused", () => {
+    const log = (start, speed) => logOf(100, (t) => ({ position: start + 30 * t, speed, regime: "CO" }));
+    expect(() => calibrate(line, [log(0, 30 / 3.6)])).toThrow(
+      /log: the positions cover 2970 m, but .* check the units/,
+    );
+    expect(() => calibrate(line, [log(30_000, 30)])).toThrow(/30000 m is not on the track/);
+  });
+});
+
+describe("simulated logs with sensor noise", () => {
+  const scratch = scratchFolder();
+  // The standard deviations of `weather`, within a run and between runs, after its laws are cut.
+  const SPREADS = { force: [0.0382, 0.0286], power: [0.0382, 0.0286], resistance: [0.0955, 0.1453] };
+  let [given, tables] = [];
+  beforeAll(async () => {
+    ({ given, tables } = await wornIntercity());
+  });
+
+  test("fifty give back the train and its spreads, and tables learnt from the files are punctual under the true law", async () => {
+    const [logs, out] = [join(scratch, "logs"), join(scratch, "out")];
+    mkdirSync(logs);
+    for (let run = 1; run <= 50; run++) {
+      // The days are spread evenly over the law, so that the test is of the estimator, not of the luck of 50 draws.
+      const day = (quantity, stride) => {
+        const values = equallyLikely(tables.uncertainty.run[quantity]);
+        return { samples: [values[Math.floor(((((run * stride) % 50) + 0.5) / 50) * values.length)]] };
+      };
+      const uncertainty = {
+        ...tables.uncertainty,
+        run: { force: day("force", 7), power: day("power", 19), resistance: day("resistance", 31) },
+      };
+      writeFileSync(join(logs, `${run}.csv`), simulatedLog(tables, { run, uncertainty }));
+    }
+    const [track, journey] = ["track", "journey"].map((name) => `examples/intercity/${name}.json`);
+    const command = ["calibrate", logs, "--track", track, "--train", "examples/intercity/train.json", "--out", out];
+    const { findings, heldOut, cruisingSpeedKmh, speedNoiseKmh, files } = coastline(...command, "--json").json();
+    const scenario = await loadScenario({ track, journey, train: files.train });
+    const truth = tables.scenario.train;
+    expectWithin(
+      resistanceAt(scenario.train, cruisingSpeedKmh / 3.6),
+      resistanceAt(truth, cruisingSpeedKmh / 3.6),
+      0.03,
+    );
+    expectWithin(scenario.train.traction.maxPower, truth.traction.maxPower, 0.02);
+    expectWithin(speedNoiseKmh, 0.36, 0.05);
+    for (const [quantity, [within, between]] of Object.entries(SPREADS)) {
+      expectWithin(findings[quantity].withinRun.sd, within, 0.25);
+      expectWithin(findings[quantity].betweenRuns.sd, between, 0.25);
+    }
+    expect(heldOut.runs).toBe(10);
+    expect(heldOut.calibratedErrorKmh).toBeLessThan(heldOut.givenErrorKmh);
+    expect(heldOut.withinBandShare).toBeGreaterThan(0.85);
+    expect(coastline(...command)).toMatchObject({ status: 2, stderr: expect.stringContaining("--force") });
+
+    const learnt = await learn(scenario, await loadUncertainty(files.uncertainty), { risk: 0.01 });
+    const batch = { runs: 400, policy: "tables", seed: 1, stream: "true law", delay: 0 };
+    const { lateShare } = await new Study(new Pool(1), tables.scenario, tables.uncertainty).summarise(
+      learnt.tables,
+      batch,
+    );
+    expect(lateShare).toBeLessThanOrEqual(0.01);
+  });
+
+  test("a logged force does without the regime, and runs that do not differ get no spread between them", () => {
+    const uncertainty = { local: tables.uncertainty.local };
+    const logs = Array.from(
+      { length: 12 },
+      (_, i) => read(simulatedLog(tables, { run: i + 1, columns: ["force"], uncertainty }))[0],
+    );
+    const { train, findings } = calibrate(given, logs);
+    expectWithin(resistanceAt(train, 33), resistanceAt(tables.scenario.train, 33), 0.015);
+    expectWithin(findings.resistance.withinRun.sd, SPREADS.resistance[0], 0.25);
+    expect(findings.resistance.betweenRuns.sd).toBeLessThan(0.02);
+  });
+});
+
+describe("the reader of logs", () => {
+  test("units, decimal commas, clock times over midnight and words for regimes are understood", () => {
+    const text =
+      "Run;Time;Position (km);speed_mph;Mode;Door\nA;23:59:59;1,5;10;Coast;x\nA;00:00:01;1,51;;Coast\nA;00:00:02;1,52;20;brake\nB;08:00:00;2;0;MT";
+    const [first, second] = read(text);
+    expect(first.samples).toEqual([
+      { time: 86_399, position: 1500, speed: 4.4704, regime: "CO" },
+      { time: 86_402, position: 1520, speed: 8.9408, regime: "MB" },
+    ]);
+    expect(second.name).toBe('log.csv, run "B"');
+  });
+
+  test.each([
+    ["timeS,positionM,speedKmh\n0,0,0", /no column "regime" or "force"/],
+    ["timeS,positionM,speedKmh,regime\n5,0,0,MT\n4,1,1,MT", /row 3: the time goes back/],
+    ["timeS,positionM,speedKmh,regime\n5,0,0,flying", /row 2: the regime "flying"/],
+    ["timeS,positionM,speedKmh,force (lb)\n5,0,0,1", /the unit "lb"/],
+    ["timeS,positionM,speedKmh,regime\n5,0,fast,MT", /row 2, "speedKmh": "fast" is not a number/],
+  ])("%j is refused with its place and cause", (text, cause) => {
+    expect(() => read(text)).toThrow(cause);
+  });
+});
