@@ -11,8 +11,11 @@ import { topSpeeds } from "../../src/tables/grid.js";
 export const STATES = 141;
 /** Under the protection curve, holding also stands for the paper's `MB`: braking as late as possible. */
 export const DECISIONS = ["MT", "SH", "CO"] as const;
-/** The weight of a new observation in step 3(c). The paper gives none. */
-const STEP_SIZE = 0.1;
+/**
+ * The weight of a new observation in step 3(c). The paper gives none. Under a biased law a large one lifts the values of
+ * visited states above their untouched neighbours, and the times to go become erratic.
+ */
+const STEP_SIZE = 0.01;
 
 export interface PaperLeg {
   readonly stages: readonly Stage[];
@@ -27,11 +30,11 @@ export class PaperLearner {
   private readonly motion: Motion;
   private readonly tops: Float64Array;
   /** By stage, state and decision: the post-decision state (-1 if the decision is barred), its costs and their samples. */
-  private readonly post: Int16Array;
+  private readonly post: Float64Array;
   private readonly time: Float64Array;
   private readonly energy: Float64Array;
   private readonly visits: Uint32Array;
-  /** By stage and post-decision state. */
+  /** By stage and post-decision state. It is read between states: rounding a speed would be worth more than a decision. */
   private readonly value: Float64Array;
 
   /** Starts from deterministic dynamic programming, Algorithm 3. `cost` weighs traction and regenerated work. */
@@ -44,7 +47,7 @@ export class PaperLearner {
     const decisions = count * STATES * DECISIONS.length;
     this.motion = new Motion(new Dynamics(train), NOMINAL);
     this.tops = topSpeeds(leg.stages);
-    this.post = new Int16Array(decisions);
+    this.post = new Float64Array(decisions);
     this.time = new Float64Array(decisions);
     this.energy = new Float64Array(decisions);
     this.visits = new Uint32Array(decisions).fill(1);
@@ -59,24 +62,33 @@ export class PaperLearner {
 
   /** One iteration of Algorithm 1. */
   iterate(draw: DrawStage): void {
-    const path: { state: number; x: number; time: number; energy: number }[] = [];
-    let state = Math.round(this.placeOf(0, this.leg.startSpeed));
+    const path: { place: number; x: number; time: number; energy: number }[] = [];
+    let place = this.placeOf(0, this.leg.startSpeed);
     this.leg.stages.forEach((stage, d) => {
-      const x = this.decide(d, state);
-      this.drive(d, state, x, draw(stage));
-      path.push({ state, x, time: this.motion.time, energy: this.cost(this.motion) });
-      state = Math.round(this.placeOf(d + 1, this.motion.speed));
+      const x = this.decide(d, Math.round(place));
+      this.drive(d, Math.round(place), x, draw(stage));
+      path.push({ place, x, time: this.motion.time, energy: this.cost(this.motion) });
+      place = this.placeOf(d + 1, this.motion.speed);
     });
     for (let d = path.length - 1; d >= 0; d--) {
-      const { state, x, time, energy } = path[d];
-      const arc = arcOf(d, state, x);
+      const { place, x, time, energy } = path[d];
+      const arc = arcOf(d, Math.round(place), x);
       const samples = ++this.visits[arc];
       this.time[arc] += (time - this.time[arc]) / samples;
       this.energy[arc] += (energy - this.energy[arc]) / samples;
-      if (d === 0) break;
-      const before = (d - 1) * STATES + this.post[arcOf(d - 1, path[d - 1].state, path[d - 1].x)];
-      this.value[before] += STEP_SIZE * (this.costToGo(d, state, x) - this.value[before]);
+      if (d > 0) this.updateValue(d, this.post[arcOf(d - 1, Math.round(path[d - 1].place), path[d - 1].x)], place);
     }
+  }
+
+  /** Steps 3(b) and 3(c): the post-decision state `before` led to the state `reached` at stage d. */
+  private updateValue(d: number, before: number, reached: number): void {
+    const best = (state: number): number => this.costToGo(d, state, this.decide(d, state));
+    const low = lowerState(reached);
+    const observed = best(low) + (reached - low) * (best(low + 1) - best(low));
+    const change = STEP_SIZE * (observed - between(this.value, (d - 1) * STATES, before));
+    const share = before - lowerState(before);
+    this.value[(d - 1) * STATES + lowerState(before)] += (1 - share) * change;
+    this.value[(d - 1) * STATES + lowerState(before) + 1] += share * change;
   }
 
   /**
@@ -92,14 +104,16 @@ export class PaperLearner {
       later = later.map((_, state, after) => {
         tables.forEach((table, x) => {
           if (this.post[arcOf(d, state, x)] < 0) return;
-          let sum = 0;
+          let [time, sum] = [0, 0];
           for (const factors of draws) {
             this.drive(d, state, x, factors);
-            const place = this.placeOf(d + 1, this.motion.speed);
-            const low = Math.min(Math.floor(place), STATES - 2);
-            sum += this.motion.time + after[low] + (place - low) * (after[low + 1] - after[low]);
+            time += this.motion.time;
+            sum += between(after, 0, this.placeOf(d + 1, this.motion.speed));
           }
-          table[row + state] = sum / draws.length;
+          // Algorithm 1 learns the time of a decision only where it went; elsewhere these samples stand in.
+          const arc = arcOf(d, state, x);
+          table[row + state] =
+            (this.visits[arc] > draws.length ? this.time[arc] : time / draws.length) + sum / draws.length;
         });
         return tables[this.decide(d, state)][row + state];
       });
@@ -117,7 +131,7 @@ export class PaperLearner {
 
   private costToGo(d: number, state: number, x: number): number {
     const arc = arcOf(d, state, x);
-    return this.post[arc] < 0 ? Infinity : this.energy[arc] + this.value[d * STATES + this.post[arc]];
+    return this.post[arc] < 0 ? Infinity : this.energy[arc] + between(this.value, d * STATES, this.post[arc]);
   }
 
   /** Full traction is always open, since the protection curve cuts it; the others must not end in a crawl. */
@@ -126,7 +140,7 @@ export class PaperLearner {
     const arc = arcOf(d, state, x);
     const moves = this.drive(d, state, x, NOMINAL);
     const allowed = x === 0 || (moves && kineticOf(motion.speed) >= this.leg.floors[d + 1] - 1e-6);
-    this.post[arc] = allowed ? Math.round(this.placeOf(d + 1, motion.speed)) : -1;
+    this.post[arc] = allowed ? this.placeOf(d + 1, motion.speed) : -1;
     this.time[arc] = motion.time;
     this.energy[arc] = this.cost(motion);
   }
@@ -148,4 +162,13 @@ export class PaperLearner {
 
 function arcOf(d: number, state: number, x: number): number {
   return (d * STATES + state) * DECISIONS.length + x;
+}
+
+function lowerState(place: number): number {
+  return Math.min(Math.floor(place), STATES - 2);
+}
+
+function between(values: Float64Array, row: number, place: number): number {
+  const low = lowerState(place);
+  return values[row + low] + (place - low) * (values[row + low + 1] - values[row + low]);
 }
