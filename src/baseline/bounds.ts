@@ -27,7 +27,9 @@ export function stateBounds(
   floorShare: number,
 ): StateBounds {
   const braking = kineticOf(leg.startSpeed) / Math.max(0.1, dynamics.fullDeceleration(phases[0], leg.startSpeed));
-  const crawl = kineticOf(floorShare * crawlingSpeed(scenario, leg, braking));
+  const crawl = kineticOf(
+    Math.min(floorShare * SPEED_FLOOR, Math.min(1, floorShare) * crawlingSpeed(scenario, leg, braking)),
+  );
   const fromStart = kineticOf(leg.startSpeed) / 4;
   const toEnd = endsAtRest(leg) ? 0 : crawl;
   const gentle = (full: number): number => Math.max(1e-6, Math.min(FLOOR_RISE, full / 4));
@@ -55,7 +57,7 @@ export function stateBounds(
 function crawlingSpeed({ journey }: Scenario, leg: Leg, braking: number): number {
   const leaves = Math.max(startTime(journey), leg.origin.earliest ?? -Infinity, leg.origin.departure ?? -Infinity);
   const deadlines = [{ position: leg.start, latest: leaves }];
-  let speed = SPEED_FLOOR;
+  let speed = Infinity;
   for (const { position, earliest = -Infinity, latest, maxSpeed } of leg.points) {
     for (const from of deadlines) {
       const distance = position - from.position;

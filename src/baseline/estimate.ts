@@ -65,6 +65,9 @@ export function estimateErrors(dynamics: Dynamics, pieces: readonly Piece[], sla
 /** A switch is bracketed by cuts at least this share of its element to either side. */
 const NARROWEST_BRACKET = 0.03;
 const WIDEST_BRACKET = 0.2;
+/** An element with one end below this share of the state at the other is cut ever finer towards that end. */
+const NEAR_STOP = 0.02;
+const GRADING = [0.015, 0.05, 0.13];
 
 /** Where to cut the pieces that are too coarse: closely around a switch if one can be placed, else evenly. */
 export function refiningCuts(
@@ -72,7 +75,7 @@ export function refiningCuts(
   estimates: readonly Estimate[],
   tooCoarse: (estimate: Estimate) => boolean,
 ): number[] {
-  return pieces.flatMap(({ element }, i) => {
+  return pieces.flatMap(({ element, kinetic }, i) => {
     const { error, drifts, nearest } = estimates[i];
     if (!tooCoarse(estimates[i])) return [];
     const before = drifts[estimates[i - 1]?.nearest ?? nearest];
@@ -85,6 +88,10 @@ export function refiningCuts(
       coordinates = [at - bracket, at, at + bracket];
       if (Math.abs(at - 0.5) > 0.25) coordinates.push(0.5 * (at + Number(at < 0.5)));
     }
+    // Where the train all but stops on the line, time is hard to integrate, and a slow node could hide a long wait.
+    const [entry, exit] = [kinetic[0], kinetic[kinetic.length - 1]];
+    if (entry > 0 && entry < NEAR_STOP * exit) coordinates.push(...GRADING);
+    if (exit > 0 && exit < NEAR_STOP * entry) coordinates.push(...GRADING.map((at) => 1 - at));
     return coordinates.filter((at) => at > 0.01 && at < 0.99).map((at) => positionAt(element, at));
   });
 }

@@ -6,7 +6,7 @@ import { TIME_TOLERANCE } from "../model/units.js";
 import { assertDrivable } from "../simulation/feasibility.js";
 import { assertMet, missedWindows } from "./misses.js";
 import type { Optimum } from "./optimum.js";
-import { ConvergenceError, Refinement } from "./refinement.js";
+import { ConvergenceError, Refinement, type Settings } from "./refinement.js";
 
 export interface OptimiseOptions {
   readonly objective?: Objective;
@@ -22,7 +22,11 @@ export interface OptimiseOptions {
 
 /** The simulator decides what can be driven, and its fastest run may be this many seconds ahead of the exact one. */
 const INTEGRATION_GAP = 0.15;
+/** Shares of the usual lowest speed between stops. */
 const LOWER_FLOOR = 0.05;
+const HIGHER_FLOORS = [3, 8];
+/** Crawling rather than standing costs a train less run-up than would make it this many seconds late. */
+const CRAWL_DELAY = 3;
 
 /** The run of least energy for the nominal train. Throws if there is none, or if the solver does not find it. */
 export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Optimum {
@@ -38,13 +42,7 @@ export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Opt
     );
   }
   try {
-    const solve = (floorShare: number, from?: Optimum): Optimum =>
-      new Refinement(scenario, { objective, timePrice, coarseness, floorShare }).solve(from);
-    let optimum = solve(1, start);
-    // A train that has time to lose and still misses a window may meet it by all but standing still.
-    if (optimum.passages.some(({ price }) => price < 0) && missedWindows(scenario.journey, optimum).length > 0) {
-      optimum = solve(LOWER_FLOOR, optimum);
-    }
+    const optimum = solveWithFloor(scenario, { objective, timePrice, coarseness }, start);
     assertMet(optimum, allowMisses ? Infinity : TIME_TOLERANCE + INTEGRATION_GAP);
     if (!allowMisses && missedWindows(scenario.journey, optimum).length > 0) assertDrivable(scenario);
     return optimum;
@@ -55,4 +53,30 @@ export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Opt
     if (start) return optimise(scenario, { ...options, start: undefined });
     throw error;
   }
+}
+
+/** The floor on speed matters only to a train that must lose time. The lower it is, the harder that is to solve. */
+function solveWithFloor(scenario: Scenario, settings: Omit<Settings, "floorShare">, start?: Optimum): Optimum {
+  let failure: unknown;
+  const attempt = (floorShare: number, from?: Optimum): Optimum | undefined => {
+    try {
+      return new Refinement(scenario, { ...settings, floorShare }).solve(from);
+    } catch (error) {
+      if (!(error instanceof ConvergenceError)) throw error;
+      failure ??= error;
+      return undefined;
+    }
+  };
+  const usual = attempt(1, start);
+  if (usual) {
+    const misses = missedWindows(scenario.journey, usual);
+    const curable = misses.some(({ from, to }) => to < from + CRAWL_DELAY);
+    return (curable && usual.passages.some(({ price }) => price < 0) && attempt(LOWER_FLOOR, usual)) || usual;
+  }
+  const heldBack = scenario.journey.points.some((point) => point.earliest !== undefined);
+  for (const floorShare of heldBack ? HIGHER_FLOORS : []) {
+    const optimum = attempt(floorShare);
+    if (optimum) return optimum;
+  }
+  throw failure;
 }

@@ -26,7 +26,7 @@ export class ConvergenceError extends Error {
   }
 }
 
-interface Settings {
+export interface Settings {
   readonly objective: Objective;
   readonly timePrice: number;
   readonly coarseness: number;

@@ -55,6 +55,15 @@ describe("optimise", () => {
     }
   });
 
+  it("holds a moving train back for an earliest time just ahead", () => {
+    const signal = pass(31_500, { earliest: 200 });
+    const held = optimise(through(pass(30_000, { minSpeed: 30 }), signal, stop(48_500, { latest: 900 })));
+    expect(held.passages[1].time).toBeCloseTo(200, 1);
+    expect(held.passages[1].price).toBeLessThan(held.passages[2].price);
+    // The time of a crawl is sensitive to small errors in speed.
+    expectWithin(replay(held).times[1], 200, 0.01);
+  });
+
   it("is within 0.05% on a coarse mesh", () => {
     const coarse = optimise(dueAt(1740), { coarseness: 30 });
     expectWithin(coarse.wheelEnergy, optimum.wheelEnergy, 5e-4);
