@@ -68,8 +68,11 @@ export interface TradeOff {
 }
 
 export const MOST_POINTS = 1000;
-/** On this mesh the energy is within a few parts in 10,000 of that on the baseline's own. */
-const COARSENESS = 100;
+
+/** A coarse mesh costs a few parts in 10,000 of the energy, but more near the fastest run, where the curve is steep. */
+function coarsenessAt(supplementPercent: number): number {
+  return Math.min(100, Math.max(1, 100 * supplementPercent ** 2));
+}
 
 /** The least energy against running time. The journey's own times are set aside, and each time is shared among its legs at best. */
 export async function pareto(given: Scenario, options: ParetoOptions = {}): Promise<TradeOff> {
@@ -91,7 +94,8 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
   let start: Optimum | undefined;
   for (const time of rising) {
     const hurried = time < fastest.time + LEAST_SUPPLEMENT;
-    start = hurried ? undefined : optimise(dueAt(scenario, time), { objective, start, coarseness: COARSENESS });
+    const coarseness = coarsenessAt(percentOver(fastest.time, time));
+    start = hurried ? undefined : optimise(dueAt(scenario, time), { objective, start, coarseness });
     const run = start ? pricedRun(start) : fastest;
     const energies = energiesOf(run);
     const habits = HABITS.flatMap((habit) => {

@@ -1,5 +1,5 @@
 import type { LegCurve } from "./leg-curve.js";
-import { sum } from "./running.js";
+import { LEAST_SUPPLEMENT, sum } from "./running.js";
 
 export interface BoundedLeg {
   readonly curve: Pick<LegCurve, "fastest" | "runIn" | "costOf" | "timeAt" | "distanceTo">;
@@ -7,8 +7,9 @@ export interface BoundedLeg {
   readonly most: number;
 }
 
-/** The search ends when every leg has been solved this close to its time, s. */
+/** The search ends when every leg has been solved this close to its time: in s, and as a share of its supplement. */
 const SETTLED = 0.1;
+const SETTLED_SHARE = 0.02;
 const MOST_ROUNDS = 40;
 
 /**
@@ -22,7 +23,10 @@ export function shareTime(legs: readonly BoundedLeg[], total: number): number[] 
   for (const { curve } of legs) curve.runIn(Math.max(curve.fastest.time * stretch, curve.fastest.time + 2 * SETTLED));
   let times = atOnePrice(legs, total);
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const unsettled = legs.flatMap(({ curve }, i) => (curve.distanceTo(times[i]) > SETTLED ? i : []));
+    const unsettled = legs.flatMap(({ curve }, i) => {
+      const near = Math.max(LEAST_SUPPLEMENT, Math.min(SETTLED, SETTLED_SHARE * (times[i] - curve.fastest.time)));
+      return curve.distanceTo(times[i]) > near ? i : [];
+    });
     if (unsettled.length === 0) break;
     for (const i of unsettled) legs[i].curve.runIn(times[i]);
     times = atOnePrice(legs, total);

@@ -21,3 +21,6 @@ export function steady(name, speed, departure, { wait = 0, platform = undefined,
   };
   return stairwayOf(service, path, signalling);
 }
+
+/** The plain train runs `length` metres in `time` seconds on the least energy by peaking at this speed: t = L/v + 2v. */
+export const topSpeedFor = (length, time) => (time - Math.sqrt(time ** 2 - 8 * length)) / 4;
