@@ -86,7 +86,7 @@ describe("a timetable of several trains", () => {
 
   it("puts trains of both directions on one clock across midnight", async () => {
     const rows =
-      "up;Nijmegen;;00:05;\n;Elst;00:12;00:13;3\n;Arnhem;00:21;;\ndown;Arnhem;;23:55;main\n;Nijmegen;00:08;;\n";
+      "up;Nijmegen;;00:05;\n;Elst;00:12;00:13;03.0\n;Arnhem;00:21;;\ndown;Arnhem;;23:55;Main\n;Nijmegen;00:08;;\n";
     const [up, down] = (await loadTimetable(written("night.csv", HEADER + rows), files)).services;
     expect(up).toMatchObject({ reversed: true, platforms: [{ position: 9200, name: "3" }] });
     expect(up.scenario.journey).toMatchObject({

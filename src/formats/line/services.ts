@@ -71,7 +71,15 @@ export function platformsOf(
   const named = Object.entries(entry.platforms ?? {}).map(([place, name]) => {
     return { position: locate(track, place, `${notes.file}: platforms`), name };
   });
-  return [...called, ...named].filter(({ name }) => !/^main$/i.test(name));
+  return [...called, ...named]
+    .map(({ position, name }) => ({ position, name: platformName(name) }))
+    .filter(({ name }) => name !== "main");
+}
+
+/** One spelling for each platform, since two spellings would be two tracks and hide a conflict. */
+function platformName(written: string): string {
+  const name = written.normalize("NFKC").toLowerCase().replace(/\s+/g, "");
+  return /^\d+(\.0+)?$/.test(name) ? String(Number(name)) : name;
 }
 
 export function departingAt(service: Service, departure: string, notes: Notes): Service {
