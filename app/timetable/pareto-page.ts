@@ -66,10 +66,15 @@ export function paretoPage(scenario: Scenario, tradeOff: TradeOff): Report {
           curve(HABIT_NAMES[habit], COLOURS[habit], (point) => inPercent(point.habits[habit]?.savingShare)),
         ),
       ),
-      ...chart("Runs that are late", "Late, %", [
-        ...curve("Full effort", "red", (point) => inPercent(point.lateShare)),
-        ...curve("Tables", "sky", (point) => inPercent(point.tables?.lateShare)),
-      ]),
+      ...chart(
+        "Runs that are late",
+        "Late, %",
+        [
+          ...curve("Full effort", "red", (point) => inPercent(point.lateShare)),
+          ...curve("Tables", "sky", (point) => inPercent(point.tables?.lateShare)),
+        ],
+        false,
+      ),
       {
         ...speedChart(scenario, [
           { name: "Fastest", rows: profiles.runs.fastest ?? [], colour: "ink", dashed: true },

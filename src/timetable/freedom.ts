@@ -6,7 +6,7 @@ import { KMH } from "../model/units.js";
 import { buildCourse } from "../simulation/course.js";
 import { minTimePolicy } from "../simulation/min-time.js";
 import { driveRun } from "../simulation/run.js";
-import type { Stairway } from "./blocking.js";
+import type { BlockUse, Stairway } from "./blocking.js";
 
 /** A place where a train claims or clears a block, or has a timing point of its own. */
 interface Mark {
@@ -27,7 +27,9 @@ export class Freedom {
   private latest: number[];
 
   constructor(
-    private readonly stairway: Stairway,
+    private readonly stairway: Pick<Stairway, "service" | "path"> & {
+      readonly steps: readonly Pick<BlockUse, "claimAt" | "clearAt">[];
+    },
     uncertainty: Uncertainty,
   ) {
     const { scenario } = stairway.service;

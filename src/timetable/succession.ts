@@ -4,7 +4,7 @@ import type { Block, BlockingTime, Stairway } from "./blocking.js";
 /** The steps of two stairways in one block, as indices: the leader's and the follower's. */
 export type StepPair = readonly [number, number];
 
-/** One train behind another, over a stretch on which they cannot change order. */
+/** One train behind another, in all the blocks where they run in that order. */
 export interface Succession {
   /** Indices of stairways. */
   readonly leader: number;
@@ -77,10 +77,12 @@ function entered({ start, setup, sight, approach }: BlockingTime): number {
  * next run of the other, and of itself.
  */
 export function successions(stairways: readonly Stairway[], cycle?: number): Succession[] {
-  const found: Succession[] = [];
-  const add = (leader: number, follower: number, cycles: number, pairs: readonly StepPair[]): void => {
+  const found = new Map<string, Succession>();
+  const add = (leader: number, follower: number, cycles: number, stretch: readonly StepPair[]): void => {
+    const key = `${leader} ${follower} ${cycles}`;
+    const pairs = found.get(key)?.pairs.concat(stretch) ?? stretch;
     const { gap, critical } = closest(stairways[leader], stairways[follower], pairs);
-    found.push({ leader, follower, cycles, pairs, critical, buffer: gap + cycles * (cycle ?? 0) });
+    found.set(key, { leader, follower, cycles, pairs, critical, buffer: gap + cycles * (cycle ?? 0) });
   };
   stairways.forEach((first, a) => {
     if (cycle !== undefined) add(a, a, 1, sharedStretches(first, first)[0]);
@@ -95,7 +97,7 @@ export function successions(stairways: readonly Stairway[], cycle?: number): Suc
       }
     }
   });
-  return found;
+  return [...found.values()];
 }
 
 export function isConflict({ buffer }: Pick<Succession, "buffer">): boolean {
