@@ -9,7 +9,7 @@ import { type Findings, findingsOf } from "./findings.js";
 import { type Estimate, Fit } from "./fit.js";
 import { dot, Forces } from "./forces.js";
 import { type HeldOutFit, heldOutFit } from "./held-out.js";
-import { cruisingSpeed, noiseOf, type RunLog } from "./log.js";
+import { cruisingSpeed, flickers, noiseOf, type RunLog } from "./log.js";
 import { type PlacedLog, placeLogs } from "./placing.js";
 
 export interface CalibrateOptions {
@@ -32,6 +32,8 @@ const HOLD_OUT_EVERY = 5;
 /** How far each round may move a spread. The phases are found anew in each. */
 const ROUNDS = [30, 2];
 const LAST_ROUND = 1.5;
+const FLICKER =
+  "The regime changes faster than the logs record it. Unseen bursts of traction lower the resistance and its spreads.";
 
 /** Estimates resistance, traction and their spreads from logs of runs on a line. The line's train gives the mass, and a start. */
 export function calibrate(line: Line, logs: readonly RunLog[], options: CalibrateOptions = {}): Calibration {
@@ -68,13 +70,15 @@ export function calibrate(line: Line, logs: readonly RunLog[], options: Calibrat
       "the logs show no coasting, full traction or logged force for four samples in a row, at most 30 s apart; a held speed hides the forces",
     );
 
+  const found = findingsOf(fit, forces, cellLength);
   return {
     train: forces.trainOf(fit.coefficients),
     runs: placed.length,
     cruisingSpeedKmh: forces.speed / KMH,
     cruisingResistanceKN: dot(forces.resistances(forces.speed), fit.coefficients) / 1000,
     speedNoiseKmh: fit.speedNoise / KMH,
-    ...findingsOf(fit, forces, cellLength),
+    ...found,
+    unidentified: [...(flickers(placed) ? [FLICKER] : []), ...found.unidentified],
     heldOut: heldOutFit(evidence(unseen, partial), partial, forces.given),
   };
 }

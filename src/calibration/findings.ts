@@ -40,22 +40,36 @@ const FEWEST_REPEATS = 10;
 /** Laws are cut at three standard deviations, which leaves this much of the standard deviation. */
 const [CUT, LEFT_BY_CUT] = [3, 0.9866];
 
+function isRough({ sd, interval: [low, high] = [sd, sd] }: Spread): boolean {
+  return high - low > Math.max(sd, 0.02);
+}
+
+/** Thin evidence often puts a spread at zero, which would leave the tables no margin. */
+function cautious(spread: Spread): number {
+  const { sd, interval: [low, high] = [sd, sd] } = spread;
+  return isRough(spread) ? Math.max(sd, (low + high) / 2) : sd;
+}
+
 export function findingsOf(fit: Fit, forces: Forces, cellLength: number): Findings {
   const unidentified: string[] = [];
   const repeats = (quantity: Quantity): number =>
     fit.evidence.reduce((sum, { cells }) => sum + Math.max(0, cells[quantity].size - 1), 0);
   const spreadOf = (level: Level, quantity: Quantity): Spread => {
     const [sd, interval] = [fit[level][quantity], fit.intervalOf(level, quantity)];
-    if (interval[1] - interval[0] > Math.max(sd, 0.02))
+    if (isRough({ sd, interval }))
       unidentified.push(
-        `The spread of ${NAMES[quantity]} ${LEVELS[level]} is rough: it may be up to ${(100 * interval[1]).toFixed(1)}%.`,
+        `The spread of ${NAMES[quantity]} ${LEVELS[level]} is rough: it may be up to ${(100 * interval[1]).toFixed(1)}%. The law takes no less than the middle of its interval.`,
       );
     return { sd, interval };
   };
   const spreadsOf = (quantity: Quantity, runs: number): [Spread, Spread] => {
     const twin = quantity === "force" ? "power" : "force";
     const lends = quantity !== "resistance" && repeats(twin) >= FEWEST_REPEATS && fit.runsWith(twin) > 2;
-    const [local, run] = lends ? [fit.local[twin], fit.run[twin]] : [0, 0];
+    const [local, run] = (["local", "run"] as const).map((level) =>
+      lends && repeats(quantity) < FEWEST_REPEATS
+        ? cautious({ sd: fit[level][twin], interval: fit.intervalOf(level, twin) })
+        : 0,
+    );
     if (runs === 0) {
       const spreads = lends ? `the spreads of ${NAMES[twin]}` : "no spread";
       const outcome = quantity === "resistance" ? "rests on full traction alone" : `is kept as given, with ${spreads}`;
@@ -131,7 +145,9 @@ function lawOf(findings: Findings["findings"], errors: Record<Quantity, number>,
   const short = (value: number): number => Number(value.toPrecision(3));
   for (const quantity of QUANTITIES) {
     const { withinRun, betweenRuns } = findings[quantity];
-    const sds = [withinRun.sd, Math.hypot(betweenRuns.sd, errors[quantity])].map((sd) => Math.min(sd, 1) / LEFT_BY_CUT);
+    const sds = [cautious(withinRun), Math.hypot(cautious(betweenRuns), errors[quantity])].map(
+      (sd) => Math.min(sd, 1) / LEFT_BY_CUT,
+    );
     // Both at their least must leave some force.
     const cut = Math.min(CUT, 0.95 / (sds[0] + sds[1]));
     [local, run].forEach((laws, i) => {

@@ -51,3 +51,16 @@ export function cruisingSpeed(logs: readonly RunLog[]): number {
   }
   return 0;
 }
+
+/** Whether regimes often last a single sample. Then shorter ones must have fallen between samples, unseen. */
+export function flickers(logs: readonly RunLog[]): boolean {
+  let [changes, blips] = [0, 0];
+  for (const { samples } of logs) {
+    for (let i = 1; i < samples.length - 1; i++) {
+      const [before, here, after] = [samples[i - 1].regime, samples[i].regime, samples[i + 1].regime];
+      if (here !== before) changes++;
+      if (here !== before && after === before) blips++;
+    }
+  }
+  return blips >= 5 && blips > 0.1 * changes;
+}

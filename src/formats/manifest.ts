@@ -20,7 +20,7 @@ const entrySchema = z.strictObject({
   name: words
     .refine(
       (name) => !UNFIT_NAME.test(name),
-      'it names a file, so no leading dot, device name or any of / \\ : * ? " < > |',
+      'it names a file, so no leading dot, control character, device name or any of / \\ : * ? " < > |',
     )
     .refine((name) => new TextEncoder().encode(name).length <= 200, "longer than 200 bytes"),
   train: words,
@@ -48,7 +48,8 @@ interface Written {
 export async function readManifest(bytes: Uint8Array, notes: Notes): Promise<ManifestEntry[]> {
   const text = decodeText(bytes, notes);
   if (text.trim() === "") throw notes.error("the file is empty");
-  const isDocument = /^\s*[[{]/.test(text) || /^["']?(entries|defaults)["']?\s*:|^\s*-\s+(\{|[\w"' ]+:\s)/im.test(text);
+  const isDocument =
+    /^\s*(\/\/.*\s+)?[[{]/.test(text) || /^["']?(entries|defaults)["']?\s*:|^\s*-\s+(\{|[\w"' ]+:\s)/im.test(text);
   const { written, defaults } = isDocument
     ? fromDocument(await parseDocument(text, notes), notes)
     : fromCsv(text, notes);

@@ -27,6 +27,8 @@ const REGIME_WORDS: Record<Regime, string> = {
   MB: "mb brake braking",
 };
 
+const NO_READING = /^\s*(nan|n\/?a|null)\s*$/i;
+
 function byWord<Value extends string>(lists: [string, string][]): Map<string, Value> {
   return new Map(lists.flatMap(([value, words]) => words.split(" ").map((word) => [word, value as Value])));
 }
@@ -56,8 +58,9 @@ export function readRunLogs(bytes: Uint8Array, notes: Notes): RunLog[] {
   if (!named.regime && !named.force) notes.fail(`there is no column "regime" or "force": ${needs}`);
   // Loggers record much else, so other columns pass without a warning.
   checkShape({ ...table, unknown: [] }, [], notes);
+  const rows = table.rows.map((cells) => cells.map((cell) => (NO_READING.test(String(cell)) ? "" : cell)));
   // These two tell the other columns which decimal mark the file uses.
-  const marked = { ...table, columns: { position: named.position, limit: named.speed } };
+  const marked = { ...table, rows, columns: { position: named.position, limit: named.speed } };
   const times = readTimes(marked, notes);
   const positions = readPosts(marked, named.position, notes);
   const speeds = readQuantities(marked, named.speed, { units: SPEED, usual: "km/h" }, notes);

@@ -46,6 +46,15 @@ describe("closed forms", () => {
     expectWithin(resistanceAt(train, 30), 15_000, 0.005);
   });
 
+  test("a regime that changes faster than the log is named as a doubt", () => {
+    const log = logOf(200, (t) => ({
+      position: 30 * t - 0.02 * t * t,
+      speed: 30 - 0.04 * t,
+      regime: t % 20 ? "CO" : "MT",
+    }));
+    expect(calibrate(line, [log]).unidentified[0]).toMatch(/changes faster than the logs record/);
+  });
+
   test("speeds in the wrong unit, and positions off the line, are refused", () => {
     const log = (start, speed) => logOf(100, (t) => ({ position: start + 30 * t, speed, regime: "CO" }));
     expect(() => calibrate(line, [log(0, 30 / 3.6)])).toThrow(
@@ -132,6 +141,14 @@ describe("the reader of logs", () => {
       { time: 86_402, position: 1520, speed: 8.9408, regime: "MB" },
     ]);
     expect(second.name).toBe('log.csv, run "B"');
+  });
+
+  test("units may stand under the headings, and NaN is a gap", () => {
+    const [{ samples }] = read("time,position,speed,force\ns,km,m/s,N\n0,1,10,5\n1,NaN,10,5\n2,1.02,10,n/a");
+    expect(samples).toEqual([
+      { time: 0, position: 1000, speed: 10, force: 5 },
+      { time: 2, position: 1020, speed: 10 },
+    ]);
   });
 
   test.each([
