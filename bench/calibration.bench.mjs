@@ -50,11 +50,15 @@ for (const quantity of QUANTITIES) {
   );
 }
 
+// Two minutes less than the example's: about the least in which the true train, flat out, is 99.9% punctual.
+const [start, end] = given.journey.points;
+const journey = { ...given.journey, points: [start, { ...end, latest: 1620 }] };
+
 await withPool(undefined, async (pool) => {
   const lateShare = async (train, uncertainty) => {
-    const learnt = await learnOn(pool, { ...given, train }, uncertainty, {});
+    const learnt = await learnOn(pool, { ...given, journey, train }, uncertainty, {});
     const batch = { runs: RUNS, policy: "tables", seed: 1, stream: "true law", delay: 0 };
-    return 100 * (await new Study(pool, truth, law).summarise(learnt.tables, batch)).lateShare;
+    return 100 * (await new Study(pool, { ...truth, journey }, law).summarise(learnt.tables, batch)).lateShare;
   };
   for (const [i, { train, uncertainty }] of calibrations.slice(0, 2).entries())
     report(`Late runs of the true train, tables from set ${i + 1}`, await lateShare(train, uncertainty), "%", {

@@ -23,7 +23,7 @@ const MOST_STRETCH = 3;
 const SHORT_JOURNEY = 300;
 
 /** With fewer runs than about 3.84 / (1 - punctuality), not even a clean record would prove it. */
-export function runsToProve(punctuality: number, asked: number): number {
+function runsToProve(punctuality: number, asked: number): number {
   return Math.max(asked, Math.round(4 / (1 - punctuality)));
 }
 
