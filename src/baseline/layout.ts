@@ -18,6 +18,8 @@ export type DepartureRule = "timetable" | "dwell";
 export interface Prices {
   /** What a second of running costs, W/kg. */
   readonly running: number;
+  /** What it costs to reach each timing point a second later, W/kg. */
+  readonly passing: readonly number[];
   /** What a second outside a window costs, W/kg. */
   readonly miss: number;
   /** For a leg whose train would rather wait than leave: the rule of its stop that sets the departure. */
@@ -101,6 +103,7 @@ export class Layout {
       this.slots.push({ element, nodes, costs, startTime: time, endTime });
       time = endTime;
       if (point) this.addWindow(point, time);
+      if (point) linear.costs[time] += prices.passing[leg.firstIndex + next - 1] ?? 0;
       if (point?.minSpeed && !stops) this.addLeastState(end, state, kineticOf(point.minSpeed), ceiling);
     });
     linear.costs[time] += prices.running;

@@ -12,6 +12,8 @@ export interface OptimiseOptions {
   readonly objective?: Objective;
   /** J/s. Minimises energy plus this price on every second of running, still within the journey's windows. */
   readonly timePrice?: number;
+  /** J/s for each timing point: what it costs to reach it a second later. A price may be negative. */
+  readonly passingPrices?: readonly number[];
   /** An earlier optimum over the same stretch or more, to start from. Its times, timing points and price may differ. */
   readonly start?: Optimum;
   /** Scales the tolerances of the mesh: 1 by default, and 30 for a quicker solve that is good enough to search with. */
@@ -30,7 +32,7 @@ const CRAWL_DELAY = 3;
 
 /** The run of least energy for the nominal train. Throws if there is none, or if the solver does not find it. */
 export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Optimum {
-  const { start, allowMisses = false } = options;
+  const { start, passingPrices = [], allowMisses = false } = options;
   const objective = choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]);
   const timePrice = numberOption("timePrice", options.timePrice ?? 0, 0, 1e15);
   const coarseness = numberOption("coarseness", options.coarseness ?? 1, 0.1, Infinity);
@@ -42,7 +44,7 @@ export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Opt
     );
   }
   try {
-    const optimum = solveWithFloor(scenario, { objective, timePrice, coarseness }, start);
+    const optimum = solveWithFloor(scenario, { objective, timePrice, passingPrices, coarseness }, start);
     assertMet(optimum, allowMisses ? Infinity : TIME_TOLERANCE + INTEGRATION_GAP);
     if (!allowMisses && missedWindows(scenario.journey, optimum).length > 0) assertDrivable(scenario);
     return optimum;

@@ -29,6 +29,7 @@ export class ConvergenceError extends Error {
 export interface Settings {
   readonly objective: Objective;
   readonly timePrice: number;
+  readonly passingPrices: readonly number[];
   readonly coarseness: number;
   /** Scales the lowest speed between stops. */
   readonly floorShare: number;
@@ -74,9 +75,11 @@ export class Refinement {
       this.meshes.flatMap((mesh) => mesh.phases),
     );
     const running = Math.max(LEAST_TIE_BREAK, settings.timePrice / this.forces.dynamics.inertia);
+    const passing = settings.passingPrices.map((price) => price / this.forces.dynamics.inertia);
+    const dearest = passing.reduce((sum, price) => sum + Math.abs(price), 0);
     // At this price a train coasts for ten metres at most before it brakes, which costs it no measurable time.
-    const miss = Math.max(1000, 0.1 * scenario.train.topSpeed ** 3, 100 * running);
-    this.prices = { running, miss, departures: this.departures };
+    const miss = Math.max(1000, 0.1 * scenario.train.topSpeed ** 3, 100 * running, 3 * dearest);
+    this.prices = { running, passing, miss, departures: this.departures };
     this.bounds = this.meshes.map((mesh) => stateBounds(scenario, this.forces.dynamics, mesh, settings.floorShare));
   }
 

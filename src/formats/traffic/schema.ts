@@ -1,0 +1,74 @@
+import { z } from "zod";
+import { AIMS } from "../../traffic/traffic.js";
+import { lineSchema, MOST_TRAINS, serviceSchema, signallingSchema } from "../line/schema.js";
+
+const seconds = z.number().min(0).max(86_400);
+const weight = z.number().min(0).max(10_000);
+const place = z.string().describe("A stop's name, or a position such as 12500 or 12.5 km");
+const aim = z.enum(AIMS);
+
+const trainSchema = serviceSchema.extend({
+  delayS: seconds.optional().describe("How late it starts"),
+  aim: aim.optional(),
+  priority: z.number().min(0.001).max(1000).optional().describe("Scales the weight of its delay"),
+  maxDwellS: seconds.optional(),
+  startSpeedKmh: z.number().positive().max(1000).optional().describe("For a train that passes its first call"),
+});
+
+const bufferSchema = z.object({
+  chance: z.number().min(1e-4).max(0.5).optional().describe("Sizes the buffer for this chance of interference"),
+  timingNoise: z
+    .object({
+      deviationS: seconds.describe("The standard deviation of a running time of overS seconds"),
+      overS: z.number().min(1).max(86_400),
+      correctedAt: z.array(place).max(10_000).optional().describe("Where a train gets a new target time"),
+    })
+    .optional(),
+});
+
+/** A timetable of several trains, with what is needed to plan them together. */
+export const trafficSchema = lineSchema.extend({
+  trains: z.array(trainSchema).max(MOST_TRAINS).optional(),
+  signalling: signallingSchema
+    .extend({
+      greenWave: z.boolean().optional(),
+      clearBeyondStops: z.boolean().optional(),
+      movingBlock: z
+        .object({
+          separationM: z.number().min(0).max(100_000),
+          decelerationMs2: z.number().min(0.05).max(10).optional().describe("Adds the braking distance at this rate"),
+        })
+        .optional(),
+    })
+    .optional(),
+  singleTrack: z
+    .array(z.object({ from: place, to: place }))
+    .max(1000)
+    .optional(),
+  loops: z.array(place).max(1000).optional().describe("Stations on single track at which trains can meet"),
+  headwayS: seconds.optional(),
+  bufferS: seconds.optional(),
+  interference: bufferSchema.optional(),
+  aim: aim.optional(),
+  maxDwellS: seconds.optional(),
+  adjust: z
+    .object({
+      onTheWayS: seconds.optional().describe("How far the times between a train's ends may move"),
+      atEndsS: seconds.optional(),
+      roundToS: z.number().min(0.1).max(3600).optional(),
+      minSupplementPercent: z.number().min(0).max(100).optional(),
+    })
+    .optional(),
+  weights: z
+    .object({
+      energy: weight.optional(),
+      delay: z.number().min(0.001).max(10_000).optional(),
+      runningTime: weight.optional(),
+      occupation: weight.optional(),
+      buffer: weight.optional(),
+    })
+    .optional(),
+});
+
+export type TrafficFile = z.output<typeof trafficSchema>;
+export type TrafficEntry = z.output<typeof trainSchema>;

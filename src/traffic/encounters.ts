@@ -1,0 +1,107 @@
+import type { Fleet, PlannedTrain } from "./fleet.js";
+import type { Mark } from "./legs.js";
+
+/** A run of cells that two trains share, and so pass in one order. A train that repeats also has one with itself. */
+export interface Encounter {
+  readonly trains: readonly [PlannedTrain, PlannedTrain];
+  readonly opposing: boolean;
+  /** The index of the first shared cell among each train's uses. The second train's count down if it is opposing. */
+  readonly starts: readonly [number, number];
+  readonly count: number;
+}
+
+/**
+ * The order in each encounter. 0 puts its first train ahead, and 1 its second. In a cycle it is any whole number: the
+ * second train, that many cycles on, is the next after the first.
+ */
+export type Orders = Map<Encounter, number>;
+
+/** Which of an encounter's trains is taken as the leader. */
+export type Side = 0 | 1;
+export const SIDES: readonly Side[] = [0, 1];
+
+/** The follower's `claim` comes at least `gap` seconds after the leader's `clear`. */
+export interface Separation {
+  readonly encounter: Encounter;
+  readonly side: Side;
+  readonly clear: Mark;
+  readonly claim: Mark;
+  readonly gap: number;
+  /** The index of the cell among the follower's uses. */
+  readonly use: number;
+}
+
+export function encountersOf({ trains }: Fleet): Encounter[] {
+  return trains.flatMap((first, i) => trains.slice(i).flatMap((second) => encountersBetween(first, second)));
+}
+
+function encountersBetween(first: PlannedTrain, second: PlannedTrain): Encounter[] {
+  const opposing = !first.service.reversed !== !second.service.reversed;
+  const found: (Encounter & { count: number })[] = [];
+  let open = false;
+  first.uses.forEach(({ cell, track }, i) => {
+    const j = (cell - second.uses[0].cell) * (second.service.reversed ? -1 : 1);
+    const shared = second.uses[j]?.track === track;
+    if (shared && open) found[found.length - 1].count++;
+    else if (shared) found.push({ trains: [first, second], opposing, starts: [i, j + 0], count: 1 });
+    open = shared;
+  });
+  return found;
+}
+
+export function isRepeat({ trains }: Encounter): boolean {
+  return trains[0] === trains[1];
+}
+
+/** A train is no leader of itself in the same cycle. */
+export function sidesOf(encounter: Encounter): readonly Side[] {
+  return isRepeat(encounter) ? [1] : SIDES;
+}
+
+/** How many cycles later the follower comes. Without a cycle, 1 means that this side's leader does not lead. */
+export function turnsOf(side: Side, order: number): number {
+  return side === 0 ? order : 1 - order;
+}
+
+export type Visitor = (clear: Mark, claim: Mark, gap: number, use: number, rule: number) => void;
+
+/** Visits every separation of one side. The headways already hold their buffer, so only the blocking times get one. */
+export function eachSeparation(encounter: Encounter, side: Side, buffer: number, visit: Visitor): void {
+  const { trains, starts, count, opposing } = encounter;
+  const [leader, follower] = [trains[side], trains[1 - side]];
+  for (let rule = 0; rule < (opposing ? 1 : leader.holds.length); rule++) {
+    const { clears } = leader.holds[rule];
+    const { claims, gap } = follower.holds[rule];
+    for (let k = 0; k < count; k++) {
+      const first = starts[0] + k;
+      const second = starts[1] + (opposing ? -k : k);
+      const use = side === 0 ? second : first;
+      visit(clears[side === 0 ? first : second], claims[use], rule === 0 ? gap + buffer : gap, use, rule);
+    }
+  }
+}
+
+/** The separation of one side with the least room, and that room in seconds. */
+export function tightest(
+  encounter: Encounter,
+  side: Side,
+  buffer: number,
+  times: Float64Array,
+): Separation & { readonly room: number } {
+  let best: (Separation & { room: number }) | undefined;
+  let least = Infinity;
+  eachSeparation(encounter, side, buffer, (clear, claim, gap, use) => {
+    const room = times[claim.id] - times[clear.id] - gap;
+    if (best && room >= least) return;
+    least = room;
+    best = { encounter, side, clear, claim, gap, use, room };
+  });
+  return best as Separation & { room: number };
+}
+
+/** The order that these times come nearest to keeping. */
+export function nearestOrder(encounter: Encounter, times: Float64Array, cycle?: number): number {
+  if (isRepeat(encounter)) return 0;
+  const [ahead, behind] = SIDES.map((side) => tightest(encounter, side, 0, times).room);
+  return cycle === undefined ? Number(behind > ahead) : Math.round((behind - ahead + cycle) / (2 * cycle)) + 0;
+}

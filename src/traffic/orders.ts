@@ -1,0 +1,108 @@
+// The discrete choices: who goes first in each encounter, and so where trains meet and overtake.
+import { type Encounter, isRepeat, type Orders } from "./encounters.js";
+import type { PlannedTrain } from "./fleet.js";
+import type { Solution } from "./formulation.js";
+import type { Master } from "./master.js";
+import type { Range } from "./schedule.js";
+
+const MOST_ROUNDS = 12;
+/** Costs within this share are the same. */
+export const SAME_COST = 2e-4;
+/** In a cycle, an order may move by so many cycles in one choice. */
+const MOST_TURNS = 2;
+/** Once the time is up, a choice that has to be made still gets this many seconds. */
+const LEAST_SECONDS = 0.2;
+
+export interface Choice {
+  readonly trains: readonly PlannedTrain[];
+  /** The orders so far. Those of encounters that are not free stay. */
+  readonly orders: Orders;
+  readonly isFree: (encounter: Encounter) => boolean;
+}
+
+export function isCheaper(cost: number, than: number): boolean {
+  return than === Infinity || cost < than - SAME_COST * Math.abs(than) - 1e-6;
+}
+
+/**
+ * The best orders for the runs found so far. Only encounters that have shown a conflict are put to the solver, so each
+ * answer is a lower bound, and settling its orders gives an upper one. It ends when the two meet.
+ */
+export function chooseOrders(master: Master, { trains, orders, isFree }: Choice): Solution {
+  const encounters = master.among(trains);
+  const free = encounters.filter((encounter) => !isRepeat(encounter) && isFree(encounter));
+  const kept = new Map(orders);
+  for (const encounter of free) kept.delete(encounter);
+  let best = encounters.every((encounter) => orders.has(encounter)) ? master.settle({ trains, orders }) : undefined;
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    if (master.secondsLeft() <= 0 && best?.breaches.length === 0) break;
+    const known = best?.orders;
+    const open = new Map<Encounter, Range>();
+    const hinted = new Map(kept);
+    for (const encounter of free.filter((each) => master.isWatched(each))) {
+      const order = known?.get(encounter) ?? orders.get(encounter);
+      const middle = order ?? 0;
+      open.set(
+        encounter,
+        master.fleet.traffic.cycle === undefined ? [0, 1] : [middle - MOST_TURNS, middle + MOST_TURNS],
+      );
+      if (order !== undefined) hinted.set(encounter, order);
+    }
+    const bound = master.ask({ trains, orders: hinted, open }, best && Math.max(LEAST_SECONDS, master.secondsLeft()));
+    if (!bound || (best && !isCheaper(bound.cost, best.cost))) break;
+    master.complete(bound, encounters);
+    const short = master.watchShort(bound, encounters);
+    // A conflict that is solved in one place tends to come back in the next.
+    for (const encounter of free)
+      if (short.some(({ trains: pair }) => pair.every((train, i) => train === encounter.trains[i])))
+        master.watchBothSides(encounter, bound);
+    const solution = master.settle({ trains, orders: bound.orders });
+    if (!best || solution.cost < best.cost) best = solution;
+    if (!isCheaper(bound.cost, best.cost)) break;
+  }
+  return best ?? master.settle({ trains, orders });
+}
+
+/** Takes the trains in turn by their departure, and fits each among those before, whose orders stay. */
+export function insertTrains(master: Master): Solution {
+  const queue = master.fleet.trains.toSorted((a, b) => a.duties[0].departure[0] - b.duties[0].departure[0]);
+  let solution = master.settle({ trains: queue.slice(0, 1), orders: new Map() });
+  for (let count = 2; count <= queue.length; count++) {
+    const isFree = (encounter: Encounter): boolean => encounter.trains.includes(queue[count - 1]);
+    solution = chooseOrders(master, { trains: queue.slice(0, count), orders: solution.orders, isFree });
+  }
+  return solution;
+}
+
+/** Takes out each train that is in another's way, and fits it in again. */
+export function reinsertTrains(master: Master, start: Solution): Solution {
+  const { trains } = master.fleet;
+  let solution = start;
+  for (const train of trains) {
+    const { prices, orders } = solution;
+    const bound = train.holds.some(({ claims, clears }) => [...claims, ...clears].some(({ id }) => prices[id] !== 0));
+    if (!bound || (master.secondsLeft() <= 0 && solution.breaches.length === 0)) continue;
+    solution = chooseOrders(master, { trains, orders, isFree: (encounter) => encounter.trains.includes(train) });
+  }
+  return solution;
+}
+
+/** For each encounter that binds a solution, the best orders in which its two trains change places. */
+export function alternativesTo(master: Master, solution: Solution): Solution[] {
+  const { trains } = master.fleet;
+  const found: Solution[] = [];
+  for (const encounter of master.encounters) {
+    if (isRepeat(encounter) || !master.isWatched(encounter)) continue;
+    const steps = new Set<number>();
+    master.eachRoom(solution, encounter, (side, compressed, room) => {
+      if (room < 0.1 && !compressed) steps.add(side === 0 ? 1 : -1);
+    });
+    for (const step of steps) {
+      if (master.secondsLeft() <= 0 && solution.breaches.length === 0) return found;
+      const orders = new Map(solution.orders).set(encounter, (solution.orders.get(encounter) as number) + step);
+      master.watchBothSides(encounter, solution);
+      found.push(chooseOrders(master, { trains, orders, isFree: (other) => other !== encounter }));
+    }
+  }
+  return found.sort((a, b) => a.cost - b.cost);
+}

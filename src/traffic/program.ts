@@ -1,0 +1,89 @@
+import type { Highs } from "highs";
+
+export type Term = readonly [variable: number, coefficient: number];
+
+export interface Answer {
+  readonly values: Float64Array;
+  /** For each row, how much the cost rises with its bound. A program with whole variables has none. */
+  readonly duals: Float64Array;
+  readonly cost: number;
+}
+
+export interface SolveLimits {
+  readonly seconds?: number;
+  /** Values of whole variables that are known to work. */
+  readonly hint?: ReadonlyMap<number, number>;
+}
+
+/** A limit on nodes, unlike one on time, gives the same answer on every machine. */
+const MOST_NODES = 300;
+const WHOLE_GAP = 1e-4;
+
+let loaded: Promise<Highs> | undefined;
+
+export function loadSolver(): Promise<Highs> {
+  // The package's types describe its CommonJS build, whose default export lies one level deeper.
+  loaded ??= import("highs").then((module) => (module.default as unknown as () => Promise<Highs>)());
+  return loaded;
+}
+
+/** A linear program to be minimised, some of whose variables may have to be whole. */
+export class Program {
+  readonly costs: number[] = [];
+  private readonly lower: number[] = [];
+  private readonly upper: number[] = [];
+  private readonly whole: number[] = [];
+  private readonly rowLower: number[] = [];
+  private readonly rowUpper: number[] = [];
+  private readonly starts = [0];
+  private readonly indices: number[] = [];
+  private readonly values: number[] = [];
+
+  addVariable(cost: number, lower = 0, upper = Infinity, whole = false): number {
+    this.lower.push(lower);
+    this.upper.push(upper);
+    this.whole.push(Number(whole));
+    return this.costs.push(cost) - 1;
+  }
+
+  addRow(terms: readonly Term[], lower: number, upper = Infinity): number {
+    const merged = new Map<number, number>();
+    for (const [variable, coefficient] of terms) merged.set(variable, (merged.get(variable) ?? 0) + coefficient);
+    for (const [variable, coefficient] of merged) {
+      if (Math.abs(coefficient) < 1e-7) continue;
+      this.indices.push(variable);
+      this.values.push(coefficient);
+    }
+    this.starts.push(this.indices.length);
+    this.rowUpper.push(upper);
+    return this.rowLower.push(lower) - 1;
+  }
+
+  /** The best answer found within the limits, if any. */
+  solve(highs: Highs, { seconds, hint }: SolveLimits = {}): Answer | undefined {
+    const { costs, starts, indices, values, rowLower, rowUpper } = this;
+    const size = { numCols: costs.length, numRows: rowLower.length };
+    const model = highs.createModel({
+      ...size,
+      colCost: costs,
+      colLower: this.lower,
+      colUpper: this.upper,
+      rowLower,
+      rowUpper,
+      matrix: { format: "csr", ...size, starts, indices, values },
+      integrality: this.whole.includes(1) ? Int32Array.from(this.whole) : undefined,
+    });
+    try {
+      model.options.set({ output_flag: false, mip_max_nodes: MOST_NODES, mip_rel_gap: WHOLE_GAP });
+      if (seconds !== undefined && seconds < Infinity) model.options.set({ time_limit: seconds });
+      if (hint?.size) model.setSolution({ indices: [...hint.keys()], values: [...hint.values()] });
+      model.run();
+      const feasible = 2;
+      if (Number(model.info.get("primal_solution_status")) !== feasible) return undefined;
+      const { colValue, rowDual } = model.getSolution();
+      return { values: colValue, duals: rowDual, cost: model.getObjectiveValue() };
+    } finally {
+      model.dispose();
+    }
+  }
+}

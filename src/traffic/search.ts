@@ -1,0 +1,48 @@
+import type { Orders } from "./encounters.js";
+import type { Solution } from "./formulation.js";
+import type { Master } from "./master.js";
+import { alternativesTo, chooseOrders, insertTrains, isCheaper, reinsertTrains } from "./orders.js";
+import { improveRuns } from "./pricing.js";
+import { realise } from "./realise.js";
+
+/** Up to this many trains, all orders are chosen at once. */
+const FEW_TRAINS = 6;
+const MOST_ALTERNATIVES = 8;
+const MOST_PASSES = 3;
+
+/** The best plan for the given orders. It has breaches if there is none. */
+export function planOrders(master: Master, orders: Orders): Solution {
+  const relaxed = improveRuns(master, { trains: master.fleet.trains, orders });
+  return relaxed.breaches.length > 0 ? relaxed : realise(master, relaxed);
+}
+
+/** Chooses orders and runs in turn. The best plan has breaches if no valid one was found. */
+export function search(master: Master): Solution {
+  const { trains } = master.fleet;
+  const few = trains.length <= FEW_TRAINS;
+  const tried: Solution[] = [];
+  const cheapest = (): Solution => tried.reduce((a, b) => (b.cost < a.cost ? b : a));
+  const hasTime = (): boolean => master.secondsLeft() > 0 || cheapest().breaches.length > 0;
+  const consider = ({ orders }: Solution): void => {
+    if (tried.some((other) => master.encounters.every((each) => other.orders.get(each) === orders.get(each)))) return;
+    tried.push(improveRuns(master, { trains, orders }, tried.length > 0 ? cheapest().cost : Infinity));
+  };
+
+  consider(few ? chooseOrders(master, { trains, orders: new Map(), isFree: () => true }) : insertTrains(master));
+  for (let pass = 0, before = Infinity; pass < MOST_PASSES && hasTime() && isCheaper(cheapest().cost, before); pass++) {
+    const best = cheapest();
+    before = best.cost;
+    // The runs so far were found for these orders, so other orders look dearer than they are until they get their own.
+    const others = few ? alternativesTo(master, best).slice(0, MOST_ALTERNATIVES) : [reinsertTrains(master, best)];
+    for (const other of others) if (hasTime()) consider(other);
+  }
+
+  let plan: Solution | undefined;
+  for (const relaxed of tried.sort((a, b) => a.cost - b.cost)) {
+    if (plan && (!isCheaper(relaxed.cost, plan.cost) || (plan.breaches.length === 0 && master.secondsLeft() <= 0)))
+      break;
+    const real = relaxed.breaches.length > 0 ? relaxed : realise(master, relaxed);
+    if (!plan || real.cost < plan.cost) plan = real;
+  }
+  return plan as Solution;
+}
