@@ -5,6 +5,7 @@ import { type Energies, energiesOf, sum } from "../timetable/running.js";
 import { type Conflict, findConflicts } from "./check.js";
 import { sidesOf, tightest, turnsOf } from "./encounters.js";
 import type { PlannedTrain } from "./fleet.js";
+import { keptBuffer, leastRoom } from "./gaps.js";
 import { nearestStop, placeName } from "./places.js";
 import { drivenOn, type Plan } from "./plan.js";
 import { loadSolver, Program } from "./program.js";
@@ -61,6 +62,7 @@ const tidy = (value: number): number => Math.round(value * 100) / 100 + 0;
 export async function summarise(plan: Plan): Promise<PlanSummary> {
   const { traffic, master, solution, paths, timeLimitReached } = plan;
   const trains = master.fleet.trains.map((train) => trainSummary(plan, train));
+  const room = leastRoom(plan);
   return {
     name: traffic.name,
     clockS: traffic.services[0].scenario.journey.clock,
@@ -69,7 +71,7 @@ export async function summarise(plan: Plan): Promise<PlanSummary> {
     meetings: meetingsOf(plan),
     ...energiesOf(...master.fleet.legs.map((leg) => drivenOn(solution, leg).run)),
     delayS: tidy(sum(trains.map((train) => train.delayS))),
-    leastBufferS: leastBuffer(plan),
+    leastBufferS: room < Infinity ? tidy(Math.max(0, keptBuffer(plan) + room)) : undefined,
     occupationS: traffic.cycle !== undefined || traffic.weights.occupation > 0 ? await occupationOf(plan) : undefined,
     timeLimitReached,
   };
@@ -114,16 +116,6 @@ function meetingsOf({ master: { encounters }, solution: { orders } }: Plan): Mee
     const trains = !next.opposing && change > 0 ? ([two, one] as const) : ([one, two] as const);
     return { trains, kind: next.opposing ? "meets" : "overtakes", at: nearestStop(service.scenario.track, middle) };
   });
-}
-
-function leastBuffer({ master, solution, traffic }: Plan): number | undefined {
-  let least = Infinity;
-  for (const encounter of master.encounters) {
-    master.eachRoom(solution, encounter, (_side, compressed, room, _clear, _claim, _gap, _use, rule) => {
-      if (!compressed && rule === 0) least = Math.min(least, room + traffic.buffer + solution.extraBuffer);
-    });
-  }
-  return least < Infinity ? tidy(Math.max(0, least)) : undefined;
 }
 
 /** Compression, as in UIC 406, for both directions at once. */
