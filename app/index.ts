@@ -1,5 +1,10 @@
 // The package's public interface. Whatever is exported here must keep working in every later release.
 
+export { type BaselineOptions, type BaselineResult, baseline } from "../src/baseline/baseline.js";
+export { ConvergenceError } from "../src/baseline/refinement.js";
+export { type ValidateOptions, type Validation, validate } from "../src/baseline/validation.js";
+export type { ScenarioOptions } from "../src/formats/options.js";
+export { describeTime, parseTime } from "../src/model/clock.js";
 export type { Regime } from "../src/model/dynamics.js";
 export { InfeasibleError, InputError } from "../src/model/errors.js";
 export type { Journey, TimingPoint } from "../src/model/journey.js";
@@ -9,6 +14,7 @@ export type { Track } from "../src/model/track.js";
 export type { Train } from "../src/model/train.js";
 export type { Uncertainty } from "../src/model/uncertainty.js";
 export { Selector } from "../src/selector/selector.js";
+export type { SignallingSystem } from "../src/signals/system.js";
 export { type FastestResult, fastest } from "../src/simulation/fastest.js";
 export { type SimulateOptions, simulate } from "../src/simulation/monte-carlo.js";
 export type { PointSummary, Summary } from "../src/simulation/summary.js";
@@ -16,6 +22,23 @@ export { type TraceOptions, type TraceRow, traceRun } from "../src/simulation/tr
 export { decodeTables } from "../src/tables/decode.js";
 export { type Inspection, inspect } from "../src/tables/inspect.js";
 export type { Tables } from "../src/tables/tables.js";
+export { type Allocation, allocate } from "../src/timetable/allocate.js";
+export type { AllocateOptions } from "../src/timetable/allocation-problem.js";
+export { type EnvelopeStudy, type EnvelopeStudyOptions, envelope } from "../src/timetable/envelope-study.js";
+export { type HeadwayOptions, type HeadwayStudy, headway } from "../src/timetable/headway.js";
+export type { Learner } from "../src/timetable/learner.js";
+export { type ParetoOptions, pareto, type TradeOff } from "../src/timetable/pareto.js";
+export type { LineTimetable } from "../src/timetable/timetable.js";
 export { type LearnOptions, type LearnResult, learn } from "../training/learn.js";
+export { type CheckReport, checkScenario } from "./check.js";
+export { saveScenario } from "./convert.js";
 export { loadScenario, loadUncertainty, type ScenarioFiles } from "./load.js";
+export type { PolicyReportOptions } from "./report/policy-report.js";
+export type { Contender } from "./report/study.js";
+export { compareSignalPolicies, loadSignalling, type SignalOptions, type SignalStudy } from "./signals.js";
 export { loadTables } from "./tables-file.js";
+export { loadTimetable, type TimetableOptions } from "./timetable/load.js";
+
+/** Sets policies side by side in one page. The plotting library is loaded only when this is called. */
+export const writePolicyReport: typeof import("./report/policy-report.js").writePolicyReport = async (...given) =>
+  (await import("./report/policy-report.js")).writePolicyReport(...given);

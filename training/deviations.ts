@@ -18,6 +18,9 @@ const CONDITIONS = [-2, -1, 0, 1, 2];
 /** Wind is weighed at this share of the highest speed allowed. Its share of the resistance changes little with speed. */
 const TYPICAL_SPEED = 0.7;
 
+/** Floors count on this share of even the weakest traction, since they are straight between stage boundaries. */
+const TRACTION_IN_HAND = 0.98;
+
 function momentsFor(law: Law | undefined, effect: (value: number) => number = (value) => value): Moments {
   return momentsOf(equallyLikely(law).map(effect));
 }
@@ -77,7 +80,7 @@ export function meanFactors({ local, lasting }: Deviations): Factors {
 export function worstFactors({ local, run, load, headwindKmh }: Uncertainty, scenario: Scenario): Factors {
   const [lightest, heaviest] = rangeOf(load);
   const weakest = (quantity: Quantity): number =>
-    (1 + rangeOf(local?.[quantity])[0] + rangeOf(run?.[quantity])[0]) / (1 + heaviest);
+    (TRACTION_IN_HAND * (1 + rangeOf(local?.[quantity])[0] + rangeOf(run?.[quantity])[0])) / (1 + heaviest);
   const resistance = (1 + rangeOf(local?.resistance)[1] + rangeOf(run?.resistance)[1]) / (1 + lightest);
   return factorsOf({
     force: weakest("force"),

@@ -5,7 +5,7 @@ import { type Pool, workerAt } from "../src/threads/pool.js";
 import { type Shared, share, sharedFloats } from "../src/threads/shared.js";
 import { lastingSd } from "./deviations.js";
 import type { GoalPlace, LegProblem, Problem } from "./problem.js";
-import { STORED_SPEEDS } from "./switching.js";
+import { frontierWidth, STORED_SPEEDS } from "./switching.js";
 import { regimeCount, stageSize } from "./transitions.js";
 import type { TrainingTask } from "./worker.js";
 
@@ -72,7 +72,7 @@ function emptyGoal({ deviations, conditions, regenerationRate }: Problem, leg: L
     const floats = (): Float32Array => sharedFloats((place.last - place.first + 1) * width);
     return { width, means: Array.from({ length: count }, floats), sd: spread ? floats() : undefined };
   };
-  const [all, points] = [conditions.length, leg.prices.length + 1];
+  const [all, points] = [conditions.length, frontierWidth(leg.prices)];
   const frontier = (wanted: boolean): Frontier | undefined => {
     return wanted
       ? { speed: table(all, false, points), time: table(all, noisy, points), bend: table(1, false, points) }

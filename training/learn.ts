@@ -10,7 +10,7 @@ import { encodeTables } from "../src/tables/encode.js";
 import { METHODS, type Method, type Tables } from "../src/tables/tables.js";
 import { type Pool, withPool } from "../src/threads/pool.js";
 import { LEARNERS, type Learnt } from "./methods.js";
-import { guardMarginFor, missesRisk, riskWarnings } from "./risk.js";
+import { guardMarginFor, missesRisk, riskWarnings, unavoidableRisk } from "./risk.js";
 
 export interface LearnOptions {
   readonly method?: Method;
@@ -38,6 +38,7 @@ export interface LearnResult {
 
 const HELD_OUT_RUNS = 32;
 const CHECK_RUNS = 256;
+const MOST_FASTEST_RUNS = 3000;
 /** If the check misses the risk where the fastest run would not, the guard widens by this factor, a few times at most. */
 const WIDENING = 1.5;
 const MOST_WIDENINGS = 2;
@@ -86,9 +87,11 @@ export async function learnOn(
 
   onProgress("checking on fresh samples");
   let check = await drive(learnt, "check", CHECK_RUNS);
-  const fastest = missesRisk(check.lateShare, check.runs, risk)
-    ? await drive(learnt, "check", CHECK_RUNS, "fastest")
-    : undefined;
+  // The check is too short to see a small risk, so where the tables hint at one, the far quicker fastest run is tried longer.
+  const doubtful =
+    missesRisk(check.lateShare, check.runs, risk) || (method === "adp" && unavoidableRisk(tablesOf(learnt)) > risk);
+  const fastestRuns = Math.min(Math.max(CHECK_RUNS, Math.ceil(3 / risk)), MOST_FASTEST_RUNS);
+  const fastest = doubtful ? await drive(learnt, "check", fastestRuns, "fastest") : undefined;
   for (
     let widening = 1;
     widening <= MOST_WIDENINGS && method === "adp" && fastest && !isCertain(uncertainty);

@@ -25,8 +25,8 @@ export function missesRisk(share: number, runs: number, risk: number): boolean {
   return share > risk && shareInterval(share * runs, runs)[0] > risk;
 }
 
-/** By the tables, the chance that even full effort from a punctual departure misses a deadline. It sees what a short check cannot. */
-function unavoidableRisk(tables: Tables): number {
+/** By the tables, and on the safe side: the chance that even full effort from a punctual departure misses a deadline. */
+export function unavoidableRisk(tables: Tables): number {
   const route = routeOf(tables);
   const estimator = new LastingEstimator(tables.plan.deviations, route.dynamics);
   const windows = new Windows(route);
@@ -52,7 +52,7 @@ function percent(share: number): string {
   return `${Number((100 * share).toPrecision(2))}%`;
 }
 
-/** What the user must know about the punctuality to expect. `fastest` is the same check under full effort, if one was made. */
+/** What the user must know about the punctuality to expect. `fastest` is a check under full effort, made if there was doubt. */
 export function riskWarnings(tables: Tables, check: Summary, fastest: Summary | undefined): string[] {
   const { risk, scenario } = tables;
   const worstPoint = (key: "lateShare" | "earlyShare"): string => {
@@ -61,7 +61,6 @@ export function riskWarnings(tables: Tables, check: Summary, fastest: Summary | 
   };
   const warnings: string[] = [];
   const unmet = `the risk of ${percent(risk)} cannot be met`;
-  const unavoidable = tables.method === "adp" ? unavoidableRisk(tables) : 0;
   if (missesRisk(check.lateShare, check.runs, risk)) {
     const cause = fastest?.lateShare
       ? `; even the fastest run is late in ${percent(fastest.lateShare)}, so the journey needs more time`
@@ -69,9 +68,13 @@ export function riskWarnings(tables: Tables, check: Summary, fastest: Summary | 
     warnings.push(
       `${unmet}: ${percent(check.lateShare)} of the check's runs were late, most at ${worstPoint("lateShare")}${cause}`,
     );
-  } else if (unavoidable > risk) {
+  } else if (fastest && fastest.lateShare > risk) {
     warnings.push(
-      `${unmet}: even the fastest run would be late in about ${percent(unavoidable)} of runs, so the journey needs more time`,
+      `${unmet}: even the fastest run is late in ${percent(fastest.lateShare)} of runs, so the journey needs more time`,
+    );
+  } else if (fastest && fastest.runs * risk < 1) {
+    warnings.push(
+      `the risk of ${percent(risk)} may not be met: the fastest run has too little in hand, and the check is too short to tell`,
     );
   }
   if (missesRisk(check.earlyShare, check.runs, risk)) {

@@ -34,7 +34,17 @@ export function storeTimes({ time, variance }: Slice, table: Table, row: Row): v
     put(table, row, column, time[column * STRIDE], variance[column * STRIDE]);
 }
 
-/** Stores a point for each rung, and a last one where the targets reach the top speed. */
+/**
+ * A run-up to a passing point has a high target even at the lowest price. So the frontier begins with that price's
+ * time to go from these shares of its target.
+ */
+const RUN_UP = [0.1, 0.3, 0.5, 0.7, 0.85];
+
+export function frontierWidth(prices: readonly number[]): number {
+  return RUN_UP.length + prices.length + 1;
+}
+
+/** Stores the run-up, a point for each rung, and a last one where the targets reach the top speed. */
 export function storeFrontier(
   { rungs }: Ladder,
   target: "powerTarget" | "brakeTarget",
@@ -44,12 +54,13 @@ export function storeFrontier(
 ): void {
   // The last point stored: its place among the nodes, its time, and the time that its step saved for each unit of pace.
   let [x, time, savingRate, variance] = [0, Infinity, 0, 0];
-  for (let k = 0; k <= rungs.length; k++) {
-    const here = rungs[k]?.here;
+  for (let k = -RUN_UP.length, column = 0; k <= rungs.length; k++, column++) {
+    const here = k < rungs.length ? rungs[Math.max(k, 0)].here : undefined;
     const lower = rungs[Math.max(k - 1, 0)].here;
-    const next = here && here[target] < (TOP - 1e-6) * spacing ? here[target] / spacing : TOP;
+    const wanted = here ? Math.min(here[target] / spacing, TOP) * (k < 0 ? RUN_UP[column] : 1) : TOP;
+    const next = wanted < TOP - 1e-6 ? wanted : TOP;
     let bend = 0.5;
-    if (k === 0 || x < TOP) {
+    if (x < TOP) {
       const paceGained = x > 0 ? 1 / x - 1 / next : 0;
       const asLower = lower.timeAt(next);
       const own = here ? here.timeAt(next) : 0;
@@ -64,12 +75,13 @@ export function storeFrontier(
         const middle = lower.timeAt(0.5 * (x + next)) - savingRate * (1 / x - 2 / (x + next));
         bend = Math.min(Math.max((time - middle) / (time - reached), 0.25), 0.75);
       }
-      variance = (next < TOP ? here : lower).varianceAt(next);
-      [x, time] = [next, reached];
+      variance = (here && next < TOP ? here : lower).varianceAt(next);
+      x = next;
+      time = reached;
     }
-    put(frontier.speed, row, k, x * spacing);
-    if (here && next === TOP) put(frontier.time, row, k, Math.min(time, here.time[TOP]), here.variance[TOP]);
-    else put(frontier.time, row, k, time, variance);
-    put(frontier.bend, row, k, bend);
+    put(frontier.speed, row, column, x * spacing);
+    if (here && next === TOP) put(frontier.time, row, column, Math.min(time, here.time[TOP]), here.variance[TOP]);
+    else put(frontier.time, row, column, time, variance);
+    put(frontier.bend, row, column, bend);
   }
 }

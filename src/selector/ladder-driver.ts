@@ -12,8 +12,8 @@ import type { Windows } from "./windows.js";
 // Margins are in standard deviations of the time to go, and bands are shares of the speed.
 const STOP_POWERING = 0.35;
 const RESUME_POWERING = -0.5;
-/** Lost speed is cheap to make up while there is much time left, so the band grows with that. */
-const RESUME_BAND = { perSecond: 1.5e-5, least: 0.0015, most: 0.01 };
+/** Lost speed is cheap to make up while there is much time left, so the band grows with that. It closes with the slack. */
+const RESUME_BAND = { perSecond: 1.5e-5, least: 0.0015, most: 0.01, perSecondOfSlack: 0.0005 };
 const KEEP_BRAKING = 0;
 const START_BRAKING = 0.75;
 const BRAKE_BAND = 0.003;
@@ -55,7 +55,7 @@ export class LadderDriver implements Driver {
       stage.powered && (powering || this.mustResume(now, speed, 1)) ? schedule.target(STOP_POWERING, false) : 0;
     const fall = this.lastTarget - target;
     this.lastTarget = powering ? target : Infinity;
-    if (speed < target)
+    if (speed < target && !this.hasCaughtUp(now, target))
       now.advise("MT", target >= stage.speedLimit ? stage.speedLimit : this.powerTarget(now, target, floor));
     else if (floor > 0) now.advise("MT", floor);
     else if (this.regenerates && this.regenerate(now)) return;
@@ -81,7 +81,8 @@ export class LadderDriver implements Driver {
   }
 
   private resumeBand(now: Situation): number {
-    return Math.min(Math.max(RESUME_BAND.perSecond * this.timeLeft(now), RESUME_BAND.least), RESUME_BAND.most);
+    const { perSecond, least, most, perSecondOfSlack } = RESUME_BAND;
+    return Math.min(Math.max(perSecond * this.timeLeft(now), least), most, perSecondOfSlack * this.schedule.slack);
   }
 
   /** `leeway` is the share of the band that the train may use up. */
@@ -94,6 +95,12 @@ export class LadderDriver implements Driver {
   private coastingGain(now: Situation): number {
     const rate = this.dynamics.acceleration("CO", now.stage, now.speed, this.estimator.factors);
     return speedOf(kineticOf(now.speed) + rate * now.stride) - now.speed;
+  }
+
+  /** Downhill a train that has reached one target and all but the next coasts: each hold would brake away what it gained. */
+  private hasCaughtUp(now: Situation, target: number): boolean {
+    if (now.stage.lineForce >= 0 || now.regime !== "MT" || now.speed < now.targetSpeed - AT_LIMIT) return false;
+    return target - now.speed < 0.5 * this.coastingGain(now) && !this.mustResume(now, now.speed, 1);
   }
 
   /** Downhill the frontier rises as a coast does, so the target leads it, or the train would never catch up. */

@@ -14,20 +14,32 @@ const SAFETY = 0.01;
 const FIX_MARGIN = 4;
 const SLOW_APPROACH = 5;
 
+/** The plan keeps this much more in hand than the guard, so that the tables' own error does not call on it. */
+const ROUNDING = 0.02;
+
+/** Whether a deadline allows coasting until the next call, calls for more speed now, or for full effort. */
+const AT_EASE = 0;
+const PRESSED = 1;
+const URGENT = 2;
+
 /** Compares the time left to each bound ahead with the tables. */
 export class Schedule {
+  /** The seconds by which full effort would beat the guard of the tightest deadline ahead. */
+  slack = Infinity;
   fastestSd = 0.5;
   private tractionDelay = 0.5;
   private readonly reader = new TableReader();
   private readonly motion: Motion;
   private readonly ahead = new TableReader();
-  /** For each goal of the leg, whether only full effort still meets it within the risk. */
-  private readonly urgent: boolean[] = [];
+  /** For each goal of the leg. */
+  private readonly pressures: number[] = [];
   private leg!: RouteLeg;
   private index = 0;
   private time = 0.5;
   private speedSd = 0;
   private stride = 0;
+  private position = Number.NaN;
+  private speed = Number.NaN;
   private safety = SAFETY;
   private revision = -1;
 
@@ -59,13 +71,15 @@ export class Schedule {
     this.time = time;
     this.speedSd = speedSd;
     this.stride = stride;
+    this.position = position;
+    this.speed = speed;
     this.safety = positionSd > 0 ? SAFETY + (FIX_MARGIN * positionSd) / Math.max(speed, SLOW_APPROACH) : SAFETY;
     reader.moveTo(leg, index, position);
     const { goals } = leg.plan;
+    this.slack = Infinity;
     for (let g = goals.length - 1; g >= 0 && goals[g].last > index; g--) {
       const left = this.windows.latest[leg.leg.firstIndex + goals[g].point] - time;
-      this.urgent[g] =
-        goals[g].first <= index && left < Infinity && this.needsFullEffort(goals[g], position, speed, left);
+      this.pressures[g] = goals[g].first <= index && left < Infinity ? this.pressureOf(goals[g], left) : AT_EASE;
     }
   }
 
@@ -83,20 +97,27 @@ export class Schedule {
     return time + this.tractionDelay;
   }
 
-  private needsFullEffort(goal: Goal, position: number, speed: number, left: number): boolean {
-    const lowest = Math.max(0, speed - FIX_MARGIN * this.speedSd);
+  /** The guard. */
+  private pressureOf(goal: Goal, left: number): number {
+    const lowest = Math.max(0, this.speed - FIX_MARGIN * this.speedSd);
     const rough = this.fastestTime(goal, lowest);
     const allowed = left - this.safety - this.plan.guardMargin * this.fastestSd;
-    if (Math.abs(allowed - rough) > NEAR_GUARD) return allowed < rough;
-    // Between boundaries the table bends where braking begins, so drive to the next one.
-    const { motion, ahead } = this;
+    this.slack = Math.min(this.slack, Math.max(0, allowed - rough));
+    if (Math.abs(allowed - rough) > NEAR_GUARD) return allowed < rough ? URGENT : AT_EASE;
+    // A choice stands until the next call, so full effort should still be enough after coasting that far.
+    if (allowed >= this.exactFastestTime(goal, lowest, this.stride)) return AT_EASE;
+    return allowed >= this.exactFastestTime(goal, lowest, 0) ? PRESSED : URGENT;
+  }
+
+  /** Between boundaries the table bends where braking begins, so this drives to the next one, coasting at first. */
+  private exactFastestTime(goal: Goal, speed: number, coasting: number): number {
+    const { motion, ahead, position } = this;
     const stage = this.leg.stages[this.index];
-    motion.restart(position, lowest);
-    // The choice stands until the next call, so full effort must still be enough after coasting that far.
-    if (!motion.step(stage, Math.min(position + this.stride, stage.end), "CO", 0)) return allowed < rough;
-    if (motion.position < stage.end && !motion.cross(stage, "MT", stage.speedLimit)) return true;
+    motion.restart(position, speed);
+    if (coasting > 0 && !motion.step(stage, Math.min(position + coasting, stage.end), "CO", 0)) return Infinity;
+    if (motion.position < stage.end && !motion.cross(stage, "MT", stage.speedLimit)) return Infinity;
     ahead.moveTo(this.leg, this.index, stage.end);
-    return allowed < motion.time + ahead.time(goal, goal.fastest as Table, motion.speed) + this.tractionDelay;
+    return motion.time + ahead.time(goal, goal.fastest as Table, motion.speed) + this.tractionDelay;
   }
 
   /**
@@ -118,18 +139,25 @@ export class Schedule {
       const late = forLatest ?? forEarliest;
       if (early !== undefined && windows.earliest[point] > -Infinity) {
         // Braking can always mend an early pass, so this bound takes no margin but the one against chatter.
-        const left = windows.earliest[point] - this.time + this.safety;
+        const left = windows.earliest[point] - this.time + this.safety - this.lossInStride(goal);
         target = Math.min(target, reader.target(goal, early, left, braking ? deviations : Math.min(deviations, 0)));
       }
-      if (this.urgent[g]) target = Infinity;
+      if (this.pressures[g] === URGENT) target = Infinity;
       else if (late !== undefined && windows.latest[point] < Infinity) {
+        const margin = this.pressures[g] === PRESSED ? this.plan.guardMargin : deviations;
         target = Math.max(
           target,
-          reader.target(goal, late, windows.latest[point] - this.time - this.safety, deviations),
+          reader.target(goal, late, windows.latest[point] - this.time - this.safety - ROUNDING, margin),
         );
       }
     }
     return target;
+  }
+
+  /** What a train that waits for a run-up falls behind by the next call. At a crawl that is seconds. */
+  private lossInStride(goal: Goal): number {
+    const pace = this.timeToEarliest(goal) / (this.leg.edges[goal.last] - this.position);
+    return this.speed > 0 && pace > 0 ? this.stride * Math.max(0, 1 / this.speed - pace) : 0;
   }
 
   /** The standard deviation of the last time that `earliness` read. */

@@ -22,8 +22,9 @@ export function buildCourse(
 ): Course {
   const legs = legsOf(scenario.journey).map((leg) => {
     const step = Math.min(longestStep, (leg.end - leg.start) / FEWEST_STEPS);
-    // A slow train covers little between two calls, and it is slowest near its stop.
-    const spacing = (position: number): number => Math.min(step, 0.5 * PRECISE_STEP + 0.05 * (leg.end - position));
+    // Steps shrink where the train is slowest: time per metre changes fast as it starts, and calls are far apart as it stops.
+    const spacing = (position: number): number =>
+      Math.min(step, 0.25 + 0.3 * (position - leg.start), 0.5 * PRECISE_STEP + 0.05 * (leg.end - position));
     return { leg, steps: cutStages(scenario, leg, spacing, breaks(leg)) };
   });
   return { scenario, dynamics: new Dynamics(scenario.train), legs };

@@ -94,7 +94,7 @@ export interface Goal {
   readonly afterCoast?: Table;
 }
 
-/** A curve of target speed against time left, at each stage boundary. Its columns are the time prices, rising. */
+/** A curve of target speed against time left, at each stage boundary. Its columns are time prices, rising. */
 export interface Frontier {
   readonly speed: Table;
   /** The time to go from that speed at that price. */

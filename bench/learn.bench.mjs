@@ -1,0 +1,29 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { intercity, repeatedIntercity } from "./intercity.mjs";
+import { report, scratchFolder, timeCommand } from "./measure.mjs";
+
+const folder = scratchFolder();
+const out = join(folder, "bench.tables");
+const learn = (scenario, law, threads = 2, repeats = 3) =>
+  timeCommand(["learn", ...scenario, "--uncertainty", law, "--threads", threads, "--out", out], repeats);
+
+const [usual] = [
+  ["journey", "symmetric"],
+  ["journey-window", "symmetric"],
+  ["journey", "weather"],
+].map(([journey, law]) => {
+  const run = learn(intercity(journey), law);
+  const name = `48.5 km, ${journey === "journey" ? "" : "a window, "}${law}`;
+  report(`${name}: time`, run.seconds, "s", { most: 3 });
+  report(`${name}: memory`, run.megabytes, "MB", { most: 300 });
+  report(`${name}: file`, statSync(out).size / 1000, "kB", { most: 1000 });
+  return run;
+});
+
+const long = learn(repeatedIntercity(folder, 10), "symmetric");
+report("ten times as long: time", long.seconds / usual.seconds, "times", { most: 12 });
+report("ten times as long: memory", long.megabytes / usual.megabytes, "times", { most: 12 });
+
+const [one, two] = [1, 2].map((threads) => learn(repeatedIntercity(folder, 20), "symmetric", threads, 1).seconds);
+report("970 km, two threads against one", one / two, "times", { least: 1.7 });

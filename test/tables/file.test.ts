@@ -1,0 +1,135 @@
+import { readFileSync } from "node:fs";
+import crc32 from "crc-32";
+import fc from "fast-check";
+import { pack, unpack } from "msgpackr";
+import { describe, expect, test } from "vitest";
+import { InputError } from "../../src/model/errors.js";
+import { decodeTables, Selector } from "../../src/selector/index.js";
+import { encodeTables } from "../../src/tables/encode.js";
+import { packTable, unpackTable } from "../../src/tables/packing.js";
+import { driveCalm } from "../support/driving.js";
+
+const fixture = (name) => new Uint8Array(readFileSync(new URL(`../fixtures/${name}`, import.meta.url)));
+const bytes = fixture("format-1.tables");
+
+/** The file with its contents changed and a checksum that fits them. */
+function rewritten(change) {
+  const [signature, version, , body] = unpack(bytes.slice());
+  const contents = unpack(body);
+  change(contents);
+  const changed = pack(contents);
+  return pack([signature, version, crc32.buf(changed) >>> 0, changed]);
+}
+
+// The fixtures hold the plain train over 2,000 m. They were written by their format version and must never be rewritten.
+describe("a file of format version 1", () => {
+  test("opens whole, and drives its journey near the energy of the closed form", () => {
+    const tables = decodeTables(bytes);
+    expect(tables).toMatchObject({
+      method: "adp",
+      objective: "wheel",
+      risk: 0.001,
+      scenario: { train: { mass: 400_000 } },
+    });
+    expect(tables.uncertainty.run.force.sd).toBe(0.03);
+    const run = driveCalm(tables);
+    expect(run.arrival).toBeGreaterThan(179);
+    expect(run.arrival).toBeLessThan(180.05);
+    expect(Math.abs(run.kWh / 9.37 - 1)).toBeLessThan(0.03);
+  });
+
+  test("of the paper's method opens and drives too", () => {
+    expect(Math.abs(driveCalm(decodeTables(fixture("format-1-paper.tables"))).arrival - 180)).toBeLessThan(10);
+  });
+
+  test("loses nothing when it is stored again", () => {
+    expect(decodeTables(encodeTables(decodeTables(bytes)))).toEqual(decodeTables(bytes));
+  });
+});
+
+describe("a bad file is refused with its cause", () => {
+  const newer = bytes.slice();
+  newer[18] = 2;
+  test.each([
+    ["empty", new Uint8Array(), /empty/],
+    [
+      "foreign",
+      new TextEncoder().encode('{"stops": [0, 100], "more": "than eighteen bytes"}'),
+      /not a Coastline table file/,
+    ],
+    ["of other MessagePack", pack(["some other format", 1, 2, 3]), /not a Coastline table file/],
+    ["newer", newer, /format version 2, newer than this release/],
+    ["with bytes added", Uint8Array.from([...bytes, 0]), /length is not what its header says/],
+    [
+      "that claims more than it holds",
+      rewritten(({ plan }) => (plan.legs[0].goals[0].fastest.width = 4000)),
+      /does not hold what it claims/,
+    ],
+    ["with a table missing", rewritten(({ plan }) => delete plan.legs[0].goals[0].fastest), /table is missing/],
+  ])("%s", (_, file, message) => {
+    expect(() => decodeTables(file)).toThrow(InputError);
+    expect(() => decodeTables(file)).toThrow(message);
+  });
+
+  test("cut anywhere", () => {
+    fc.assert(
+      fc.property(fc.integer({ min: 1, max: bytes.length - 1 }), (length) => {
+        expect(() => decodeTables(bytes.slice(0, length))).toThrow(/cut short/);
+      }),
+    );
+  });
+
+  test("with any one bit altered", () => {
+    fc.assert(
+      fc.property(fc.oneof(fc.nat(40), fc.nat(bytes.length - 1)), fc.nat(7), (at, bit) => {
+        const altered = bytes.slice();
+        altered[at] ^= 1 << bit;
+        expect(() => decodeTables(altered)).toThrow(InputError);
+      }),
+      { numRuns: 500 },
+    );
+  });
+
+  test("with any field replaced under a good checksum, it opens and advises or gives our own error", () => {
+    const junk = fc.constantFrom(null, -1, 0, 1e12, 0.5, Number.NaN, "text", [], {}, Buffer.alloc(3), true);
+    fc.assert(
+      fc.property(fc.array(fc.nat(), { minLength: 1, maxLength: 9 }), junk, (path, value) => {
+        const file = rewritten((contents) => {
+          let node = contents;
+          for (const [depth, choice] of path.entries()) {
+            const key = depth === 0 && choice % 2 ? "plan" : Object.keys(node)[choice % Object.keys(node).length];
+            const child = node[key];
+            if (
+              depth < path.length - 1 &&
+              child &&
+              typeof child === "object" &&
+              !ArrayBuffer.isView(child) &&
+              Object.keys(child).length > 0
+            )
+              node = child;
+            else return void (node[key] = value);
+          }
+        });
+        try {
+          const { targetSpeed } = new Selector(decodeTables(file)).select(500, 10, 50);
+          expect(targetSpeed).toBeGreaterThanOrEqual(0);
+        } catch (error) {
+          expect(error).toBeInstanceOf(InputError);
+        }
+      }),
+      { numRuns: 600 },
+    );
+  });
+});
+
+test("packing keeps every value to its relative precision", () => {
+  const values = fc.array(fc.float({ min: 0, max: 2 ** 30, noNaN: true }), { minLength: 1, maxLength: 200 });
+  fc.assert(
+    fc.property(values, fc.integer({ min: 1, max: 20 }), fc.integer({ min: 4, max: 20 }), (row, rows, bits) => {
+      const table = Float32Array.from({ length: row.length * rows }, (_, i) => row[(i * 7) % row.length]);
+      const precision = { bits, offset: 16 };
+      const unpacked = unpackTable(packTable(table, row.length, precision), table.length, row.length, precision);
+      expect(table.every((value, i) => Math.abs(unpacked[i] - value) <= (value + 16) * 2 ** -bits)).toBe(true);
+    }),
+  );
+});
