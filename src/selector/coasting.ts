@@ -18,7 +18,7 @@ export class CoastForecast {
   run(now: Situation, end: number, factors: Factors): void {
     const { leg, stage } = now;
     const { dynamics } = this;
-    const index = end <= stage.end ? now.index : leg.stageAt(end, Math.max(now.index, this.index));
+    const index = end <= stage.end ? now.index : leg.stageAt(end - 1e-9, Math.max(now.index, this.index));
     const share = (factors.resistance * (end - now.position)) / dynamics.inertia;
     const start = kineticOf(now.speed);
     const level = start - (leg.lineWorkAt(index, end) - leg.lineWorkAt(now.index, now.position)) / dynamics.inertia;

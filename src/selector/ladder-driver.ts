@@ -66,14 +66,15 @@ export class LadderDriver implements Driver {
   /** The speed to power to if coasting until the next call could take the train below its floor, else 0. */
   private floorIfNear(now: Situation): number {
     const { leg, index } = now;
-    this.coast.run(now, Math.min(now.position + 2 * now.stride, leg.end), this.estimator.factors);
+    let reach = Math.min(now.position + 2 * now.stride, leg.end);
+    // The floor may peak at a timing point, so the look ahead ends there.
+    for (let i = index; leg.stages[i].end < reach; i++) if (leg.stages[i].point >= 0) reach = leg.stages[i].end;
+    this.coast.run(now, reach, this.estimator.factors);
+    const here = leg.floorAt(index, now.position);
     const lowest = Math.max(0, now.speed - 3 * now.speedSd);
-    if (!this.coast.belowFloor && lowest > 0 && kineticOf(lowest) >= leg.floorAt(index, now.position) - 1e-6) return 0;
+    if (!this.coast.belowFloor && lowest > 0 && kineticOf(lowest) >= here - 1e-6) return 0;
     const { floors } = leg.plan;
-    return Math.min(
-      speedOf(Math.max(floors[index], floors[index + 1], floors[this.coast.index + 1])),
-      now.stage.speedLimit,
-    );
+    return Math.min(speedOf(Math.max(here, floors[index + 1], floors[this.coast.index + 1])), now.stage.speedLimit);
   }
 
   private timeLeft(now: Situation): number {

@@ -71,14 +71,28 @@ export class RouteLeg {
     this.nextSlowing = new Float64Array(stages.length);
     this.nextPassing = new Float64Array(stages.length);
     this.lookAhead();
-    this.clearOfFloor = Float64Array.from(stages, (stage, i) => {
-      let [floor, drag] = [plan.floors[i], 0];
-      for (let j = i; j < stages.length && stages[j].start < stage.end + 2 * LONGEST_STRIDE; j++) {
-        floor = Math.max(floor, plan.floors[j + 1]);
-        drag = Math.max(drag, HEAVIEST * dynamics.resistance(stages[j], stage.speedLimit) + stages[j].lineForce);
-      }
-      return floor + (2 * LONGEST_STRIDE * drag) / dynamics.inertia + 1;
-    });
+    const drag = stages.reduce(
+      (most, stage) => Math.max(most, HEAVIEST * dynamics.resistance(stage, stage.speedLimit) + stage.lineForce),
+      0,
+    );
+    const steepest = drag / dynamics.inertia;
+    this.clearOfFloor = new Float64Array(stages.length);
+    for (let i = stages.length - 1, [floor, at] = [0, Infinity]; i >= 0; i--) {
+      if (plan.floors[i + 1] >= floor) [floor, at] = [plan.floors[i + 1], stages[i].end];
+      else if (at > stages[i].end + 2 * LONGEST_STRIDE) [floor, at] = this.highestFloor(i);
+      this.clearOfFloor[i] = Math.max(floor, plan.floors[i]) + 2 * LONGEST_STRIDE * steepest + 1;
+    }
+  }
+
+  /** The highest floor within two strides of the end of a stage, and its place. */
+  private highestFloor(index: number): [number, number] {
+    const { edges } = this;
+    const { floors } = this.plan;
+    let highest = index + 1;
+    for (let i = highest; edges[i - 1] < edges[index + 1] + 2 * LONGEST_STRIDE && i < edges.length; i++) {
+      if (floors[i] > floors[highest]) highest = i;
+    }
+    return [floors[highest], edges[highest]];
   }
 
   private lookAhead(): void {
@@ -112,7 +126,10 @@ export class RouteLeg {
   floorAt(index: number, position: number): number {
     const { floors } = this.plan;
     const stage = this.stages[index];
-    const floor = floors[index] + ((floors[index + 1] - floors[index]) * (position - stage.start)) / stage.length;
+    // The lowest speed of a timing point ends with the point.
+    const first =
+      index > 0 && this.stages[index - 1].point >= 0 ? Math.min(floors[index], floors[index + 1]) : floors[index];
+    const floor = first + ((floors[index + 1] - first) * (position - stage.start)) / stage.length;
     return Math.min(floor, protectionAt(stage, position));
   }
 }

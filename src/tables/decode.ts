@@ -83,7 +83,8 @@ function openEnvelope(bytes: Uint8Array): Uint8Array {
 
 function readDoubles(bytes: Uint8Array): Float64Array {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const values = new Float64Array(bytes.length >> 3).map((_, i) => view.getFloat64(8 * i, true));
+  const values = new Float64Array(bytes.length >> 3);
+  for (let i = 0; i < values.length; i++) values[i] = view.getFloat64(8 * i, true);
   demand(values.every(Number.isFinite), "a stage holds something that is not a number");
   return values;
 }
@@ -92,10 +93,17 @@ function readLeg(tables: StoredTables, leg: Leg, stored: StoredLeg): LegPlan {
   const fields = readDoubles(stored.stages);
   const stages: Stage[] = [];
   for (let i = 0, start = leg.start; i + STAGE_FIELDS.length <= fields.length; ) {
-    const [end, speedLimit, lineForce, tunnelDrag] = [fields[i++], fields[i++], fields[i++], fields[i++]];
-    const [powered, exitKinetic, brakeRate, point] = [fields[i++] !== 0, fields[i++], fields[i++], fields[i++] | 0];
+    const end = fields[i++];
+    const speedLimit = fields[i++];
+    const lineForce = fields[i++];
+    const tunnelDrag = fields[i++];
+    const powered = fields[i++] !== 0;
+    const exitKinetic = fields[i++];
+    const brakeRate = fields[i++];
+    const point = fields[i++] | 0;
     demand(end > start && speedLimit > 0 && exitKinetic >= 0, "its stages are out of order");
-    const [length, limitKinetic] = [end - start, kineticOf(speedLimit)];
+    const length = end - start;
+    const limitKinetic = kineticOf(speedLimit);
     stages.push({
       start,
       end,

@@ -62,57 +62,44 @@ export function unpackTable(
   // Every block takes a byte at least, so a table cannot claim much more memory than it brings.
   if (length > bytes.length * BLOCK) return undefined;
   const codes = new Int32Array(Math.ceil(length / BLOCK) * BLOCK);
-  let at = 0;
-  for (let block = 0; block < codes.length; block += BLOCK) {
-    const planes = bytes[at++];
-    if (!(planes <= 32)) return undefined;
-    if (planes > 0) readBlock(bytes, at, planes, codes, block);
-    at += (planes * BLOCK) / 8;
-  }
-  if (at !== bytes.length) return undefined;
-  for (let row = 0; row < length; row += width) addPredictions(codes, row, width);
+  if (readMisses(bytes, codes) !== bytes.length) return undefined;
+  addPredictions(codes, length, width);
   const values = new Float32Array(codes.buffer, 0, length);
-  for (let row = 0; row < length; row += width)
-    if (!toValues(codes, values, row, row + width, precision)) return undefined;
-  return values;
+  return toValues(codes, values, MANTISSA_BITS - precision.bits, precision.offset) ? values : undefined;
 }
 
-// The loops below are small functions so that the engine compiles them within the first few rows.
+// Each of these is one small loop, which the engine compiles soon: opening a file is over before much else is.
 
-function readBlock(bytes: Uint8Array, start: number, planes: number, codes: Int32Array, block: number): void {
-  const low = Math.min(16, planes);
-  const high = planes - low;
-  let at = start;
+/** Returns the number of bytes read, or -1. */
+function readMisses(bytes: Uint8Array, codes: Int32Array): number {
+  let at = 0;
+  let planes = 0;
   let buffer = 0;
   let filled = 0;
-  for (let i = block; i < block + BLOCK; i++) {
-    for (; filled < low; filled += 8) buffer |= bytes[at++] << filled;
-    let miss = buffer & ((1 << low) - 1);
-    buffer >>>= low;
-    filled -= low;
-    if (high > 0) {
-      for (; filled < high; filled += 8) buffer |= bytes[at++] << filled;
-      miss |= (buffer & ((1 << high) - 1)) << 16;
-      buffer >>>= high;
-      filled -= high;
+  for (let i = 0; i < codes.length; i++) {
+    if (i % BLOCK === 0) planes = at < bytes.length ? bytes[at++] : 255;
+    if (planes > 32) return -1;
+    let miss = 0;
+    for (let done = 0; done < planes; done += 16) {
+      const count = Math.min(16, planes - done);
+      for (; filled < count; filled += 8) buffer |= bytes[at++] << filled;
+      miss |= (buffer & ((1 << count) - 1)) << done;
+      buffer >>= count;
+      filled -= count;
     }
     codes[i] = (miss >>> 1) ^ -(miss & 1);
   }
+  return at;
 }
 
-function addPredictions(codes: Int32Array, row: number, width: number): void {
-  for (let column = 0; column < width; column++) codes[row + column] += predict(codes, row + column, column, width);
+function addPredictions(codes: Int32Array, length: number, width: number): void {
+  for (let i = 0, column = 0; i < length; i++, column = column + 1 === width ? 0 : column + 1) {
+    codes[i] += predict(codes, i, column, width);
+  }
 }
 
-function toValues(
-  codes: Int32Array,
-  values: Float32Array,
-  from: number,
-  to: number,
-  { bits, offset }: Precision,
-): boolean {
-  const shift = MANTISSA_BITS - bits;
-  for (let i = from; i < to; i++) {
+function toValues(codes: Int32Array, values: Float32Array, shift: number, offset: number): boolean {
+  for (let i = 0; i < values.length; i++) {
     codes[i] <<= shift;
     const value = values[i] - offset;
     if (!(value >= 0 && value < Infinity)) return false;

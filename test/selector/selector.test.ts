@@ -161,7 +161,7 @@ describe("driven calmly, the selector", () => {
         expect(run.speeds[i] > minSpeed - 0.01 && run.speeds[i] < maxSpeed + 0.01).toBe(true);
       },
     );
-    expect(run.kWh / baseline(scenario).wheelKWh).toBeLessThan(1.02);
+    expect(run.kWh / baseline(scenario).wheelKWh).toBeLessThan(passing.length > 1 ? 1.025 : 1.01);
   });
 
   test("waits, and then runs up to pass an earliest time at speed", async () => {

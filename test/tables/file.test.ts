@@ -107,7 +107,10 @@ describe("a bad file is refused with its cause", () => {
               Object.keys(child).length > 0
             )
               node = child;
-            else return void (node[key] = value);
+            else {
+              node[key] = value;
+              return;
+            }
           }
         });
         try {
