@@ -58,6 +58,7 @@ async function run(file: string, flags: Flags): Promise<void> {
     ...(answers.length > 0
       ? ["", `${text.question(study)}:`, ...columns(text.answerTable(study)), text.ANSWER_NOTE]
       : []),
+    ...text.problemsOf(study),
   ]);
   if (flags.out === undefined) return;
   if (rows.length > 0) await writeWhole(join(flags.out, "results.csv"), text.studyCsv(rows));

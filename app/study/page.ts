@@ -9,6 +9,7 @@ import {
   answerTable,
   energyLabel,
   energyOf,
+  problemsOf,
   question,
   SWEEP_NOTE,
   sharePercent,
@@ -48,7 +49,7 @@ export function studyReport(study: StudyResult): Report {
       ...(rows.length > 0
         ? [table(`Every setting, over ${runs.toLocaleString("en")} runs`, SWEEP_NOTE, sweepTable(study))]
         : []),
-      ...new Set([...rows, ...answers].flatMap(({ problem }) => problem ?? [])),
+      ...problemsOf(study),
     ],
   };
 }

@@ -126,3 +126,11 @@ export const ANSWER_NOTE =
 export function question({ punctuality = 0, graceS }: StudyResult): string {
   return `The least running time for ${sharePercent(punctuality)} punctuality${graceS > 0 ? `, to within ${graceS} s` : ""}`;
 }
+
+export function problemsOf({ rows, answers }: StudyResult): string[] {
+  return [
+    ...new Set(
+      [...rows, ...answers].flatMap(({ problem }) => (problem ? `Where figures are missing, ${problem}.` : [])),
+    ),
+  ];
+}

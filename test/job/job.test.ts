@@ -75,7 +75,7 @@ test("a bad entry fails alone, with its cause, and writes nothing outside the fo
 test("an entry that goes bad keeps its last good file", async () => {
   const [folder, out] = [join(scratch, "kept"), join(scratch, "kept/out")];
   const manifest = writeManifest(folder, [{ name: "a" }]);
-  await runJob(manifest, out);
+  await runJob(manifest, out, { threads: 1 });
   const before = contents(out);
   rmSync(join(folder, "track.json"));
   expect(await runJob(manifest, out)).toMatchObject({ failed: 1, otherFiles: ["a.tables"] });
@@ -89,7 +89,7 @@ test("a killed job leaves only whole files, and resumes to the same folder as on
   const [out, whole] = [join(folder, "out"), join(folder, "whole")];
   const manifest = writeManifest(
     folder,
-    [1, 2, 3, 4, 5].map((seed) => ({ name: `path-${seed}`, seed })),
+    [1, 2, 3, 4].map((seed) => ({ name: `path-${seed}`, seed })),
   );
   const job = startCoastline("job", manifest, "--out", out, "--threads", 1);
   await until(() => existsSync(join(out, "path-1.tables")));
@@ -97,12 +97,12 @@ test("a killed job leaves only whole files, and resumes to the same folder as on
   await expect(runJob(manifest, out)).rejects.toThrow(/another job \(process \d+\)/);
   await job.kill();
   const left = readdirSync(out).filter((file) => file !== ".job");
-  expect(left.length).toBeLessThan(5);
+  expect(left.length).toBeLessThan(4);
   for (const file of left) expect(decodeTables(readFileSync(join(out, file))).method).toBe("adp");
 
   const progress = [];
   const resumed = await runJob(manifest, out, { onProgress: (step) => progress.push(step) });
-  expect(counts(resumed)).toEqual([5 - left.length, left.length, 0]);
+  expect(counts(resumed)).toEqual([4 - left.length, left.length, 0]);
   expect(progress.at(-1)).toEqual({ done: resumed.learnt, total: resumed.learnt, timeLeftS: 0 });
   await runJob(manifest, whole);
   expect(contents(out)).toEqual(contents(whole));

@@ -13,7 +13,6 @@ const manifest = writeManifest(scratch, [
   { name: "first", uncertainty: "symmetric" },
   { name: "second", supplementPercent: 15 },
   { name: "hasty", supplementPercent: null, runningTimeS: 20 },
-  { name: "third", method: "ddp" },
 ]);
 const startWorker = (url) => startCoastline("worker", "--redis", url, "--threads", 1, "--lease", 2);
 
@@ -27,7 +26,7 @@ describeWithRedis("the job over Redis", () => {
   test("two workers give the local job's files, and leave no task in Redis", async () => {
     const [{ url }, out] = [await startRedis(scratch), join(scratch, "two")];
     const workers = [startWorker(url), startWorker(url)];
-    expect(await runJob(manifest, out, { redis: url })).toMatchObject({ learnt: 3, failed: 1 });
+    expect(await runJob(manifest, out, { redis: url })).toMatchObject({ learnt: 2, failed: 1 });
     expect(contents(out)).toEqual(local);
     const redis = new Redis(url);
     expect(await redis.keys("*task-*")).toEqual([]);

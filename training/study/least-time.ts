@@ -74,6 +74,7 @@ async function scout(bench: TestBench, one: Case, punctuality: number): Promise<
   const scenario = one.timetables.scenarioWith(one.timetables.fastestTime, one.setting.windowS);
   const { latenesses } = await bench.drive(one, { scenario }, { runs: SCOUTING_RUNS });
   const [lateness] = latenesses.quantiles([punctuality]);
+  // The legs share the supplement, but their deviations partly cancel.
   return Math.max(0, (lateness || 0) - bench.rules.graceS) * Math.sqrt(legsOf(scenario.journey).length);
 }
 
