@@ -1,6 +1,9 @@
 // The entry `coastline/selector`. It uses no Node API, and what it exports must keep working in every later release.
+export { Advisor } from "../advice/advisor.js";
+export type { Change } from "../advice/change.js";
+export type { FullAdvice, Outlook } from "../advice/full-advice.js";
 export type { Regime } from "../model/dynamics.js";
-export { InputError } from "../model/errors.js";
+export { InfeasibleError, InputError } from "../model/errors.js";
 export type { Advice } from "../model/policy.js";
 export { decodeTables } from "../tables/decode.js";
 export type { Tables } from "../tables/tables.js";

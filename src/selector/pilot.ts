@@ -12,6 +12,20 @@ import { Windows } from "./windows.js";
 
 /** With no earlier call to go by, the next is expected in this many metres. */
 const USUAL_STRIDE = 10;
+/** Noisy fixes that come closer than this, in seconds, would make the driver chatter, so its choice stands for a while. */
+const RAPID_FIXES = 0.4;
+const CHOICE_STANDS = 1;
+
+export type DriverMaker = (windows: Windows, estimator: LastingEstimator) => Driver;
+
+/** The driver that reads the tables of their method. */
+export function driverOf(tables: Tables): DriverMaker {
+  const { dynamics } = routeOf(tables);
+  return (windows, estimator) =>
+    tables.method === "paper"
+      ? new PaperDriver(dynamics, windows)
+      : new LadderDriver(tables.plan, dynamics, windows, estimator);
+}
 
 /** The state of one run behind a `Selector`: it takes in a fix, and leaves its advice in `now`. */
 export class Pilot {
@@ -20,20 +34,36 @@ export class Pilot {
   readonly windows: Windows;
   readonly estimator: LastingEstimator;
   readonly fixes: FixFilter;
+  /** Whether the advice is to brake for the protection curve. */
+  protecting = false;
+  private readonly makeDriver: DriverMaker;
   private readonly driver: Driver;
+  private decidedAt = Number.NaN;
 
-  constructor(tables: Tables) {
+  /** `before` is a pilot of the same train on the same line, whose run this one takes over. */
+  constructor(tables: Tables, before?: Pilot, makeDriver?: DriverMaker) {
     if (!tables?.plan) throw new InputError("the tables must be those that decodeTables returns");
     this.route = routeOf(tables);
     const { dynamics, legs } = this.route;
     this.now = new Situation(legs[0]);
     this.windows = new Windows(this.route);
-    this.estimator = new LastingEstimator(tables.plan.deviations, dynamics);
-    this.fixes = new FixFilter(dynamics, this.estimator.factors);
-    this.driver =
-      tables.method === "paper"
-        ? new PaperDriver(dynamics, this.windows)
-        : new LadderDriver(tables.plan, dynamics, this.windows, this.estimator);
+    this.estimator = before?.estimator ?? new LastingEstimator(tables.plan.deviations, dynamics);
+    this.fixes = before?.fixes ?? new FixFilter(dynamics, this.estimator.factors);
+    this.makeDriver = makeDriver ?? driverOf(tables);
+    this.driver = this.newDriver();
+    if (before && !Number.isNaN(before.now.position)) this.takeOver(before.now);
+  }
+
+  /** A driver for a trial run, with this run's times and what it has learnt of the train. */
+  newDriver(): Driver {
+    return this.makeDriver(this.windows, this.estimator);
+  }
+
+  private takeOver(before: Situation): void {
+    const { legs, legEdges } = this.route;
+    const leg = legs[intervalAt(legEdges, Math.min(before.position, before.leg.end - 1e-6))];
+    const index = leg.stageAt(before.position, 0);
+    Object.assign(this.now, before, { leg, index, stage: leg.stages[index] });
   }
 
   update(position: number, speed: number, time: number): void {
@@ -45,6 +75,7 @@ export class Pilot {
     const index = now.leg.stageAt(fixes.position, now.index);
     if (this.estimator.active) this.estimator.observe(now, index, fixes);
     const travelled = fixes.noisy ? fixes.speed * (time - now.time) : fixes.position - now.position;
+    const rapid = fixes.noisy && time - now.time < RAPID_FIXES;
     now.stride = travelled > 0 ? Math.min(travelled, LONGEST_STRIDE) : USUAL_STRIDE;
     now.index = index;
     now.stage = now.leg.stages[index];
@@ -53,8 +84,31 @@ export class Pilot {
     now.time = time;
     now.positionSd = fixes.positionSd;
     now.speedSd = fixes.speedSd;
-    if (!brakeIfDue(now, this.route.dynamics)) this.driver.decide(now);
-    if (fixes.noisy) keepToNearbyLimits(now);
+    if (rapid) this.decideSteadily();
+    else this.decide();
+  }
+
+  /** Protection acts at every fix. */
+  private decideSteadily(): void {
+    const { now } = this;
+    const age = now.time - this.decidedAt;
+    const stands = age >= 0 && age < CHOICE_STANDS && !this.protecting && now.targetSpeed > 0;
+    this.protecting = brakeIfDue(now, this.route.dynamics);
+    if (!this.protecting && !stands) {
+      now.stride = Math.min(Math.max(now.stride, now.speed * CHOICE_STANDS), LONGEST_STRIDE);
+      this.driver.decide(now);
+      this.decidedAt = now.time;
+    }
+    now.targetSpeed = Math.min(now.targetSpeed, now.stage.speedLimit);
+    keepToNearbyLimits(now);
+  }
+
+  /** Advises for the last fix, as is needed again when the times have changed. */
+  decide(): void {
+    const { now } = this;
+    this.protecting = brakeIfDue(now, this.route.dynamics);
+    if (!this.protecting) this.driver.decide(now);
+    if (this.fixes.noisy) keepToNearbyLimits(now);
   }
 
   private findLeg(position: number, speed: number, time: number): void {

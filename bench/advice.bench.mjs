@@ -1,0 +1,92 @@
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+import { learn, loadScenario, loadUncertainty } from "../dist/app/index.js";
+import { SimulatedTrain } from "../dist/src/advice/simulated-train.js";
+import { baseline } from "../dist/src/baseline/baseline.js";
+import { Advisor } from "../dist/src/selector/index.js";
+import { Draws } from "../dist/src/simulation/draws.js";
+import { randomStream } from "../dist/src/simulation/random.js";
+import { driveRun } from "../dist/src/simulation/run.js";
+import { courseUnder } from "../dist/src/simulation/trials.js";
+import { median, ROOT, report } from "./measure.mjs";
+
+const example = (name) => `${ROOT}examples/intercity/${name}.json`;
+const scenario = await loadScenario({ track: example("track"), train: example("train"), journey: example("journey") });
+const uncertainty = await loadUncertainty("symmetric");
+const { tables } = await learn(scenario, uncertainty);
+const { position: end, latest } = scenario.journey.points.at(-1);
+const random = randomStream(1, "advice bench");
+const draws = new Draws(uncertainty, scenario.journey);
+
+/** The fixes of a disturbed run at 1 Hz, with errors of `noise` times 5 m and 0.5 km/h. */
+function recordFixes(noise) {
+  const [advisor, train, fixes] = [new Advisor(tables), new SimulatedTrain(scenario), []];
+  const { motion } = train;
+  draws.drawRun(random);
+  while (!train.arrived) {
+    const speed = Math.max(0, motion.speed + (noise * 0.5 * random.normal()) / 3.6);
+    fixes.push([motion.position + noise * 5 * random.normal(), speed, motion.time]);
+    motion.factors = draws.factorsAt(motion.position);
+    train.runUntil(motion.time + 1, advisor.advise(...fixes.at(-1)));
+  }
+  return fixes;
+}
+
+function microseconds(work) {
+  const began = performance.now();
+  work();
+  return 1000 * (performance.now() - began);
+}
+
+for (const [name, noise] of [
+  ["exact", 0],
+  ["noisy", 1],
+]) {
+  const fixes = recordFixes(noise);
+  const runs = Array.from({ length: 15 }, () => {
+    const advisor = new Advisor(tables);
+    return fixes.map((fix) => microseconds(() => advisor.advise(...fix)));
+  });
+  const calls = fixes.map((_, i) => median(runs.map((run) => run[i])));
+  report(`full advice at 1 Hz, ${name} fixes, mean`, calls.reduce((a, b) => a + b) / calls.length, "µs", { most: 100 });
+  report("  the slowest call, which renews the forecast", Math.max(...calls), "µs");
+}
+
+const advisor = new Advisor(tables);
+advisor.advise(3000, 22, 205);
+const timeChanges = (count, changeOf) =>
+  median(Array.from({ length: count }, (_, i) => microseconds(() => advisor.change(changeOf(i))))) / 1000;
+const newTime = (i) => ({ points: [{ position: end, latest: latest + (i % 120) - 60 }] });
+report("a change of times with 45 km to go, and its outlook", timeChanges(500, newTime), "ms", { most: 1 });
+const newLimit = (i) => ({ restrictions: [{ from: 20_000, to: 21_000, speed: 15 + i / 10 }] });
+report("a new restriction, until the advice keeps to it", timeChanges(50, newLimit), "ms");
+
+const bundling = { bundle: true, minify: true, format: "esm", platform: "browser", write: false };
+const { outputFiles } = await build({ entryPoints: [`${ROOT}dist/src/selector/index.js`], ...bundling });
+const gzipped = gzipSync(outputFiles[0].contents, { level: 9 }).length;
+report("coastline/selector for a browser, gzipped", gzipped / 1000, "kB", { most: 30 });
+
+/** Disturbed runs whose deadline moves at a place, beside the baseline solved from the state of each there. */
+function movedDeadline(place, shift, runs) {
+  const course = courseUnder(scenario, uncertainty);
+  const totals = { energy: 0, optimum: 0, late: 0 };
+  for (let run = 0; run < runs; run++) {
+    const advisor = new Advisor(tables);
+    let start;
+    draws.drawRun(random);
+    const record = ({ position, speed, time, tractionWork }) => {
+      if (start || position < place) return;
+      start = { position, stop: false, minSpeed: speed, maxSpeed: speed, departure: time, tractionWork };
+      advisor.change({ points: [{ position: end, shift }] });
+    };
+    const result = driveRun(course, { select: (...fix) => advisor.advise(...fix) }, { disturbance: draws, record });
+    const points = [start, advisor.scenario.journey.points.at(-1)];
+    totals.optimum += baseline({ ...scenario, journey: { name: "the rest", points } }).wheelKWh;
+    totals.energy += (result.wheelEnergy - start.tractionWork) / 3.6e6;
+    totals.late += Number(result.times.at(-1) > latest + shift + 0.05);
+  }
+  const name = `deadline ${shift > 0 ? "+" : ""}${shift} s at km ${place / 1000}`;
+  report(`${name}: energy to go over the baseline`, 100 * (totals.energy / totals.optimum - 1), "%", { most: 1.5 });
+  report(`  late, of ${runs} runs`, totals.late, "runs", { most: 0 });
+}
+for (const place of [12_000, 24_000]) for (const shift of [-60, 60]) movedDeadline(place, shift, 50);

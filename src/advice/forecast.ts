@@ -1,0 +1,165 @@
+import type { Regime } from "../model/dynamics.js";
+import { departureAfter, type Journey } from "../model/journey.js";
+import { kineticOf, speedOf } from "../model/units.js";
+import { Situation } from "../selector/driver.js";
+import type { Pilot } from "../selector/pilot.js";
+import type { RouteLeg } from "../selector/route.js";
+import type { RegimeChange } from "./full-advice.js";
+import { type Sample, TrialRun } from "./trial-run.js";
+
+/** A forecast is made afresh at this age in seconds; sooner if the train strays from it; at once if it strays far. */
+const OLDEST = 15;
+const STRAYED = { age: 3, time: 0.5, speed: 0.3 };
+const FAR = { time: 3, speed: 2 };
+/** A regime that lasts fewer seconds is not announced. */
+const BRIEFEST = 2;
+/** The forecast of a later leg is kept while its departure moves by less than this many seconds. */
+const SAME_DEPARTURE = 0.5;
+
+interface LaterLeg {
+  readonly departure: number;
+  readonly windows: string;
+  readonly pointTimes: readonly number[];
+  readonly tractionWork: number;
+  readonly regeneratedWork: number;
+}
+
+const scratch = new TrialRun();
+
+function kindOf(regime: Regime): Regime {
+  return regime === "SH" ? "MT" : regime;
+}
+
+/** The run to expect if the advice is followed. It is kept between calls for as long as the train keeps to it. */
+export class Forecast {
+  readonly run = new TrialRun();
+  /** By point of the journey, for those ahead. */
+  readonly expected: number[] = [];
+  /** The forecast at the place or time last sought. */
+  readonly here = {} as Sample;
+  /** The sample at or before it. */
+  cursor = 0;
+  private leg: RouteLeg | undefined = undefined;
+  private regime: Regime = "MT";
+  /** The samples at which a regime begins. */
+  private changes: number[] = [];
+  private readonly later = new WeakMap<RouteLeg, LaterLeg>();
+  private laterTraction = 0;
+  private laterRegeneration = 0;
+
+  get tractionToGo(): number {
+    return this.run.last.tractionWork - this.here.tractionWork + this.laterTraction;
+  }
+
+  get regenerationToGo(): number {
+    return this.run.last.regeneratedWork - this.here.regeneratedWork + this.laterRegeneration;
+  }
+
+  /** Brings the forecast up to the pilot's last fix. `time` is that of the fix, or of leaving if the train waits. */
+  follow(pilot: Pilot, journey: Journey, time: number): void {
+    const { now } = pilot;
+    if (now.leg === this.leg && kindOf(now.regime) === this.regime) {
+      this.seek("position", now.position);
+      const { here } = this;
+      const age = Math.abs(time - this.run.samples[0].time);
+      const [late, fast] = [Math.abs(time - here.time), Math.abs(now.speed - here.speed)];
+      const strayed =
+        late > STRAYED.time + now.positionSd ||
+        fast > STRAYED.speed + 2 * now.speedSd ||
+        kindOf(here.regime) !== this.regime;
+      const far = late > FAR.time || fast > FAR.speed || Math.abs(here.position - now.position) > 50;
+      if (age < OLDEST && !far && !(strayed && age >= STRAYED.age)) return;
+    }
+    this.renew(pilot, journey, time);
+  }
+
+  renew(pilot: Pilot, journey: Journey, time: number): void {
+    const { now } = pilot;
+    const { run } = this;
+    run.drive(pilot, now, time, true);
+    this.leg = now.leg;
+    this.regime = kindOf(now.regime);
+    this.changes = [];
+    for (let i = 1; i < run.count; i++) {
+      if (kindOf(run.samples[i].regime) !== kindOf(run.samples[i - 1].regime)) this.changes.push(i);
+    }
+    this.cursor = 0;
+    this.seek("position", now.position);
+    this.expect(now.leg, run.pointTimes, 0);
+    this.laterTraction = this.laterRegeneration = 0;
+    const { legs } = pilot.route;
+    for (let i = legs.indexOf(now.leg) + 1; i < legs.length; i++) {
+      const origin = legs[i].leg.firstIndex - 1;
+      const departure = departureAfter(journey.points[origin], this.expected[origin]);
+      if (departure === Infinity) this.expected.fill(Infinity, origin);
+      else this.addLeg(pilot, legs[i], departure);
+    }
+  }
+
+  private addLeg(pilot: Pilot, leg: RouteLeg, departure: number): void {
+    const { earliest, latest } = pilot.windows;
+    const windows = String([earliest, latest].map((times) => times.slice(leg.leg.firstIndex, leg.lastPoint + 1)));
+    let known = this.later.get(leg);
+    if (known?.windows !== windows || Math.abs(known.departure - departure) > SAME_DEPARTURE) {
+      const start = Object.assign(new Situation(leg), { position: leg.start, speed: 0 });
+      scratch.drive(pilot, start, departure, false);
+      const { tractionWork, regeneratedWork } = scratch.last;
+      known = { departure, windows, pointTimes: scratch.pointTimes, tractionWork, regeneratedWork };
+      this.later.set(leg, known);
+    }
+    // A train that is late passes on any further delay; one in time absorbs it.
+    const late = (known.pointTimes.at(-1) as number) > latest[leg.lastPoint];
+    this.expect(leg, known.pointTimes, late ? departure - known.departure : 0);
+    this.laterTraction += known.tractionWork;
+    this.laterRegeneration += known.regeneratedWork;
+  }
+
+  private expect({ leg }: RouteLeg, times: readonly number[], shift: number): void {
+    times.forEach((time, point) => {
+      this.expected[leg.firstIndex + point] = time + shift;
+    });
+  }
+
+  /** Sets `here`. Between two samples the acceleration is taken as constant. */
+  seek(key: "position" | "time", value: number): void {
+    const { samples, count } = this.run;
+    let i = this.cursor;
+    while (i > 0 && samples[i][key] > value) i--;
+    while (i < count - 2 && samples[i + 1][key] <= value) i++;
+    this.cursor = i;
+    const [from, to] = [samples[i], samples[i + 1]];
+    const share = to[key] > from[key] ? Math.min(Math.max((value - from[key]) / (to[key] - from[key]), 0), 1) : 0;
+    const speed =
+      key === "time"
+        ? from.speed + share * (to.speed - from.speed)
+        : speedOf(kineticOf(from.speed) + share * (kineticOf(to.speed) - kineticOf(from.speed)));
+    const ratio = from.speed + speed > 0 ? (from.speed + speed) / (from.speed + to.speed) : 1;
+    const [ofLength, ofTime] = key === "time" ? [share * ratio, share] : [share, share / ratio];
+    const here = Object.assign(this.here, from);
+    here.speed = speed;
+    here.position += ofLength * (to.position - from.position);
+    here.time += ofTime * (to.time - from.time);
+    here.tractionWork += ofLength * (to.tractionWork - from.tractionWork);
+    here.regeneratedWork += ofLength * (to.regeneratedWork - from.regeneratedWork);
+  }
+
+  /** The first change from `regime` at or after `here`. One that is overdue is 0 m away. */
+  nextChange(regime: Regime): RegimeChange | undefined {
+    const { changes, here, cursor } = this;
+    const { samples } = this.run;
+    for (let c = 0; c < changes.length; c++) {
+      const start = samples[changes[c]];
+      if (c + 1 < changes.length && (changes[c + 1] <= cursor || samples[changes[c + 1]].time - start.time < BRIEFEST))
+        continue;
+      if (kindOf(start.regime) === kindOf(regime)) continue;
+      return {
+        regime: start.regime,
+        shownSpeed: start.shownSpeed,
+        speed: start.speed,
+        distance: Math.max(0, start.position - here.position),
+        timeToGo: Math.max(0, start.time - here.time),
+      };
+    }
+    return undefined;
+  }
+}
