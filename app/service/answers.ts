@@ -1,0 +1,85 @@
+// What the server sends, for the OpenAPI description. The compiler holds each schema to the type that is sent.
+import { z } from "zod";
+import { REGIMES } from "../../src/model/dynamics.js";
+import type { AdviceReply, ChangeReply } from "./live-run.js";
+import type { ErrorJson } from "./messages.js";
+import type { RunJson } from "./runs.js";
+
+const number = z.number();
+const regime = z.enum(REGIMES).describe("Full traction, speed holding, coasting, regenerative brake, full braking");
+const id = z.union([z.string(), number]).optional();
+const reply = { id, learning: z.boolean(), learningError: z.string().optional() };
+const energy = { wheelKWhToGo: number.describe("To the end of the journey"), netKWhToGo: number };
+const passage = {
+  name: z.string().optional(),
+  positionM: number,
+  stop: z.boolean(),
+  earliestS: number.optional(),
+  latestS: number.optional(),
+  expectedS: number.nullable().describe("Null if the train is expected to stall before it"),
+  delayS: number.nullable().describe("Outside the window: positive if late, negative if early"),
+};
+
+const ADVICE = z.object({
+  type: z.literal("advice"),
+  regime,
+  targetSpeedKmh: number.describe("For a controller: run the regime to this speed, then hold it"),
+  shownSpeedKmh: number.describe("For a driver: under braking, the speed at which it ends"),
+  limitKmh: number,
+  positionM: number,
+  speedKmh: number,
+  timeS: number,
+  fixAgeS: number,
+  waitS: number.describe("Until the train may leave its platform"),
+  arrived: z.boolean(),
+  provisional: z.boolean().describe("The tables were not learnt for the line as it is now"),
+  nextChange: z
+    .object({ regime, shownSpeedKmh: number, speedKmh: number, distanceM: number, timeToGoS: number })
+    .optional(),
+  nextPoint: z.object({ ...passage, distanceM: number, chance: number.min(0).max(1) }),
+  ...energy,
+  ...reply,
+}) satisfies z.ZodType<AdviceReply>;
+
+const OUTLOOK = z.object({
+  type: z.literal("outlook"),
+  met: z.boolean().describe("Whether every window and limit ahead is expected to be met"),
+  overspeedKmh: number.describe("How far the train is above the speed from which it could keep to the limits"),
+  points: z.array(z.object(passage)),
+  ...energy,
+  ...reply,
+}) satisfies z.ZodType<ChangeReply>;
+
+const RUN = z.object({
+  id: z.string(),
+  tables: z.string(),
+  journey: z.string(),
+  idleS: number,
+  advice: ADVICE.optional(),
+}) satisfies z.ZodType<RunJson>;
+
+const ERROR = z.object({
+  type: z.literal("error"),
+  id,
+  code: z.enum(["input", "infeasible", "refused", "internal"]),
+  message: z.string(),
+}) satisfies z.ZodType<ErrorJson>;
+
+const TABLES = z.object({
+  name: z.string(),
+  journey: z.string(),
+  train: z.string(),
+  fromM: number,
+  toM: number,
+  modified: z.string(),
+});
+
+export const ANSWERS = {
+  Advice: ADVICE,
+  Outlook: OUTLOOK,
+  Run: RUN,
+  RunList: z.array(RUN),
+  TablesList: z.array(TABLES),
+  Health: z.object({ status: z.literal("ok"), tables: number, runs: number }),
+  Error: ERROR,
+};

@@ -1,0 +1,112 @@
+// What a controller sends. The same schemas check it and describe it in OpenAPI.
+import { z } from "zod";
+import { type Change, LONGEST_TIME } from "../../src/advice/change.js";
+import { InfeasibleError, InputError } from "../../src/model/errors.js";
+import { KMH } from "../../src/model/units.js";
+
+const id = z
+  .union([z.string().max(100), z.number()])
+  .optional()
+  .describe("Given back in the answer");
+const time = z.number().min(-LONGEST_TIME).max(LONGEST_TIME);
+const position = z.number().min(-1e8).max(1e8);
+const speed = z.number().min(0).max(1000);
+
+export const STATE = z
+  .strictObject({
+    type: z.literal("state").optional(),
+    id,
+    positionM: position.optional().describe("Of the train's head. Leave out position and speed in a gap in the fixes"),
+    speedKmh: speed.optional(),
+    timeS: time.describe("On the journey's clock"),
+  })
+  .refine(({ positionM, speedKmh }) => (positionM === undefined) === (speedKmh === undefined), {
+    message: "give both positionM and speedKmh, or in a gap neither",
+  });
+
+const POINT = z.strictObject({
+  positionM: position.optional().describe("A position that is no timing point yet adds one"),
+  name: z.string().max(200).optional().describe("Finds the point if there is no position, and else names it"),
+  stop: z.boolean().optional(),
+  shiftS: time.optional().describe("Added to each time that the point has"),
+  earliestS: time.nullish().describe("Null clears a time"),
+  latestS: time.nullish(),
+  departureS: time.nullish(),
+  minDwellS: time.min(0).nullish(),
+});
+
+const RESTRICTION = z.strictObject({
+  fromM: position,
+  toM: position,
+  speedKmh: speed.nullable().describe("Null lifts the restriction with the same ends"),
+});
+
+export const CHANGE = z.strictObject({
+  type: z.literal("change").optional(),
+  id,
+  points: z.array(POINT).max(500).optional(),
+  restrictions: z.array(RESTRICTION).max(200).optional(),
+});
+
+export const NEW_RUN = z.strictObject({
+  tables: z.string().max(255).describe("The name of a table file, without .tables"),
+  id: z
+    .string()
+    .regex(/^\w[\w.-]{0,63}$/, "must be 1 to 64 letters, digits, dots, dashes or underscores")
+    .optional()
+    .describe("Such as the train number. By default a random one"),
+});
+
+export type MessageId = z.infer<typeof id>;
+
+export interface ErrorJson {
+  type: "error";
+  id?: MessageId;
+  code: "input" | "infeasible" | "refused" | "internal";
+  message: string;
+}
+
+export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown): z.infer<Schema> {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  const cause = message.replace(/^Invalid input: /, "").slice(0, 300);
+  throw new InputError(path.length > 0 ? `${z.core.toDotPath(path)}: ${cause}` : cause);
+}
+
+export function changeOf({ points, restrictions }: z.infer<typeof CHANGE>): Change {
+  return {
+    points: points?.map((point) => ({
+      position: point.positionM,
+      name: point.name,
+      stop: point.stop,
+      shift: point.shiftS,
+      earliest: point.earliestS,
+      latest: point.latestS,
+      departure: point.departureS,
+      minDwell: point.minDwellS,
+    })),
+    restrictions: restrictions?.map(({ fromM, toM, speedKmh }) => ({
+      from: fromM,
+      to: toM,
+      speed: speedKmh === null ? null : speedKmh * KMH,
+    })),
+  };
+}
+
+export function statusOf(error: unknown): number {
+  if (error instanceof InputError) return 400;
+  if (error instanceof InfeasibleError) return 422;
+  return (error as { statusCode?: number } | undefined)?.statusCode ?? 500;
+}
+
+/** `sent` is the message that caused the error, if it could be read. */
+export function errorJson(error: unknown, sent?: unknown): ErrorJson {
+  const status = statusOf(error);
+  return {
+    type: "error",
+    id: id.safeParse((sent as { id?: unknown } | undefined)?.id).data,
+    code: status === 400 ? "input" : status === 422 ? "infeasible" : status === 500 ? "internal" : "refused",
+    message: error instanceof Error ? error.message : String(error),
+  };
+}

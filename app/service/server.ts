@@ -1,0 +1,179 @@
+import type { AddressInfo } from "node:net";
+import websocket from "@fastify/websocket";
+import fastify, { type FastifyInstance } from "fastify";
+import { InputError } from "../../src/model/errors.js";
+import { numberOption, wholeOption } from "../../src/model/options.js";
+import { gateFor } from "./access.js";
+import { serveDisplay } from "./display-files.js";
+import { Learner } from "./learner.js";
+import { Allowance, DEFAULT_LIMITS, DEFAULT_PORT, type Limits, Refusal } from "./limits.js";
+import { errorJson, statusOf } from "./messages.js";
+import { Metrics } from "./metrics.js";
+import { openApiOf } from "./openapi.js";
+import { type Request, type Route, routesOf } from "./routes.js";
+import { RUN_ENDED, Runs } from "./runs.js";
+import { Shelf } from "./shelf.js";
+
+export interface ServeOptions {
+  /** Loopback by default. Any other needs a token. */
+  readonly host?: string;
+  /** 0 takes a free one. */
+  readonly port?: number;
+  readonly token?: string;
+  readonly maxRuns?: number;
+  readonly idleS?: number;
+  readonly rate?: number;
+  /** False keeps every run on the tables that it started with. */
+  readonly learn?: boolean;
+  readonly threads?: number;
+  readonly onWarning?: (message: string) => void;
+}
+
+export interface Server {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+/** How often the folder is read and idle runs are ended, in ms. */
+const UPKEEP = 1000;
+const LISTEN_FAULTS: Record<string, string> = {
+  EADDRINUSE: "the port is in use",
+  EACCES: "permission denied",
+  EADDRNOTAVAIL: "this machine has no such address",
+  ENOTFOUND: "no such host",
+};
+
+/** Serves advice from the table files in a folder, and the cab display. */
+export async function serve(folder: string, options: ServeOptions = {}): Promise<Server> {
+  const { host = "127.0.0.1", token, learn = true, onWarning = () => {} } = options;
+  const port = wholeOption("port", options.port ?? DEFAULT_PORT, 0, 65_535);
+  const limits: Limits = {
+    runs: wholeOption("maxRuns", options.maxRuns ?? DEFAULT_LIMITS.runs, 1),
+    idleS: numberOption("idleS", options.idleS ?? DEFAULT_LIMITS.idleS, 0.1, 1e7),
+    rate: numberOption("rate", options.rate ?? DEFAULT_LIMITS.rate, 1, 1e9),
+    bodyBytes: DEFAULT_LIMITS.bodyBytes,
+  };
+  const gate = gateFor(host, token);
+  const shelf = new Shelf(folder, onWarning);
+  await shelf.scan();
+  if (shelf.size === 0) onWarning(`${folder} holds no .tables file yet; any that comes is picked up`);
+
+  const learner = new Learner(
+    options.threads === undefined ? undefined : wholeOption("threads", options.threads, 1, 256),
+  );
+  const metrics = new Metrics({
+    runs: () => runs.byId.size,
+    tables: () => shelf.size,
+    unreadableTables: () => shelf.unreadable.size,
+  });
+  const runs: Runs = new Runs(limits, {
+    relearn: learn ? learner.relearn : undefined,
+    onLearnt: (error) => metrics.lessons.inc({ outcome: error ? "failed" : "learnt" }),
+  });
+  const routes = routesOf(shelf, runs, metrics);
+  const summary = "This description";
+  routes.push({
+    method: "GET",
+    url: "/openapi.json",
+    name: "describe",
+    summary,
+    open: true,
+    handle: () => description,
+  });
+  const description = openApiOf(routes, limits, token !== undefined);
+
+  const app = fastify({
+    bodyLimit: limits.bodyBytes,
+    requestTimeout: 10_000,
+    forceCloseConnections: true,
+    routerOptions: { maxParamLength: 1000 },
+  });
+  await app.register(websocket, { options: { maxPayload: limits.bodyBytes } });
+  const addresses = new Map<string, Allowance>();
+  app.addHook("onRequest", (request, _, done) => {
+    const { open, paidByRun } = request.routeOptions.config as Partial<Route>;
+    const pay = (): void => {
+      if (!addresses.has(request.ip)) addresses.set(request.ip, new Allowance(limits.rate));
+      addresses.get(request.ip)?.spend();
+    };
+    if (open) return done();
+    try {
+      gate(request.headers);
+    } catch (error) {
+      pay();
+      throw error;
+    }
+    if (!paidByRun || !runs.byId.has((request as Request).params.id)) pay();
+    done();
+  });
+  app.addHook("onResponse", (request, reply, done) => {
+    metrics.answers.observe(
+      { route: request.routeOptions.url ?? "", status: reply.statusCode },
+      reply.elapsedTime / 1000,
+    );
+    done();
+  });
+  answerErrors(app, onWarning);
+  for (const route of routes) addRoute(app, route, runs);
+  await serveDisplay(app);
+
+  await app.listen({ host, port, backlog: 4096 }).catch((error: NodeJS.ErrnoException) => {
+    const cause = LISTEN_FAULTS[error.code ?? ""];
+    throw cause ? new InputError(`cannot listen on ${host} port ${port}: ${cause}`) : error;
+  });
+  const timers = [
+    setInterval(() => {
+      metrics.expired.inc(runs.expire());
+      for (const [address, allowance] of addresses) if (allowance.unused) addresses.delete(address);
+    }, UPKEEP),
+    shelf.watch(UPKEEP),
+  ];
+  return {
+    url: `http://${host.includes(":") ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`,
+    async close(): Promise<void> {
+      timers.forEach(clearInterval);
+      for (const run of runs.byId.values()) run.live.close();
+      for (const socket of app.websocketServer.clients) socket.terminate();
+      await Promise.all([app.close(), learner.close()]);
+    },
+  };
+}
+
+function answerErrors(app: FastifyInstance, onWarning: (message: string) => void): void {
+  // Only JSON is taken, and other types are refused by name.
+  app.removeContentTypeParser("text/plain");
+  app.setNotFoundHandler(({ method, url }) => {
+    throw new Refusal(404, `there is no ${method} ${url.slice(0, 200)}; GET /openapi.json lists what there is`);
+  });
+  app.setErrorHandler((error, request, reply) => {
+    const status = statusOf(error);
+    const answer = errorJson(error, request.body);
+    if (status === 401) reply.header("www-authenticate", "Bearer");
+    if (status === 413) answer.message = `the body is larger than ${DEFAULT_LIMITS.bodyBytes} bytes`;
+    if (status === 415) answer.message = "send the body with Content-Type: application/json";
+    if (status === 429) reply.header("retry-after", 1);
+    if (status === 500) onWarning(`${request.method} ${request.routeOptions.url}: ${answer.message}`);
+    reply.code(status).send(answer);
+  });
+}
+
+function addRoute(app: FastifyInstance, route: Route, runs: Runs): void {
+  const { method, url, status = 200, open, paidByRun, handle, connect } = route;
+  app.route<{ Params: Request["params"] }>({
+    method,
+    url,
+    config: { open, paidByRun },
+    handler: (request, reply) => {
+      if (!handle) throw new Refusal(426, "this is a WebSocket");
+      return handle(request, reply.code(status));
+    },
+    ...(connect && {
+      preValidation: async ({ params }) => runs.get(params.id).assertRoom(),
+      wsHandler: (socket, { params }) => {
+        const run = runs.byId.get(params.id);
+        if (run) connect(socket, run);
+        else socket.close(RUN_ENDED);
+      },
+    }),
+  });
+}

@@ -1,0 +1,206 @@
+import { once } from "node:events";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import Ajv from "ajv/dist/2020.js";
+import fc from "fast-check";
+import { beforeAll, describe, expect, test } from "vitest";
+import { gateFor } from "../../app/service/access.js";
+import { LiveRun } from "../../app/service/live-run.js";
+import { decodeTables } from "../../src/tables/decode.js";
+import { scratchFolder } from "../support/cli.js";
+import { PATIENCE, STATE, started, tableFile } from "./support.js";
+
+const folder = scratchFolder();
+const RUN = { tables: "line", id: "a" };
+let bytes: Uint8Array;
+beforeAll(async () => {
+  bytes = await tableFile();
+  writeFileSync(join(folder, "line.tables"), bytes);
+});
+
+describe("the service", () => {
+  test("advises a run from start to end, as its OpenAPI description says", async () => {
+    const { get, call } = await started(folder);
+    const description = (await get("/openapi.json")).body;
+    const described = async (method, path, body = undefined) => {
+      const answer = await call(method, path.replace("{id}", "a"), body);
+      const { responses } = description.paths[path][method.toLowerCase()];
+      const { schema } = (responses[answer.status] ?? responses.default).content["application/json"];
+      const ajv = new Ajv({ strict: false });
+      expect(ajv.validate({ ...schema, components: description.components }, answer.body), ajv.errorsText()).toBe(true);
+      return answer;
+    };
+    expect((await described("GET", "/healthz")).status).toBe(200);
+    expect((await described("GET", "/tables")).body).toMatchObject([{ name: "line", toM: 4000 }]);
+    expect((await described("POST", "/runs", RUN)).status).toBe(201);
+    expect((await described("POST", "/runs", RUN)).status).toBe(409);
+    expect((await described("POST", "/runs/{id}/state", STATE)).body.nextPoint).toMatchObject({ distanceM: 3000 });
+    const later = { points: [{ name: "Terminus", shiftS: 60 }] };
+    expect((await described("POST", "/runs/{id}/changes", later)).body.points).toMatchObject([{ latestS: 340 }]);
+    expect((await described("GET", "/runs/{id}")).body.advice.positionM).toBe(1000);
+    expect((await described("GET", "/runs")).body).toMatchObject([RUN]);
+    expect((await call("DELETE", "/runs/a")).status).toBe(204);
+    expect((await described("POST", "/runs/{id}/state", STATE)).status).toBe(404);
+    expect((await get("/metrics")).body).toContain(
+      'coastline_answer_seconds_count{route="/runs/:id/state",status="200"} 1',
+    );
+  });
+
+  test("answers on a WebSocket as over HTTP, and goes on after a bad message", async () => {
+    const { post, connect } = await started(folder);
+    for (const id of ["a", "b"]) await post("/runs", { ...RUN, id });
+    const { ask } = await connect("/runs/a/stream");
+    expect(await ask("nonsense")).toMatchObject({ type: "error", code: "input" });
+    expect(await ask(STATE)).toEqual((await post("/runs/b/state", STATE)).body);
+    await expect(connect("/runs/c/stream")).rejects.toThrow(/404/);
+  });
+
+  test("names the cause of a bad request", async () => {
+    const { post, get } = await started(folder);
+    await post("/runs", RUN);
+    await post("/runs/a/state", STATE);
+    for (const [answer, status, message] of [
+      [await post("/runs", { tables: "other" }), 404, /no tables named "other"/],
+      [await post("/runs", { ...RUN, id: "a b" }), 400, /^id: must be/],
+      [await post("/runs/a/state", "{"), 400, /JSON/],
+      [await post("/runs/a/state", { positionM: 5, timeS: 1 }), 400, /both positionM and speedKmh/],
+      [await post("/runs/a/state", "x", { "content-type": "text/plain" }), 415, /application\/json/],
+      [await post("/runs/a/state", { id: "x".repeat(70_000) }), 413, /65536 bytes/],
+      [await post("/runs/a/changes", { points: [{ latestS: "soon" }] }), 400, /^points\[0\]\.latestS/],
+      [await post("/runs/a/changes", { points: [{ positionM: 1050, stop: true }] }), 422, /too near/],
+      [await get("/runs/a/stream"), 426, /WebSocket/],
+      [await get("/nothing"), 404, /openapi/],
+    ])
+      expect(answer).toMatchObject({ status, body: { type: "error", message: expect.stringMatching(message) } });
+  });
+
+  test("picks up new, changed and removed table files, and keeps its runs", async () => {
+    const own = join(folder, "own");
+    mkdirSync(own);
+    const { get, post, warnings } = await started(own);
+    const names = async () => (await get("/tables")).body.map(({ name }) => name);
+    const dueOf = async (id) => (await post(`/runs/${id}/state`, STATE)).body.nextPoint.latestS;
+    const dueOfNewRun = async () => dueOf((await post("/runs", { tables: "line" })).body.id);
+    writeFileSync(join(own, "line.tables"), bytes);
+    await expect.poll(names, PATIENCE).toEqual(["line"]);
+    await post("/runs", RUN);
+
+    writeFileSync(join(own, "line.tables"), bytes.subarray(0, 500));
+    await expect.poll(() => warnings.at(-1), PATIENCE).toMatch(/line.tables: .*the version before stays in use/);
+    expect(await dueOfNewRun()).toBe(280);
+    writeFileSync(join(own, "line.tables"), await tableFile(300));
+    await expect.poll(dueOfNewRun, PATIENCE).toBe(300);
+    rmSync(join(own, "line.tables"));
+    await expect.poll(names, PATIENCE).toEqual([]);
+    expect(await dueOf("a")).toBe(280);
+  });
+
+  test("learns a new stop in the background", async () => {
+    const { get, post } = await started(folder);
+    await post("/runs", RUN);
+    await post("/runs/a/changes", { points: [{ positionM: 2500, name: "Extra", stop: true, minDwellS: 10 }] });
+    const advice = async () => (await post("/runs/a/state", STATE)).body;
+    expect(await advice()).toMatchObject({ provisional: true, learning: true, nextPoint: { name: "Extra" } });
+    await expect.poll(advice, PATIENCE).toMatchObject({ provisional: false, nextPoint: { name: "Extra" } });
+    expect((await get("/metrics")).body).toContain('coastline_relearnt_total{outcome="learnt"} 1');
+  });
+});
+
+describe("its limits", () => {
+  test("bound the live runs, and an idle run makes room", async () => {
+    const { post, connect } = await started(folder, { maxRuns: 1, idleS: 1.5 });
+    await post("/runs", RUN);
+    const { socket } = await connect("/runs/a/watch");
+    expect((await post("/runs", { tables: "line" })).status).toBe(503);
+    expect((await once(socket, "close"))[0]).toBe(4410);
+    expect((await post("/runs", { tables: "line" })).status).toBe(201);
+  });
+
+  test("slow one run or address down, and not another run", async () => {
+    const { get, post } = await started(folder, { rate: 1 });
+    for (const id of ["a", "b"]) await post("/runs", { ...RUN, id });
+    for (const send of [() => post("/runs/a/state", STATE), () => get("/runs")]) {
+      const answers = await Promise.all(Array.from({ length: 40 }, send));
+      expect(answers.filter(({ status }) => status === 200).length).toBeGreaterThanOrEqual(18);
+      expect(answers.find(({ status }) => status === 429).headers.get("retry-after")).toBe("1");
+    }
+    expect((await post("/runs/b/state", STATE)).status).toBe(200);
+  });
+
+  test("close a socket that sends too long a message", async () => {
+    const { post, connect } = await started(folder);
+    await post("/runs", RUN);
+    const { socket } = await connect("/runs/a/stream");
+    socket.send("x".repeat(70_000));
+    await once(socket, "close");
+    expect((await post("/runs/a/state", STATE)).status).toBe(200);
+  });
+});
+
+describe("access", () => {
+  const token = "sixteen-letters-or-more";
+
+  test("beyond loopback needs a token of some length", () => {
+    expect(() => gateFor("0.0.0.0", undefined)).toThrow(/needs a token/);
+    expect(() => gateFor("0.0.0.0", "short")).toThrow(/16 to 512/);
+  });
+
+  test("without a token is for loopback names and the server's own page", () => {
+    const gate = gateFor("127.0.0.1", undefined);
+    expect(() => gate({ host: "localhost:8080", origin: "http://localhost:8080" })).not.toThrow();
+    expect(() => gate({ host: "localhost:8080", origin: "http://other.test" })).toThrow(/no page but its own/);
+    expect(() => gate({ host: "other.test:8080" })).toThrow(/loopback name/);
+  });
+
+  test("with a token is refused without it, but for health, the description and the page", async () => {
+    const { get, post, connect } = await started(folder, { token });
+    const headers = { authorization: `Bearer ${token}` };
+    for (const path of ["/healthz", "/openapi.json", "/"]) expect((await get(path)).status).toBe(200);
+    for (const path of ["/metrics", "/tables", "/tables/line", "/runs"]) expect((await get(path)).status).toBe(401);
+    expect((await post("/runs", RUN, { authorization: "Bearer wrong" })).status).toBe(401);
+    expect((await post("/runs", RUN, headers)).status).toBe(201);
+    expect((await post("/runs/a/state", STATE)).status).toBe(401);
+    await expect(connect("/runs/a/stream")).rejects.toThrow(/401/);
+    expect((await (await connect("/runs/a/stream", { headers })).ask(STATE)).type).toBe("advice");
+  });
+});
+
+describe("a live run", () => {
+  const restrict = (fromM) => ({ restrictions: [{ fromM, toM: fromM + 100, speedKmh: 40 }] });
+
+  test("learns one lesson at a time, and keeps advising if that fails", async () => {
+    const lessons = [];
+    const relearn = (_, scenario) => new Promise((_, fail) => lessons.push({ scenario, fail }));
+    const run = new LiveRun(decodeTables(bytes), { relearn });
+    for (const from of [1000, 2000, 3000]) run.change(restrict(from));
+    lessons[0].fail(new Error("first"));
+    await expect.poll(() => lessons.map(({ scenario }) => scenario.track.restrictions.length)).toEqual([1, 3]);
+    lessons[1].fail(new Error("no memory"));
+    await expect
+      .poll(() => run.state(STATE))
+      .toMatchObject({ limitKmh: 40, learning: false, learningError: "no memory" });
+  });
+
+  test("answers any series of states and changes with sound advice or a refusal", () => {
+    const tables = decodeTables(bytes);
+    const place = fc.oneof(fc.constantFrom(0, 2000, 4000), fc.integer({ min: -100, max: 4100 }));
+    const [time, speed] = [fc.integer({ min: -100, max: 3000 }), fc.oneof(fc.constant(0), fc.nat(130))];
+    const some = (fields) => fc.record(fields, { requiredKeys: ["positionM"] });
+    const point = some({ positionM: place, stop: fc.boolean(), latestS: time, earliestS: time, departureS: time });
+    const message = fc.oneof(
+      fc.record({ positionM: place, speedKmh: speed, timeS: time }),
+      fc.record({ timeS: time }),
+      fc.record({ points: fc.tuple(point) }),
+      fc.record({ restrictions: fc.tuple(fc.record({ fromM: place, toM: place, speedKmh: speed })) }),
+    );
+    const property = fc.property(fc.array(message, { minLength: 12, maxLength: 20 }), (messages) => {
+      const run = new LiveRun(tables);
+      for (const reply of messages.map((each) => run.answer(JSON.stringify(each)))) {
+        expect(reply.code, reply.message).not.toBe("internal");
+        expect(JSON.stringify(reply)).not.toMatch(/:null/);
+        if (reply.type === "advice") expect(reply.targetSpeedKmh).toBeLessThanOrEqual(reply.limitKmh);
+      }
+    });
+    fc.assert(property, { numRuns: 100 });
+  });
+});
