@@ -11,14 +11,15 @@ import type { TrainingTask } from "./worker.js";
 
 const WORKER = workerAt<TrainingTask, void>("training/worker.js");
 const STAGES_IN_TASK = 64;
-/** Stages times conditions. This bounds the working memory at about 3 GB; 2,000 km take about 100,000. */
+/** Stages times conditions. This bounds the working memory at about 6 GB; 2,000 km take about 100,000. */
 const MAX_WORK = 500_000;
 
-/** The working tables of one problem, in memory that the threads share. */
+/** What the forward passes have learnt, by leg and condition, in memory that the threads share. */
+export type Transitions = readonly (readonly Float32Array[])[];
+
+/** The two passes over one problem. A forward pass may run while the backward pass before it still does. */
 export class DoublePass {
   private readonly shared: Shared<Problem>;
-  /** By leg and condition. */
-  private readonly transitions: Float32Array[][];
   private readonly goals: Goal[][];
   private tractionKnown = false;
 
@@ -31,35 +32,47 @@ export class DoublePass {
     if (stages > most)
       throw new InputError(`the journey needs ${stages} stages, over the limit of ${most} under this law; split it`);
     this.shared = share(problem);
-    const size = stageSize(regimeCount(problem));
-    this.transitions = problem.legs.map((leg) => problem.conditions.map(() => sharedFloats(leg.stages.length * size)));
     this.goals = problem.legs.map((leg) => leg.goals.map((place) => emptyGoal(problem, leg, place)));
   }
 
-  /** Iteration 0 drives the mean train; each later one draws sample paths. The next iteration overwrites the result. */
-  async iterate(iteration: number): Promise<LegPlan[]> {
-    const { problem, shared, pool } = this;
-    const parts = this.transitions.flatMap((conditions, leg) =>
-      conditions.map((transitions, condition) => ({ problem: shared, leg, condition, transitions })),
+  /** Iteration 0 drives the mean train. Each later one draws sample paths, and improves on a copy of `before`. */
+  async forward(iteration: number, before?: Transitions): Promise<Transitions> {
+    const { problem, shared } = this;
+    const size = stageSize(regimeCount(problem));
+    const tasks: TrainingTask[] = [];
+    const learnt = problem.legs.map(({ stages: { length } }, leg) =>
+      problem.conditions.map((_, condition) => {
+        const transitions = sharedFloats(length * size);
+        if (before) transitions.set(before[leg][condition]);
+        for (let first = 0; first < length; first += STAGES_IN_TASK) {
+          const stages = [first, Math.min(first + STAGES_IN_TASK, length)] as const;
+          tasks.push({ pass: "forward", problem: shared, leg, condition, transitions, iteration, stages });
+        }
+        return transitions;
+      }),
     );
-    const forward = parts.flatMap((part) => {
-      const count = problem.legs[part.leg].stages.length;
-      return Array.from({ length: Math.ceil(count / STAGES_IN_TASK) }, (_, i): TrainingTask => {
-        return {
-          ...part,
-          pass: "forward",
-          iteration,
-          stages: [i * STAGES_IN_TASK, Math.min((i + 1) * STAGES_IN_TASK, count)],
-        };
-      });
-    });
-    await pool.all(WORKER, forward);
-    const backward = parts.map((part): TrainingTask => ({ ...part, pass: "backward", goals: this.goals[part.leg] }));
-    const traction = this.goals.flatMap((goals, leg): TrainingTask[] => {
-      return goals[0].forceLoss && !this.tractionKnown ? [{ problem: shared, leg, pass: "traction", goals }] : [];
-    });
-    await pool.all(WORKER, [...backward, ...traction]);
+    await this.pool.all(WORKER, tasks);
+    return learnt;
+  }
+
+  /** The next call overwrites the tables. */
+  async backward(learnt: Transitions): Promise<LegPlan[]> {
+    const { problem, shared } = this;
+    const tasks = this.goals.flatMap((goals, leg): TrainingTask[] => [
+      ...learnt[leg].map((transitions, condition) => ({
+        pass: "backward" as const,
+        problem: shared,
+        leg,
+        condition,
+        transitions,
+        goals,
+      })),
+      ...(goals[0].forceLoss && !this.tractionKnown
+        ? [{ pass: "traction" as const, problem: shared, leg, goals }]
+        : []),
+    ]);
     this.tractionKnown = true;
+    await this.pool.all(WORKER, tasks);
     return problem.legs.map(({ stages, floors, due }, leg) => ({ stages, floors, due, goals: this.goals[leg] }));
   }
 }

@@ -28,6 +28,8 @@ export interface Learnt {
   readonly training: TrainingRecord;
 }
 
+/** The first samples bring the margins, which cost energy, so the deterministic start is no yardstick. */
+const FEWEST_ITERATIONS = 2;
 const MOST_ITERATIONS = 12;
 /** An iteration must save this share of the held-out energy, or miss fewer windows, for another to follow. */
 const WORTHWHILE_SAVING = 0.001;
@@ -38,37 +40,47 @@ async function learnAdp(lesson: Lesson): Promise<Learnt> {
   const { course, uncertainty, objective, seed, pool, guardMargin } = lesson;
   const problem = poseProblem(course, uncertainty, objective, seed);
   const passes = new DoublePass(problem, pool);
+  const sampled = !isCertain({ local: uncertainty.local });
   const curve: TrainingRecord["curve"][number][] = [];
+  let transitions = await passes.forward(0);
   for (let iteration = 0; ; iteration++) {
     lesson.onIteration(iteration);
-    const plan = {
-      legs: await passes.iterate(iteration),
-      guardMargin,
-      deviations: problem.deviations,
-      conditions: problem.conditions,
+    const backward = async (): Promise<Plan> => {
+      const legs = await passes.backward(transitions);
+      const plan = { legs, guardMargin, deviations: problem.deviations, conditions: problem.conditions };
+      if (!sampled) return plan;
+      const { lateShare, earlyShare, wheelKWh, netKWh } = await lesson.tryOut(plan);
+      curve.push({
+        iteration,
+        energyKWh: objective === "net" ? netKWh : wheelKWh,
+        missedShare: lateShare + earlyShare,
+      });
+      return plan;
     };
-    const stop = (stopReason: string): Learnt => ({ plan, training: { iterations: iteration, stopReason, curve } });
-    if (isCertain({ local: uncertainty.local }))
-      return stop("there are no local deviations to sample, so dynamic programming is exact");
-    const { lateShare, earlyShare, wheelKWh, netKWh } = await lesson.tryOut(plan);
-    const score = {
-      iteration,
-      energyKWh: objective === "net" ? netKWh : wheelKWh,
-      missedShare: lateShare + earlyShare,
-    };
-    const before = curve.at(-1);
-    curve.push(score);
-    // The first samples bring the margins, which cost energy, so the start is no yardstick.
-    if (!before || iteration < 2) continue;
-    const saved = before.energyKWh - score.energyKWh > WORTHWHILE_SAVING * Math.abs(before.energyKWh);
-    if (score.missedShare >= before.missedShare && !saved) return stop("the held-out runs no longer improved");
-    if (iteration === MOST_ITERATIONS) return stop("it reached the limit on iterations");
+    // One leg's backward pass takes one thread, so where another iteration is sure to follow, its forward pass takes the rest.
+    const sure = sampled && iteration < FEWEST_ITERATIONS;
+    const [plan, next] = await Promise.all([backward(), sure ? passes.forward(iteration + 1, transitions) : undefined]);
+    const stopReason = sampled
+      ? reasonToStop(curve)
+      : "there are no local deviations to sample, so dynamic programming is exact";
+    if (stopReason) return { plan, training: { iterations: iteration, stopReason, curve } };
+    transitions = next ?? (await passes.forward(iteration + 1, transitions));
   }
+}
+
+function reasonToStop(curve: TrainingRecord["curve"]): string | undefined {
+  const iteration = curve.length - 1;
+  if (iteration < FEWEST_ITERATIONS) return undefined;
+  const [before, now] = curve.slice(-2);
+  const saved = before.energyKWh - now.energyKWh > WORTHWHILE_SAVING * Math.abs(before.energyKWh);
+  if (now.missedShare >= before.missedShare && !saved) return "the held-out runs no longer improved";
+  return iteration === MOST_ITERATIONS ? "it reached the limit on iterations" : undefined;
 }
 
 async function learnDdp({ course, objective, seed, pool }: Lesson): Promise<Learnt> {
   const problem = poseProblem(course, {}, objective, seed);
-  const legs = await new DoublePass(problem, pool).iterate(0);
+  const passes = new DoublePass(problem, pool);
+  const legs = await passes.backward(await passes.forward(0));
   return {
     plan: { legs, guardMargin: 0, deviations: problem.deviations, conditions: problem.conditions },
     training: { iterations: 0, stopReason: "deterministic dynamic programming takes one pass", curve: [] },
