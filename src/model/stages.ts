@@ -50,24 +50,37 @@ export function cutStages(
       ahead = Math.min(exitKinetic + brakeRate * length, limitKinetic);
       if (!(ahead > 0))
         throw new InfeasibleError(`the brakes cannot hold the train on the slope at ${describePosition(end)}`);
-      const { speedLimit, lineForce, tunnelDrag, powered } = section;
-      stages.push({
-        start,
-        end,
-        speedLimit,
-        lineForce,
-        tunnelDrag,
-        powered,
-        length,
-        limitKinetic,
-        exitKinetic,
-        brakeRate,
-        point,
-      });
+      stages.push(stageOf(section, start, end, exitKinetic, brakeRate, point));
       end = start;
     }
   }
   return stages.reverse();
+}
+
+/** Every stage is made here, so that all have one shape in the hot loops. */
+export function stageOf(
+  { speedLimit, lineForce, tunnelDrag, powered }: Omit<Section, "start" | "end">,
+  start: number,
+  end: number,
+  exitKinetic: number,
+  brakeRate: number,
+  point: number,
+): Stage {
+  const length = end - start;
+  const limitKinetic = kineticOf(speedLimit);
+  return {
+    start,
+    end,
+    speedLimit,
+    lineForce,
+    tunnelDrag,
+    powered,
+    length,
+    limitKinetic,
+    exitKinetic,
+    brakeRate,
+    point,
+  };
 }
 
 /** The mean deceleration of full braking over `distance` metres that end in the state `exitKinetic`. */

@@ -2,8 +2,7 @@ import crc32 from "crc-32";
 import { Unpackr } from "msgpackr/unpack";
 import { InputError } from "../model/errors.js";
 import { type Leg, legsOf } from "../model/journey.js";
-import type { Stage } from "../model/stages.js";
-import { kineticOf } from "../model/units.js";
+import { type Stage, stageOf } from "../model/stages.js";
 import { checkHeader, demand, isWhole } from "./checks.js";
 import {
   FORMAT_VERSION,
@@ -102,21 +101,7 @@ function readLeg(tables: StoredTables, leg: Leg, stored: StoredLeg): LegPlan {
     const brakeRate = fields[i++];
     const point = fields[i++] | 0;
     demand(end > start && speedLimit > 0 && exitKinetic >= 0, "its stages are out of order");
-    const length = end - start;
-    const limitKinetic = kineticOf(speedLimit);
-    stages.push({
-      start,
-      end,
-      speedLimit,
-      lineForce,
-      tunnelDrag,
-      powered,
-      length,
-      limitKinetic,
-      exitKinetic,
-      brakeRate,
-      point,
-    });
+    stages.push(stageOf({ speedLimit, lineForce, tunnelDrag, powered }, start, end, exitKinetic, brakeRate, point));
     start = end;
   }
   const floors = readDoubles(stored.floors);
