@@ -1,8 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { runJob } from "../../app/job/job.js";
 import { decodeTables } from "../../src/tables/decode.js";
+import * as version from "../../training/version.js";
 import { coastline, scratchFolder } from "../support/cli.js";
 import { contents, startCoastline, TRAIN, until, writeManifest, writeTrack } from "./support.js";
 
@@ -22,7 +23,7 @@ test("the job writes the very file that learn does, and validates it against the
   expect(validation.gapShare).toBeCloseTo(validation.wheelKWh / validation.optimumKWh - 1, 9);
 });
 
-test("only an entry whose content, settings or file has changed is learnt again", async () => {
+test("only an entry whose content, settings, file or trainer has changed is learnt again", async () => {
   const [folder, out] = [join(scratch, "stale"), join(scratch, "stale/out")];
   const entries = [{ name: "a" }, { name: "b", track: "other.json" }];
   const manifest = writeManifest(folder, entries);
@@ -42,6 +43,8 @@ test("only an entry whose content, settings or file has changed is learnt again"
   writeManifest(folder, [entries[1]]);
   expect(await run()).toEqual([0, 1, 0]);
   expect(await run({ force: true })).toEqual([1, 0, 0]);
+  const nextTrainer = vi.spyOn(version, "TRAINER_VERSION", "get").mockReturnValue(1000);
+  expect(await run().finally(() => nextTrainer.mockRestore())).toEqual([1, 0, 0]);
 });
 
 test("a bad entry fails alone, with its cause, and writes nothing outside the folder", () => {
