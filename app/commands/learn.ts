@@ -15,7 +15,7 @@ import {
 import { printResult, showProgress, warn } from "../output.js";
 import { reportOption } from "../report/option.js";
 import { seedOption, threadsOption, uncertaintyOption } from "../run-options.js";
-import { summaryLines } from "../summary-text.js";
+import { runsText, summaryLines } from "../summary-text.js";
 
 interface Flags extends ScenarioFlags {
   uncertainty: string;
@@ -86,7 +86,7 @@ async function run(flags: Flags): Promise<void> {
       return `Relaxed the ${bound} time at ${describePoint(journey.points[point])} from ${describeTime(journey, from, 2)} to ${describeTime(journey, to, 2)}`;
     }),
     `Wrote ${flags.out} (${Math.ceil(bytes.length / 1000)} kB). Stopped${iterations > 0 ? ` after ${iterations} iterations` : ""}: ${stopReason}.`,
-    `To expect, from ${check.runs} fresh ${check.runs === 1 ? "run" : "runs"} (95% intervals):`,
+    `To expect, from ${runsText(check.runs, "fresh ")}:`,
     ...summaryLines(check).map((line) => `  ${line}`),
   ]);
   if (flags.report === undefined) return;

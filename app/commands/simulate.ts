@@ -5,7 +5,7 @@ import { decimal, jsonOption, whole } from "../options.js";
 import { printResult, showProgress } from "../output.js";
 import { reportOption } from "../report/option.js";
 import { seedOption, threadsOption, uncertaintyOption } from "../run-options.js";
-import { pointLines, summaryLines } from "../summary-text.js";
+import { pointLines, runsText, summaryLines } from "../summary-text.js";
 
 interface Flags {
   runs: number;
@@ -62,7 +62,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   });
   showProgress();
   printResult({ policy: flags.policy, ...summary }, flags, () => [
-    `${summary.runs} runs of the policy "${flags.policy}" (95% intervals)`,
+    `Policy "${flags.policy}", ${runsText(summary.runs)}`,
     ...summaryLines(summary),
     "",
     ...pointLines(summary, journey),
