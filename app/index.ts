@@ -1,8 +1,12 @@
 // The package's public interface. Whatever is exported here must keep working in every later release.
 
+export { Advisor } from "../src/advice/advisor.js";
+export type { Change } from "../src/advice/change.js";
+export type { FullAdvice, Outlook } from "../src/advice/full-advice.js";
 export { type BaselineOptions, type BaselineResult, baseline } from "../src/baseline/baseline.js";
 export { ConvergenceError } from "../src/baseline/refinement.js";
 export { type ValidateOptions, type Validation, validate } from "../src/baseline/validation.js";
+export { type Calibration, calibrate } from "../src/calibration/calibrate.js";
 export type { ScenarioOptions } from "../src/formats/options.js";
 export { describeTime, parseTime } from "../src/model/clock.js";
 export type { Regime } from "../src/model/dynamics.js";
@@ -30,12 +34,15 @@ export type { Learner } from "../src/timetable/learner.js";
 export { type ParetoOptions, pareto, type TradeOff } from "../src/timetable/pareto.js";
 export type { LineTimetable } from "../src/timetable/timetable.js";
 export { type LearnOptions, type LearnResult, learn } from "../training/learn.js";
+export { loadLogs } from "./calibration.js";
 export { type CheckReport, checkScenario } from "./check.js";
 export { saveScenario } from "./convert.js";
+export { type JobOptions, type JobResult, runJob } from "./job/job.js";
 export { loadScenario, loadUncertainty, type ScenarioFiles } from "./load.js";
 export type { PolicyReportOptions } from "./report/policy-report.js";
 export type { Contender } from "./report/study.js";
 export { compareSignalPolicies, loadSignalling, type SignalOptions, type SignalStudy } from "./signals.js";
+export { runStudy, type StudyOptions, type StudyResult } from "./study/study.js";
 export { loadTables } from "./tables-file.js";
 export { loadTimetable, type TimetableOptions } from "./timetable/load.js";
 

@@ -64,7 +64,16 @@ export async function learnOn(
   const { scenario, changes: relaxed } = options.relax ? relaxWindows(given) : { scenario: given, changes: [] };
 
   const study = new Study(pool, scenario, uncertainty);
-  const tablesOf = (learnt: Learnt): Tables => ({ scenario, uncertainty, objective, method, risk, seed, ...learnt });
+  const tablesOf = ({ plan, training }: Learnt): Tables => ({
+    scenario,
+    uncertainty,
+    objective,
+    method,
+    risk,
+    seed,
+    plan,
+    training,
+  });
   const drive = (
     learnt: Learnt,
     stream: string,
@@ -80,8 +89,18 @@ export async function learnOn(
     seed,
     guardMargin: guardMarginFor(risk, scenario.journey),
     pool,
-    tryOut: (plan) =>
-      drive({ plan, training: { iterations: 0, stopReason: "", curve: [] } }, "held out", HELD_OUT_RUNS),
+    heldOutUnder(law) {
+      const heldOut = new Study(pool, scenario, law);
+      const training = { iterations: 0, stopReason: "", curve: [] };
+      return (plan) =>
+        heldOut.summarise(tablesOf({ plan, training }), {
+          runs: HELD_OUT_RUNS,
+          policy: "tables",
+          seed,
+          stream: "held out",
+          delay: 0,
+        });
+    },
     onIteration: (iteration) => onProgress(iteration === 0 ? "dynamic programming" : `iteration ${iteration}`),
   });
 

@@ -1,15 +1,15 @@
 import type { Objective } from "../src/model/scenario.js";
-import { isCertain, type Uncertainty } from "../src/model/uncertainty.js";
+import { isCertain, QUANTITIES, type Uncertainty } from "../src/model/uncertainty.js";
 import type { Course } from "../src/simulation/course.js";
 import type { Summary } from "../src/simulation/summary.js";
 import type { LegPlan, Method, Plan, TrainingRecord } from "../src/tables/tables.js";
 import { type Pool, workerAt } from "../src/threads/pool.js";
 import { share } from "../src/threads/shared.js";
 import { dueTimes } from "./deadlines.js";
-import { deviationsOf } from "./deviations.js";
-import { DoublePass } from "./double-pass.js";
+import { deviationsOf, lastingSd } from "./deviations.js";
+import { DoublePass, type Transitions } from "./double-pass.js";
 import type { PaperTask } from "./paper/worker.js";
-import { poseProblem } from "./problem.js";
+import { onMeanDay, type Problem, poseProblem } from "./problem.js";
 
 export interface Lesson {
   readonly course: Course;
@@ -18,8 +18,8 @@ export interface Lesson {
   readonly seed: number;
   readonly guardMargin: number;
   readonly pool: Pool;
-  /** Drives a plan through the same held-out runs each time. */
-  tryOut(plan: Plan): Promise<Summary>;
+  /** Gives a function that drives a plan through the same held-out runs each time. */
+  heldOutUnder(uncertainty: Uncertainty): (plan: Plan) => Promise<Summary>;
   onIteration(iteration: number): void;
 }
 
@@ -36,11 +36,27 @@ const WORTHWHILE_SAVING = 0.001;
 const PAPER_ITERATIONS = 1000;
 const PAPER_WORKER = workerAt<PaperTask, LegPlan>("training/paper/worker.js");
 
+/** Iterates on the mean day, where held-out runs tell most, and then gives the other days as many samples. */
 async function learnAdp(lesson: Lesson): Promise<Learnt> {
-  const { course, uncertainty, objective, seed, pool, guardMargin } = lesson;
+  const { course, uncertainty, objective, seed, pool } = lesson;
   const problem = poseProblem(course, uncertainty, objective, seed);
+  if (QUANTITIES.every((quantity) => lastingSd(problem.deviations, quantity) === 0))
+    return iterate(lesson, onMeanDay(problem));
   const passes = new DoublePass(problem, pool);
-  const sampled = !isCertain({ local: uncertainty.local });
+  const { plan, training, transitions: meanDay } = await iterate(lesson, onMeanDay(problem));
+  let transitions: Transitions | undefined;
+  for (let iteration = Math.min(1, training.iterations); iteration <= training.iterations; iteration++) {
+    transitions = await passes.forward(iteration, transitions, meanDay);
+  }
+  const legs = await passes.backward(transitions as Transitions);
+  return { plan: { ...plan, legs, deviations: problem.deviations, conditions: problem.conditions }, training };
+}
+
+async function iterate(lesson: Lesson, problem: Problem): Promise<Learnt & { transitions: Transitions }> {
+  const { objective, pool, guardMargin } = lesson;
+  const passes = new DoublePass(problem, pool);
+  const tryOut = lesson.heldOutUnder(problem.uncertainty);
+  const sampled = !isCertain({ local: problem.uncertainty.local });
   const curve: TrainingRecord["curve"][number][] = [];
   let transitions = await passes.forward(0);
   for (let iteration = 0; ; iteration++) {
@@ -49,7 +65,7 @@ async function learnAdp(lesson: Lesson): Promise<Learnt> {
       const legs = await passes.backward(transitions);
       const plan = { legs, guardMargin, deviations: problem.deviations, conditions: problem.conditions };
       if (!sampled) return plan;
-      const { lateShare, earlyShare, wheelKWh, netKWh } = await lesson.tryOut(plan);
+      const { lateShare, earlyShare, wheelKWh, netKWh } = await tryOut(plan);
       curve.push({
         iteration,
         energyKWh: objective === "net" ? netKWh : wheelKWh,
@@ -63,7 +79,7 @@ async function learnAdp(lesson: Lesson): Promise<Learnt> {
     const stopReason = sampled
       ? reasonToStop(curve)
       : "there are no local deviations to sample, so dynamic programming is exact";
-    if (stopReason) return { plan, training: { iterations: iteration, stopReason, curve } };
+    if (stopReason) return { plan, training: { iterations: iteration, stopReason, curve }, transitions };
     transitions = next ?? (await passes.forward(iteration + 1, transitions));
   }
 }

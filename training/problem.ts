@@ -5,7 +5,7 @@ import { intervalAt } from "../src/model/search.js";
 import { cutSections } from "../src/model/sections.js";
 import { cutStages, type Spacing, type Stage } from "../src/model/stages.js";
 import type { Train } from "../src/model/train.js";
-import type { Uncertainty } from "../src/model/uncertainty.js";
+import { byQuantity, type Uncertainty } from "../src/model/uncertainty.js";
 import type { Course } from "../src/simulation/course.js";
 import { topSpeeds } from "../src/tables/grid.js";
 import type { Deviations, Goal } from "../src/tables/tables.js";
@@ -70,6 +70,22 @@ export function poseProblem(course: Course, uncertainty: Uncertainty, objective:
   const regenerationRate =
     train.regenerativeBrake.maxForce > 0 ? Math.min(rates.regeneration / rates.traction, 0.98) : 0;
   return { train, legs, uncertainty, deviations, conditions: conditionsOf(deviations), regenerationRate, seed };
+}
+
+/** The problem on a day whose lasting deviations are known to be their means. */
+export function onMeanDay(problem: Problem): Problem {
+  const { deviations, conditions, uncertainty } = problem;
+  const run = byQuantity((quantity) => ({ samples: [deviations.lasting[quantity].mean] }));
+  return {
+    ...problem,
+    uncertainty: { local: uncertainty.local, adhesion: uncertainty.adhesion, run },
+    deviations: {
+      ...deviations,
+      lasting: byQuantity((quantity) => ({ mean: deviations.lasting[quantity].mean, sd: 0 })),
+      loadSd: 0,
+    },
+    conditions: [conditions[conditions.length >> 1]],
+  };
 }
 
 /** Stages shrink towards the ends of a leg, where speed changes fastest, and towards each passing point and lower limit. */
