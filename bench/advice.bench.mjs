@@ -89,4 +89,21 @@ function movedDeadline(place, shift, runs) {
   report(`${name}: energy to go over the baseline`, 100 * (totals.energy / totals.optimum - 1), "%", { most: 1.5 });
   report(`  late, of ${runs} runs`, totals.late, "runs", { most: 0 });
 }
+
+/** The share of countdowns from 5 to 20 s, in disturbed runs at 1 Hz, after which the change came within 3 s. */
+function countdownsKept(noise) {
+  const kept = Array.from({ length: 20 }).flatMap(() => {
+    const advisor = new Advisor(tables);
+    const log = recordFixes(noise).map((fix) => advisor.advise(...fix));
+    return log.flatMap(({ regime, time, nextChange: next }, i) => {
+      if (!(next?.timeToGo > 5 && next.timeToGo < 20)) return [];
+      const change = log.slice(i).find((later) => later.regime !== regime);
+      return change?.regime === next.regime && Math.abs(change.time - time - next.timeToGo) <= 3;
+    });
+  });
+  return (100 * kept.filter(Boolean).length) / kept.length;
+}
+report("countdowns right within 3 s, exact fixes", countdownsKept(0), "%");
+report("countdowns right within 3 s, noisy fixes", countdownsKept(1), "%");
+
 for (const place of [12_000, 24_000]) for (const shift of [-60, 60]) movedDeadline(place, shift, 50);

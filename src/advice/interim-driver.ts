@@ -84,13 +84,14 @@ export class InterimDriver implements Driver {
     let [least, most] = [0, Infinity];
     for (let p = points.length - 1; p >= 0 && points[p].position > position; p--) {
       const [i, end] = [firstIndex + p, points[p].position];
-      if (served[i] && !slowed.some(({ from, to }) => from < end && to > position)) continue;
+      const foreseen = served[i] && !slowed.some(({ from, to }) => from < end && to > position);
+      if (foreseen && least === 0) continue;
       const running = pace.timeTo(p, now);
       const left = this.windows.latest[i] - now.time;
       const toEarliest = this.windows.earliest[i] - now.time;
       // In a narrow window the reserves must not push the train out at its other end.
       const room = Math.max(0, left - toEarliest) / 2;
-      if (left < Infinity) {
+      if (left < Infinity && !foreseen) {
         const usable = left - Math.min(RESERVE.least + RESERVE.share * running, room);
         const urgent = usable <= running + pace.catchingUp(now, end - position, this.factors);
         least = Math.max(least, urgent ? Infinity : pace.speedFor(p, now, usable));
@@ -98,7 +99,7 @@ export class InterimDriver implements Driver {
       }
       const reserve = points[p].stop ? EARLY_RESERVE.stop : EARLY_RESERVE.passing;
       const wanted = toEarliest + Math.min(reserve + (4 * now.positionSd) / Math.max(now.speed, 5), room);
-      if (!served[i] && wanted > running) {
+      if (wanted > running && (!served[i] || least > 0)) {
         most = Math.min(most, Math.max(pace.speedFor(p, now, wanted), SLOWEST_CRAWL));
         least = Math.min(least, most);
       }

@@ -103,6 +103,12 @@ describe("a change of the line", () => {
     expect(drive.to(0).advice).toMatchObject({ regime: "MB", shownSpeed: 15 });
   });
 
+  test("the hurry for a restriction further on does not break an earliest time before it", () => {
+    const drive = new Drive(windowed).to(300);
+    drive.protect({ points: [{ position: 4000, earliest: 260 }], restrictions: [{ from: 6000, to: 6500, speed: 10 }] });
+    expect(drive.to().timeAt(4000)).toBeCloseTo(260.5, 0);
+  });
+
   test("a lifted restriction gives the old advice back", () => {
     const drive = new Drive(tables).to(1000);
     drive.advisor.change({ restrictions });

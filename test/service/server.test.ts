@@ -7,7 +7,9 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { gateFor } from "../../app/service/access.js";
 import { LiveRun } from "../../app/service/live-run.js";
 import { decodeTables } from "../../src/tables/decode.js";
+import { railcar, tablesOf } from "../advice/support.js";
 import { scratchFolder } from "../support/cli.js";
+import { pass, stop } from "../support/scenarios.js";
 import { PATIENCE, STATE, started, tableFile } from "./support.js";
 
 const folder = scratchFolder();
@@ -179,6 +181,15 @@ describe("a live run", () => {
     await expect
       .poll(() => run.state(STATE))
       .toMatchObject({ limitKmh: 40, learning: false, learningError: "no memory" });
+  });
+
+  test("learns again for a moved passing window, but not for a deadline alone", async () => {
+    const points = [stop(0), pass(2000, { earliest: 130 }), stop(4000, { latest: 280 })];
+    const relearn = () => new Promise(() => {});
+    const windowed = new LiveRun(await tablesOf(railcar(points)), { relearn });
+    expect(windowed.change({ points: [{ positionM: 2000, shiftS: 20 }] }).learning).toBe(true);
+    const direct = new LiveRun(decodeTables(bytes), { relearn });
+    expect(direct.change({ points: [{ positionM: 4000, shiftS: 20 }] }).learning).toBe(false);
   });
 
   test("answers any series of states and changes with sound advice or a refusal", () => {
