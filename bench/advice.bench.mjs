@@ -66,6 +66,12 @@ const { outputFiles } = await build({ entryPoints: [`${ROOT}dist/src/selector/in
 const gzipped = gzipSync(outputFiles[0].contents, { level: 9 }).length;
 report("coastline/selector for a browser, gzipped", gzipped / 1000, "kB", { most: 30 });
 
+/** The baseline's energy for the rest of a journey with no point behind the train but its start. */
+function optimumFrom({ position, speed, time }, { journey, ...line }) {
+  const start = { position, stop: false, minSpeed: speed, maxSpeed: speed, departure: time };
+  return baseline({ ...line, journey: { ...journey, points: [start, ...journey.points.slice(1)] } }).wheelKWh;
+}
+
 /** Disturbed runs whose deadline moves at a place, beside the baseline solved from the state of each there. */
 function movedDeadline(place, shift, runs) {
   const course = courseUnder(scenario, uncertainty);
@@ -76,12 +82,11 @@ function movedDeadline(place, shift, runs) {
     draws.drawRun(random);
     const record = ({ position, speed, time, tractionWork }) => {
       if (start || position < place) return;
-      start = { position, stop: false, minSpeed: speed, maxSpeed: speed, departure: time, tractionWork };
+      start = { position, speed, time, tractionWork };
       advisor.change({ points: [{ position: end, shift }] });
     };
     const result = driveRun(course, { select: (...fix) => advisor.advise(...fix) }, { disturbance: draws, record });
-    const points = [start, advisor.scenario.journey.points.at(-1)];
-    totals.optimum += baseline({ ...scenario, journey: { name: "the rest", points } }).wheelKWh;
+    totals.optimum += optimumFrom(start, advisor.scenario);
     totals.energy += (result.wheelEnergy - start.tractionWork) / 3.6e6;
     totals.late += Number(result.times.at(-1) > latest + shift + 0.05);
   }
@@ -107,3 +112,32 @@ report("countdowns right within 3 s, exact fixes", countdownsKept(0), "%");
 report("countdowns right within 3 s, noisy fixes", countdownsKept(1), "%");
 
 for (const place of [12_000, 24_000]) for (const shift of [-60, 60]) movedDeadline(place, shift, 50);
+
+/** A calm run whose line changes at km 12: its energy to go over the baseline's, in %, with or without new tables 5 s on. */
+async function changedLine(change, relearns) {
+  const [advisor, train] = [new Advisor(tables), new SimulatedTrain(scenario)];
+  const { motion } = train;
+  const driveUntil = (done) => {
+    for (;;) {
+      const advice = advisor.advise(motion.position, motion.speed, motion.time);
+      if (done()) return { ...motion };
+      train.runUntil(motion.time + Math.min(1, advice.wait || 1), advice);
+    }
+  };
+  const from = driveUntil(() => motion.position > 12_000);
+  advisor.change(change);
+  train.protect(advisor.scenario);
+  driveUntil(() => motion.time > from.time + 5);
+  if (relearns) advisor.adopt((await learn(advisor.scenario, uncertainty)).tables);
+  const energy = (driveUntil(() => train.arrived).tractionWork - from.tractionWork) / 3.6e6;
+  return 100 * (energy / optimumFrom(from, advisor.scenario) - 1);
+}
+const extraStop = { position: 26_000, stop: true, minDwell: 60 };
+for (const [name, change] of [
+  ["a restriction", { restrictions: [{ from: 20_000, to: 21_000, speed: 80 / 3.6 }] }],
+  ["a timing point", { points: [{ position: 26_000, earliest: 960 }] }],
+  ["a stop", { points: [extraStop, { position: end, shift: 180 }] }],
+]) {
+  report(`${name} added and learnt: energy over the baseline`, await changedLine(change, true), "%");
+  report("  if it is never learnt", await changedLine(change, false), "%");
+}

@@ -7,9 +7,10 @@ import type { RouteLeg } from "../selector/route.js";
 import type { RegimeChange } from "./full-advice.js";
 import { type Sample, TrialRun } from "./trial-run.js";
 
-/** A forecast is made afresh at this age in seconds; sooner if the train strays from it; at once if it strays far. */
+/** A forecast is made afresh at this age in seconds; sooner if the train strays or a change is near; at once if it strays far. */
 const OLDEST = 15;
 const STRAYED = { age: 3, time: 0.5, speed: 0.3 };
+const NEAR_CHANGE = 25;
 const FAR = { time: 3, speed: 2 };
 /** A regime that lasts fewer seconds is not announced. */
 const BRIEFEST = 2;
@@ -24,7 +25,7 @@ interface LaterLeg {
   readonly regeneratedWork: number;
 }
 
-const scratch = new TrialRun();
+const scratch = /* @__PURE__ */ new TrialRun();
 
 function kindOf(regime: Regime): Regime {
   return regime === "SH" ? "MT" : regime;
@@ -66,7 +67,8 @@ export class Forecast {
       const strayed =
         late > STRAYED.time + now.positionSd ||
         fast > STRAYED.speed + 2 * now.speedSd ||
-        kindOf(here.regime) !== this.regime;
+        kindOf(here.regime) !== this.regime ||
+        (this.nextChange(now.regime)?.timeToGo ?? Infinity) < NEAR_CHANGE;
       const far = late > FAR.time || fast > FAR.speed || Math.abs(here.position - now.position) > 50;
       if (age < OLDEST && !far && !(strayed && age >= STRAYED.age)) return;
     }

@@ -12,6 +12,7 @@ const RESERVE = { share: 0.02, least: 1 };
 const EARLY_RESERVE = { passing: 0.3, stop: 2 };
 /** The speed may pass a bound by this much, in m/s, before the regime changes. */
 const BAND = 0.7;
+const COASTING_SHARE = 0.6;
 const SLOWEST_CRAWL = 0.3;
 
 /** What the old tables do not know. It changes in place when the times do. */
@@ -44,6 +45,8 @@ export class InterimDriver implements Driver {
   private readonly shadow: Situation;
   private least = 0;
   private most = Infinity;
+  /** The time left to the nearest earliest time that caps the speed. */
+  private timeAtMost = 0;
   private bound: "least" | "most" | undefined = undefined;
 
   constructor(
@@ -68,7 +71,13 @@ export class InterimDriver implements Driver {
     this.bound = undefined;
     if (this.most < stage.speedLimit && speed > most - (held === "most" ? band : 0)) {
       this.bound = "most";
-      now.advise(speed > most + (before === "MB" ? 0.01 : 0.5 * band) ? "MB" : "MT", most);
+      const slowing = -this.unlearnt.route.dynamics.acceleration("CO", stage, speed, this.factors);
+      const excess = speed - most - (before === "MT" ? 0.5 * band : 0.01);
+      // Braking throws energy away, so the train coasts down if that is over well before the point.
+      if (excess <= 0) now.advise("MT", most);
+      else if (excess < (before === "MB" ? 0.5 : 1) * COASTING_SHARE * this.timeAtMost * slowing)
+        now.advise("CO", stage.speedLimit);
+      else now.advise("MB", most);
     } else if (stage.powered && speed < least + (held === "least" ? band : 0)) {
       this.bound = "least";
       now.advise("MT", Math.min(Math.max(least, regime === "MT" ? target : 0), most));
@@ -102,6 +111,7 @@ export class InterimDriver implements Driver {
       if (wanted > running && (!served[i] || least > 0)) {
         most = Math.min(most, Math.max(pace.speedFor(p, now, wanted), SLOWEST_CRAWL));
         least = Math.min(least, most);
+        this.timeAtMost = wanted;
       }
     }
     // The momentum for a climb comes before any time.

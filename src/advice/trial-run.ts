@@ -6,8 +6,8 @@ import { Situation } from "../selector/driver.js";
 import type { Pilot } from "../selector/pilot.js";
 import { brakeIfDue } from "../selector/protection.js";
 
-/** Steps start short, so that a near change of regime is placed well, and grow by this share of the distance. */
-const STEP = { least: 20, share: 0.15 };
+/** For so many seconds the steps are as long as the train's between two fixes. Then they grow by a share of the distance. */
+const STEP = { seconds: 30, least: 10, share: 0.2 };
 /** Below this speed, in m/s, a step takes so long that it is integrated in parts. */
 const SLOW = 6;
 
@@ -52,16 +52,20 @@ export class TrialRun {
     this.count = 0;
     this.pointTimes = leg.leg.points.map(() => Infinity);
     let protecting = pilot.protecting;
+    const fine = Math.max(STEP.least, from.stride || 0);
+    const near = from.position + STEP.seconds * from.speed;
     for (let index = from.index; index < leg.stages.length; ) {
       const stage = leg.stages[index];
-      const longest = STEP.least + STEP.share * (motion.position - from.position);
-      const end = stage.end - motion.position > 1.3 * longest ? motion.position + longest : stage.end;
+      const longest = fine + STEP.share * Math.max(0, motion.position - near);
+      const steps = Math.round((stage.end - motion.position) / longest);
+      const end = steps > 1 ? motion.position + (stage.end - motion.position) / steps : stage.end;
+      // The driver compares the fall of its target over the last step with what a stride of coasting would lose.
+      now.stride = Math.max(end - motion.position, motion.position - now.position || 0, 0.1);
       now.index = index;
       now.stage = stage;
       now.position = motion.position;
       now.speed = motion.speed;
       now.time = motion.time;
-      now.stride = Math.max(end - motion.position, 0.1);
       if (!advised || this.count > 0) {
         protecting = brakeIfDue(now, dynamics);
         if (!protecting) driver.decide(now);
