@@ -5,12 +5,7 @@ description: >
 track: parts/three-nodes.csv
 signalling:
   movingBlock: { separationM: 2000 }
+timetable: parts/three-nodes-trains.csv
 trains:
-  - name: Train 1
-    train: parts/ye-liu-faulty.json
-    startSpeedKmh: 127.44
-    calls: [{ at: 19144, pass: "08:10" }, { at: Node 2, platform: loop }, { at: Node 3, arrival: "08:50" }]
-  - name: Train 2
-    train: parts/ye-liu.json
-    startSpeedKmh: 119.16
-    calls: [{ at: 7611, pass: "08:10" }, { at: Node 3, arrival: "08:45" }]
+  - { name: Train 1, train: parts/ye-liu-faulty.json }
+  - { name: Train 2, train: parts/ye-liu.json }

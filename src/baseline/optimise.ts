@@ -18,6 +18,8 @@ export interface OptimiseOptions {
   readonly start?: Optimum;
   /** Scales the tolerances of the mesh: 1 by default, and 30 for a quicker solve that is good enough to search with. */
   readonly coarseness?: number;
+  /** Bounds the solver's iterations for a search that can do without this run, or with a rougher one. */
+  readonly mostIterations?: number;
   /** Where no run can meet every window, returns the one that misses them by the fewest seconds. */
   readonly allowMisses?: boolean;
 }
@@ -32,7 +34,7 @@ const CRAWL_DELAY = 3;
 
 /** The run of least energy for the nominal train. Throws if there is none, or if the solver does not find it. */
 export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Optimum {
-  const { start, passingPrices = [], allowMisses = false } = options;
+  const { start, passingPrices = [], mostIterations = Infinity, allowMisses = false } = options;
   const objective = choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]);
   const timePrice = numberOption("timePrice", options.timePrice ?? 0, 0, 1e15);
   const coarseness = numberOption("coarseness", options.coarseness ?? 1, 0.1, Infinity);
@@ -44,7 +46,11 @@ export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Opt
     );
   }
   try {
-    const optimum = solveWithFloor(scenario, { objective, timePrice, passingPrices, coarseness }, start);
+    const optimum = solveWithFloor(
+      scenario,
+      { objective, timePrice, passingPrices, coarseness, mostIterations },
+      start,
+    );
     assertMet(optimum, allowMisses ? Infinity : TIME_TOLERANCE + INTEGRATION_GAP);
     if (!allowMisses && missedWindows(scenario.journey, optimum).length > 0) assertDrivable(scenario);
     return optimum;
@@ -75,7 +81,8 @@ function solveWithFloor(scenario: Scenario, settings: Omit<Settings, "floorShare
     const curable = misses.some(({ from, to }) => to < from + CRAWL_DELAY);
     return (curable && usual.passages.some(({ price }) => price < 0) && attempt(LOWER_FLOOR, usual)) || usual;
   }
-  const heldBack = scenario.journey.points.some((point) => point.earliest !== undefined);
+  const heldBack =
+    settings.mostIterations === Infinity && scenario.journey.points.some((point) => point.earliest !== undefined);
   for (const floorShare of heldBack ? HIGHER_FLOORS : []) {
     const optimum = attempt(floorShare);
     if (optimum) return optimum;

@@ -31,6 +31,7 @@ export interface Settings {
   readonly timePrice: number;
   readonly passingPrices: readonly number[];
   readonly coarseness: number;
+  readonly mostIterations: number;
   /** Scales the lowest speed between stops. */
   readonly floorShare: number;
 }
@@ -46,6 +47,7 @@ interface Round {
 
 const TOLERANCE = 1e-6;
 const MOST_MESHES = 30;
+const MOST_ITERATIONS = 300;
 /**
  * Of runs that use the same energy the fastest is chosen, by a price on time: this share of the mean power, and at
  * least this many W/kg. It changes nothing where a deadline's own price is higher.
@@ -109,7 +111,7 @@ export class Refinement {
       guess = guessFrom(draft);
       last = waited ? undefined : round;
       // This solution has converged and its objective has settled, so it stands if polishing it should fail.
-      fallback = settled ? last : undefined;
+      fallback = settled || this.settings.mostIterations < Infinity ? last : undefined;
     }
     throw new ConvergenceError(`${MOST_MESHES} meshes did not meet the error estimate`);
   }
@@ -134,7 +136,8 @@ export class Refinement {
     const problem = new Transcription(new Layout(this.scenario, legs, this.prices, guess.speedAt), this.forces);
     const tolerance = TOLERANCE * Math.min(this.settings.coarseness, 30);
     const attempt = (from: Guess, barrier: number): Solution => {
-      const solution = minimise(problem, pack(problem, from), { tolerance, barrier });
+      const maxIterations = Math.min(MOST_ITERATIONS, this.settings.mostIterations - this.iterations);
+      const solution = minimise(problem, pack(problem, from), { tolerance, barrier, maxIterations });
       this.iterations += solution.iterations;
       return solution;
     };

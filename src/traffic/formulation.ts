@@ -14,6 +14,8 @@ export interface Watched extends Separation {
 export interface Question {
   readonly trains: readonly PlannedTrain[];
   readonly orders: Orders;
+  /** Lets only these trains move, and holds the others at the times of a solution. */
+  readonly focus?: { readonly movers: ReadonlySet<PlannedTrain>; readonly others: Solution };
   /** Encounters whose order the program chooses, with the range of each. */
   readonly open?: ReadonlyMap<Encounter, Range>;
   /** Makes the times at stops whole multiples of the rounding, or holds them at those of an earlier solution. */
@@ -90,7 +92,7 @@ export class Formulation {
     this.extraBuffer = program.addVariable(-weights.buffer, 0, weights.buffer > 0 ? MOST_EXTRA_BUFFER : 0);
     this.occupation = program.addVariable(weights.occupation);
     this.shifts = fleet.trains.map(() => program.addVariable(0, -Infinity));
-    for (const train of question.trains) this.addTrain(train);
+    for (const train of question.focus?.movers ?? question.trains) this.addTrain(train);
     for (const [encounter, [least, most]] of question.open ?? [])
       this.orderVariables.set(encounter, program.addVariable(0, least, most, true));
     this.addMeetingOrder();
@@ -98,7 +100,8 @@ export class Formulation {
   }
 
   read({ values, duals, cost }: Answer): Solution {
-    const [times, prices] = [new Float64Array(this.fleet.markCount), new Float64Array(this.fleet.markCount)];
+    const prices = new Float64Array(this.fleet.markCount);
+    const times = (this.question.focus?.others.times ?? prices).slice();
     const blends = new Map<PlannedLeg, Blend>();
     for (const [leg, { departure, arrival, runs, shares, row }] of this.legs) {
       const used = runs.map((run, i) => [run, values[shares[i]]] as const).filter(([, share]) => share > 1e-9);
@@ -256,10 +259,16 @@ export class Formulation {
 
   private addRow(marks: readonly MarkTerm[], terms: readonly Term[], least: number, most: number): void {
     const all = [...terms];
-    for (const [{ leg, index }, sign] of marks) {
-      const { departure, runs, shares } = this.legs.get(leg) ?? { departure: -1, runs: [], shares: [] };
-      all.push([departure, sign], ...runs.map((run, i): Term => [shares[i], sign * run.times[index]]));
+    let held = 0;
+    for (const [{ id, leg, index }, sign] of marks) {
+      const variables = this.legs.get(leg);
+      if (!variables) held += sign * (this.question.focus?.others.times[id] ?? 0);
+      else
+        all.push(
+          [variables.departure, sign],
+          ...variables.runs.map((run, i): Term => [variables.shares[i], sign * run.times[index]]),
+        );
     }
-    this.markRows.push([this.program.addRow(all, least, most), marks]);
+    this.markRows.push([this.program.addRow(all, least - held, most - held), marks]);
   }
 }

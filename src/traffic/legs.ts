@@ -63,17 +63,31 @@ export class PlannedLeg {
     this.points = untimed({ name: "", points: [leg.origin, ...leg.points] }).points;
   }
 
-  /** Call it once all marks are there. */
+  /** Gives the leg its first runs, among them the one of its timetable. Call it once all marks are there. */
   seed(): void {
     const { fastest } = this.curve;
     const slower = FIRST_SUPPLEMENTS.flatMap(
       (share) => attempt(() => this.curve.runIn(fastest.time * (1 + share))) ?? [],
     );
     this.runs = [fastest, ...slower].map((run) => this.measure(run, true));
+    const { origin, points } = this.leg;
+    const { latest: due } = destinationOf(this.leg);
+    if (origin.departure === undefined || due === undefined) return;
+    const since = (time?: number): number | undefined =>
+      time === undefined ? undefined : time - (origin.departure ?? 0);
+    const windows = new Map(
+      points.map(({ position, earliest, latest }) => [position, { earliest: since(earliest), latest: since(latest) }]),
+    );
+    const plain = points.length === 1 && points[0].earliest === undefined;
+    const timetabled = plain ? attempt(() => this.curve.runIn(due - (origin.departure ?? 0))) : this.drive(windows, {});
+    if (timetabled) this.runs.push(this.measure(timetabled, true));
   }
 
   /** The best run under these demands, or the one that misses their windows least. None if the solver fails. */
-  drive(demands: ReadonlyMap<number, Demand>, options: Pick<OptimiseOptions, "start" | "coarseness">): Run | undefined {
+  drive(
+    demands: ReadonlyMap<number, Demand>,
+    options: Pick<OptimiseOptions, "start" | "coarseness" | "mostIterations">,
+  ): Run | undefined {
     const byPosition = new Map(this.points.map((point) => [point.position, point]));
     for (const [position, { earliest, latest }] of demands) {
       const window = { earliest: earliest === undefined ? undefined : Math.min(earliest, latest ?? Infinity), latest };
@@ -112,7 +126,17 @@ export class PlannedLeg {
       places[index] = place;
       times[index] = path.arrivalAt(place) + (moves ? (head - place) / Math.max(1, path.speedAt(place)) : 0);
     }
-    return { ...run, energy: (this.objective === "net" ? run.netEnergy : run.wheelEnergy) / KWH, times, places, exact };
+    const { wheelEnergy, netEnergy, optimum } = run;
+    return {
+      wheelEnergy,
+      netEnergy,
+      path,
+      optimum,
+      energy: (this.objective === "net" ? run.netEnergy : run.wheelEnergy) / KWH,
+      times,
+      places,
+      exact,
+    };
   }
 }
 

@@ -58,9 +58,9 @@ export class Master {
 
   /** One solve, with the separations watched so far. None if the limits ended a search with whole variables too soon. */
   ask(question: Question, seconds?: number): Solution | undefined {
-    const watched = this.among(question.trains).flatMap((encounter) => [
-      ...(this.watched.get(encounter)?.values() ?? []),
-    ]);
+    const watched = this.among(question.trains)
+      .filter(({ trains }) => trains.some((train) => question.focus?.movers.has(train) ?? true))
+      .flatMap((encounter) => [...(this.watched.get(encounter)?.values() ?? [])]);
     const formulation = new Formulation(this.fleet, question, watched, this.period);
     const hint = new Map<number, number>();
     for (const [encounter, variable] of formulation.orderVariables) {

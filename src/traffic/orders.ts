@@ -1,7 +1,7 @@
 // The discrete choices: who goes first in each encounter, and so where trains meet and overtake.
 import { type Encounter, isRepeat, type Orders } from "./encounters.js";
 import type { PlannedTrain } from "./fleet.js";
-import type { Solution } from "./formulation.js";
+import type { Question, Solution } from "./formulation.js";
 import type { Master } from "./master.js";
 import type { Range } from "./schedule.js";
 
@@ -12,12 +12,15 @@ export const SAME_COST = 2e-4;
 const MOST_TURNS = 2;
 /** Once the time is up, a choice that has to be made still gets this many seconds. */
 const LEAST_SECONDS = 0.2;
+/** While one train of many is fitted in, so many before and after it may move. */
+const NEIGHBOURS = 4;
 
 export interface Choice {
   readonly trains: readonly PlannedTrain[];
   /** The orders so far. Those of encounters that are not free stay. */
   readonly orders: Orders;
   readonly isFree: (encounter: Encounter) => boolean;
+  readonly focus?: Question["focus"];
 }
 
 export function isCheaper(cost: number, than: number): boolean {
@@ -28,7 +31,7 @@ export function isCheaper(cost: number, than: number): boolean {
  * The best orders for the runs found so far. Only encounters that have shown a conflict are put to the solver, so each
  * answer is a lower bound, and settling its orders gives an upper one. It ends when the two meet.
  */
-export function chooseOrders(master: Master, { trains, orders, isFree }: Choice): Solution {
+export function chooseOrders(master: Master, { trains, orders, isFree, focus }: Choice): Solution {
   const encounters = master.among(trains);
   const free = encounters.filter((encounter) => !isRepeat(encounter) && isFree(encounter));
   const kept = new Map(orders);
@@ -48,41 +51,55 @@ export function chooseOrders(master: Master, { trains, orders, isFree }: Choice)
       );
       if (order !== undefined) hinted.set(encounter, order);
     }
-    const bound = master.ask({ trains, orders: hinted, open }, best && Math.max(LEAST_SECONDS, master.secondsLeft()));
-    if (!bound || (best && !isCheaper(bound.cost, best.cost))) break;
+    const bound = master.ask(
+      { trains, orders: hinted, open, focus },
+      best && Math.max(LEAST_SECONDS, master.secondsLeft()),
+    );
+    if (!bound || (best && !focus && !isCheaper(bound.cost, best.cost))) break;
     master.complete(bound, encounters);
     const short = master.watchShort(bound, encounters);
     // A conflict that is solved in one place tends to come back in the next.
     for (const encounter of free)
       if (short.some(({ trains: pair }) => pair.every((train, i) => train === encounter.trains[i])))
         master.watchBothSides(encounter, bound);
-    const solution = master.settle({ trains, orders: bound.orders });
-    if (!best || solution.cost < best.cost) best = solution;
-    if (!isCheaper(bound.cost, best.cost)) break;
+    if (!best || free.some((encounter) => known?.get(encounter) !== bound.orders.get(encounter))) {
+      const solution = master.settle({ trains, orders: bound.orders });
+      if (!best || solution.cost < best.cost) best = solution;
+    }
+    // With a focus the cost leaves out the other trains, and so bounds nothing.
+    if (short.length === 0 || (!focus && !isCheaper(bound.cost, best.cost))) break;
   }
   return best ?? master.settle({ trains, orders });
 }
 
-/** Takes the trains in turn by their departure, and fits each among those before, whose orders stay. */
+function byDeparture({ fleet }: Master): PlannedTrain[] {
+  return fleet.trains.toSorted((a, b) => a.duties[0].departure[0] - b.duties[0].departure[0]);
+}
+
+/** Chooses the orders of one train of a queue with all the others, whose own orders stay. */
+function fitIn(master: Master, queue: readonly PlannedTrain[], place: number, others: Solution): Solution {
+  const movers = new Set(queue.slice(Math.max(0, place - NEIGHBOURS), place + NEIGHBOURS + 1));
+  const isFree = (encounter: Encounter): boolean => encounter.trains.includes(queue[place]);
+  return chooseOrders(master, { trains: queue, orders: others.orders, isFree, focus: { movers, others } });
+}
+
+/** Takes the trains in turn by their departure, and fits each among those before. */
 export function insertTrains(master: Master): Solution {
-  const queue = master.fleet.trains.toSorted((a, b) => a.duties[0].departure[0] - b.duties[0].departure[0]);
+  const queue = byDeparture(master);
   let solution = master.settle({ trains: queue.slice(0, 1), orders: new Map() });
-  for (let count = 2; count <= queue.length; count++) {
-    const isFree = (encounter: Encounter): boolean => encounter.trains.includes(queue[count - 1]);
-    solution = chooseOrders(master, { trains: queue.slice(0, count), orders: solution.orders, isFree });
-  }
+  for (let place = 1; place < queue.length; place++)
+    solution = fitIn(master, queue.slice(0, place + 1), place, solution);
   return solution;
 }
 
 /** Takes out each train that is in another's way, and fits it in again. */
 export function reinsertTrains(master: Master, start: Solution): Solution {
-  const { trains } = master.fleet;
+  const queue = byDeparture(master);
   let solution = start;
-  for (const train of trains) {
-    const { prices, orders } = solution;
-    const bound = train.holds.some(({ claims, clears }) => [...claims, ...clears].some(({ id }) => prices[id] !== 0));
-    if (!bound || (master.secondsLeft() <= 0 && solution.breaches.length === 0)) continue;
-    solution = chooseOrders(master, { trains, orders, isFree: (encounter) => encounter.trains.includes(train) });
+  for (const [place, { holds }] of queue.entries()) {
+    const { prices, breaches } = solution;
+    const bound = holds.some(({ claims, clears }) => [...claims, ...clears].some(({ id }) => prices[id] !== 0));
+    if (bound && (master.secondsLeft() > 0 || breaches.length > 0)) solution = fitIn(master, queue, place, solution);
   }
   return solution;
 }

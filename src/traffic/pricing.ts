@@ -9,7 +9,8 @@ const MOST_ROUNDS = 40;
 const LEAST_GAIN = 1e-4;
 /** It also ends after so many rounds in which the cost has not fallen by that much. */
 const PATIENCE = 4;
-const SEARCH_COARSENESS = 10;
+const SEARCH_COARSENESS = 30;
+const SEARCH_ITERATIONS = 80;
 /** A run stays within this share of its leg's time of the present blend. The share shrinks from round to round. */
 const FIRST_REACH = 0.2;
 const SHRINKING = 0.8;
@@ -83,7 +84,7 @@ export function startOf(leg: PlannedLeg, { shares }: Blend): Run["optimum"] {
 function bestRun(
   leg: PlannedLeg,
   blend: Blend,
-  { prices }: Solution,
+  { prices, breaches }: Solution,
   energyWeight: number,
   reach: number,
 ): Run | undefined {
@@ -97,6 +98,14 @@ function bestRun(
       ) ?? [];
     if (demand) demand.price = (demand.price ?? 0) + prices[id] * KWH;
   }
+  // A train that is paid to lose time brakes for nothing, in any of many ways, and that is slow to solve. So time on
+  // a stretch is at best free, unless a rule cannot be kept otherwise.
+  let [asked, given] = [0, 0];
+  for (const [, demand] of [...demands].sort(([a], [b]) => b - a)) {
+    asked += demand.price ?? 0;
+    demand.price = (breaches.length > 0 ? asked : Math.max(0, asked)) - given;
+    given += demand.price;
+  }
   const dearest = Math.max(...[...demands.values()].map(({ price = 0 }) => Math.abs(price)));
   const divisor = Math.max(energyWeight, dearest / (HIGHEST_PRICE * leg.scenario.train.mass), 1e-9);
   const seconds = Math.max(LEAST_REACH_S, reach * blended(blend, (run) => run.path.arrivalAt(leg.leg.end)));
@@ -104,5 +113,9 @@ function bestRun(
     const time = blended(blend, (run) => run.path.arrivalAt(position));
     Object.assign(demand, { price: (demand.price ?? 0) / divisor, earliest: time - seconds, latest: time + seconds });
   }
-  return leg.drive(demands, { start: startOf(leg, blend), coarseness: SEARCH_COARSENESS });
+  return leg.drive(demands, {
+    start: startOf(leg, blend),
+    coarseness: SEARCH_COARSENESS,
+    mostIterations: SEARCH_ITERATIONS,
+  });
 }

@@ -15,9 +15,21 @@ export interface SolveLimits {
   readonly hint?: ReadonlyMap<number, number>;
 }
 
-/** A limit on nodes, unlike one on time, gives the same answer on every machine. */
-const MOST_NODES = 300;
-const WHOLE_GAP = 1e-4;
+const SETTINGS = {
+  output_flag: false,
+  mip_rel_gap: 1e-4,
+  // A limit on nodes, unlike one on time, gives the same answer on every machine.
+  mip_max_nodes: 300,
+  // These programs are small, and branching solves them sooner than the aids to it would.
+  mip_allow_restart: false,
+  mip_detect_symmetry: false,
+  mip_allow_cut_separation_at_nodes: false,
+  mip_heuristic_run_feasibility_jump: false,
+  mip_heuristic_run_rens: false,
+  mip_heuristic_run_rins: false,
+  mip_heuristic_run_root_reduced_cost: false,
+  mip_pscost_minreliable: 0,
+};
 
 let loaded: Promise<Highs> | undefined;
 
@@ -74,7 +86,7 @@ export class Program {
       integrality: this.whole.includes(1) ? Int32Array.from(this.whole) : undefined,
     });
     try {
-      model.options.set({ output_flag: false, mip_max_nodes: MOST_NODES, mip_rel_gap: WHOLE_GAP });
+      model.options.set(SETTINGS);
       if (seconds !== undefined && seconds < Infinity) model.options.set({ time_limit: seconds });
       if (hint?.size) model.setSolution({ indices: [...hint.keys()], values: [...hint.values()] });
       model.run();

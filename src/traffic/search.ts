@@ -9,6 +9,8 @@ import { realise } from "./realise.js";
 const FEW_TRAINS = 6;
 const MOST_ALTERNATIVES = 8;
 const MOST_PASSES = 3;
+/** Among many trains, a pass is worth repeating only if it saved this share of the cost. */
+const WORTH_A_PASS = 0.02;
 
 /** The best plan for the given orders. It has breaches if there is none. */
 export function planOrders(master: Master, orders: Orders): Solution {
@@ -31,7 +33,7 @@ export function search(master: Master): Solution {
   consider(few ? chooseOrders(master, { trains, orders: new Map(), isFree: () => true }) : insertTrains(master));
   for (let pass = 0, before = Infinity; pass < MOST_PASSES && hasTime() && isCheaper(cheapest().cost, before); pass++) {
     const best = cheapest();
-    before = best.cost;
+    before = best.cost - (few ? 0 : WORTH_A_PASS * Math.abs(best.cost));
     // The runs so far were found for these orders, so other orders look dearer than they are until they get their own.
     const others = few ? alternativesTo(master, best).slice(0, MOST_ALTERNATIVES) : [reinsertTrains(master, best)];
     for (const other of others) if (hasTime()) consider(other);

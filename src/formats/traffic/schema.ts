@@ -12,10 +12,9 @@ const trainSchema = serviceSchema.extend({
   aim: aim.optional(),
   priority: z.number().min(0.001).max(1000).optional().describe("Scales the weight of its delay"),
   maxDwellS: seconds.optional(),
-  startSpeedKmh: z.number().positive().max(1000).optional().describe("For a train that passes its first call"),
 });
 
-const bufferSchema = z.object({
+const interferenceSchema = z.object({
   chance: z.number().min(1e-4).max(0.5).optional().describe("Sizes the buffer for this chance of interference"),
   timingNoise: z
     .object({
@@ -48,7 +47,7 @@ export const trafficSchema = lineSchema.extend({
   loops: z.array(place).max(1000).optional().describe("Stations on single track at which trains can meet"),
   headwayS: seconds.optional(),
   bufferS: seconds.optional(),
-  interference: bufferSchema.optional(),
+  interference: interferenceSchema.optional(),
   aim: aim.optional(),
   maxDwellS: seconds.optional(),
   adjust: z
@@ -71,4 +70,3 @@ export const trafficSchema = lineSchema.extend({
 });
 
 export type TrafficFile = z.output<typeof trafficSchema>;
-export type TrafficEntry = z.output<typeof trainSchema>;

@@ -1,12 +1,11 @@
 import { joinStretches, postAt, roundPosition } from "../../model/direction.js";
-import { KMH } from "../../model/units.js";
 import { blocksOf } from "../../timetable/blocking.js";
-import type { LineTimetable, Service } from "../../timetable/timetable.js";
+import type { LineTimetable } from "../../timetable/timetable.js";
 import { DEFAULT_WEIGHTS, type Span, type Traffic, type TrafficService } from "../../traffic/traffic.js";
 import { signallingOf } from "../line/services.js";
-import { type Notes, quoted } from "../notes.js";
+import type { Notes } from "../notes.js";
 import { locate } from "../route.js";
-import type { TrafficEntry, TrafficFile } from "./schema.js";
+import type { TrafficFile } from "./schema.js";
 
 /** Under moving block, a station reaches this many metres more than the longest train to either side of its stop. */
 const STATION_ROOM = 20;
@@ -48,10 +47,16 @@ export function trafficOf(file: TrafficFile, timetable: LineTimetable, notes: No
   );
 
   const delayed = file.trains?.some((entry) => entry.delayS);
-  const defaults = { aim: file.aim ?? (delayed ? "delay-recovery" : "on-time"), maxDwellS: file.maxDwellS } as const;
-  const services = timetable.services.map((service, i) =>
-    serviceOf(service, { ...defaults, ...defined(file.trains?.[i]) }, notes),
-  );
+  const services = timetable.services.map((service, i): TrafficService => {
+    const { delayS = 0, priority = 1, aim = file.aim, maxDwellS = file.maxDwellS } = file.trains?.[i] ?? {};
+    return {
+      ...service,
+      delay: delayS,
+      priority,
+      aim: aim ?? (delayed ? "delay-recovery" : "on-time"),
+      maxDwell: maxDwellS,
+    };
+  });
   const { chance, timingNoise } = file.interference ?? {};
   const { adjust } = file;
   const traffic: Traffic = {
@@ -85,27 +90,6 @@ export function trafficOf(file: TrafficFile, timetable: LineTimetable, notes: No
   };
   notes.settle();
   return traffic;
-}
-
-function serviceOf(
-  service: Service,
-  entry: Partial<TrafficEntry> & Pick<TrafficService, "aim">,
-  notes: Notes,
-): TrafficService {
-  const { aim, delayS = 0, priority = 1, maxDwellS, startSpeedKmh } = entry;
-  let { journey } = service.scenario;
-  if (startSpeedKmh !== undefined) {
-    if (journey.points[0].stop)
-      notes.fail(
-        `train ${quoted(service.name)}: it starts from a stop, so it has no startSpeedKmh; give its first call a "pass" time`,
-      );
-    const speed = startSpeedKmh * KMH;
-    journey = {
-      ...journey,
-      points: journey.points.with(0, { ...journey.points[0], minSpeed: speed, maxSpeed: speed }),
-    };
-  }
-  return { ...service, scenario: { ...service.scenario, journey }, delay: delayS, aim, priority, maxDwell: maxDwellS };
 }
 
 /** An empty value in a file leaves the default. */

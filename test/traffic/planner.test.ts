@@ -1,0 +1,99 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { loadTraffic } from "#built/app/traffic/load.js";
+import { optimise } from "#built/src/baseline/optimise.js";
+import { reverseTrack } from "#built/src/model/direction.js";
+import { assertDrivable } from "#built/src/simulation/feasibility.js";
+import { envelopesOf } from "#built/src/traffic/envelopes.js";
+import { makePlan, masterOf } from "#built/src/traffic/plan.js";
+import { planOrders } from "#built/src/traffic/search.js";
+import { summarise } from "#built/src/traffic/summary.js";
+import { scratchFolder } from "../support/cli.js";
+import { stop } from "../support/scenarios.js";
+import { randomScenario } from "./scenarios.mjs";
+import { example, LINE, planned, serviceOf, trafficOf } from "./support.js";
+
+const folder = scratchFolder();
+/** The fastest run takes 340 s. */
+const run = (departure, due) => [stop(0, { departure }), stop(6000, { latest: due })];
+const against = { track: reverseTrack(LINE), reversed: true };
+const single = { singleTrack: [{ from: 0, to: 6000 }] };
+
+describe("the planner", () => {
+  test("gives a train that meets no other the baseline's optimum", async () => {
+    const traffic = await example("timetable");
+    const services = [traffic.services[1]];
+    const { wheelKWh } = await planned({ ...traffic, services, adjustment: undefined });
+    expect(wheelKWh / (optimise(services[0].scenario).wheelEnergy / 3.6e6)).toBeCloseTo(1, 3);
+  });
+
+  test("lets an opposing train leave when the first has arrived and the route is set", async () => {
+    const services = [serviceOf("A", run(0, 340)), serviceOf("B", run(100, 440), against)];
+    const { trains } = await planned(trafficOf(services, single));
+    expect(trains[1].departureS).toBeCloseTo(340 + 20, 0);
+    expect(trains[1].delayS).toBeCloseTo(260, 0);
+  });
+
+  test("sends the train with the higher priority first", async () => {
+    const services = [serviceOf("A", run(0, 340)), serviceOf("B", run(100, 440), { ...against, priority: 3 })];
+    const { trains } = await planned(trafficOf(services, single));
+    expect(trains.map((train) => Math.round(train.departureS))).toEqual([460, 100]);
+  });
+
+  test("names the trains and the place when no plan keeps both on time", async () => {
+    const onTime = { aim: "on-time" };
+    const services = [serviceOf("A", run(0, 350), onTime), serviceOf("B", run(100, 450), { ...against, ...onTime })];
+    await expect(makePlan(trafficOf(services, single))).rejects.toThrow(
+      /B has to wait for A on the single track between 6000 m and 0 m.*B misses its time at 0 m by 250\.\d s/s,
+    );
+  });
+
+  test("measures the occupation of a cycle in both directions", async () => {
+    const services = [serviceOf("A", run(0, 340)), serviceOf("B", run(500, 840), against)];
+    const { occupationS, leastBufferS } = await planned(trafficOf(services, { ...single, cycle: 900 }));
+    expect(occupationS).toBeCloseTo(2 * 360, -0.5);
+    expect(leastBufferS).toBeCloseTo(40, -0.5);
+  });
+
+  test("returns a valid plan when it has no time at all, and says so", async () => {
+    const traffic = await loadTraffic(
+      randomScenario(folder, 1, { trains: 7, stations: 3, single: true, moving: false }),
+    );
+    expect(await planned(traffic, { timeLimitS: 0 })).toMatchObject({ conflicts: [], timeLimitReached: true });
+  });
+
+  test("keeps random trains apart, to their departures and dwells, and within envelopes that can be driven", async () => {
+    const property = fc.asyncProperty(fc.nat(), async (seed) => {
+      const traffic = await loadTraffic(randomScenario(folder, seed));
+      const plan = await makePlan(traffic);
+      const { conflicts, trains } = await summarise(plan);
+      expect(conflicts).toEqual([]);
+      traffic.services.forEach(({ scenario: { journey }, delay }, i) => {
+        journey.points.slice(0, -1).forEach(({ departure, minDwell = 0 }, k) => {
+          const { arrivalS = -Infinity, departureS } = trains[i].calls[k];
+          expect(departureS).toBeGreaterThan(Math.max(departure + (k === 0 ? delay : 0), arrivalS + minDwell) - 0.02);
+        });
+      });
+      for (const { scenario } of envelopesOf(plan)) assertDrivable(scenario);
+    });
+    await fc.assert(property, { numRuns: 6, seed: 1, endOnFailure: true });
+  });
+
+  test.each([
+    ["meetings", 3, { trains: 2, stations: 4, single: true }],
+    ["meetings and orders", 11, { trains: 3, stations: 3, single: true }],
+    ["orders and overtakings", 37, { trains: 2, stations: 4, single: false, interval: 60 }],
+  ])("chooses the %s that trying all finds best", async (_, seed, options) => {
+    const traffic = await loadTraffic(randomScenario(folder, seed, { ...options, moving: false }));
+    const master = await masterOf(traffic);
+    const { encounters } = master;
+    const costs = Array.from({ length: 2 ** encounters.length }, (_, bits) => {
+      const orders = new Map(encounters.map((encounter, i) => [encounter, (bits >> i) & 1]));
+      // Orders that are minutes from possible are not worth a search for runs.
+      const { breaches } = master.settle({ trains: master.fleet.trains, orders });
+      return breaches.some(({ seconds }) => seconds > 120) ? Infinity : planOrders(master, orders).cost;
+    });
+    expect(costs.filter(Number.isFinite).length).toBeGreaterThan(1);
+    expect((await makePlan(traffic)).solution.cost / Math.min(...costs)).toBeCloseTo(1, 2.7);
+  });
+});
