@@ -247,7 +247,7 @@ export class Formulation {
 
   private addRule(marks: MarkTerm[], terms: Term[], [least, most]: Range, breach: WithoutSeconds<Breach>): void {
     // A timetable gives way before two trains do, so that a message can say which time cannot be kept.
-    const price = BREACH_FACTOR * this.scale * ("separation" in breach ? 2 : 1);
+    const price = BREACH_FACTOR * this.scale * ("separation" in breach ? 10 : 1);
     const slacks = [least > -Infinity ? 1 : 0, most < Infinity ? -1 : 0].flatMap((sign): Term[] => {
       if (sign === 0) return [];
       const slack = this.program.addVariable(price);

@@ -10,9 +10,17 @@ interface Bounds {
   readonly latest: Float64Array;
 }
 
+/** A run, and the most seconds by which it misses a bound. */
+interface Judged {
+  readonly run: Run;
+  readonly miss: number;
+}
+
 /** Seconds by which a run may miss a bound. */
 const MISS = 0.008;
 const MOST_TRIES = 10;
+/** Several times what a run takes, unless its windows can only just be met. */
+const MOST_ITERATIONS = 200;
 /** Each try adds a window for the worst miss in each of so many parts of the leg. */
 const PARTS = 8;
 
@@ -67,20 +75,18 @@ function boundsOf(master: Master, solution: Solution): Bounds {
 }
 
 /** Starts from the bounds that have a price, and adds those that the run then misses. */
-function realRun(leg: PlannedLeg, solution: Solution, bounds: Bounds): { run: Run; miss: number } {
+function realRun(leg: PlannedLeg, solution: Solution, bounds: Bounds): Judged {
   const blend = solution.blends.get(leg) as Blend;
   /** Positive if the run is late at a mark, and negative if early. */
   const missAt = (run: Run, { id, index }: Mark): number => {
     const time = blend.departure + run.times[index];
     return Math.max(0, time - bounds.latest[id]) - Math.max(0, bounds.earliest[id] - time);
   };
-  const judged = (run: Run): { run: Run; miss: number } => {
+  const judged = (run: Run): Judged => {
     return { run, miss: leg.marks.reduce((worst, mark) => Math.max(worst, Math.abs(missAt(run, mark))), 0) };
   };
-  let best = leg.runs
-    .filter((run) => run.exact)
-    .map(judged)
-    .reduce((a, b) => (isBetter(b, a) ? b : a));
+  const bestOf = (runs: readonly Run[]): Judged => runs.map(judged).reduce((a, b) => (isBetter(b, a) ? b : a));
+  let best = bestOf(leg.runs.filter((run) => run.exact));
   if (best.miss <= MISS && best.run.energy <= blended(blend, (run) => run.energy) + 1e-6) return best;
 
   const demands = new Map<number, Demand>();
@@ -102,8 +108,8 @@ function realRun(leg: PlannedLeg, solution: Solution, bounds: Bounds): { run: Ru
     );
   }
   for (let tries = 0, start = startOf(leg, blend), asked = ""; tries < MOST_TRIES; tries++) {
-    const run = leg.drive(demands, { start });
-    if (!run) break;
+    const run = leg.drive(demands, { start, mostIterations: MOST_ITERATIONS });
+    if (!run) return bestOf([best.run, ...leg.runs]);
     const tried = judged(run);
     if (isBetter(tried, best)) best = tried;
     if (tried.miss <= MISS) break;
@@ -125,6 +131,6 @@ function realRun(leg: PlannedLeg, solution: Solution, bounds: Bounds): { run: Ru
   return best;
 }
 
-function isBetter(one: { run: Run; miss: number }, other: { run: Run; miss: number }): boolean {
+function isBetter(one: Judged, other: Judged): boolean {
   return one.miss <= MISS && other.miss <= MISS ? one.run.energy < other.run.energy : one.miss < other.miss;
 }

@@ -75,8 +75,8 @@ describe("trains on their own tables", () => {
 
   test("are checked by signals less, and use less energy, when they are planned together", async () => {
     const traffic = await pair(
-      { supplementPercent: 60, delayS: 60, aim: "energy-saving" },
-      { departure: 200, supplementPercent: 10 },
+      { supplementPercent: 60, delayS: 10 },
+      { departure: 150, supplementPercent: 10 },
       { bufferS: 5 },
     );
     const { simulation } = await planTraffic(traffic, { simulate: true, runs: 10, threads: 1 });
