@@ -13,7 +13,8 @@ import {
   type Visitor,
 } from "./encounters.js";
 import type { Fleet, PlannedTrain } from "./fleet.js";
-import { Formulation, type Question, type Solution, type Watched } from "./formulation.js";
+import { Formulation } from "./formulation.js";
+import type { Question, Solution, Watched } from "./solution.js";
 
 /** Seconds by which a separation may be short before the program has to hold it. */
 const UNSEEN = 0.005;

@@ -1,9 +1,9 @@
 // The discrete choices: who goes first in each encounter, and so where trains meet and overtake.
 import { type Encounter, isRepeat, type Orders } from "./encounters.js";
 import type { PlannedTrain } from "./fleet.js";
-import type { Question, Solution } from "./formulation.js";
 import type { Master } from "./master.js";
 import type { Range } from "./schedule.js";
+import type { Question, Solution } from "./solution.js";
 
 const MOST_ROUNDS = 12;
 /** Costs within this share are the same. */

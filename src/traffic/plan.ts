@@ -2,12 +2,12 @@ import { InfeasibleError } from "../model/errors.js";
 import type { Objective } from "../model/scenario.js";
 import type { TrainPath } from "../timetable/train-path.js";
 import { Fleet, type PlannedTrain } from "./fleet.js";
-import type { Blend, Solution } from "./formulation.js";
 import type { PlannedLeg, Run } from "./legs.js";
 import { Master } from "./master.js";
 import { describeStretch, placeName } from "./places.js";
 import { loadSolver } from "./program.js";
 import { search } from "./search.js";
+import type { Blend, Solution } from "./solution.js";
 import type { Traffic } from "./traffic.js";
 
 export interface PlanOptions {
@@ -76,7 +76,7 @@ function explain(master: Master, solution: Solution): string {
     if (!("train" in breach)) return [];
     const { service, duties } = breach.train;
     const place = placeName(service.scenario.track, duties[breach.duty].point);
-    return `${service.name} misses its ${breach.rule} at ${place} by ${breach.seconds.toFixed(1)} s`;
+    return `${service.name} misses its ${breach.name} at ${place} by ${breach.seconds.toFixed(1)} s`;
   });
   const causes = master.encounters.flatMap((encounter) => {
     let dearest = { price: 0, text: "" };

@@ -1,8 +1,8 @@
 // Column generation: the master's prices on time tell each leg which run would lower the cost, and the baseline finds it.
 import { KWH } from "../model/units.js";
-import type { Blend, Question, Solution } from "./formulation.js";
 import type { Demand, PlannedLeg, Run } from "./legs.js";
 import type { Master } from "./master.js";
+import type { Blend, Question, Solution } from "./solution.js";
 
 const MOST_ROUNDS = 40;
 /** The search ends when new runs promise less than this share of the energy. */

@@ -31,6 +31,14 @@ const SETTINGS = {
   mip_pscost_minreliable: 0,
 };
 
+const UNTIL_ANSWERED = {
+  mip_max_nodes: 1e9,
+  mip_max_improving_sols: 1,
+  mip_heuristic_run_feasibility_jump: true,
+  mip_heuristic_run_rens: true,
+};
+const FEASIBLE = 2;
+
 let loaded: Promise<Highs> | undefined;
 
 export function loadSolver(): Promise<Highs> {
@@ -71,7 +79,7 @@ export class Program {
     return this.rowLower.push(lower) - 1;
   }
 
-  /** The best answer found within the limits, if any. */
+  /** The best answer found within the limits. Without a limit on time it goes on until it has one. */
   solve(highs: Highs, { seconds, hint }: SolveLimits = {}): Answer | undefined {
     const { costs, starts, indices, values, rowLower, rowUpper } = this;
     const size = { numCols: costs.length, numRows: rowLower.length };
@@ -90,8 +98,12 @@ export class Program {
       if (seconds !== undefined && seconds < Infinity) model.options.set({ time_limit: seconds });
       if (hint?.size) model.setSolution({ indices: [...hint.keys()], values: [...hint.values()] });
       model.run();
-      const feasible = 2;
-      if (Number(model.info.get("primal_solution_status")) !== feasible) return undefined;
+      const answered = (): boolean => Number(model.info.get("primal_solution_status")) === FEASIBLE;
+      if (!answered() && seconds === undefined) {
+        model.options.set(UNTIL_ANSWERED);
+        model.run();
+      }
+      if (!answered()) return undefined;
       const { colValue, rowDual } = model.getSolution();
       return { values: colValue, duals: rowDual, cost: model.getObjectiveValue() };
     } finally {

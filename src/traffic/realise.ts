@@ -1,8 +1,9 @@
 // A blend of runs is not a run. Each leg gets the real run of least energy within its share of every gap.
-import type { Blend, Question, Solution } from "./formulation.js";
+
 import type { Demand, Mark, PlannedLeg, Run } from "./legs.js";
 import type { Master } from "./master.js";
 import { blended, improveRuns, startOf } from "./pricing.js";
+import type { Blend, Question, Solution } from "./solution.js";
 
 /** By the id of a mark, on the clock of all trains. */
 interface Bounds {

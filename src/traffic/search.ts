@@ -1,9 +1,9 @@
 import type { Orders } from "./encounters.js";
-import type { Solution } from "./formulation.js";
 import type { Master } from "./master.js";
 import { alternativesTo, chooseOrders, insertTrains, isCheaper, reinsertTrains } from "./orders.js";
 import { improveRuns } from "./pricing.js";
 import { realise } from "./realise.js";
+import type { Solution } from "./solution.js";
 
 /** Up to this many trains, all orders are chosen at once. */
 const FEW_TRAINS = 6;
