@@ -143,3 +143,11 @@ describeWithShared("optimise on TTOBench", () => {
     expect(solved).toBeGreaterThanOrEqual(256);
   });
 });
+
+it("treats a price on the last timing point as a price on running time, and hurries to a priced point on the way", () => {
+  const train = { resistance: { r0: 2000, r1: 0, r2: 20 } };
+  const scenario = plainScenario({ length: 4000, train, points: [stop(0), pass(2000), stop(4000)] });
+  const timeAt = (point, options) => optimise(scenario, options).passages[point].time;
+  expect(timeAt(2, { timePrice: 1e5, passingPrices: [0, 0, 2e5] })).toBeCloseTo(timeAt(2, { timePrice: 3e5 }), 1);
+  expect(timeAt(1, { timePrice: 1e5, passingPrices: [0, 1e6, 0] })).toBeLessThan(timeAt(1, { timePrice: 1e5 }) - 5);
+});
