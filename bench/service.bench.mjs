@@ -29,9 +29,13 @@ for (const [advisor, train] = [new Advisor(tables), new SimulatedTrain(scenario)
   train.runUntil(time + 1, advisor.advise(position, speed, time));
 }
 
-// On request the server's process collects its garbage and says what is left.
-const probe = `process.on("message", () => { gc(); const m = process.memoryUsage(); process.send(m.heapUsed + m.external) })`;
-const flags = ["--expose-gc", "--import", `data:text/javascript,${probe}`];
+// On request the server's process collects its garbage and says what is left. Buffers are freed some time later.
+const probe = `process.on("message", async () => {
+  for (let i = 0; i < 3; i++) { gc(); await new Promise((resolve) => setTimeout(resolve, 300)); }
+  const { heapUsed, external } = process.memoryUsage();
+  process.send(heapUsed + external);
+})`;
+const flags = ["--expose-gc", "--import", `data:text/javascript,${encodeURIComponent(probe)}`];
 const server = spawn(process.execPath, [...flags, CLI, "serve", folder, "--port", "0", "--rate", "1000", "--json"], {
   env: { ...process.env, COASTLINE_TOKEN: "" },
   stdio: ["ignore", "pipe", "inherit", "ipc"],

@@ -11,7 +11,8 @@ import type { FullAdvice, Outlook, PlannedState } from "./full-advice.js";
 import { assertCanStop, assertServes, Guidance } from "./guidance.js";
 import { Platform } from "./platform.js";
 import { Punctuality, passageOf } from "./punctuality.js";
-import { type Sample, shownSpeedOf } from "./trial-run.js";
+import type { Sample } from "./samples.js";
+import { shownSpeedOf } from "./trial-run.js";
 
 /** A train may be this much, in m/s, over its protection curve before that is reported. */
 const OVERSPEED = 0.3;
@@ -128,10 +129,11 @@ export class Advisor {
   /** The run expected from about here to the next stop. */
   plan(): PlannedState[] {
     if (!this.started && !this.fresh) this.replan();
-    const { run, cursor } = this.forecast;
-    return run.samples
-      .slice(cursor, run.count)
-      .map(({ position, speed, time, regime, speedLimit }) => ({ position, speed, time, regime, speedLimit }));
+    const { samples, cursor } = this.forecast;
+    return Array.from({ length: samples.count - cursor }, (_, i) => {
+      const { position, speed, time, regime, speedLimit } = samples.at(cursor + i);
+      return { position, speed, time, regime, speedLimit };
+    });
   }
 
   private get started(): boolean {

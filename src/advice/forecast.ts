@@ -5,7 +5,8 @@ import { Situation } from "../selector/driver.js";
 import type { Pilot } from "../selector/pilot.js";
 import type { RouteLeg } from "../selector/route.js";
 import type { RegimeChange } from "./full-advice.js";
-import { type Sample, TrialRun } from "./trial-run.js";
+import { type Sample, Samples } from "./samples.js";
+import { TrialRun } from "./trial-run.js";
 
 /** A forecast is made afresh at this age in seconds; sooner if the train strays or a change is near; at once if it strays far. */
 const OLDEST = 15;
@@ -33,7 +34,7 @@ function kindOf(regime: Regime): Regime {
 
 /** The run to expect if the advice is followed. It is kept between calls for as long as the train keeps to it. */
 export class Forecast {
-  readonly run = new TrialRun();
+  readonly samples = new Samples();
   /** By point of the journey, for those ahead. */
   readonly expected: number[] = [];
   /** The forecast at the place or time last sought. */
@@ -45,15 +46,16 @@ export class Forecast {
   /** The samples at which a regime begins. */
   private changes: number[] = [];
   private readonly later = new WeakMap<RouteLeg, LaterLeg>();
-  private laterTraction = 0;
-  private laterRegeneration = 0;
+  /** From the start of the forecast to the end of the journey. */
+  private tractionWork = 0;
+  private regeneratedWork = 0;
 
   get tractionToGo(): number {
-    return this.run.last.tractionWork - this.here.tractionWork + this.laterTraction;
+    return this.tractionWork - this.here.tractionWork;
   }
 
   get regenerationToGo(): number {
-    return this.run.last.regeneratedWork - this.here.regeneratedWork + this.laterRegeneration;
+    return this.regeneratedWork - this.here.regeneratedWork;
   }
 
   /** Brings the forecast up to the pilot's last fix. `time` is that of the fix, or of leaving if the train waits. */
@@ -62,7 +64,7 @@ export class Forecast {
     if (now.leg === this.leg && kindOf(now.regime) === this.regime) {
       this.seek("position", now.position);
       const { here } = this;
-      const age = Math.abs(time - this.run.samples[0].time);
+      const age = Math.abs(time - this.samples.at(0).time);
       const [late, fast] = [Math.abs(time - here.time), Math.abs(now.speed - here.speed)];
       const strayed =
         late > STRAYED.time + now.positionSd ||
@@ -77,8 +79,9 @@ export class Forecast {
 
   renew(pilot: Pilot, journey: Journey, time: number): void {
     const { now } = pilot;
-    const { run } = this;
+    const run = scratch;
     run.drive(pilot, now, time, true);
+    this.samples.keep(run.samples, run.count);
     this.leg = now.leg;
     this.regime = kindOf(now.regime);
     this.changes = [];
@@ -88,7 +91,8 @@ export class Forecast {
     this.cursor = 0;
     this.seek("position", now.position);
     this.expect(now.leg, run.pointTimes, 0);
-    this.laterTraction = this.laterRegeneration = 0;
+    this.tractionWork = run.last.tractionWork;
+    this.regeneratedWork = run.last.regeneratedWork;
     const { legs } = pilot.route;
     for (let i = legs.indexOf(now.leg) + 1; i < legs.length; i++) {
       const origin = legs[i].leg.firstIndex - 1;
@@ -112,8 +116,8 @@ export class Forecast {
     // A train that is late passes on any further delay; one in time absorbs it.
     const late = (known.pointTimes.at(-1) as number) > latest[leg.lastPoint];
     this.expect(leg, known.pointTimes, late ? departure - known.departure : 0);
-    this.laterTraction += known.tractionWork;
-    this.laterRegeneration += known.regeneratedWork;
+    this.tractionWork += known.tractionWork;
+    this.regeneratedWork += known.regeneratedWork;
   }
 
   private expect({ leg }: RouteLeg, times: readonly number[], shift: number): void {
@@ -124,12 +128,12 @@ export class Forecast {
 
   /** Sets `here`. Between two samples the acceleration is taken as constant. */
   seek(key: "position" | "time", value: number): void {
-    const { samples, count } = this.run;
+    const { samples } = this;
     let i = this.cursor;
-    while (i > 0 && samples[i][key] > value) i--;
-    while (i < count - 2 && samples[i + 1][key] <= value) i++;
+    while (i > 0 && samples.at(i)[key] > value) i--;
+    while (i < samples.count - 2 && samples.at(i + 1)[key] <= value) i++;
     this.cursor = i;
-    const [from, to] = [samples[i], samples[i + 1]];
+    const [from, to] = [samples.at(i), samples.at(i + 1)];
     const share = to[key] > from[key] ? Math.min(Math.max((value - from[key]) / (to[key] - from[key]), 0), 1) : 0;
     const speed =
       key === "time"
@@ -147,11 +151,13 @@ export class Forecast {
 
   /** The first change from `regime` at or after `here`. One that is overdue is 0 m away. */
   nextChange(regime: Regime): RegimeChange | undefined {
-    const { changes, here, cursor } = this;
-    const { samples } = this.run;
+    const { changes, here, cursor, samples } = this;
     for (let c = 0; c < changes.length; c++) {
-      const start = samples[changes[c]];
-      if (c + 1 < changes.length && (changes[c + 1] <= cursor || samples[changes[c + 1]].time - start.time < BRIEFEST))
+      const start = samples.at(changes[c]);
+      if (
+        c + 1 < changes.length &&
+        (changes[c + 1] <= cursor || samples.at(changes[c + 1]).time - start.time < BRIEFEST)
+      )
         continue;
       if (kindOf(start.regime) === kindOf(regime)) continue;
       return {

@@ -5,24 +5,12 @@ import { speedOf } from "../model/units.js";
 import { Situation } from "../selector/driver.js";
 import type { Pilot } from "../selector/pilot.js";
 import { brakeIfDue } from "../selector/protection.js";
+import type { Sample } from "./samples.js";
 
 /** For so many seconds the steps are as long as the train's between two fixes. Then they grow by a share of the distance. */
 const STEP = { seconds: 30, least: 10, share: 0.2 };
 /** Below this speed, in m/s, a step takes so long that it is integrated in parts. */
 const SLOW = 6;
-
-/** The state at one place of a trial run, with the advice that holds from there. Work is counted from its start. */
-export interface Sample {
-  position: number;
-  speed: number;
-  time: number;
-  tractionWork: number;
-  regeneratedWork: number;
-  regime: Regime;
-  targetSpeed: number;
-  shownSpeed: number;
-  speedLimit: number;
-}
 
 export function shownSpeedOf({ leg, index, stage, targetSpeed }: Situation, protecting: boolean): number {
   return protecting ? Math.min(leg.brakeTargets[index], stage.speedLimit) : targetSpeed;
