@@ -38,9 +38,9 @@ export function chartSvg(chart: Chart, width: number): string {
   };
 
   const [xMarks, yMarks] = [visible(chart.x.landmarks, xDomain, longest), visible(chart.y.landmarks, yDomain, longest)];
-  // A label near either end is moved inwards, so that it is not cut off.
+  // A label near either end is moved inwards, with room for wide letters, so that it is not cut off.
   const xLabels = xMarks.map(({ at, label }) => {
-    const half = (textWidth(label) / 2 - MARGIN.right) * resolution.x;
+    const half = (0.6 * textWidth(label) - MARGIN.right / 2) * resolution.x;
     return { at: Math.min(Math.max(at, xDomain[0] + half), xDomain[1] - half), label };
   });
   const rule = { strokeOpacity: 0.35, strokeDasharray: "2 3" };
