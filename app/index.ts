@@ -33,6 +33,8 @@ export { type HeadwayOptions, type HeadwayStudy, headway } from "../src/timetabl
 export type { Learner } from "../src/timetable/learner.js";
 export { type ParetoOptions, pareto, type TradeOff } from "../src/timetable/pareto.js";
 export type { LineTimetable } from "../src/timetable/timetable.js";
+export type { TrafficResult } from "../src/traffic/study.js";
+export type { Traffic } from "../src/traffic/traffic.js";
 export { type LearnOptions, type LearnResult, learn } from "../training/learn.js";
 export { loadLogs } from "./calibration.js";
 export { type CheckReport, checkScenario } from "./check.js";
@@ -41,10 +43,17 @@ export { type JobOptions, type JobResult, runJob } from "./job/job.js";
 export { loadScenario, loadUncertainty, type ScenarioFiles } from "./load.js";
 export type { PolicyReportOptions } from "./report/policy-report.js";
 export type { Contender } from "./report/study.js";
+export type { ServeOptions, Server } from "./service/server.js";
 export { compareSignalPolicies, loadSignalling, type SignalOptions, type SignalStudy } from "./signals.js";
 export { runStudy, type StudyOptions, type StudyResult } from "./study/study.js";
 export { loadTables } from "./tables-file.js";
 export { loadTimetable, type TimetableOptions } from "./timetable/load.js";
+export { loadTraffic } from "./traffic/load.js";
+export { planTraffic, type TrafficOptions } from "./traffic/plan.js";
+
+/** Starts the advice service. The web framework is loaded only when this is called. */
+export const serve: typeof import("./service/server.js").serve = async (...given) =>
+  (await import("./service/server.js")).serve(...given);
 
 /** Sets policies side by side in one page. The plotting library is loaded only when this is called. */
 export const writePolicyReport: typeof import("./report/policy-report.js").writePolicyReport = async (...given) =>

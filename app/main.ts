@@ -1,12 +1,17 @@
 #!/usr/bin/env node
-import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InfeasibleError, InputError } from "../src/model/errors.js";
 import { showProgress } from "./output.js";
 
-// Command modules declare flags only and import their work when they run, so that each command starts quickly.
-const COMMANDS = new URL("commands/", import.meta.url);
+// In the order of the help. Each module declares its flags and imports its work when it runs, so that a command starts quickly.
+const COMMANDS = [
+  ["demo", "learn", "lookup", "simulate", "inspect", "fastest", "baseline", "validate"],
+  ["check", "convert"],
+  ["advise", "serve", "signals"],
+  ["job", "worker", "study", "calibrate"],
+  ["pareto", "allocate", "headway", "envelope", "traffic"],
+].flat();
 
 function exitStatus(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
@@ -20,9 +25,8 @@ function exitStatus(error: unknown): number {
 
 const { version, description } = createRequire(import.meta.url)("coastline/package.json");
 const program = new Command("coastline").description(description).version(version).exitOverride();
-const modules = readdirSync(COMMANDS).filter((file) => file.endsWith(".js"));
-for (const { register } of await Promise.all(modules.map((file) => import(new URL(file, COMMANDS).href))))
-  register(program);
+const wanted = COMMANDS.includes(process.argv[2]) ? [process.argv[2]] : COMMANDS;
+for (const { register } of await Promise.all(wanted.map((name) => import(`./commands/${name}.js`)))) register(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>

@@ -1,41 +1,15 @@
-import { departureAfter, type Journey, startTime } from "../model/journey.js";
+import { dueTimesFrom } from "../model/deadlines.js";
+import type { Journey } from "../model/journey.js";
 import type { Route } from "../selector/route.js";
 import type { Windows } from "../selector/windows.js";
 import { paceOf } from "./pace.js";
 
-/**
- * The time to drive to at each point of a journey on this route, by the trainer's rule: a stop's latest arrival, brought
- * forward if a later bound needs it, or else its share of the slack. No stop is hurried to only to wait there.
- */
+/** The time to drive to at each point of a journey on this route. */
 export function dueTimes(journey: Journey, { legs, dynamics }: Route): number[] {
-  const { points } = journey;
-  const last = points.length - 1;
-  const running = [0];
-  for (const leg of legs)
-    running.push(...paceOf(leg, dynamics).pointTimes.map((time, i, times) => time - (times[i - 1] ?? 0)));
-  const dwell = (i: number): number => (points[i].stop ? (points[i].minDwell ?? 0) : 0);
-
-  // From the end back: the last time at each point that meets every bound, and the running time up to the one that sets it.
-  const limit = points.map(() => points[last].latest ?? points[last].earliest ?? Infinity);
-  const runningAfter = points.map(() => 0);
-  for (let i = last - 1; i > 0; i--) {
-    const needed = limit[i + 1] - running[i + 1] - dwell(i);
-    limit[i] = Math.min(points[i].latest ?? Infinity, needed);
-    runningAfter[i] = limit[i] < needed ? 0 : running[i + 1] + runningAfter[i + 1];
-  }
-
-  const dues = points.map((point) => point.latest ?? Infinity);
-  let leaving = startTime(journey);
-  for (const leg of legs) {
-    const i = leg.lastPoint;
-    const { earliest = -Infinity, latest, departure = -Infinity } = points[i];
-    const own = paceOf(leg, dynamics).pointTimes.at(-1) as number;
-    const shared = leaving + own + ((limit[i] - leaving - own) * own) / (own + runningAfter[i]);
-    const useful = Math.max(earliest, departure - dwell(i));
-    dues[i] = Math.min(Math.max(Math.min(latest ?? shared, limit[i]), useful), dues[i]);
-    leaving = departureAfter(points[i], dues[i]);
-  }
-  return dues;
+  const running = legs.flatMap((leg) =>
+    paceOf(leg, dynamics).pointTimes.map((time, i, times) => time - (times[i - 1] ?? 0)),
+  );
+  return dueTimesFrom(journey, [0, ...running]);
 }
 
 /**

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { lineSchema } from "./line/schema.js";
+import { trafficSchema } from "./traffic/schema.js";
 import { journeySchema } from "./ttobench/journey.js";
 import { trackSchema } from "./ttobench/track.js";
 import { trainSchema } from "./ttobench/train.js";
@@ -13,6 +14,7 @@ export function jsonSchemas(): Record<string, unknown> {
     journey: journeySchema,
     uncertainty: uncertaintySchema,
     timetable: lineSchema,
+    traffic: trafficSchema,
   };
   return Object.fromEntries(
     Object.entries(schemas).map(([name, schema]) => [

@@ -78,7 +78,7 @@ export function readSheetTimetable(sheets: readonly Sheet[], wanted: readonly st
     const marked =
       passings[row] !== undefined || PASSES.test(arrivalTexts[row] ?? "") || PASSES.test(departureTexts[row] ?? "");
     const stop = flag ? !NO.test(flag) : !marked && !ticked && !minSpeeds[row];
-    if (stop && !timed && row > 0)
+    if (stop && !flag && !timed && row > 0)
       notes.warn(`${place} has no time, and is taken as a stop; write "pass" for a point that is passed`);
     const arrival = arrivals[row] ?? passings[row] ?? times[row];
     const bounds = {
