@@ -94,7 +94,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   const manifest =
     out === undefined
       ? undefined
-      : await writeJob(study.envelopes, out, { uncertainty: flags.uncertainty ?? "symmetric", objective });
+      : await writeJob(study.envelopes(), out, { uncertainty: flags.uncertainty ?? "symmetric", objective });
   if (flags.report !== undefined) {
     const [{ writeReport }, { trafficPage }] = await Promise.all([
       import("../report/page.js"),

@@ -140,7 +140,9 @@ function sharedSpans({ singleTrack, movingBlock }: Traffic, one: TrafficService,
     });
   });
   const cuts = [...singleTrack, ...sidings.flat()].flatMap(({ from, to }) => [from, to]);
-  const edges = [...new Set([-Number.MAX_SAFE_INTEGER, ...cuts, Number.MAX_SAFE_INTEGER])].sort((a, b) => a - b);
+  const { track } = one.scenario;
+  const [low, high] = [track.stops[0].position, trackEnd(track)].map((at) => postAt(track, at)).sort((a, b) => a - b);
+  const edges = [...new Set([low, ...cuts.filter((post) => post > low && post < high), high])].sort((a, b) => a - b);
   return edges.slice(1).flatMap((to, i) => {
     const holds = (span: Span): boolean => span.from <= edges[i] && span.to >= to;
     const [mine, theirs] = sidings.map((own) => own.find(holds)?.name);

@@ -53,6 +53,10 @@ export function isRepeat({ trains }: Encounter): boolean {
   return trains[0] === trains[1];
 }
 
+export function samePair(one: Encounter, other?: Encounter): boolean {
+  return one.trains.every((train, i) => train === other?.trains[i]);
+}
+
 /** A train is no leader of itself in the same cycle. */
 export function sidesOf(encounter: Encounter): readonly Side[] {
   return isRepeat(encounter) ? [1] : SIDES;

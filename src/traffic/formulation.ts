@@ -1,5 +1,5 @@
 // The rules of the master program: each train's timetable, and the separations between trains.
-import { type Encounter, turnsOf } from "./encounters.js";
+import { type Encounter, samePair, turnsOf } from "./encounters.js";
 import type { Fleet, PlannedTrain } from "./fleet.js";
 import type { PlannedLeg } from "./legs.js";
 import type { Answer } from "./program.js";
@@ -107,7 +107,7 @@ export class Formulation {
   private addMeetingOrder(): void {
     let before: [Encounter, number] | undefined;
     for (const [encounter, variable] of this.orderVariables) {
-      if (encounter.opposing && before?.[0].trains.every((train, i) => train === encounter.trains[i]))
+      if (encounter.opposing && before && samePair(encounter, before[0]))
         this.program.keep(difference(variable, before[1]), [0, Infinity]);
       before = [encounter, variable];
     }

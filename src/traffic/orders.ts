@@ -1,5 +1,5 @@
 // The discrete choices: who goes first in each encounter, and so where trains meet and overtake.
-import { type Encounter, isRepeat, type Orders } from "./encounters.js";
+import { type Encounter, isRepeat, type Orders, samePair } from "./encounters.js";
 import type { PlannedTrain } from "./fleet.js";
 import type { Master } from "./master.js";
 import type { Range } from "./schedule.js";
@@ -60,8 +60,7 @@ export function chooseOrders(master: Master, { trains, orders, isFree, focus }: 
     const short = master.watchShort(bound, encounters);
     // A conflict that is solved in one place tends to come back in the next.
     for (const encounter of free)
-      if (short.some(({ trains: pair }) => pair.every((train, i) => train === encounter.trains[i])))
-        master.watchBothSides(encounter, bound);
+      if (short.some((other) => samePair(encounter, other))) master.watchBothSides(encounter, bound);
     if (!best || free.some((encounter) => known?.get(encounter) !== bound.orders.get(encounter))) {
       const solution = master.settle({ trains, orders: bound.orders });
       if (!best || solution.cost < best.cost) best = solution;
@@ -122,4 +121,22 @@ export function alternativesTo(master: Master, solution: Solution): Solution[] {
     }
   }
   return found.sort((a, b) => a.cost - b.cost);
+}
+
+/** Every way to order the trains that have been in each other's way, or none if there are more than `most`. */
+export function allOrders(master: Master, { orders }: Solution, most: number): Orders[] {
+  if (master.fleet.traffic.cycle !== undefined) return [];
+
+  const watched = master.encounters.filter((encounter) => !isRepeat(encounter) && master.isWatched(encounter));
+  let all = [orders];
+  for (const [i, encounter] of master.encounters.entries()) {
+    if (!watched.some((other) => samePair(encounter, other))) continue;
+    const before = master.encounters[i - 1];
+    all = all.flatMap((each) => {
+      const crossed = encounter.opposing && samePair(encounter, before) && each.get(before) === 1;
+      return (crossed ? [1] : [0, 1]).map((order) => new Map(each).set(encounter, order));
+    });
+    if (all.length > most) return [];
+  }
+  return all;
 }

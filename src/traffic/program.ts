@@ -34,10 +34,12 @@ const SETTINGS = {
 const UNTIL_ANSWERED = {
   mip_max_nodes: 1e9,
   mip_max_improving_sols: 1,
+  mip_feasibility_tolerance: 1e-5,
   mip_heuristic_run_feasibility_jump: true,
   mip_heuristic_run_rens: true,
 };
 const FEASIBLE = 2;
+const FAILED = -1;
 
 let loaded: Promise<Highs> | undefined;
 
@@ -81,6 +83,13 @@ export class Program {
 
   /** The best answer found within the limits. Without a limit on time it goes on until it has one. */
   solve(highs: Highs, { seconds, hint }: SolveLimits = {}): Answer | undefined {
+    const timed = seconds !== undefined && seconds < Infinity ? { time_limit: seconds } : {};
+    const first = this.attempt(highs, timed, hint);
+    if (first || seconds !== undefined) return first;
+    return this.attempt(highs, UNTIL_ANSWERED) ?? this.attempt(highs, { ...UNTIL_ANSWERED, presolve: "off" });
+  }
+
+  private attempt(highs: Highs, settings: object, hint?: SolveLimits["hint"]): Answer | undefined {
     const { costs, starts, indices, values, rowLower, rowUpper } = this;
     const size = { numCols: costs.length, numRows: rowLower.length };
     const model = highs.createModel({
@@ -94,16 +103,11 @@ export class Program {
       integrality: this.whole.includes(1) ? Int32Array.from(this.whole) : undefined,
     });
     try {
-      model.options.set(SETTINGS);
-      if (seconds !== undefined && seconds < Infinity) model.options.set({ time_limit: seconds });
+      model.options.set({ ...SETTINGS, ...settings });
       if (hint?.size) model.setSolution({ indices: [...hint.keys()], values: [...hint.values()] });
-      model.run();
-      const answered = (): boolean => Number(model.info.get("primal_solution_status")) === FEASIBLE;
-      if (!answered() && seconds === undefined) {
-        model.options.set(UNTIL_ANSWERED);
-        model.run();
-      }
-      if (!answered()) return undefined;
+      // HiGHS reports an error if rounding leaves its answer just outside a row. That is no answer, and no more.
+      if (model.raw.run().status === FAILED || Number(model.info.get("primal_solution_status")) !== FEASIBLE)
+        return undefined;
       const { colValue, rowDual } = model.getSolution();
       return { values: colValue, duals: rowDual, cost: model.getObjectiveValue() };
     } finally {

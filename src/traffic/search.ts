@@ -1,6 +1,6 @@
 import type { Orders } from "./encounters.js";
 import type { Master } from "./master.js";
-import { alternativesTo, chooseOrders, insertTrains, isCheaper, reinsertTrains } from "./orders.js";
+import { allOrders, alternativesTo, chooseOrders, insertTrains, isCheaper, reinsertTrains } from "./orders.js";
 import { improveRuns } from "./pricing.js";
 import { realise } from "./realise.js";
 import type { Solution } from "./solution.js";
@@ -9,6 +9,10 @@ import type { Solution } from "./solution.js";
 const FEW_TRAINS = 6;
 const MOST_ALTERNATIVES = 8;
 const MOST_PASSES = 3;
+/** Up to this many orders, each one is given runs of its own, unless it is this many seconds from possible or this many times too dear. */
+const FEW_ORDERS = 32;
+const HOPELESS_S = 120;
+const HOPELESS_FACTOR = 3;
 /** Among many trains, a pass is worth repeating only if it saved this share of the cost. */
 const WORTH_A_PASS = 0.02;
 
@@ -37,6 +41,18 @@ export function search(master: Master): Solution {
     // The runs so far were found for these orders, so other orders look dearer than they are until they get their own.
     const others = few ? alternativesTo(master, best).slice(0, MOST_ALTERNATIVES) : [reinsertTrains(master, best)];
     for (const other of others) if (hasTime()) consider(other);
+  }
+
+  // Some orders work only with runs that no other has asked for, such as slowing down to meet without a stop.
+  for (const orders of few ? allOrders(master, cheapest(), FEW_ORDERS) : []) {
+    if (!hasTime()) break;
+    const other = master.settle({ trains, orders });
+    const { breaches, cost } = other;
+    const hopeful =
+      breaches.length > 0
+        ? breaches.every(({ seconds }) => seconds < HOPELESS_S)
+        : cost < HOPELESS_FACTOR * Math.abs(cheapest().cost);
+    if (hopeful) consider(other);
   }
 
   let plan: Solution | undefined;

@@ -42,7 +42,7 @@ export interface TrafficStudy {
   readonly result: TrafficResult;
   readonly plan: Plan;
   /** Each train with the journey to learn its tables from. */
-  readonly envelopes: readonly Service[];
+  readonly envelopes: () => Service[];
 }
 
 const MOST_RUNS = 1_000_000;
@@ -94,5 +94,5 @@ export async function studyTraffic(
       ? await simulateTraffic(made, { uncertainty: law, learn, runs: runs ?? SIMULATED_RUNS, seed, aspects })
       : undefined,
   };
-  return { result, plan: made, envelopes: envelopesOf(made, law) };
+  return { result, plan: made, envelopes: () => envelopesOf(made, law) };
 }

@@ -38,6 +38,12 @@ describe("the conflict check", () => {
     expect(conflictsAt(headway - 0.5, changes)).toMatchObject([{ trains: ["A", "B"] }]);
   });
 
+  test("asks for no headway between trains that start from different platforms", () => {
+    const ahead = serviceOf("A", [pass(0, { minSpeed: 20 }), pass(500)], { platforms: [{ position: 0, name: "2" }] });
+    const traffic = trafficOf([ahead, through("B")], { headway: 180 });
+    expect(findConflicts(traffic, [steady(0), steady(100)])).toEqual([]);
+  });
+
   test("sees a train run into the first of the next cycle", () => {
     expect(conflictsAt(200, { cycle: 325 })).toEqual([]);
     expect(conflictsAt(200, { cycle: 324 })).toMatchObject([{ trains: ["B", "A"] }]);
