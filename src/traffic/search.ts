@@ -10,7 +10,7 @@ const FEW_TRAINS = 6;
 const MOST_ALTERNATIVES = 8;
 const MOST_PASSES = 3;
 /** Up to this many orders, each one is given runs of its own, unless it is this many seconds from possible or this many times too dear. */
-const FEW_ORDERS = 32;
+const FEW_ORDERS = 64;
 const HOPELESS_S = 120;
 const HOPELESS_FACTOR = 3;
 /** Among many trains, a pass is worth repeating only if it saved this share of the cost. */

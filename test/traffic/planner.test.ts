@@ -82,7 +82,7 @@ describe("the planner", () => {
   test.each([
     ["meetings", 3, { trains: 2, stations: 4, single: true }],
 
-    ["meeting of two trains without a stop", 311, { trains: 3, stations: 3, interval: 80 }],
+    ["meetings and orders", 11, { trains: 3, stations: 3, single: true }],
     ["orders and overtakings", 37, { trains: 2, stations: 4, single: false, interval: 60 }],
   ])("chooses the %s that trying all finds best", async (_, seed, options) => {
     const traffic = await loadTraffic(randomScenario(folder, seed, { ...options, moving: false }));
