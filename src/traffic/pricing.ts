@@ -18,6 +18,8 @@ const LEAST_REACH_S = 2;
 /** W/kg. At this price a train is as fast as it can be, and higher ones only slow the solver. */
 const HIGHEST_PRICE = 1000;
 const MOST_IDLE = 6;
+/** Up to this many trains on single track get the slower search for runs that lose time to meet without a stop. */
+const FEW_TO_MEET = 4;
 /** Orders are given up when even this many times the promised gain would not beat the best plan. */
 const BENEFIT_OF_DOUBT = 3;
 
@@ -29,7 +31,8 @@ export function energyOf({ blends }: Solution): number {
 
 /** Adds runs until the cost under the question's orders no longer falls, or clearly will not fall below `toBeat`. */
 export function improveRuns(master: Master, question: Question, toBeat = Infinity): Solution {
-  const { weights } = master.fleet.traffic;
+  const { weights, singleTrack } = master.fleet.traffic;
+  const fewMeet = singleTrack.length > 0 && question.trains.length <= FEW_TO_MEET;
   const fruitless = new Map<PlannedLeg, string>();
   let solution = master.settle(question);
   for (let round = 0, stalled = 0, reach = FIRST_REACH; round < MOST_ROUNDS && stalled < PATIENCE; round++) {
@@ -42,7 +45,7 @@ export function improveRuns(master: Master, question: Question, toBeat = Infinit
         .join();
       if (leg.pinned || fruitless.get(leg) === asked) continue;
       forgetIdle(leg, blend);
-      const run = bestRun(leg, blend, solution, weights.energy, reach);
+      const run = bestRun(leg, blend, solution, weights.energy, reach, fewMeet || solution.breaches.length > 0);
       const cost =
         run &&
         leg.marks.reduce(
@@ -84,9 +87,10 @@ export function startOf(leg: PlannedLeg, { shares }: Blend): Run["optimum"] {
 function bestRun(
   leg: PlannedLeg,
   blend: Blend,
-  { prices, breaches }: Solution,
+  { prices }: Solution,
   energyWeight: number,
   reach: number,
+  mayLoseTime: boolean,
 ): Run | undefined {
   const demands = new Map<number, Demand>([[leg.leg.end, {}]]);
   for (const { id, index } of leg.marks) {
@@ -99,11 +103,11 @@ function bestRun(
     if (demand) demand.price = (demand.price ?? 0) + prices[id] * KWH;
   }
   // A train that is paid to lose time brakes for nothing, in any of many ways, and that is slow to solve. So time on
-  // a stretch is at best free, unless a rule cannot be kept otherwise.
+  // a stretch is at best free, unless `mayLoseTime`.
   let [asked, given] = [0, 0];
   for (const [, demand] of [...demands].sort(([a], [b]) => b - a)) {
     asked += demand.price ?? 0;
-    demand.price = (breaches.length > 0 ? asked : Math.max(0, asked)) - given;
+    demand.price = (mayLoseTime ? asked : Math.max(0, asked)) - given;
     given += demand.price;
   }
   const dearest = Math.max(...[...demands.values()].map(({ price = 0 }) => Math.abs(price)));
