@@ -1,7 +1,6 @@
-import ziggurat from "@stdlib/random-base-improved-ziggurat";
-import mt19937 from "@stdlib/random-base-mt19937";
 import seedrandom from "seedrandom";
 import { exponentialQuantile, type Law } from "../model/law.js";
+import { mt19937, ziggurat } from "./generators.js";
 
 export interface Random {
   /** From 0 up to, but not including, 1. */
