@@ -26,11 +26,10 @@ export class Pool {
   constructor(threads?: number) {
     this.threads = wholeOption("threads", threads ?? Math.min(availableParallelism(), 8), 1, MAX_THREADS);
     if (this.threads === 1) return;
-    // The runs make only short-lived garbage, and a nursery that fits the processor's cache is quicker.
     const size = {
       minThreads: this.threads,
       maxThreads: this.threads,
-      resourceLimits: { maxYoungGenerationSizeMb: 2 },
+      resourceLimits: { maxYoungGenerationSizeMb: 8 },
     };
     this.piscina = import("piscina").then(({ Piscina }) => new Piscina({ ...size, recordTiming: false }));
   }
