@@ -8,7 +8,7 @@ const AT_TOP = 0.9997;
  * The plan counts on a day this many standard deviations lighter. Time lost to a heavy day can be made up once the day
  * is known, but energy spent on a light one is gone. The guard takes no such credit.
  */
-const OPTIMISM = 0.5;
+const OPTIMISM = 0.25;
 
 /** Reads time tables at one place of a leg, for one lasting resistance, linearly between their nodes. */
 export class TableReader {
