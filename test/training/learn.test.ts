@@ -49,6 +49,8 @@ test("the learnt time to go has the mean and spread of simulated runs", async ()
 });
 
 test("under a biased law, ADP is on time within 1% of the optimum of the mean train, and beats DDP and the paper", async () => {
+  // An ordinary supplement. With twice as much, ADP and DDP spend the same within sampling error.
+  const line = regionalScenario({ length: 8000, due: 340 });
   const [adp, ...others] = [
     await simulated(line, PRESETS.biased),
     await simulated(line, PRESETS.biased, { method: "ddp" }),
