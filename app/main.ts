@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InfeasibleError, InputError } from "../src/model/errors.js";
-import { showProgress } from "./output.js";
+import { showProgress } from "./cli/output.js";
 
 // In the order of the help. Each module declares its flags and imports its work when it runs, so that a command starts quickly.
 const COMMANDS = [
@@ -26,7 +26,8 @@ function exitStatus(error: unknown): number {
 const { version, description } = createRequire(import.meta.url)("coastline/package.json");
 const program = new Command("coastline").description(description).version(version).exitOverride();
 const wanted = COMMANDS.includes(process.argv[2]) ? [process.argv[2]] : COMMANDS;
-for (const { register } of await Promise.all(wanted.map((name) => import(`./commands/${name}.js`)))) register(program);
+for (const { register } of await Promise.all(wanted.map((name) => import(`./cli/commands/${name}.js`))))
+  register(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>

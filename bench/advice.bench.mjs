@@ -1,12 +1,12 @@
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { learn, loadScenario, loadUncertainty } from "../dist/app/index.js";
-import { SimulatedTrain } from "../dist/src/advice/simulated-train.js";
 import { baseline } from "../dist/src/baseline/baseline.js";
-import { Advisor } from "../dist/src/selector/index.js";
+import { Advisor } from "../dist/src/onboard/index.js";
+import { driveRun } from "../dist/src/run/run.js";
+import { SimulatedTrain } from "../dist/src/run/simulated-train.js";
 import { Draws } from "../dist/src/simulation/draws.js";
 import { randomStream } from "../dist/src/simulation/random.js";
-import { driveRun } from "../dist/src/simulation/run.js";
 import { courseUnder } from "../dist/src/simulation/trials.js";
 import { median, ROOT, report } from "./measure.mjs";
 
@@ -62,7 +62,7 @@ const newLimit = (i) => ({ restrictions: [{ from: 20_000, to: 21_000, speed: 15 
 report("a new restriction, until the advice keeps to it", timeChanges(50, newLimit), "ms");
 
 const bundling = { bundle: true, minify: true, format: "esm", platform: "browser", write: false };
-const { outputFiles } = await build({ entryPoints: [`${ROOT}dist/src/selector/index.js`], ...bundling });
+const { outputFiles } = await build({ entryPoints: [`${ROOT}dist/src/onboard/index.js`], ...bundling });
 const gzipped = gzipSync(outputFiles[0].contents, { level: 9 }).length;
 report("coastline/selector for a browser, gzipped", gzipped / 1000, "kB", { most: 30 });
 

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { loadScenario } from "#built/app/load.js";
+import { loadScenario } from "#built/app/files/load.js";
 import { optimise } from "#built/src/baseline/optimise.js";
 import { median, ROOT, report, timeCommand } from "./measure.mjs";
 

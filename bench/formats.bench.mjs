@@ -1,7 +1,7 @@
 // Reads a 2,000 km line in each format: the time for 100,000 rows, and how it grows with ten times the rows.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { loadScenario } from "#built/app/load.js";
+import { loadScenario } from "#built/app/files/load.js";
 import { workbook } from "../test/formats/workbook.mjs";
 import { median, ROOT, report, scratchFolder } from "./measure.mjs";
 

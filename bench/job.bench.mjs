@@ -92,7 +92,7 @@ else {
 /** The whole job over a local Redis, with a worker that answers at once with a table file of the median size. */
 async function timeWithoutLearning() {
   const [{ Worker }, { connect, QUEUE_NAME, toText }, { pack }] = await Promise.all(
-    ["bullmq", "../dist/training/farm/redis.js", "../dist/training/farm/messages.js"].map((name) => import(name)),
+    ["bullmq", "../dist/batch/queue/redis.js", "../dist/batch/queue/messages.js"].map((name) => import(name)),
   );
   const index = JSON.parse(readFileSync(join(out, "index.json"), "utf8"));
   const { file, validation } = index.entries.toSorted((a, b) => a.bytes - b.bytes)[PATHS >> 1];

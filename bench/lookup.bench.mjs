@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeTables, Selector } from "coastline/selector";
-import { buildCourse } from "../dist/src/simulation/course.js";
+import { buildCourse } from "../dist/src/run/course.js";
 import { driveRuns } from "../dist/src/simulation/trials.js";
 import { intercity } from "./intercity.mjs";
 import { median, ROOT, report, scratchFolder, timeCommand } from "./measure.mjs";
@@ -43,23 +43,25 @@ function replay(tables, states, timings) {
   return timings;
 }
 
-for (const law of ["symmetric", "weather"]) {
+for (const distribution of ["symmetric", "weather"]) {
   const file = join(scratchFolder(), "bench.tables");
-  timeCommand(["learn", ...intercity(), "--uncertainty", law, "--out", file], 1);
+  timeCommand(["learn", ...intercity(), "--uncertainty", distribution, "--out", file], 1);
   const open = () => Number(execFileSync(process.execPath, ["--input-type=module", "-e", OPEN, file], { cwd: ROOT }));
-  report(`${law}: read, open and first lookup`, median(Array.from({ length: 7 }, open)), "ms", { most: 30 });
+  report(`${distribution}: read, open and first lookup`, median(Array.from({ length: 7 }, open)), "ms", { most: 30 });
 
   const tables = decodeTables(readFileSync(file));
   const runs = statesOf(tables);
   const began = performance.now();
   for (let round = 0; round < ROUNDS; round++) for (const states of runs) replay(tables, states);
   const lookups = ROUNDS * runs.reduce((sum, states) => sum + states.length / 3, 0);
-  report(`${law}: mean lookup`, (1000 * (performance.now() - began)) / lookups, "µs", { most: 1 });
+  report(`${distribution}: mean lookup`, (1000 * (performance.now() - began)) / lookups, "µs", { most: 1 });
 
   const timed = () =>
     Float64Array.from(
       runs.flatMap((states) => [...replay(tables, states, new Float64Array(states.length / 3))]),
     ).sort();
   const timings = [timed(), timed()][1];
-  report(`${law}: 99.9% of lookups within`, 1000 * timings[Math.floor(0.999 * timings.length)], "µs", { most: 20 });
+  report(`${distribution}: 99.9% of lookups within`, 1000 * timings[Math.floor(0.999 * timings.length)], "µs", {
+    most: 20,
+  });
 }

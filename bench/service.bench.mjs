@@ -8,8 +8,8 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import WebSocket from "ws";
 import { learn, loadScenario, loadUncertainty } from "../dist/app/index.js";
-import { SimulatedTrain } from "../dist/src/advice/simulated-train.js";
-import { Advisor } from "../dist/src/selector/index.js";
+import { Advisor } from "../dist/src/onboard/index.js";
+import { SimulatedTrain } from "../dist/src/run/simulated-train.js";
 import { CLI, ROOT, report, scratchFolder } from "./measure.mjs";
 
 const TRAINS = 1000;

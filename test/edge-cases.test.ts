@@ -1,7 +1,7 @@
 // Small runs with closed-form answers, of kinds that trip train-run tools. The train and line are those of `plainScenario`.
 import { describe, expect, test } from "vitest";
 import { InfeasibleError } from "../src/model/errors.js";
-import { fastest } from "../src/simulation/fastest.js";
+import { fastest } from "../src/run/fastest.js";
 import { driveCalm, learnt } from "./support/driving.js";
 import { pass, plainScenario, stop } from "./support/scenarios.js";
 

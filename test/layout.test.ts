@@ -1,35 +1,87 @@
-// Holds the rules on who may import whom.
+// Holds the order of the folders, as docs/architecture.md draws it.
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "./support/cli.js";
 
-/** Every import of the source under a folder, as "file -> target", with relative targets given from the root. */
-function importsUnder(folder) {
-  const files = readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => name.endsWith(".ts"));
-  const imports = files.flatMap((name) => {
-    const file = join(ROOT, folder, name);
-    return [...readFileSync(file, "utf8").matchAll(/(?:from |import\(|import )"([^"]+)"/g)].map(([, target]) => ({
-      file: join(folder, name),
-      target: target.startsWith(".") ? relative(ROOT, join(dirname(file), target)).replaceAll(sep, "/") : target,
-    }));
-  });
-  expect(imports.length).toBeGreaterThan(0);
-  return imports;
-}
+/** A folder imports only from itself and from those before it. The entries of `app` come last. */
+const ORDER = [
+  "src/numerics",
+  "src/model",
+  "src/signalling",
+  "src/run",
+  "src/tables",
+  "src/onboard/estimation",
+  "src/onboard/core",
+  "src/onboard/advisory",
+  "src/onboard/index.ts",
+  "src/simulation",
+  "src/baseline",
+  "src/calibration",
+  "src/planning/timetable",
+  "src/planning/capacity",
+  "src/planning/green-wave",
+  "src/planning/traffic",
+  "src/formats",
+  "training/adp",
+  "training/paper",
+  "training",
+  "batch/queue",
+  "batch/job",
+  "batch/study",
+  "batch/worker.ts",
+  "app/files",
+  "app/report",
+  "app/service",
+  "app/display",
+  "app/cli",
+  "app/index.ts",
+  "app/main.ts",
+];
 
-test.each([
-  ["src/model", /^src\/model\//],
-  ["src/tables", /^(src\/(model|tables)\/|msgpackr\/|crc-32$)/],
-  ["src/selector", /^src\/(model|tables|selector|advice)\//],
-  ["src/baseline/solver", /^src\/baseline\/solver\//],
-])("%s imports only %s", (folder, allowed) => {
-  expect(importsUnder(folder).filter(({ target }) => !allowed.test(target))).toEqual([]);
+const fromRoot = (path) => relative(ROOT, path).replaceAll(sep, "/");
+const rankOf = (file) => ORDER.findIndex((folder) => file === folder || file.startsWith(`${folder}/`));
+
+const files = ["src", "training", "batch", "app"].flatMap((folder) =>
+  readdirSync(join(ROOT, folder), { recursive: true })
+    .filter((name) => name.endsWith(".ts"))
+    .map((name) => fromRoot(join(ROOT, folder, name))),
+);
+const imports = files.flatMap((file) =>
+  [...readFileSync(join(ROOT, file), "utf8").matchAll(/(?:\bfrom |import\(|^import )"([^"]+)"/gm)].map(([, target]) => {
+    const own = target.startsWith(".");
+    return { file, own, target: own ? fromRoot(join(ROOT, dirname(file), target)).replace(/\.js$/, ".ts") : target };
+  }),
+);
+const importsWhere = (holds) => imports.filter(holds).map(({ file, target }) => `${file} -> ${target}`);
+
+test("every source file has a place in the order", () => {
+  expect(imports.length).toBeGreaterThan(files.length);
+  expect(files.filter((file) => rankOf(file) < 0)).toEqual([]);
 });
 
-test.each([
-  ["src", /^(training\/|app\/|node:(fs|child_process|net|http))/],
-  ["training", /^app\//],
-])("%s never imports %s", (folder, barred) => {
-  expect(importsUnder(folder).filter(({ target }) => barred.test(target))).toEqual([]);
+test("no folder imports from a later one", () => {
+  expect(importsWhere(({ file, own, target }) => own && rankOf(target) > rankOf(file))).toEqual([]);
+});
+
+test("no files import each other in a cycle", () => {
+  // Files that import nothing that is left are taken away, until none is left or a cycle remains.
+  let left = imports.filter(({ own }) => own);
+  for (let before = Infinity; left.length < before; ) {
+    before = left.length;
+    const [importing, imported] = [new Set(left.map(({ file }) => file)), new Set(left.map(({ target }) => target))];
+    left = left.filter(({ file, target }) => importing.has(target) && imported.has(file));
+  }
+  expect(left.map(({ file, target }) => `${file} -> ${target}`)).toEqual([]);
+});
+
+test("the library reads no files and opens no connections", () => {
+  const barred = /^node:(fs|child_process|net|http)/;
+  expect(importsWhere(({ file, target }) => file.startsWith("src/") && barred.test(target))).toEqual([]);
+});
+
+test("what runs on board needs only the two packages that open a table file", () => {
+  const onBoard = (file) => rankOf(file) <= ORDER.indexOf("src/onboard/index.ts");
+  const allowed = /^(msgpackr\/|crc-32$)/;
+  expect(importsWhere(({ file, own, target }) => onBoard(file) && !own && !allowed.test(target))).toEqual([]);
 });

@@ -1,14 +1,14 @@
 import { choiceOption, numberOption, wholeOption } from "../src/model/options.js";
 import type { Objective, Scenario } from "../src/model/scenario.js";
 import { isCertain, type Uncertainty } from "../src/model/uncertainty.js";
-import { buildCourse } from "../src/simulation/course.js";
-import { assertDrivable, relaxWindows, type WindowChange } from "../src/simulation/feasibility.js";
-import { Study } from "../src/simulation/monte-carlo.js";
+import { buildCourse } from "../src/run/course.js";
+import { assertDrivable, relaxWindows, type WindowChange } from "../src/run/feasibility.js";
+import { MonteCarlo } from "../src/simulation/monte-carlo.js";
 import type { Summary } from "../src/simulation/summary.js";
+import { type Pool, withPool } from "../src/simulation/threads/pool.js";
 import { decodeTables } from "../src/tables/decode.js";
 import { encodeTables } from "../src/tables/encode.js";
 import { METHODS, type Method, type Tables } from "../src/tables/tables.js";
-import { type Pool, withPool } from "../src/threads/pool.js";
 import { LEARNERS, type Learnt } from "./methods.js";
 import { guardMarginFor, missesRisk, riskWarnings, unavoidableRisk } from "./risk.js";
 
@@ -43,7 +43,7 @@ const MOST_FASTEST_RUNS = 3000;
 const WIDENING = 1.5;
 const MOST_WIDENINGS = 2;
 
-/** Learns the tables for a scenario under a law of uncertainty. Throws an `InfeasibleError` if it cannot be driven. */
+/** Learns the tables for a scenario under a uncertainty model. Throws an `InfeasibleError` if it cannot be driven. */
 export function learn(scenario: Scenario, uncertainty: Uncertainty, options: LearnOptions = {}): Promise<LearnResult> {
   return withPool(options.threads, (pool) => learnOn(pool, scenario, uncertainty, options));
 }
@@ -63,7 +63,7 @@ export async function learnOn(
   if (!options.relax) assertDrivable(given);
   const { scenario, changes: relaxed } = options.relax ? relaxWindows(given) : { scenario: given, changes: [] };
 
-  const study = new Study(pool, scenario, uncertainty);
+  const study = new MonteCarlo(pool, scenario, uncertainty);
   const tablesOf = ({ plan, training }: Learnt): Tables => ({
     scenario,
     uncertainty,
@@ -89,8 +89,8 @@ export async function learnOn(
     seed,
     guardMargin: guardMarginFor(risk, scenario.journey),
     pool,
-    heldOutUnder(law) {
-      const heldOut = new Study(pool, scenario, law);
+    heldOutUnder(distribution) {
+      const heldOut = new MonteCarlo(pool, scenario, distribution);
       const training = { iterations: 0, stopReason: "", curve: [] };
       return (plan) =>
         heldOut.summarise(tablesOf({ plan, training }), {

@@ -1,15 +1,15 @@
 import type { Objective } from "../src/model/scenario.js";
 import { isCertain, QUANTITIES, type Uncertainty } from "../src/model/uncertainty.js";
-import type { Course } from "../src/simulation/course.js";
+import type { Course } from "../src/run/course.js";
 import type { Summary } from "../src/simulation/summary.js";
+import { type Pool, workerAt } from "../src/simulation/threads/pool.js";
+import { share } from "../src/simulation/threads/shared.js";
 import type { LegPlan, Method, Plan, TrainingRecord } from "../src/tables/tables.js";
-import { type Pool, workerAt } from "../src/threads/pool.js";
-import { share } from "../src/threads/shared.js";
-import { dueTimes } from "./deadlines.js";
-import { deviationsOf, lastingSd } from "./deviations.js";
-import { DoublePass, type Transitions } from "./double-pass.js";
+import { dueTimes } from "./adp/deadlines.js";
+import { deviationsOf, lastingSd } from "./adp/deviations.js";
+import { DoublePass, type Transitions } from "./adp/double-pass.js";
+import { onMeanDay, type Problem, poseProblem } from "./adp/problem.js";
 import type { PaperTask } from "./paper/worker.js";
-import { onMeanDay, type Problem, poseProblem } from "./problem.js";
 
 export interface Lesson {
   readonly course: Course;
@@ -36,7 +36,7 @@ const WORTHWHILE_SAVING = 0.001;
 const PAPER_ITERATIONS = 1000;
 const PAPER_WORKER = workerAt<PaperTask, LegPlan>("training/paper/worker.js");
 
-/** Iterates on the mean day, where held-out runs tell most, and then gives the other days as many samples. */
+/** Iterates on mean conditions, where held-out runs tell most, and then gives the other days as many samples. */
 async function learnAdp(lesson: Lesson): Promise<Learnt> {
   const { course, uncertainty, objective, seed, pool } = lesson;
   const problem = poseProblem(course, uncertainty, objective, seed);

@@ -1,14 +1,14 @@
 import normalQuantile from "@stdlib/stats-base-dists-normal-quantile";
 import { describePoint, type Journey, startTime } from "../src/model/journey.js";
-import { normalTail } from "../src/model/normal.js";
 import { TIME_TOLERANCE } from "../src/model/units.js";
-import { Situation } from "../src/selector/driver.js";
-import { LastingEstimator } from "../src/selector/lasting-estimator.js";
-import { routeOf } from "../src/selector/route.js";
-import { Schedule } from "../src/selector/schedule.js";
-import { Windows } from "../src/selector/windows.js";
-import { shareInterval } from "../src/simulation/statistics.js";
+import { normalTail } from "../src/numerics/normal.js";
+import { shareInterval } from "../src/numerics/statistics.js";
+import { Schedule } from "../src/onboard/core/schedule.js";
+import { Windows } from "../src/onboard/core/windows.js";
+import { LastingEstimator } from "../src/onboard/estimation/lasting-estimator.js";
+import { Situation } from "../src/onboard/estimation/situation.js";
 import type { Summary } from "../src/simulation/summary.js";
+import { journeyIndexOf } from "../src/tables/journey-index.js";
 import type { Tables } from "../src/tables/tables.js";
 
 /** A run may touch the guard several times, so each deadline gets only this share of its part of the risk. */
@@ -27,7 +27,7 @@ export function missesRisk(share: number, runs: number, risk: number): boolean {
 
 /** By the tables, and on the safe side: the chance that even full effort from a punctual departure misses a deadline. */
 export function unavoidableRisk(tables: Tables): number {
-  const route = routeOf(tables);
+  const route = journeyIndexOf(tables);
   const estimator = new LastingEstimator(tables.plan.deviations, route.dynamics);
   const windows = new Windows(route);
   const schedule = new Schedule(tables.plan, route.dynamics, windows, estimator);

@@ -1,4 +1,4 @@
-import type { AdviceJson, Frame } from "../../src/advice/wire.js";
+import type { AdviceJson, Frame } from "../../src/onboard/advisory/wire.js";
 import { drawDial } from "./dial.js";
 import { byId, notify, setText } from "./dom.js";
 import { drawLineAhead } from "./line-ahead.js";

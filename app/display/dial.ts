@@ -1,4 +1,4 @@
-import type { Frame } from "../../src/advice/wire.js";
+import type { Frame } from "../../src/onboard/advisory/wire.js";
 import { byId, shape } from "./dom.js";
 import type { Action } from "./words.js";
 

@@ -1,9 +1,9 @@
-import { Advisor } from "../../src/advice/advisor.js";
-import type { Change } from "../../src/advice/change.js";
-import type { FullAdvice } from "../../src/advice/full-advice.js";
-import { SimulatedTrain } from "../../src/advice/simulated-train.js";
-import { adviceJson, type Frame, frameOf, outlookJson } from "../../src/advice/wire.js";
 import { KMH } from "../../src/model/units.js";
+import { Advisor } from "../../src/onboard/advisory/advisor.js";
+import type { Change } from "../../src/onboard/advisory/change.js";
+import type { FullAdvice } from "../../src/onboard/advisory/full-advice.js";
+import { adviceJson, type Frame, frameOf, outlookJson } from "../../src/onboard/advisory/wire.js";
+import { SimulatedTrain } from "../../src/run/simulated-train.js";
 import type { Tables } from "../../src/tables/tables.js";
 import { showFrame } from "./cab.js";
 import { byId, setText } from "./dom.js";

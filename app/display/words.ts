@@ -1,6 +1,6 @@
-import type { AdviceJson, PassageJson } from "../../src/advice/wire.js";
 import { describeClock } from "../../src/model/clock.js";
 import type { Regime } from "../../src/model/dynamics.js";
+import type { AdviceJson, PassageJson } from "../../src/onboard/advisory/wire.js";
 
 export const ACTIONS = {
   power: { word: "Power", symbol: "▲" },

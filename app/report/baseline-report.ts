@@ -3,7 +3,7 @@ import type { TrajectoryRow } from "../../src/baseline/trajectory.js";
 import { describeTime } from "../../src/model/clock.js";
 import { describePoint } from "../../src/model/journey.js";
 import type { Scenario } from "../../src/model/scenario.js";
-import { signed } from "../baseline-text.js";
+import { signed } from "./baseline-text.js";
 import { describeScenario, distanceAxis, KM, speedChart, timeChart } from "./journey-charts.js";
 import { altitudeChart, withRegimes } from "./line-charts.js";
 import type { Layer, Report } from "./report.js";

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { writeWhole } from "../files.js";
+import { writeWhole } from "../files/io.js";
 import { SCRIPT, STYLE, WIDTHS } from "./assets.js";
 import { chartSvg } from "./chart.js";
 import { chartCsv } from "./chart-data.js";

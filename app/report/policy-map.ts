@@ -1,9 +1,9 @@
 import type { Regime } from "../../src/model/dynamics.js";
 import { legsOf } from "../../src/model/journey.js";
 import { limitProfile } from "../../src/model/profiles.js";
-import { intervalAt } from "../../src/model/search.js";
 import { KMH } from "../../src/model/units.js";
-import { Selector } from "../../src/selector/selector.js";
+import { intervalAt } from "../../src/numerics/search.js";
+import { Selector } from "../../src/onboard/core/selector.js";
 import type { Tables } from "../../src/tables/tables.js";
 import { type Curve, distanceAxis, KM } from "./journey-charts.js";
 import { regimeLayers } from "./line-charts.js";

@@ -1,10 +1,10 @@
 import type { Scenario } from "../../src/model/scenario.js";
-import { clearingTimes, showsFrom } from "../../src/signals/blocks.js";
-import { SIGNAL_POLICIES } from "../../src/signals/compare.js";
-import type { SignalStudy } from "../signals.js";
-import { comparisonRows, NO_SAFETY_FUNCTION, POLICY_NAMES, plain } from "../signals-text.js";
+import { SIGNAL_POLICIES } from "../../src/planning/green-wave/compare.js";
+import { clearingTimes, showsFrom } from "../../src/signalling/blocks.js";
+import type { SignalStudy } from "../files/signals.js";
 import { type Curve, describeScenario, KM, speedChart, timeChart } from "./journey-charts.js";
 import type { Box, KeyFigure, Layer, Report } from "./report.js";
+import { comparisonRows, NO_SAFETY_FUNCTION, POLICY_NAMES, plain } from "./signals-text.js";
 
 const STYLES = {
   freeLine: { colour: "ink", dashed: true },

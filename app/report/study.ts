@@ -4,12 +4,12 @@ import type { Optimum } from "../../src/baseline/optimum.js";
 import { ConvergenceError } from "../../src/baseline/refinement.js";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
 import { startTime } from "../../src/model/journey.js";
-import { Study } from "../../src/simulation/monte-carlo.js";
-import type { RunResult } from "../../src/simulation/run.js";
+import type { RunResult } from "../../src/run/run.js";
+import { MonteCarlo } from "../../src/simulation/monte-carlo.js";
 import type { PolicyName, Sampling } from "../../src/simulation/sampling.js";
 import { type Summary, Tally } from "../../src/simulation/summary.js";
+import type { Pool } from "../../src/simulation/threads/pool.js";
 import type { Method, Tables } from "../../src/tables/tables.js";
-import type { Pool } from "../../src/threads/pool.js";
 import { type NominalRun, nominalRun } from "./bands.js";
 import { nthColour } from "./palette.js";
 import type { Colour } from "./report.js";
@@ -50,7 +50,7 @@ export async function driveAll(
   const outcomes: Outcome[] = [];
   for (const { tables, policy = "tables", name, summary } of contenders) {
     const [tally, runs] = [new Tally(tables.scenario.journey), [] as RunResult[]];
-    const study = new Study(pool, tables.scenario, uncertainty);
+    const study = new MonteCarlo(pool, tables.scenario, uncertainty);
     for await (const block of study.blocks(tables, { ...sampling, policy, runs: count })) runs.push(...block);
     for (const run of runs) tally.add(run);
     outcomes.push({
@@ -66,7 +66,7 @@ export async function driveAll(
   return outcomes;
 }
 
-/** The baseline of a train with the study's delay and its law's mean deviations, or the reason why there is none. */
+/** The baseline of a train with the study's delay and its distribution's mean deviations, or the reason why there is none. */
 export function baselineFor({ scenario, objective }: Tables, { delay, uncertainty }: Sampling): Optimum | string {
   const [origin, ...rest] = scenario.journey.points;
   const points = [{ ...origin, departure: startTime(scenario.journey) + delay }, ...rest];

@@ -1,7 +1,7 @@
 import type { Comparison, Validation } from "../../src/baseline/validation.js";
 import type { Tables } from "../../src/tables/tables.js";
-import { signed } from "../baseline-text.js";
-import { percent } from "../output.js";
+import { signed } from "./baseline-text.js";
+import { percent } from "./columns.js";
 import { type PolicyReportOptions, withBenchmarks, writePolicyReport } from "./policy-report.js";
 
 export async function writeValidationReport(
@@ -25,7 +25,7 @@ export async function writeValidationReport(
       ...failures.map((failure) => `Failed: ${failure}.`),
       {
         title: "Validation",
-        note: "Disturbed runs are set beside the baseline of a train that has the law's mean deviations.",
+        note: "Disturbed runs are set beside the baseline of a train that has the distribution's mean deviations.",
         header: ["Case", "Baseline, kWh", "Selector, kWh", "Gap", "Late", "Early"],
         rows: [row("Calm", calm), row("Uncertain", uncertain)],
       },

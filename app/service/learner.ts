@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
 import type { Scenario } from "../../src/model/scenario.js";
+import { workerAt } from "../../src/simulation/threads/pool.js";
 import type { Tables } from "../../src/tables/tables.js";
-import { workerAt } from "../../src/threads/pool.js";
 import type { Lesson } from "./learn-worker.js";
 
 /** Learns tables as `like` were learnt, for another scenario. */

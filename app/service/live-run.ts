@@ -1,7 +1,7 @@
-import { Advisor } from "../../src/advice/advisor.js";
-import { type AdviceJson, adviceJson, type OutlookJson, outlookJson } from "../../src/advice/wire.js";
 import { InputError } from "../../src/model/errors.js";
 import { KMH } from "../../src/model/units.js";
+import { Advisor } from "../../src/onboard/advisory/advisor.js";
+import { type AdviceJson, adviceJson, type OutlookJson, outlookJson } from "../../src/onboard/advisory/wire.js";
 import type { Tables } from "../../src/tables/tables.js";
 import type { Relearn } from "./learner.js";
 import { CHANGE_COST } from "./limits.js";

@@ -1,8 +1,8 @@
 // What a controller sends. The same schemas check it and describe it in OpenAPI.
 import { z } from "zod";
-import { type Change, LONGEST_TIME } from "../../src/advice/change.js";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
 import { KMH } from "../../src/model/units.js";
+import { type Change, LONGEST_TIME } from "../../src/onboard/advisory/change.js";
 
 const id = z
   .union([z.string().max(100), z.number()])

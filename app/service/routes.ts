@@ -4,7 +4,7 @@ import { checked, NEW_RUN } from "./messages.js";
 import type { Metrics } from "./metrics.js";
 import type { Operation } from "./openapi.js";
 import { type Runs, type ServedRun, send } from "./runs.js";
-import type { Shelf } from "./shelf.js";
+import type { TableStore } from "./table-store.js";
 
 export type Request = FastifyRequest<{ Params: { id: string; name: string } }>;
 
@@ -18,7 +18,7 @@ export interface Route extends Operation {
 const STREAM = "/runs/:id/stream";
 const STATUSES = { input: 400, infeasible: 422, refused: 429, internal: 500 };
 
-export function routesOf(shelf: Shelf, runs: Runs, metrics: Metrics): Route[] {
+export function routesOf(tableStore: TableStore, runs: Runs, metrics: Metrics): Route[] {
   return [
     {
       method: "GET",
@@ -27,7 +27,7 @@ export function routesOf(shelf: Shelf, runs: Runs, metrics: Metrics): Route[] {
       summary: "Whether the server is up",
       answer: "Health",
       open: true,
-      handle: () => ({ status: "ok", tables: shelf.size, runs: runs.byId.size }),
+      handle: () => ({ status: "ok", tables: tableStore.size, runs: runs.byId.size }),
     },
     {
       method: "GET",
@@ -47,7 +47,7 @@ export function routesOf(shelf: Shelf, runs: Runs, metrics: Metrics): Route[] {
       summary: "The table files in use",
       answer: "TablesList",
       handle: () =>
-        shelf.list().map(({ name, modified, tables: { scenario } }) => {
+        tableStore.list().map(({ name, modified, tables: { scenario } }) => {
           const { points, name: journey } = scenario.journey;
           const [fromM, toM] = [points[0].position, points[points.length - 1].position];
           return { name, journey, train: scenario.train.name, fromM, toM, modified };
@@ -59,7 +59,7 @@ export function routesOf(shelf: Shelf, runs: Runs, metrics: Metrics): Route[] {
       name: "getTables",
       summary: "A table file, for a selector on board",
       answer: "application/octet-stream",
-      handle: ({ params }) => shelf.get(params.name).bytes,
+      handle: ({ params }) => tableStore.get(params.name).bytes,
     },
     {
       method: "GET",
@@ -79,7 +79,7 @@ export function routesOf(shelf: Shelf, runs: Runs, metrics: Metrics): Route[] {
       answer: "Run",
       handle: ({ body }, reply) => {
         const { tables, id } = checked(NEW_RUN, body);
-        const run = runs.start(shelf.get(tables), id);
+        const run = runs.start(tableStore.get(tables), id);
         reply.header("location", `/runs/${run.id}`);
         return run.describe();
       },

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { WebSocket } from "@fastify/websocket";
-import { frameOf } from "../../src/advice/wire.js";
+import { frameOf } from "../../src/onboard/advisory/wire.js";
 import { Allowance, type Limits, Refusal } from "./limits.js";
 import { type AdviceReply, LiveRun, type RunHooks } from "./live-run.js";
-import type { Shelved } from "./shelf.js";
+import type { Shelved } from "./table-store.js";
 
 const MOST_SOCKETS = 16;
 /** A display gets a frame at most this often, in ms. */

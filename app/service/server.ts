@@ -12,7 +12,7 @@ import { Metrics } from "./metrics.js";
 import { openApiOf } from "./openapi.js";
 import { type Request, type Route, routesOf } from "./routes.js";
 import { RUN_ENDED, Runs } from "./runs.js";
-import { Shelf } from "./shelf.js";
+import { TableStore } from "./table-store.js";
 
 export interface ServeOptions {
   /** Loopback by default. Any other needs a token. */
@@ -54,23 +54,23 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
     bodyBytes: DEFAULT_LIMITS.bodyBytes,
   };
   const gate = gateFor(host, token);
-  const shelf = new Shelf(folder, onWarning);
-  await shelf.scan();
-  if (shelf.size === 0) onWarning(`${folder} holds no .tables file yet; any that comes is picked up`);
+  const tableStore = new TableStore(folder, onWarning);
+  await tableStore.scan();
+  if (tableStore.size === 0) onWarning(`${folder} holds no .tables file yet; any that comes is picked up`);
 
   const learner = new Learner(
     options.threads === undefined ? undefined : wholeOption("threads", options.threads, 1, 256),
   );
   const metrics = new Metrics({
     runs: () => runs.byId.size,
-    tables: () => shelf.size,
-    unreadableTables: () => shelf.unreadable.size,
+    tables: () => tableStore.size,
+    unreadableTables: () => tableStore.unreadable.size,
   });
   const runs: Runs = new Runs(limits, {
     relearn: learn ? learner.relearn : undefined,
     onLearnt: (error) => metrics.lessons.inc({ outcome: error ? "failed" : "learnt" }),
   });
-  const routes = routesOf(shelf, runs, metrics);
+  const routes = routesOf(tableStore, runs, metrics);
   const summary = "This description";
   routes.push({
     method: "GET",
@@ -126,7 +126,7 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
       metrics.expired.inc(runs.expire());
       for (const [address, allowance] of addresses) if (allowance.unused) addresses.delete(address);
     }, UPKEEP),
-    shelf.watch(UPKEEP),
+    tableStore.watch(UPKEEP),
   ];
   return {
     url: `http://${host.includes(":") ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`,

@@ -1,7 +1,7 @@
 import type { Regime } from "../model/dynamics.js";
 import type { Objective, Scenario } from "../model/scenario.js";
 import { KMH, KWH } from "../model/units.js";
-import { relaxWindows, type WindowChange } from "../simulation/feasibility.js";
+import { relaxWindows, type WindowChange } from "../run/feasibility.js";
 import { missedWindows } from "./misses.js";
 import { optimise } from "./optimise.js";
 import type { Effort, Optimum } from "./optimum.js";

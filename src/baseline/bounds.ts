@@ -1,11 +1,11 @@
 import type { Dynamics } from "../model/dynamics.js";
 import { type Leg, startTime } from "../model/journey.js";
 import type { Scenario } from "../model/scenario.js";
-import { intervalAt } from "../model/search.js";
 import type { Section } from "../model/sections.js";
 import { cutStages, protectionAt } from "../model/stages.js";
 import { NOMINAL } from "../model/uncertainty.js";
 import { kineticOf } from "../model/units.js";
+import { intervalAt } from "../numerics/search.js";
 import { endsAtRest, type LegMesh } from "./mesh.js";
 
 /** The range of the state, v²/2, along a leg. */

@@ -1,9 +1,9 @@
-import type { Guess } from "./first-guess.js";
+import { Iterate } from "../numerics/interior-point/iterate.js";
+import type { Solution, Start } from "../numerics/interior-point/problem.js";
+
 import { coordinateAt, positionAt, stretchAt } from "./mesh.js";
 import { type Piece, pieceAt } from "./piece.js";
 import { DEGREE } from "./radau.js";
-import { Iterate } from "./solver/iterate.js";
-import type { Solution, Start } from "./solver/problem.js";
 import type { Transcription } from "./transcription.js";
 
 /** A solution apart from the numbering of its mesh, so that it can start a solve on another. */
@@ -105,4 +105,12 @@ function carryPointMultipliers(problem: Transcription, pieces: readonly Piece[],
       for (let r = 0; r < kinds; r++) multipliers[row++] = piece.multipliers[first + BOUND_ROWS + r];
     }
   });
+}
+
+export interface Guess {
+  speedAt(position: number): number;
+  /** The price of time, W/kg. */
+  priceAt(position: number): number;
+  /** The solution that this comes from, if any. */
+  readonly draft?: Draft;
 }

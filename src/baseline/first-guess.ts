@@ -1,17 +1,9 @@
 import type { Scenario } from "../model/scenario.js";
-import { intervalAt } from "../model/search.js";
 import { kineticOf, speedOf } from "../model/units.js";
-import { buildCourse } from "../simulation/course.js";
-import { fastestRun, soonestTimes } from "../simulation/feasibility.js";
-import type { Draft } from "./draft.js";
-
-export interface Guess {
-  speedAt(position: number): number;
-  /** The price of time, W/kg. */
-  priceAt(position: number): number;
-  /** The solution that this comes from, if any. */
-  readonly draft?: Draft;
-}
+import { intervalAt } from "../numerics/search.js";
+import { buildCourse } from "../run/course.js";
+import { fastestRun, soonestTimes } from "../run/feasibility.js";
+import type { Guess } from "./draft.js";
 
 const LEAST_SLOWING = 1.05;
 const SLOWING_WITHOUT_DEADLINE = 1.2;

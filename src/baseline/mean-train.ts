@@ -1,9 +1,9 @@
-import { equallyLikely, type Law, momentsOf } from "../model/law.js";
+import { type Distribution, equallyLikely, momentsOf } from "../model/distribution.js";
 import type { Train } from "../model/train.js";
 import type { Quantity, Uncertainty } from "../model/uncertainty.js";
 import { KMH } from "../model/units.js";
 
-/** The train that always has the mean force, power, resistance, load and headwind of a law. */
+/** The train that always has the mean force, power, resistance, load and headwind of a distribution. */
 export function meanTrain(train: Train, { local, run, load, headwindKmh }: Uncertainty): Train {
   const factor = (quantity: Quantity): number => 1 + meanOf(local?.[quantity]) + meanOf(run?.[quantity]);
   const [force, power, drag] = [factor("force"), factor("power"), factor("resistance")];
@@ -26,6 +26,6 @@ export function meanTrain(train: Train, { local, run, load, headwindKmh }: Uncer
   };
 }
 
-function meanOf(law: Law | undefined): number {
-  return momentsOf(equallyLikely(law)).mean;
+function meanOf(distribution: Distribution | undefined): number {
+  return momentsOf(equallyLikely(distribution)).mean;
 }

@@ -2,7 +2,7 @@ import { describeTime } from "../model/clock.js";
 import { InfeasibleError } from "../model/errors.js";
 import { describePoint, type Journey } from "../model/journey.js";
 import { KMH, TIME_TOLERANCE } from "../model/units.js";
-import type { WindowChange } from "../simulation/feasibility.js";
+import type { WindowChange } from "../run/feasibility.js";
 import type { Optimum } from "./optimum.js";
 
 /** m/s. The fastest run's check allows a little less. */

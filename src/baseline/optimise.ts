@@ -3,7 +3,7 @@ import { describePoint } from "../model/journey.js";
 import { choiceOption, numberOption } from "../model/options.js";
 import type { Objective, Scenario } from "../model/scenario.js";
 import { TIME_TOLERANCE } from "../model/units.js";
-import { assertDrivable } from "../simulation/feasibility.js";
+import { assertDrivable } from "../run/feasibility.js";
 import { assertMet, missedWindows } from "./misses.js";
 import type { Optimum } from "./optimum.js";
 import { ConvergenceError, Refinement, type Settings } from "./refinement.js";

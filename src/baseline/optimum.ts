@@ -1,13 +1,13 @@
 import type { Dynamics } from "../model/dynamics.js";
 import { netEnergy, type Scenario } from "../model/scenario.js";
-import { intervalAt, rowAt } from "../model/search.js";
 import { NOMINAL } from "../model/uncertainty.js";
 import { speedOf } from "../model/units.js";
+import type { Residuals } from "../numerics/interior-point/problem.js";
+import { intervalAt, rowAt } from "../numerics/search.js";
 import type { Arc } from "./arcs.js";
 import type { Draft } from "./draft.js";
 import { coordinateAt, stretchAt } from "./mesh.js";
 import { type Piece, pieceAt, speedIn } from "./piece.js";
-import type { Residuals } from "./solver/problem.js";
 
 /** The train at a timing point. */
 export interface Passage {

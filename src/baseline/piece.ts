@@ -1,5 +1,5 @@
-import { rowAt } from "../model/search.js";
 import { speedOf } from "../model/units.js";
+import { rowAt } from "../numerics/search.js";
 import { coordinateAt, type Element } from "./mesh.js";
 
 /** An element with its part of a solution. */

@@ -1,19 +1,19 @@
 import { departureAfter, legsOf } from "../model/journey.js";
 import type { Objective, Scenario } from "../model/scenario.js";
-import { rowAt } from "../model/search.js";
 import { TIME_TOLERANCE } from "../model/units.js";
+import { minimise } from "../numerics/interior-point/interior-point.js";
+import type { Solution } from "../numerics/interior-point/problem.js";
+import { rowAt } from "../numerics/search.js";
 import { arcsOf } from "./arcs.js";
 import { type StateBounds, stateBounds } from "./bounds.js";
-import { type Draft, pack, unpack } from "./draft.js";
+import { type Draft, type Guess, pack, unpack } from "./draft.js";
 import { type Estimate, estimateErrors, refiningCuts } from "./estimate.js";
-import { firstGuess, type Guess } from "./first-guess.js";
+import { firstGuess } from "./first-guess.js";
 import { Forces } from "./forces.js";
 import { type DepartureRule, Layout, type Prices } from "./layout.js";
 import { coarseMesh, elementsOf, type LegMesh, withCuts } from "./mesh.js";
 import { Optimum } from "./optimum.js";
 import { type Piece, pieceAt, speedIn } from "./piece.js";
-import { minimise } from "./solver/interior-point.js";
-import type { Solution } from "./solver/problem.js";
 import { cuttingRule, hasSettled } from "./stopping.js";
 import { Transcription } from "./transcription.js";
 

@@ -1,9 +1,9 @@
 import type { Advice, Policy } from "../model/policy.js";
-import { intervalAt } from "../model/search.js";
 import { NOMINAL } from "../model/uncertainty.js";
 import { kineticOf, speedOf } from "../model/units.js";
-import { buildCourse, type Course } from "../simulation/course.js";
-import { driveRun, type RunResult } from "../simulation/run.js";
+import { intervalAt } from "../numerics/search.js";
+import { buildCourse, type Course } from "../run/course.js";
+import { driveRun, type RunResult } from "../run/run.js";
 import type { Optimum } from "./optimum.js";
 
 /** The train is left to its regime while its speed is within a share of the plan's, and else steered back. */

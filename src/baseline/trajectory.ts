@@ -1,8 +1,5 @@
-import { csvText } from "../formats/csv.js";
-import { describeTime } from "../model/clock.js";
 import type { Regime } from "../model/dynamics.js";
 import { InputError } from "../model/errors.js";
-import type { Journey } from "../model/journey.js";
 import { KMH, KWH } from "../model/units.js";
 import type { Optimum } from "./optimum.js";
 import { pieceAt } from "./piece.js";
@@ -20,7 +17,6 @@ export interface TrajectoryRow {
   readonly timingPoint?: string;
 }
 
-const COLUMNS = ["positionM", "timeS", "speedKmh", "limitKmh", "regime", "wheelKWh", "netKWh"] as const;
 const MOST_ROWS = 1e6;
 
 /** A row every `spacing` metres, and at each switch, change of limit and timing point. A stop on the way has two. */
@@ -58,12 +54,4 @@ export function trajectory(optimum: Optimum, spacing: number): TrajectoryRow[] {
     const dwells = index > 0 && position < end && points[index].stop;
     return dwells ? [row, { ...row, timeS: optimum.passages[index].departure }] : [row];
   });
-}
-
-export function trajectoryCsv(rows: readonly TrajectoryRow[], journey: Journey): string {
-  const clock = (cell: string): string[] => (journey.clock === undefined ? [] : [cell]);
-  return csvText(
-    [...COLUMNS, ...clock("clock"), "timingPoint"],
-    rows.map((row) => [...COLUMNS.map((key) => row[key]), ...clock(describeTime(journey, row.timeS)), row.timingPoint]),
-  );
 }

@@ -1,9 +1,9 @@
+import type { Evaluation, Problem } from "../numerics/interior-point/problem.js";
 import type { Forces } from "./forces.js";
 import type { Layout } from "./layout.js";
 import { stretchAt } from "./mesh.js";
 import { DEGREE, NODES } from "./radau.js";
 import { Jet } from "./smooth.js";
-import type { Evaluation, Problem } from "./solver/problem.js";
 
 /**
  * The Radau transcription as a nonlinear program, for each kilogram of inertia. Its rows are, in order: the time

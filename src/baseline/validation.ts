@@ -39,7 +39,7 @@ export interface Validation {
   readonly limits: ValidationLimits;
   /** One run of the nominal train. */
   readonly calm: Comparison;
-  /** Disturbed runs, beside the baseline of a train that has the law's mean deviations. */
+  /** Disturbed runs, beside the baseline of a train that has the distribution's mean deviations. */
   readonly uncertain: Comparison;
 }
 

@@ -1,4 +1,4 @@
-import type { NormalLaw } from "../model/law.js";
+import type { NormalDistribution } from "../model/distribution.js";
 import { byQuantity, QUANTITIES, type Quantity, type Uncertainty } from "../model/uncertainty.js";
 import { KMH } from "../model/units.js";
 import type { Fit, Level } from "./fit.js";
@@ -37,7 +37,7 @@ const NEEDS = {
 const LEVELS = { local: "within a run", run: "between runs" };
 /** To tell a run's deviation from a cell's takes this many cells beyond the first of each run. */
 const FEWEST_REPEATS = 10;
-/** Laws are cut at three standard deviations, which leaves this much of the standard deviation. */
+/** Distributions are cut at three standard deviations, which leaves this much of the standard deviation. */
 const [CUT, LEFT_BY_CUT] = [3, 0.9866];
 
 function isRough({ sd, interval: [low, high] = [sd, sd] }: Spread): boolean {
@@ -58,7 +58,7 @@ export function findingsOf(fit: Fit, forces: Forces, cellLength: number): Findin
     const [sd, interval] = [fit[level][quantity], fit.intervalOf(level, quantity)];
     if (isRough({ sd, interval }))
       unidentified.push(
-        `The spread of ${NAMES[quantity]} ${LEVELS[level]} is rough: it may be up to ${(100 * interval[1]).toFixed(1)}%. The law takes no less than the middle of its interval.`,
+        `The spread of ${NAMES[quantity]} ${LEVELS[level]} is rough: it may be up to ${(100 * interval[1]).toFixed(1)}%. The distribution takes no less than the middle of its interval.`,
       );
     return { sd, interval };
   };
@@ -78,7 +78,7 @@ export function findingsOf(fit: Fit, forces: Forces, cellLength: number): Findin
     }
     if (runs <= 2) {
       unidentified.push(
-        `Too few runs show ${NAMES[quantity]} to give its spread between runs, so the law understates it.`,
+        `Too few runs show ${NAMES[quantity]} to give its spread between runs, so the distribution understates it.`,
       );
       return [spreadOf("local", quantity), { sd: 0 }];
     }
@@ -141,7 +141,7 @@ function limitsOf(fit: Fit, forces: Forces): string[] {
 
 /** The doubt about a mean lasts a whole run too, so it is added to the spread between runs. */
 function lawOf(findings: Findings["findings"], errors: Record<Quantity, number>, length: number): Uncertainty {
-  const [local, run]: Partial<Record<Quantity, NormalLaw>>[] = [{}, {}];
+  const [local, run]: Partial<Record<Quantity, NormalDistribution>>[] = [{}, {}];
   const short = (value: number): number => Number(value.toPrecision(3));
   for (const quantity of QUANTITIES) {
     const { withinRun, betweenRuns } = findings[quantity];
@@ -150,9 +150,9 @@ function lawOf(findings: Findings["findings"], errors: Record<Quantity, number>,
     );
     // Both at their least must leave some force.
     const cut = Math.min(CUT, 0.95 / (sds[0] + sds[1]));
-    [local, run].forEach((laws, i) => {
+    [local, run].forEach((distributions, i) => {
       if (sds[i] > 0.002)
-        laws[quantity] = { mean: 0, sd: short(sds[i]), min: -short(cut * sds[i]), max: short(cut * sds[i]) };
+        distributions[quantity] = { mean: 0, sd: short(sds[i]), min: -short(cut * sds[i]), max: short(cut * sds[i]) };
     });
   }
   return { local: { length, ...local }, run };

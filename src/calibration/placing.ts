@@ -2,9 +2,9 @@ import { positionAt, reverseTrack } from "../model/direction.js";
 import { InputError } from "../model/errors.js";
 import { describePosition, legsOf } from "../model/journey.js";
 import type { Line } from "../model/profiles.js";
-import { intervalAt } from "../model/search.js";
 import { cutSections, type Section } from "../model/sections.js";
 import { type Track, trackEnd } from "../model/track.js";
+import { intervalAt } from "../numerics/search.js";
 import type { RunLog } from "./log.js";
 
 /** A log whose positions rise along the track that `sectionAt` describes. */

@@ -1,5 +1,6 @@
+import { quoted } from "../model/names.js";
 import { LIMITS, overLimit } from "./limits.js";
-import { type Notes, quoted } from "./notes.js";
+import type { Notes } from "./notes.js";
 
 /** JSON or YAML, within the limits on nesting and size. */
 export async function parseDocument(text: string, notes: Notes): Promise<unknown> {

@@ -1,6 +1,7 @@
+import { listed, quoted } from "../model/names.js";
+import { parseNumeral } from "../numerics/numerals.js";
 import { LIMITS, overLimit } from "./limits.js";
-import { listed, type Notes, quoted } from "./notes.js";
-import { parseNumeral } from "./numbers.js";
+import type { Notes } from "./notes.js";
 import { HEADER_ROWS } from "./sheet/columns.js";
 import { visitRows } from "./sheet/delimited.js";
 import { textOf } from "./sheet/sheet.js";

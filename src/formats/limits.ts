@@ -1,3 +1,5 @@
+import { LARGEST_MAGNITUDE } from "../numerics/numerals.js";
+
 /** What a file may hold. docs/limits.md states each. */
 export const LIMITS = {
   fileBytes: 128e6,
@@ -10,8 +12,7 @@ export const LIMITS = {
   values: 10_000_000,
   lineLength: 100_000,
   nesting: 64,
-  /** So that no change of unit overflows. */
-  magnitude: 1e30,
+  magnitude: LARGEST_MAGNITUDE,
   repeatedElements: 200_000,
   trackLength: 20_000_000,
   timingPoints: 5000,

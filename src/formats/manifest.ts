@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { InputError } from "../model/errors.js";
+import { quoted } from "../model/names.js";
 import { METHODS } from "../tables/tables.js";
 import { isRecord, parseDocument } from "./document.js";
 import { overLimit } from "./limits.js";
-import { type Notes, quoted } from "./notes.js";
+import type { Notes } from "./notes.js";
 import { choice, flag, keyFinder, respelt, riskSetting, SETTINGS, supplementSetting, words } from "./settings.js";
 import { readNamedTable } from "./sheet/named-table.js";
 import { textOf } from "./sheet/sheet.js";
@@ -44,7 +45,7 @@ interface Written {
   readonly problem?: string;
 }
 
-/** The entries of a manifest in JSON, YAML or CSV. An entry with several trains or laws gives one for each pair. */
+/** The entries of a manifest in JSON, YAML or CSV. An entry with several trains or distributions gives one for each pair. */
 export async function readManifest(bytes: Uint8Array, notes: Notes): Promise<ManifestEntry[]> {
   const text = decodeText(bytes, notes);
   if (text.trim() === "") throw notes.error("the file is empty");
@@ -84,7 +85,7 @@ export async function readManifest(bytes: Uint8Array, notes: Notes): Promise<Man
   return entries;
 }
 
-/** A list of trains or of laws adds the name of each to the entry's. */
+/** A list of trains or of distributions adds the name of each to the entry's. */
 function crossed(entry: Record<string, unknown>, where: string): Record<string, unknown>[] {
   let variants = [entry];
   for (const key of ["train", "uncertainty"]) {

@@ -1,11 +1,12 @@
 import { byPosition, joinStretches, roundPosition } from "../model/direction.js";
 import { InputError } from "../model/errors.js";
+import type { Place } from "../model/places.js";
+import { locate } from "../model/places.js";
 import { allowForBuildUp, curveUnderSteps } from "../model/service-brake.js";
 import type { Stretch, Track } from "../model/track.js";
 import { curveAt, type SpeedCurve, type Train } from "../model/train.js";
 import { KMH } from "../model/units.js";
-import type { Place, ScenarioOptions } from "./options.js";
-import { locate } from "./route.js";
+import type { ScenarioOptions } from "./options.js";
 import { curveOf } from "./speed-curves.js";
 
 /** The track with the restrictions, margin and averaging that the options ask for. */

@@ -1,5 +1,4 @@
-/** A stop's name, or a position on the track's own posts: metres, or text with a unit such as `12.5 km`. */
-export type Place = string | number;
+import type { Place } from "../model/places.js";
 
 /** What may be said of a scenario beside its files. */
 export interface ScenarioOptions {

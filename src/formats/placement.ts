@@ -1,37 +1,19 @@
 import { postAt, roundPosition } from "../model/direction.js";
 import { describePosition } from "../model/journey.js";
-import { rowAt } from "../model/search.js";
-import { type Stop, type Track, trackEnd } from "../model/track.js";
+import { quoted } from "../model/names.js";
+import { describeStops, stopFinder } from "../model/places.js";
+import { type Track, trackEnd } from "../model/track.js";
+import { LENGTH } from "../model/unit-names.js";
+import { rowAt } from "../numerics/search.js";
 import { LIMITS, overLimit } from "./limits.js";
-import { listed, type Notes, quoted } from "./notes.js";
-import { nameKey } from "./text.js";
+import type { Notes } from "./notes.js";
 import type { Call, PlacedCall, Timetable } from "./timetable.js";
-import { LENGTH } from "./units.js";
 
 /** A timetable's rounded position is the track's stop of that name if they are this close, m. */
 const SAME_STATION = 100;
 const LONGEST_STATION = 1000;
 /** How far a trip's distances may be from the track's, as a share of the distance, on top of `SAME_STATION`. */
 const DISTANCE_ERROR = 0.02;
-
-/** Looks a track's stops up by name. */
-export function stopFinder(track: Track): (name: string) => Stop[] {
-  const byKey = new Map<string, Stop[]>();
-  for (const stop of track.stops) {
-    const key = nameKey(stop.name ?? "");
-    if (!byKey.has(key)) byKey.set(key, []);
-    if (stop.name) byKey.get(key)?.push(stop);
-  }
-  return (name) => {
-    const found = byKey.get(nameKey(name)) ?? [];
-    return found.some((stop) => stop.name === name) ? found.filter((stop) => stop.name === name) : found;
-  };
-}
-
-export function describeStops({ stops }: Track): string {
-  const names = stops.flatMap((stop) => stop.name ?? []);
-  return names.length > 0 ? `its stops are ${listed(names)}` : "it names no stops";
-}
 
 /** Gives every call its post: as written, by the name of a stop, or by its distance along the trip. */
 export function placeCalls({ calls, runsOn }: Timetable, track: Track, notes: Notes): PlacedCall[] {

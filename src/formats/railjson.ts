@@ -1,7 +1,8 @@
 import { z } from "zod";
+import { listed, quoted } from "../model/names.js";
 import type { Train } from "../model/train.js";
 import { LIMITS } from "./limits.js";
-import { listed, type Notes, quoted } from "./notes.js";
+import type { Notes } from "./notes.js";
 import { curveOf, NO_EFFORT, tabulatedEffort } from "./speed-curves.js";
 import { cleanName, stem } from "./text.js";
 import { readWith, unusedFields } from "./tidy.js";

@@ -1,11 +1,11 @@
 import type { Journey } from "../model/journey.js";
+import { nameKey } from "../model/names.js";
 import type { Track } from "../model/track.js";
 import type { Train } from "../model/train.js";
 import { isRecord } from "./document.js";
 import type { Notes } from "./notes.js";
 import type { ScenarioOptions } from "./options.js";
 import type { Source } from "./source.js";
-import { nameKey } from "./text.js";
 import type { Timetable } from "./timetable.js";
 
 type Part = "track" | "train" | "journey";

@@ -1,13 +1,12 @@
-import { positionAt, postAt, reverseTrack, roundPosition } from "../model/direction.js";
+import { positionAt, reverseTrack } from "../model/direction.js";
 import { InputError } from "../model/errors.js";
-import { allStopsJourney, describePoint, describePosition, type Journey, type TimingPoint } from "../model/journey.js";
+import { allStopsJourney, describePoint, type Journey, type TimingPoint } from "../model/journey.js";
+import { listed, nameKey, quoted } from "../model/names.js";
+import type { Place } from "../model/places.js";
+import { describeExtent, locate } from "../model/places.js";
 import { type Track, trackEnd } from "../model/track.js";
-import { listed, type Notes, quoted } from "./notes.js";
-import { ambiguity, parseNumeral } from "./numbers.js";
-import type { Place, ScenarioOptions } from "./options.js";
-import { describeStops, stopFinder } from "./placement.js";
-import { nameKey } from "./text.js";
-import { factorOf, LENGTH } from "./units.js";
+import type { Notes } from "./notes.js";
+import type { ScenarioOptions } from "./options.js";
 
 /** A journey as its file gives it: along the track's posts, or by its positions in the direction of travel. */
 export interface WrittenJourney {
@@ -19,32 +18,6 @@ export interface WrittenJourney {
 interface Route {
   readonly track: Track;
   readonly journey: Journey;
-}
-
-function describeExtent(track: Track, alongPosts = true): string {
-  const ends = [track.stops[0].position, trackEnd(track)];
-  return ends.map((end) => describePosition(alongPosts ? postAt(track, end) : end)).join(" to ");
-}
-
-/** The position of a place that a flag names. */
-export function locate(track: Track, place: Place, flag: string): number {
-  const stops = typeof place === "string" ? stopFinder(track)(place) : [];
-  if (stops.length > 1)
-    throw new InputError(`${flag}: the track has ${stops.length} stops named ${quoted(place)}; give a position`);
-  if (stops.length === 1) return stops[0].position;
-  const numeral = parseNumeral(String(place));
-  const factor = numeral && factorOf(LENGTH, numeral.unit || "m");
-  if (!numeral || !factor)
-    throw new InputError(
-      `${flag}: ${quoted(place)} is neither a position nor a stop of the track; ${describeStops(track)}`,
-    );
-  if (numeral.ambiguous && numeral.mark === "," && factor === 1)
-    throw new InputError(`${flag}: ${quoted(place)} ${ambiguity(numeral)}`);
-  const post = roundPosition(numeral.value * factor);
-  const position = positionAt(track, post);
-  if (position < track.stops[0].position || position > trackEnd(track))
-    throw new InputError(`${flag}: ${describePosition(post)} is off the track (${describeExtent(track)})`);
-  return position;
 }
 
 /** Turns the track the way the train runs, and cuts the journey to the part that is asked for. */

@@ -1,13 +1,14 @@
 import type { RunLog, Sample } from "../calibration/log.js";
 import { DAY } from "../model/clock.js";
 import type { Regime } from "../model/dynamics.js";
-import { type Notes, quoted } from "./notes.js";
+import { nameKey, quoted } from "../model/names.js";
+import { FORCE, factorOf, LENGTH, SPEED, TIME, type Units } from "../model/unit-names.js";
+import type { Notes } from "./notes.js";
 import { type NamedTable, readNamedTable } from "./sheet/named-table.js";
 import { readPosts, readQuantities, readTexts, type Values } from "./sheet/quantities.js";
 import { checkShape, describeRow } from "./sheet/table.js";
-import { decodeText, nameKey } from "./text.js";
+import { decodeText } from "./text.js";
 import { parseClockTime } from "./times.js";
-import { FORCE, factorOf, LENGTH, SPEED, TIME, type Units } from "./units.js";
 
 const COLUMNS = {
   run: { names: "run runid trip tripid log", units: {} },

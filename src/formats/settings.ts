@@ -1,10 +1,9 @@
 // The keys that manifests and studies share: those of `ScenarioOptions`, with the files.
 import { z } from "zod";
 import { InputError } from "../model/errors.js";
+import { nameKey, quoted } from "../model/names.js";
+import { parseNumeral } from "../numerics/numerals.js";
 import { isRecord } from "./document.js";
-import { quoted } from "./notes.js";
-import { parseNumeral } from "./numbers.js";
-import { nameKey } from "./text.js";
 
 /** A number, also as a spreadsheet's text. A percentage is taken as so many of `percent`, where that is given. */
 export function figure(schema: z.ZodNumber, percent?: number): z.ZodType<number> {

@@ -1,7 +1,8 @@
+import { nameKey } from "../model/names.js";
 import { isRecord, parseDocument } from "./document.js";
 import { Notes } from "./notes.js";
 import type { Sheet } from "./sheet/sheet.js";
-import { decodeText, nameKey } from "./text.js";
+import { decodeText } from "./text.js";
 import type { XmlElement } from "./xml.js";
 import type { Members } from "./zip.js";
 

@@ -40,12 +40,6 @@ export function cleanName(name: string | number | null | undefined): string | un
   return text.replace(/[\p{Cc}\s]+/gu, " ").trim() || undefined;
 }
 
-/** What two spellings of a name or key have in common: no case, accents, spaces or punctuation. */
-export function nameKey(name: string): string {
-  const plain = name.normalize("NFKD").toLowerCase().replaceAll("ß", "ss");
-  return plain.replace(/[^\p{L}\p{N}]/gu, "") || plain.trim();
-}
-
 /** A file's name without its folder and extension. */
 export function stem(file: string): string {
   const name = file.split(/[\\/]/).findLast((part) => part !== "") ?? file;

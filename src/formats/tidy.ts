@@ -1,10 +1,10 @@
 import { z } from "zod";
+import { nameKey, quoted } from "../model/names.js";
+import { unitNamed } from "../model/unit-names.js";
+import { ambiguity, parseNumeral } from "../numerics/numerals.js";
 import { isRecord } from "./document.js";
 import { LIMITS } from "./limits.js";
-import { type Notes, quoted } from "./notes.js";
-import { ambiguity, parseNumeral } from "./numbers.js";
-import { nameKey } from "./text.js";
-import { unitNamed } from "./units.js";
+import type { Notes } from "./notes.js";
 import { describeIssues, placeOf } from "./validate.js";
 
 /** A field that a format defines and the model has no use for. */

@@ -1,9 +1,9 @@
 import { DAY, describeClock } from "../model/clock.js";
 import type { Journey, TimingPoint } from "../model/journey.js";
+import { nameKey } from "../model/names.js";
 import type { Restriction } from "../model/track.js";
 import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
-import { nameKey } from "./text.js";
 
 /** A row of a timetable, not yet placed on a track. */
 export interface Call {

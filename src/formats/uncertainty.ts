@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Law, rangeOf } from "../model/law.js";
+import { type Distribution, rangeOf } from "../model/distribution.js";
 import { QUANTITIES, type Uncertainty } from "../model/uncertainty.js";
 import { validate } from "./validate.js";
 
@@ -13,8 +13,8 @@ const normal = z
 const empirical = z.strictObject({ samples: z.array(z.number()).min(1).max(100_000) });
 const exponential = z.strictObject({ exponential: z.number().nonnegative(), max: z.number().nonnegative() });
 
-// A law is told by its keys, so that a mistake gets the message of the form that was meant.
-const anyLaw = z.union([normal, empirical, exponential], {
+// A distribution is told by its keys, so that a mistake gets the message of the form that was meant.
+const anyDistribution = z.union([normal, empirical, exponential], {
   error: ({ input, errors }) => {
     const keys = Object.keys(input ?? {});
     const meant = keys.includes("samples") ? 1 : keys.includes("exponential") ? 2 : 0;
@@ -22,14 +22,14 @@ const anyLaw = z.union([normal, empirical, exponential], {
   },
 });
 
-function boundsOf(law: Law | undefined): [number, number] {
-  if (!law || "samples" in law) return rangeOf(law);
-  return ["exponential" in law ? 0 : law.min, law.max];
+function boundsOf(distribution: Distribution | undefined): [number, number] {
+  if (!distribution || "samples" in distribution) return rangeOf(distribution);
+  return ["exponential" in distribution ? 0 : distribution.min, distribution.max];
 }
 
-function lawWithin(least: number, most: number, hint: string): z.ZodType<Law> {
-  return anyLaw.refine(
-    (law) => boundsOf(law)[0] >= least && boundsOf(law)[1] <= most,
+function lawWithin(least: number, most: number, hint: string): z.ZodType<Distribution> {
+  return anyDistribution.refine(
+    (distribution) => boundsOf(distribution)[0] >= least && boundsOf(distribution)[1] <= most,
     `must lie from ${least} to ${most}: ${hint}`,
   );
 }
@@ -37,7 +37,7 @@ function lawWithin(least: number, most: number, hint: string): z.ZodType<Law> {
 const SHARES = "deviations are shares, so -10% is -0.1";
 const deviation = lawWithin(-1, 10, SHARES).optional();
 const delay = lawWithin(0, 86_400, "a delay is in seconds").optional();
-const laws = { force: deviation, power: deviation, resistance: deviation };
+const distributions = { force: deviation, power: deviation, resistance: deviation };
 
 const lowAdhesion = z
   .strictObject({
@@ -55,10 +55,10 @@ export const uncertaintySchema = z
       .strictObject({
         length: z.number().min(1).default(250),
         correlationLength: z.number().nonnegative().optional(),
-        ...laws,
+        ...distributions,
       })
       .optional(),
-    run: z.strictObject(laws).optional(),
+    run: z.strictObject(distributions).optional(),
     load: lawWithin(-0.9, 10, SHARES).optional(),
     headwindKmh: lawWithin(-150, 150, "a wind is in km/h, and negative from behind").optional(),
     adhesion: z.array(lowAdhesion).max(1000).optional(),

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../model/errors.js";
-import { quoted } from "./notes.js";
+import { quoted } from "../model/names.js";
 
 export function placeOf(path: readonly PropertyKey[]): string {
   const steps = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`));

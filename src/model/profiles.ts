@@ -1,6 +1,6 @@
+import { rowAt } from "../numerics/search.js";
 import type { Leg } from "./journey.js";
 import type { Scenario } from "./scenario.js";
-import { rowAt } from "./search.js";
 import type { Gradient } from "./track.js";
 
 export type Line = Pick<Scenario, "track" | "train">;

@@ -1,6 +1,6 @@
+import { rowAt } from "../numerics/search.js";
 import type { Leg } from "./journey.js";
 import { type Line, limitProfile, type Profile, rowsOver, slopeProfile } from "./profiles.js";
-import { rowAt } from "./search.js";
 import { curveSlope, type Stretch, type Track, trackEnd } from "./track.js";
 import { GRAVITY } from "./units.js";
 

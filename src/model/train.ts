@@ -1,4 +1,4 @@
-import { intervalAt } from "./search.js";
+import { intervalAt } from "../numerics/search.js";
 
 export interface Train {
   readonly name: string;

@@ -1,23 +1,23 @@
-import { type Law, type NormalLaw, rangeOf } from "./law.js";
+import { type Distribution, type NormalDistribution, rangeOf } from "./distribution.js";
 
 export const QUANTITIES = ["force", "power", "resistance"] as const;
 export type Quantity = (typeof QUANTITIES)[number];
-export type Laws = { readonly [quantity in Quantity]?: Law };
+export type Distributions = { readonly [quantity in Quantity]?: Distribution };
 
 /** Maximum force, maximum power and running resistance are each multiplied by 1 + run + local. */
 export interface Uncertainty {
   /** Drawn for every `length` metres from the track's origin: afresh, or correlated by exp(-distance / `correlationLength`). */
-  readonly local?: Laws & { readonly length: number; readonly correlationLength?: number };
+  readonly local?: Distributions & { readonly length: number; readonly correlationLength?: number };
   /** Drawn once for a run. */
-  readonly run?: Laws;
+  readonly run?: Distributions;
   /** The relative deviation of the mass, drawn afresh at every stop. */
-  readonly load?: Law;
-  /** Drawn once for a run. Unlike all else inside, it keeps the unit of its file, so that laws need no scaling. */
-  readonly headwindKmh?: Law;
+  readonly load?: Distribution;
+  /** Drawn once for a run. Unlike all else inside, it keeps the unit of its file, so that distributions need no scaling. */
+  readonly headwindKmh?: Distribution;
   readonly adhesion?: readonly LowAdhesion[];
   /** Seconds by which the start is late, and by which each stop outlasts its minimum dwell. */
-  readonly departureDelay?: Law;
-  readonly dwellDelay?: Law;
+  readonly departureDelay?: Distribution;
+  readonly dwellDelay?: Distribution;
 }
 
 /** On a share of the runs, the maximum force is multiplied by 1 + one draw of `force` all along a stretch. */
@@ -25,7 +25,7 @@ export interface LowAdhesion {
   readonly from: number;
   readonly to: number;
   readonly probability: number;
-  readonly force: Law;
+  readonly force: Distribution;
 }
 
 /**
@@ -45,23 +45,34 @@ export function byQuantity<Value>(make: (quantity: Quantity) => Value): Record<Q
   return { force: make("force"), power: make("power"), resistance: make("resistance") };
 }
 
-function law(mean: number, sd: number, min: number, max: number): NormalLaw {
+function distribution(mean: number, sd: number, min: number, max: number): NormalDistribution {
   return { mean, sd, min, max };
 }
 
-function laws(traction: Law, resistance: Law): Laws {
+function distributions(traction: Distribution, resistance: Distribution): Distributions {
   return { force: traction, power: traction, resistance };
 }
 
-const SYMMETRIC = { length: 250, ...laws(law(0, 0.04, -0.1, 0.1), law(0, 0.1, -0.25, 0.25)) };
+const SYMMETRIC = {
+  length: 250,
+  ...distributions(distribution(0, 0.04, -0.1, 0.1), distribution(0, 0.1, -0.25, 0.25)),
+};
 
 /** `symmetric`, `biased` and `wide` have the shapes of W1 to W3 in Wang et al. (2020). The figures measure no real fleet. */
 export const PRESETS = {
   none: {},
   symmetric: { local: SYMMETRIC },
-  biased: { local: { length: 250, ...laws(law(-0.05, 0.04, -0.15, 0.05), law(0.1, 0.1, -0.15, 0.35)) } },
-  wide: { local: { length: 250, ...laws(law(0, 0.08, -0.2, 0.2), law(0, 0.2, -0.5, 0.5)) } },
-  weather: { local: SYMMETRIC, run: laws(law(0, 0.03, -0.075, 0.075), law(0, 0.15, -0.4, 0.4)) },
+  biased: {
+    local: {
+      length: 250,
+      ...distributions(distribution(-0.05, 0.04, -0.15, 0.05), distribution(0.1, 0.1, -0.15, 0.35)),
+    },
+  },
+  wide: { local: { length: 250, ...distributions(distribution(0, 0.08, -0.2, 0.2), distribution(0, 0.2, -0.5, 0.5)) } },
+  weather: {
+    local: SYMMETRIC,
+    run: distributions(distribution(0, 0.03, -0.075, 0.075), distribution(0, 0.15, -0.4, 0.4)),
+  },
 } as const satisfies Record<string, Uncertainty>;
 
 export type PresetName = keyof typeof PRESETS;
@@ -88,4 +99,13 @@ export function isCertain({
     dwellDelay,
   ];
   return adhesion.length === 0 && all.map(rangeOf).every(([least, most]) => least === most);
+}
+
+/** Where the deviations change between two positions, apart from stops. */
+export function cellEdges({ local, adhesion = [] }: Uncertainty, start: number, end: number): number[] {
+  const stretches = adhesion.flatMap(({ from, to }) => [from, to]);
+  if (!local) return stretches;
+  const first = Math.ceil(start / local.length);
+  const count = Math.max(0, Math.ceil(end / local.length) - first);
+  return [...Array.from({ length: count }, (_, i) => (first + i) * local.length), ...stretches];
 }

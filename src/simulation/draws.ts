@@ -1,11 +1,11 @@
+import { type Distribution, equallyLikely } from "../model/distribution.js";
 import { type Journey, legsOf } from "../model/journey.js";
-import { equallyLikely, type Law } from "../model/law.js";
-import { normalTail } from "../model/normal.js";
-import { intervalAt } from "../model/search.js";
 import { type Factors, factorsOf, QUANTITIES, type Uncertainty } from "../model/uncertainty.js";
 import { KMH } from "../model/units.js";
+import { normalTail } from "../numerics/normal.js";
+import { intervalAt } from "../numerics/search.js";
+import type { Disturbance } from "../run/run.js";
 import { drawDeviation, type Random } from "./random.js";
-import type { Disturbance } from "./run.js";
 
 /** The deviations of one run at a time. All are drawn before the run, so every policy meets the same ones. */
 export class Draws implements Disturbance {
@@ -40,9 +40,11 @@ export class Draws implements Disturbance {
     const { local, run, load, headwindKmh, adhesion = [], departureDelay, dwellDelay } = this.uncertainty;
     const correlation = Math.exp(-this.cellLength / (local?.correlationLength ?? 0));
     QUANTITIES.forEach((quantity, offset) => {
-      const [lasting, law] = [1 + drawDeviation(run?.[quantity], random), local?.[quantity]];
+      const [lasting, distribution] = [1 + drawDeviation(run?.[quantity], random), local?.[quantity]];
       const draw =
-        law && correlation > 0 ? correlatedDraws(law, correlation, random) : () => drawDeviation(law, random);
+        distribution && correlation > 0
+          ? correlatedDraws(distribution, correlation, random)
+          : () => drawDeviation(distribution, random);
       for (let i = offset; i < this.cells.length; i += QUANTITIES.length) this.cells[i] = lasting + draw();
     });
     const legs = Array.from(this.legEdges.subarray(1));
@@ -84,22 +86,13 @@ export class Draws implements Disturbance {
   }
 }
 
-/** A first-order autoregression of normal scores, mapped onto the law, so that each cell keeps the law itself. */
-function correlatedDraws(law: Law, correlation: number, random: Random): () => number {
-  const values = equallyLikely(law);
+/** A first-order autoregression of normal scores, mapped onto the distribution, so that each cell keeps the distribution itself. */
+function correlatedDraws(distribution: Distribution, correlation: number, random: Random): () => number {
+  const values = equallyLikely(distribution);
   const fresh = Math.sqrt(1 - correlation ** 2);
   let score = random.normal();
   return () => {
     score = correlation * score + fresh * random.normal();
     return values[Math.min(Math.floor(normalTail(-score) * values.length), values.length - 1)];
   };
-}
-
-/** Where the deviations change between two positions, apart from stops. */
-export function cellEdges({ local, adhesion = [] }: Uncertainty, start: number, end: number): number[] {
-  const stretches = adhesion.flatMap(({ from, to }) => [from, to]);
-  if (!local) return stretches;
-  const first = Math.ceil(start / local.length);
-  const count = Math.max(0, Math.ceil(end / local.length) - first);
-  return [...Array.from({ length: count }, (_, i) => (first + i) * local.length), ...stretches];
 }

@@ -1,19 +1,19 @@
 import { choiceOption, numberOption, wholeOption } from "../model/options.js";
 import type { Scenario } from "../model/scenario.js";
 import type { Uncertainty } from "../model/uncertainty.js";
+import type { RunResult } from "../run/run.js";
 import { encodeTables } from "../tables/encode.js";
 import type { Tables } from "../tables/tables.js";
-import { type Pool, withPool, workerAt } from "../threads/pool.js";
-import { type Shared, share } from "../threads/shared.js";
-import type { RunResult } from "./run.js";
 import { MAX_RUNS, POLICIES, type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
 import { type Summary, Tally } from "./summary.js";
-import type { BlockTask, Ground } from "./worker.js";
+import { type Pool, withPool, workerAt } from "./threads/pool.js";
+import { type Shared, share } from "./threads/shared.js";
+import type { BlockTask, RunSetting } from "./worker.js";
 
 export interface SimulateOptions {
   /** 1,000 by default. */
   readonly runs?: number;
-  /** By default, the law that the tables were learnt under. */
+  /** By default, the distribution that the tables were learnt under. */
   readonly uncertainty?: Uncertainty;
   readonly policy?: PolicyName;
   /** Seconds by which the train starts late. */
@@ -32,7 +32,11 @@ export async function simulate(tables: Tables, options: SimulateOptions = {}): P
   const runs = wholeOption("runs", options.runs ?? 1000, 1, MAX_RUNS);
   const policy = choiceOption("policy", options.policy ?? "tables", POLICIES);
   return withPool(runs <= RUNS_IN_BLOCK ? 1 : options.threads, (pool) =>
-    new Study(pool, tables.scenario, uncertainty).summarise(tables, { runs, policy, ...sampling }, options.onProgress),
+    new MonteCarlo(pool, tables.scenario, uncertainty).summarise(
+      tables,
+      { runs, policy, ...sampling },
+      options.onProgress,
+    ),
   );
 }
 
@@ -47,24 +51,24 @@ export function samplingOf(tables: Tables, options: SimulateOptions): Sampling {
 
 export type Batch = Omit<Sampling, "uncertainty"> & { readonly runs: number; readonly policy: PolicyName };
 
-/** Runs on one scenario under one law, for any number of tables and policies. */
-export class Study {
-  private readonly ground: Shared<Ground>;
+/** Runs on one scenario under one distribution, for any number of tables and policies. */
+export class MonteCarlo {
+  private readonly setting: Shared<RunSetting>;
 
   constructor(
     private readonly pool: Pool,
     private readonly scenario: Scenario,
     uncertainty: Uncertainty,
   ) {
-    this.ground = share({ scenario, uncertainty });
+    this.setting = share({ scenario, uncertainty });
   }
 
   /** The runs in their order, a block at a time. The threads drive the tables as a file would store them. */
   blocks(tables: Tables, { runs, policy, ...sampling }: Batch): AsyncGenerator<RunResult[]> {
-    const [ground, driver] = [this.ground, share({ file: encodeTables(tables), policy })];
+    const [setting, policySource] = [this.setting, share({ file: encodeTables(tables), policy })];
     function* tasks(): Generator<BlockTask> {
       for (let first = 0; first < runs; first += RUNS_IN_BLOCK) {
-        yield { ground, driver, sampling, runs: [first, Math.min(first + RUNS_IN_BLOCK, runs)] };
+        yield { setting, policySource, sampling, runs: [first, Math.min(first + RUNS_IN_BLOCK, runs)] };
       }
     }
     return this.pool.stream(WORKER, tasks());

@@ -1,5 +1,5 @@
 import seedrandom from "seedrandom";
-import { exponentialQuantile, type Law } from "../model/law.js";
+import { type Distribution, exponentialQuantile } from "../model/distribution.js";
 import { mt19937, ziggurat } from "./generators.js";
 
 export interface Random {
@@ -17,12 +17,13 @@ export function randomStream(seed: number, name: string): Random {
   return { uniform, normal: ziggurat.factory({ prng: uniform }) };
 }
 
-/** One draw. No law is no deviation. */
-export function drawDeviation(law: Law | undefined, random: Random): number {
-  if (!law) return 0;
-  if ("samples" in law) return law.samples[Math.floor(random.uniform() * law.samples.length)];
-  if ("exponential" in law) return exponentialQuantile(law, random.uniform());
-  const { mean, sd, min, max } = law;
+/** One draw. No distribution is no deviation. */
+export function drawDeviation(distribution: Distribution | undefined, random: Random): number {
+  if (!distribution) return 0;
+  if ("samples" in distribution)
+    return distribution.samples[Math.floor(random.uniform() * distribution.samples.length)];
+  if ("exponential" in distribution) return exponentialQuantile(distribution, random.uniform());
+  const { mean, sd, min, max } = distribution;
   if (sd === 0 || min === max) return Math.min(Math.max(mean, min), max);
   const nearest = Math.max(min - mean, mean - max, 0) / sd;
   // The normal would seldom land in a narrow or distant range, so there the proposal is uniform.

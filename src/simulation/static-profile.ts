@@ -1,10 +1,10 @@
 import type { Regime } from "../model/dynamics.js";
 import type { Advice, Policy } from "../model/policy.js";
-import { intervalAt } from "../model/search.js";
 import { protectionAt, type Stage } from "../model/stages.js";
 import { KMH, kineticOf } from "../model/units.js";
-import type { Course } from "./course.js";
-import { driveRun } from "./run.js";
+import { intervalAt } from "../numerics/search.js";
+import type { Course } from "../run/course.js";
+import { driveRun } from "../run/run.js";
 
 /** Wang et al. (2020) let no decision take a train below this speed. */
 const LOWEST_SPEED = 5 * KMH;

@@ -1,7 +1,7 @@
 import type { Journey, TimingPoint } from "../model/journey.js";
 import { KWH, TIME_TOLERANCE } from "../model/units.js";
-import type { RunResult } from "./run.js";
-import { Distribution, RunningMoments, shareInterval } from "./statistics.js";
+import { Quantiles, RunningMoments, shareInterval } from "../numerics/statistics.js";
+import type { RunResult } from "../run/run.js";
 
 /** Intervals hold the true figure with 95% confidence. */
 export interface Punctuality {
@@ -61,12 +61,12 @@ export class Tally {
   private readonly wheel = new RunningMoments();
   private readonly net = new RunningMoments();
   private readonly changes = new RunningMoments();
-  private readonly points: { point: TimingPoint; misses: Misses; time: RunningMoments; delays: Distribution }[];
+  private readonly points: { point: TimingPoint; misses: Misses; time: RunningMoments; delays: Quantiles }[];
 
   constructor(journey: Journey) {
     this.points = journey.points
       .slice(1)
-      .map((point) => ({ point, misses: new Misses(), time: new RunningMoments(), delays: new Distribution() }));
+      .map((point) => ({ point, misses: new Misses(), time: new RunningMoments(), delays: new Quantiles() }));
   }
 
   add(run: RunResult): void {

@@ -1,13 +1,10 @@
-import { csvText } from "../formats/csv.js";
-import { describeTime } from "../model/clock.js";
 import type { Regime } from "../model/dynamics.js";
-import type { Journey } from "../model/journey.js";
 import { choiceOption, wholeOption } from "../model/options.js";
 import { netEnergy } from "../model/scenario.js";
 import { KMH, KWH } from "../model/units.js";
+import type { RunOptions } from "../run/run.js";
 import type { Tables } from "../tables/tables.js";
 import { type SimulateOptions, samplingOf } from "./monte-carlo.js";
-import type { RunOptions } from "./run.js";
 import { MAX_RUNS, POLICIES } from "./sampling.js";
 import { courseUnder, driveRuns, policyMaker } from "./trials.js";
 
@@ -49,23 +46,4 @@ export function traceRun(tables: Tables, options: TraceOptions = {}): TraceRow[]
   };
   driveRuns(course, makePolicy, sampling, [run - 1, run], record);
   return rows;
-}
-
-export function traceCsv(rows: readonly TraceRow[], journey: Journey): string {
-  const keys = [
-    "positionM",
-    "timeS",
-    "speedKmh",
-    "limitKmh",
-    "regime",
-    "targetSpeedKmh",
-    "wheelKWh",
-    "netKWh",
-  ] as const;
-  const names = new Map(journey.points.map((point) => [point.position, point.name]));
-  const clock = (row: TraceRow): string[] => (journey.clock === undefined ? [] : [describeTime(journey, row.timeS)]);
-  return csvText(
-    [...keys, ...(journey.clock === undefined ? [] : ["clock"]), "timingPoint"],
-    rows.map((row) => [...keys.map((key) => row[key]), ...clock(row), names.get(row.positionM)]),
-  );
 }

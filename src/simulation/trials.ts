@@ -1,13 +1,14 @@
 import type { Policy } from "../model/policy.js";
 import type { Scenario } from "../model/scenario.js";
 import type { Uncertainty } from "../model/uncertainty.js";
-import { Selector } from "../selector/selector.js";
+import { cellEdges } from "../model/uncertainty.js";
+import { Selector } from "../onboard/core/selector.js";
+import { buildCourse, type Course } from "../run/course.js";
+import { minTimePolicy } from "../run/min-time.js";
+import { driveRun, type RunOptions, type RunResult } from "../run/run.js";
 import type { Tables } from "../tables/tables.js";
-import { buildCourse, type Course } from "./course.js";
-import { cellEdges, Draws } from "./draws.js";
-import { minTimePolicy } from "./min-time.js";
+import { Draws } from "./draws.js";
 import { randomStream } from "./random.js";
-import { driveRun, type RunOptions, type RunResult } from "./run.js";
 import { type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
 import { staticPolicy } from "./static-profile.js";
 

@@ -1,4 +1,4 @@
-import type { Moments } from "../model/law.js";
+import type { Moments } from "../model/distribution.js";
 import type { Objective, Scenario } from "../model/scenario.js";
 import type { Stage } from "../model/stages.js";
 import type { Quantity, Uncertainty } from "../model/uncertainty.js";
@@ -41,13 +41,13 @@ export interface Plan {
   readonly legs: readonly LegPlan[];
   /** The guard forces full effort within this many standard deviations of the fastest run's time. */
   readonly guardMargin: number;
-  /** The law as the trainer saw it. */
+  /** The distribution as the trainer saw it. */
   readonly deviations: Deviations;
   /** The lasting deviations of resistance, rising, for which the time tables were learnt. */
   readonly conditions: readonly number[];
 }
 
-/** A law reduced to what planning needs. Load and wind are counted as the deviations of force, power and resistance that they amount to. */
+/** A distribution reduced to what planning needs. Load and wind are counted as the deviations of force, power and resistance that they amount to. */
 export interface Deviations {
   /** The length over which local deviations act as one draw. */
   readonly cellLength: number;

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { loadScenario } from "../../app/load.js";
+import { loadScenario } from "../../app/files/load.js";
 import { optimise } from "../../src/baseline/optimise.js";
 import { replay } from "../../src/baseline/replay.js";
 import { ROOT } from "../support/cli.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { loadScenario } from "../../app/load.js";
+import { loadScenario } from "../../app/files/load.js";
 import { baseline } from "../../src/baseline/baseline.js";
 import { meanTrain } from "../../src/baseline/mean-train.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
@@ -60,7 +60,7 @@ describeWithShared("the baseline beside other solvers", () => {
     }
   });
 
-  it("is within 0.3% of that program for the train with the biased law's mean deviations", async () => {
+  it("is within 0.3% of that program for the train with the biased distribution's mean deviations", async () => {
     for (const { track, train, journey, delayS, optimumKWh } of JSON.parse(
       readFileSync(shared("cases/cases.json"), "utf8"),
     )) {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { BandMatrix } from "../../src/baseline/solver/band.js";
-import { minimise } from "../../src/baseline/solver/interior-point.js";
+import { BandMatrix } from "../../src/numerics/interior-point/band.js";
+import { minimise } from "../../src/numerics/interior-point/interior-point.js";
 
 /** A number with its gradient and Hessian, so that a small problem can be written as in its textbook. */
 function term(value, gradient, hessian) {

@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { fastest } from "../../src/simulation/fastest.js";
+import { fastest } from "../../src/run/fastest.js";
 
 /** The scenario with every leg due after its fastest time and a supplement, such as 0.05. */
 export function withSupplement(scenario, supplement) {

@@ -1,14 +1,14 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { loadScenario, loadUncertainty } from "../../app/load.js";
+import { loadScenario, loadUncertainty } from "../../app/files/load.js";
 import { simulatedLog, wornIntercity } from "../../examples/calibration/simulate-logs.mjs";
 import { calibrate } from "../../src/calibration/calibrate.js";
 import { Notes } from "../../src/formats/notes.js";
 import { readRunLogs } from "../../src/formats/run-log.js";
-import { equallyLikely } from "../../src/model/law.js";
-import { Study } from "../../src/simulation/monte-carlo.js";
-import { Pool } from "../../src/threads/pool.js";
+import { equallyLikely } from "../../src/model/distribution.js";
+import { MonteCarlo } from "../../src/simulation/monte-carlo.js";
+import { Pool } from "../../src/simulation/threads/pool.js";
 import { learn } from "../../training/learn.js";
 import { coastline, scratchFolder } from "../support/cli.js";
 import { plainScenario } from "../support/scenarios.js";
@@ -66,18 +66,18 @@ describe("closed forms", () => {
 
 describe("simulated logs with sensor noise", () => {
   const scratch = scratchFolder();
-  // The standard deviations of `weather`, within a run and between runs, after its laws are cut.
+  // The standard deviations of `weather`, within a run and between runs, after its distributions are cut.
   const SPREADS = { force: [0.0382, 0.0286], power: [0.0382, 0.0286], resistance: [0.0955, 0.1453] };
   let [given, tables] = [];
   beforeAll(async () => {
     ({ given, tables } = await wornIntercity());
   });
 
-  test("fifty give back the train and its spreads, and tables learnt from the files are punctual under the true law", async () => {
+  test("fifty give back the train and its spreads, and tables learnt from the files are punctual under the true distribution", async () => {
     const [logs, out] = [join(scratch, "logs"), join(scratch, "out")];
     mkdirSync(logs);
     for (let run = 1; run <= 50; run++) {
-      // The days are spread evenly over the law, so that the test is of the estimator, not of the luck of 50 draws.
+      // The days are spread evenly over the distribution, so that the test is of the estimator, not of the luck of 50 draws.
       const day = (quantity, stride) => {
         const values = equallyLikely(tables.uncertainty.run[quantity]);
         return { samples: [values[Math.floor(((((run * stride) % 50) + 0.5) / 50) * values.length)]] };
@@ -110,8 +110,8 @@ describe("simulated logs with sensor noise", () => {
     expect(coastline(...command)).toMatchObject({ status: 2, stderr: expect.stringContaining("--force") });
 
     const learnt = await learn(scenario, await loadUncertainty(files.uncertainty), { risk: 0.01 });
-    const batch = { runs: 400, policy: "tables", seed: 1, stream: "true law", delay: 0 };
-    const { lateShare } = await new Study(new Pool(1), tables.scenario, tables.uncertainty).summarise(
+    const batch = { runs: 400, policy: "tables", seed: 1, stream: "true distribution", delay: 0 };
+    const { lateShare } = await new MonteCarlo(new Pool(1), tables.scenario, tables.uncertainty).summarise(
       learnt.tables,
       batch,
     );

@@ -1,11 +1,11 @@
 import { truncateSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { loadScenario } from "../../app/load.js";
+import { loadScenario } from "../../app/files/load.js";
 import { LIMITS } from "../../src/formats/limits.js";
 import { journeyFile, trackFile, trainFile } from "../../src/formats/ttobench/write.js";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
-import { fastest } from "../../src/simulation/fastest.js";
+import { fastest } from "../../src/run/fastest.js";
 import { example, exampleText, scenarioFolder } from "./support.js";
 import { timeCell, workbook, workbookParts, zipOf } from "./workbook.mjs";
 

@@ -5,7 +5,7 @@ import { legsOf } from "../../src/model/journey.js";
 import { cutSections } from "../../src/model/sections.js";
 import { allowForBuildUp } from "../../src/model/service-brake.js";
 import { cutStages, protectionAt } from "../../src/model/stages.js";
-import { fastest } from "../../src/simulation/fastest.js";
+import { fastest } from "../../src/run/fastest.js";
 import { plainScenario, plainTrack } from "../support/scenarios.js";
 import { plainTrainFile, rounded, scenarioFolder } from "./support.js";
 

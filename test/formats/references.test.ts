@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { loadScenario } from "../../app/load.js";
-import { fastest } from "../../src/simulation/fastest.js";
+import { loadScenario } from "../../app/files/load.js";
+import { fastest } from "../../src/run/fastest.js";
 import { describeWithShared, shared } from "../support/shared.js";
 
 describeWithShared("files of other tools", () => {

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { loadScenario } from "../../app/load.js";
+import { loadScenario } from "../../app/files/load.js";
 import { trainFile } from "../../src/formats/ttobench/write.js";
 import { ROOT, scratchFolder } from "../support/cli.js";
 import { plainTrain } from "../support/scenarios.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { loadScenario } from "../../app/load.js";
+import { loadScenario } from "../../app/files/load.js";
 import { example, exampleText, scenarioFolder } from "./support.js";
 
 const { load, write, folder } = scenarioFolder();

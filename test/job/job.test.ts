@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { runJob } from "../../app/job/job.js";
+import { runJob } from "../../app/files/job.js";
 import { decodeTables } from "../../src/tables/decode.js";
 import * as version from "../../training/version.js";
 import { coastline, scratchFolder } from "../support/cli.js";

@@ -2,11 +2,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { loadScenario } from "../../app/load.js";
-import { filesBeside } from "../../app/settings-files.js";
+import { loadScenario } from "../../app/files/load.js";
+import { filesBeside } from "../../app/files/settings-files.js";
 import { readManifest } from "../../src/formats/manifest.js";
 import { Notes } from "../../src/formats/notes.js";
-import { assertDrivable } from "../../src/simulation/feasibility.js";
+import { assertDrivable } from "../../src/run/feasibility.js";
 import { ROOT } from "../support/cli.js";
 
 const read = (text) => readManifest(Buffer.from(text), new Notes("manifest"));

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { Worker } from "bullmq";
 import { Redis } from "ioredis";
 import { beforeAll, expect, test } from "vitest";
-import { runJob } from "../../app/job/job.js";
-import { QUEUE_NAME } from "../../training/farm/redis.js";
+import { runJob } from "../../app/files/job.js";
+import { QUEUE_NAME } from "../../batch/queue/redis.js";
 import { coastline, scratchFolder } from "../support/cli.js";
 import { contents, describeWithRedis, startCoastline, startRedis, until, writeManifest } from "./support.js";
 

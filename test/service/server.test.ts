@@ -7,7 +7,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { gateFor } from "../../app/service/access.js";
 import { LiveRun } from "../../app/service/live-run.js";
 import { decodeTables } from "../../src/tables/decode.js";
-import { railcar, tablesOf } from "../advice/support.js";
+import { railcar, tablesOf } from "../onboard/advisory/support.js";
 import { scratchFolder } from "../support/cli.js";
 import { pass, stop } from "../support/scenarios.js";
 import { PATIENCE, STATE, started, tableFile } from "./support.js";

@@ -3,7 +3,7 @@ import { onTestFinished } from "vitest";
 import WebSocket from "ws";
 import { serve } from "../../app/service/server.js";
 import { learn } from "../../training/learn.js";
-import { railcar } from "../advice/support.js";
+import { railcar } from "../onboard/advisory/support.js";
 import { stop } from "../support/scenarios.js";
 
 /** A table file for 4 km, which take 193 s at the least. */

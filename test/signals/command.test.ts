@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { loadSignalling } from "../../app/signals.js";
-import { THREE_ASPECTS } from "../../src/signals/system.js";
+import { loadSignalling } from "../../app/files/signals.js";
+import { THREE_ASPECTS } from "../../src/signalling/system.js";
 import { coastline, ROOT, scratchFolder } from "../support/cli.js";
 
 const folder = scratchFolder();

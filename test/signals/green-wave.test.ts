@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { compareSignalPolicies } from "../../app/signals.js";
-import { predictAhead } from "../../src/signals/ahead.js";
-import { FREE_LINE } from "../../src/signals/blocks.js";
-import { greenWave } from "../../src/signals/green-wave.js";
-import { planWave } from "../../src/signals/wave-plan.js";
-import { buildCourse } from "../../src/simulation/course.js";
-import { minTimePolicy } from "../../src/simulation/min-time.js";
+import { compareSignalPolicies } from "../../app/files/signals.js";
+import { predictAhead } from "../../src/planning/green-wave/ahead.js";
+import { greenWave } from "../../src/planning/green-wave/green-wave.js";
+import { planWave } from "../../src/planning/green-wave/wave-plan.js";
+import { buildCourse } from "../../src/run/course.js";
+import { minTimePolicy } from "../../src/run/min-time.js";
+import { FREE_LINE } from "../../src/signalling/blocks.js";
 import { pass, stop } from "../support/scenarios.js";
 import { clearing, SYSTEM, signalled, signalsAt } from "./support.js";
 

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { aspectAt, clearingTimes, FREE_LINE, showsFrom } from "../../src/signals/blocks.js";
-import { SignalledLine } from "../../src/signals/line.js";
-import { SignalResponse } from "../../src/signals/response.js";
-import { SignalledRun } from "../../src/signals/run.js";
-import { minTimePolicy } from "../../src/simulation/min-time.js";
+import { minTimePolicy } from "../../src/run/min-time.js";
+import { SignalResponse } from "../../src/run/signal-response.js";
+import { SignalledLine } from "../../src/run/signalled-line.js";
+import { SignalledRun } from "../../src/run/signalled-run.js";
+import { aspectAt, clearingTimes, FREE_LINE, showsFrom } from "../../src/signalling/blocks.js";
 import { pass, stop } from "../support/scenarios.js";
 import { clearing, driveFastest, SYSTEM, signalled, signalsAt } from "./support.js";
 

@@ -1,6 +1,6 @@
-import { SignalledLine } from "../../src/signals/line.js";
-import { driveSignalled } from "../../src/signals/run.js";
-import { minTimePolicy } from "../../src/simulation/min-time.js";
+import { minTimePolicy } from "../../src/run/min-time.js";
+import { SignalledLine } from "../../src/run/signalled-line.js";
+import { driveSignalled } from "../../src/run/signalled-run.js";
 import { plainScenario } from "../support/scenarios.js";
 
 export const SYSTEM = {

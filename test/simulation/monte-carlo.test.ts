@@ -3,13 +3,13 @@ import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { csvText } from "../../src/formats/csv.js";
 import { readUncertainty } from "../../src/formats/uncertainty.js";
-import { equallyLikely, momentsOf } from "../../src/model/law.js";
-import { normalTail } from "../../src/model/normal.js";
+import { equallyLikely, momentsOf } from "../../src/model/distribution.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
+import { normalTail } from "../../src/numerics/normal.js";
+import { Distribution, shareInterval } from "../../src/numerics/statistics.js";
 import { Draws } from "../../src/simulation/draws.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
 import { drawDeviation, randomStream } from "../../src/simulation/random.js";
-import { Distribution, shareInterval } from "../../src/simulation/statistics.js";
 import { traceRun } from "../../src/simulation/trace.js";
 import { learnt, regionalScenario } from "../support/driving.js";
 import { journeyOf, pass, plainScenario, stop } from "../support/scenarios.js";
@@ -48,7 +48,7 @@ describe("a study", () => {
     ]);
   });
 
-  test("finds the late share that the law of a delay implies", async () => {
+  test("finds the late share that the distribution of a delay implies", async () => {
     const { lateShareInterval } = await fastestOf({
       runs: 2000,
       uncertainty: { departureDelay: { exponential: 10, max: 1000 } },
@@ -97,10 +97,10 @@ describe("a study", () => {
   });
 });
 
-describe("laws", () => {
-  const sample = (law) => {
+describe("distributions", () => {
+  const sample = (distribution) => {
     const random = randomStream(1, "test");
-    return Float64Array.from({ length: 40_000 }, () => drawDeviation(law, random));
+    return Float64Array.from({ length: 40_000 }, () => drawDeviation(distribution, random));
   };
 
   test.each([
@@ -108,8 +108,8 @@ describe("laws", () => {
     ["a narrow slice of a normal", { mean: 0, sd: 100, min: 0, max: 1 }, 0.5, Math.sqrt(1 / 12)],
     ["an exponential", { exponential: 0.5, max: 100 }, 0.5, 0.5],
     ["samples", { samples: [0, 0, 0, 2] }, 0.5, Math.sqrt(0.75)],
-  ])("the simulator's and the trainer's draws of %s have its moments", (_, law, mean, sd) => {
-    for (const values of [sample(law), equallyLikely(law)]) {
+  ])("the simulator's and the trainer's draws of %s have its moments", (_, distribution, mean, sd) => {
+    for (const values of [sample(distribution), equallyLikely(distribution)]) {
       expect(Math.abs(momentsOf(values).mean - mean)).toBeLessThan(0.01);
       expect(Math.abs(momentsOf(values).sd - sd)).toBeLessThan(0.01);
     }
@@ -126,14 +126,14 @@ describe("laws", () => {
   });
 
   test.each([
-    [{ local: { force: { mean: -5, sd: 4, min: -15, max: 5 } } }, /law.json: local.force: .*shares/],
+    [{ local: { force: { mean: -5, sd: 4, min: -15, max: 5 } } }, /distribution.json: local.force: .*shares/],
     [{ run: { power: { mean: 0, sd: 0.1, min: -0.2 } } }, /run.power: max: missing/],
     [{ load: { samples: [] } }, /load.*samples/],
     [{ dwellDelay: { samples: [-3] } }, /dwellDelay: .*seconds/],
     [{ adhesion: [{ from: 5, to: 1, force: fixed(-0.1) }] }, /adhesion\[0\]: `from` must be before `to`/],
     [{ wind: fixed(3) }, /wind/],
   ])("the file %j is refused with its place and cause", (document, message) => {
-    expect(() => readUncertainty(document, "law.json")).toThrow(message);
+    expect(() => readUncertainty(document, "distribution.json")).toThrow(message);
   });
 
   test("the normal tail agrees with a library's", () => {

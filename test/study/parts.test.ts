@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { leastThat } from "../../training/study/least-time.js";
-import { Timetables } from "../../training/study/timetables.js";
+import { leastThat } from "../../batch/study/least-time.js";
+import { Timetables } from "../../batch/study/timetables.js";
 import { pass, plainScenario, stop } from "../support/scenarios.js";
 
 test("the search finds a threshold wherever it starts, and never looks outside its range", async () => {

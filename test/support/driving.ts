@@ -1,8 +1,8 @@
 import fc from "fast-check";
-import { Selector } from "../../src/selector/selector.js";
-import { buildCourse } from "../../src/simulation/course.js";
-import { fastest } from "../../src/simulation/fastest.js";
-import { driveRun } from "../../src/simulation/run.js";
+import { Selector } from "../../src/onboard/core/selector.js";
+import { buildCourse } from "../../src/run/course.js";
+import { fastest } from "../../src/run/fastest.js";
+import { driveRun } from "../../src/run/run.js";
 import { learn } from "../../training/learn.js";
 import { plainScenario, stop } from "./scenarios.js";
 

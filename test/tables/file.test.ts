@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { pack, unpack } from "msgpackr";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/model/errors.js";
-import { decodeTables, Selector } from "../../src/selector/index.js";
+import { decodeTables, Selector } from "../../src/onboard/index.js";
 import { encodeTables } from "../../src/tables/encode.js";
 import { packTable, unpackTable } from "../../src/tables/packing.js";
 import { driveCalm } from "../support/driving.js";

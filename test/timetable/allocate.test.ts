@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { loadScenario } from "../../app/load.js";
+import { loadScenario } from "../../app/files/load.js";
 import { optimise } from "../../src/baseline/optimise.js";
 import { InfeasibleError } from "../../src/model/errors.js";
 import { KMH, KWH } from "../../src/model/units.js";
-import { allocate } from "../../src/timetable/allocate.js";
+import { allocate } from "../../src/planning/timetable/allocate.js";
 import { expectWithin } from "../baseline/support.js";
 import { journeyOf, pass, plainScenario, plainTrack, stop } from "../support/scenarios.js";
 import { describeWithShared, shared } from "../support/shared.js";

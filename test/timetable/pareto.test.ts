@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { loadScenario } from "../../app/load.js";
+import { loadScenario } from "../../app/files/load.js";
 import { InfeasibleError } from "../../src/model/errors.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { KMH, KWH } from "../../src/model/units.js";
-import { pareto } from "../../src/timetable/pareto.js";
+import { pareto } from "../../src/planning/timetable/pareto.js";
 import { learn } from "../../training/learn.js";
 import { expectWithin } from "../baseline/support.js";
 import { journeyOf, plainScenario, plainTrack, stop } from "../support/scenarios.js";
@@ -46,7 +46,7 @@ describe("the trade-off", () => {
     expect(Object.keys(habits)).toEqual(["lowerSpeed", "uniform"]);
   });
 
-  it("is late as often as the law says that traction is too weak", async () => {
+  it("is late as often as the distribution says that traction is too weak", async () => {
     // With force times f the fastest run takes 120 + 20/f seconds, so 142 s needs f above 1/1.1.
     const uncertainty = { run: { force: { mean: 0, sd: 0.1, min: -0.6, max: 0.6 } } };
     const [point] = (await pareto(plainScenario(), { runningTimesS: [141.95], uncertainty, runs: 4000 })).points;

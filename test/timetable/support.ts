@@ -1,4 +1,4 @@
-import { stairwayOf } from "../../src/timetable/blocking.js";
+import { stairwayOf } from "../../src/planning/capacity/blocking.js";
 import { journeyOf, pass, plainTrack, plainTrain, stop } from "../support/scenarios.js";
 
 export const SIGNALLING = { setup: 10, sight: 8, release: 4, overlap: 0, approachBlocks: 1 };

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { reverseTrack } from "#built/src/model/direction.js";
-import { findConflicts } from "#built/src/traffic/check.js";
+import { findConflicts } from "#built/src/planning/traffic/check.js";
 import { pass } from "../support/scenarios.js";
 import { LINE, serviceOf, trafficOf } from "./support.js";
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { interferenceOf, leastBuffers, wienerNoise } from "#built/src/traffic/interference.js";
-import { makePlan } from "#built/src/traffic/plan.js";
-import { studyTraffic } from "#built/src/traffic/study.js";
-import { summarise } from "#built/src/traffic/summary.js";
+import { interferenceOf, leastBuffers, wienerNoise } from "#built/src/planning/traffic/interference.js";
+import { makePlan } from "#built/src/planning/traffic/plan.js";
+import { studyTraffic } from "#built/src/planning/traffic/study.js";
+import { summarise } from "#built/src/planning/traffic/summary.js";
 import { callAt, example, planned } from "./support.js";
 
 describe("Howlett, Pudney and Albrecht's fleet", () => {

@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { loadTraffic } from "#built/app/traffic/load.js";
-import { planTraffic } from "#built/app/traffic/plan.js";
+import { planTraffic } from "#built/app/files/plan-traffic.js";
+import { loadTraffic } from "#built/app/files/traffic.js";
 import { reverseTrack } from "#built/src/model/direction.js";
 import { NOMINAL, PRESETS } from "#built/src/model/uncertainty.js";
-import { minTimePolicy } from "#built/src/simulation/min-time.js";
-import { makePlan } from "#built/src/traffic/plan.js";
-import { Railway } from "#built/src/traffic/railway.js";
+import { makePlan } from "#built/src/planning/traffic/plan.js";
+import { Railway } from "#built/src/planning/traffic/railway.js";
+import { minTimePolicy } from "#built/src/run/min-time.js";
 import { scratchFolder } from "../support/cli.js";
 import { stop } from "../support/scenarios.js";
 import { writeScenario } from "./scenarios.mjs";

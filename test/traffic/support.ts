@@ -1,7 +1,7 @@
-import { loadTraffic } from "#built/app/traffic/load.js";
-import { makePlan } from "#built/src/traffic/plan.js";
-import { summarise } from "#built/src/traffic/summary.js";
-import { DEFAULT_WEIGHTS } from "#built/src/traffic/traffic.js";
+import { loadTraffic } from "#built/app/files/traffic.js";
+import { makePlan } from "#built/src/planning/traffic/plan.js";
+import { summarise } from "#built/src/planning/traffic/summary.js";
+import { DEFAULT_WEIGHTS } from "#built/src/planning/traffic/traffic.js";
 import { ROOT } from "../support/cli.js";
 import { journeyOf, plainTrack, plainTrain } from "../support/scenarios.js";
 

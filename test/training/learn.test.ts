@@ -2,12 +2,12 @@ import { describe, expect, test } from "vitest";
 import { baseline } from "../../src/baseline/baseline.js";
 import { InputError } from "../../src/model/errors.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
-import { fastest } from "../../src/simulation/fastest.js";
+import { fastest } from "../../src/run/fastest.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
 import { learnt, REGIONAL, regionalScenario, withSupplement } from "../support/driving.js";
 import { pass, plainScenario, stop } from "../support/scenarios.js";
 
-const law = (mean, sd) => ({ mean, sd, min: mean - 2.5 * sd, max: mean + 2.5 * sd });
+const distribution = (mean, sd) => ({ mean, sd, min: mean - 2.5 * sd, max: mean + 2.5 * sd });
 const line = regionalScenario({ length: 8000, due: 380 });
 const simulated = async (scenario, uncertainty, options = {}, runs = 1000) =>
   simulate((await learnt(scenario, uncertainty, options)).tables, { runs, threads: 1 });
@@ -48,7 +48,7 @@ test("the learnt time to go has the mean and spread of simulated runs", async ()
   expect(ratio).toBeLessThan(1.5);
 });
 
-test("under a biased law, ADP is on time within 1% of the optimum of the mean train, and beats DDP and the paper", async () => {
+test("under a biased distribution, ADP is on time within 1% of the optimum of the mean train, and beats DDP and the paper", async () => {
   // An ordinary supplement. With twice as much, ADP and DDP spend the same within sampling error.
   const line = regionalScenario({ length: 8000, due: 340 });
   const [adp, ...others] = [
@@ -78,11 +78,14 @@ describe("the risk is met", () => {
   test.each([
     ["under weather", PRESETS.weather],
     ["with correlated deviations", { local: { ...PRESETS.wide.local, correlationLength: 2000 } }],
-    ["with a load that changes at stops", { ...PRESETS.symmetric, load: law(0.1, 0.08) }],
-    ["in wind", { ...PRESETS.symmetric, headwindKmh: law(5, 15) }],
+    ["with a load that changes at stops", { ...PRESETS.symmetric, load: distribution(0.1, 0.08) }],
+    ["in wind", { ...PRESETS.symmetric, headwindKmh: distribution(5, 15) }],
     [
       "on a stretch that is sometimes slippery",
-      { ...PRESETS.symmetric, adhesion: [{ from: 3900, to: 4400, probability: 0.05, force: law(-0.3, 0.08) }] },
+      {
+        ...PRESETS.symmetric,
+        adhesion: [{ from: 3900, to: 4400, probability: 0.05, force: distribution(-0.3, 0.08) }],
+      },
     ],
     [
       "with skewed empirical samples",

@@ -12,7 +12,7 @@ export const STATES = 141;
 /** Under the protection curve, holding also stands for the paper's `MB`: braking as late as possible. */
 export const DECISIONS = ["MT", "SH", "CO"] as const;
 /**
- * The weight of a new observation in step 3(c). The paper gives none. Under a biased law a large one lifts the values of
+ * The weight of a new observation in step 3(c). The paper gives none. Under a biased distribution a large one lifts the values of
  * visited states above their untouched neighbours, and the times to go become erratic.
  */
 const STEP_SIZE = 0.01;

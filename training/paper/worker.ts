@@ -6,10 +6,10 @@ import { type Factors, factorsOf, NOMINAL, type Uncertainty } from "../../src/mo
 import { KMH } from "../../src/model/units.js";
 import { Draws } from "../../src/simulation/draws.js";
 import { randomStream } from "../../src/simulation/random.js";
+import { opener, type Shared } from "../../src/simulation/threads/shared.js";
 import type { LegPlan, Table } from "../../src/tables/tables.js";
-import { opener, type Shared } from "../../src/threads/shared.js";
-import { floorsOf } from "../floors.js";
-import { goalsOf } from "../problem.js";
+import { floorsOf } from "../adp/floors.js";
+import { goalsOf } from "../adp/problem.js";
 import { PaperLearner, STATES } from "./algorithms.js";
 
 export interface PaperProblem {

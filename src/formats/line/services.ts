@@ -1,12 +1,12 @@
 import { DAY } from "../../model/clock.js";
 import { positionAt, postAt } from "../../model/direction.js";
 import { startTime } from "../../model/journey.js";
+import { listed, quoted } from "../../model/names.js";
+import { locate, stopFinder } from "../../model/places.js";
 import type { Track } from "../../model/track.js";
-import { DEFAULT_SIGNALLING, type Service, type Signalling } from "../../timetable/timetable.js";
-import { shiftJourney } from "../../timetable/train-path.js";
-import { listed, type Notes, quoted } from "../notes.js";
-import { stopFinder } from "../placement.js";
-import { locate } from "../route.js";
+import { DEFAULT_SIGNALLING, type Service, type Signalling } from "../../planning/timetable/timetable.js";
+import { shiftJourney } from "../../planning/timetable/train-path.js";
+import type { Notes } from "../notes.js";
 import { parseClockTime } from "../times.js";
 import type { ServiceEntry, SignallingEntry } from "./schema.js";
 import type { PlatformCall, SheetTrain } from "./sheet.js";

@@ -1,9 +1,10 @@
+import { listed, nameKey, quoted } from "../../model/names.js";
 import { overLimit } from "../limits.js";
-import { listed, type Notes, quoted } from "../notes.js";
+import type { Notes } from "../notes.js";
 import { type Cell, type Sheet, textOf } from "../sheet/sheet.js";
 import { describeRow, type Table, tablesIn } from "../sheet/table.js";
 import { isTimetable, readSheetTimetable } from "../sheet/timetable.js";
-import { cleanName, nameKey } from "../text.js";
+import { cleanName } from "../text.js";
 import type { Call, Timetable } from "../timetable.js";
 import { MOST_TRAINS } from "./schema.js";
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { listed, type Notes, quoted } from "../notes.js";
-import { nameKey } from "../text.js";
+import { listed, nameKey, quoted } from "../../model/names.js";
+import type { Notes } from "../notes.js";
 
 export const header = { schema: z.string().optional(), schema_version: z.string().optional() };
 

@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { roundPosition } from "../../model/direction.js";
+import { nameKey } from "../../model/names.js";
 import type { Track } from "../../model/track.js";
 import { KMH } from "../../model/units.js";
 import { isRecord } from "../document.js";
 import type { Notes } from "../notes.js";
 import { type Series, trackFromSurvey } from "../survey.js";
-import { cleanName, nameKey, stem } from "../text.js";
+import { cleanName, stem } from "../text.js";
 import { readWith, unusedFields } from "../tidy.js";
 import { choose, header } from "./common.js";
 

@@ -1,8 +1,9 @@
 import { z } from "zod";
+import { quoted } from "../../model/names.js";
 import { curveAt, type SpeedCurve, type Train } from "../../model/train.js";
 import { KMH } from "../../model/units.js";
 import { LIMITS, overLimit } from "../limits.js";
-import { type Notes, quoted } from "../notes.js";
+import type { Notes } from "../notes.js";
 import { curveOf, NO_EFFORT, tabulatedEffort } from "../speed-curves.js";
 import { cleanName, stem } from "../text.js";
 import { readWith, unusedFields } from "../tidy.js";

@@ -1,6 +1,7 @@
+import { quoted } from "../../model/names.js";
 import type { Restriction } from "../../model/track.js";
 import { KMH } from "../../model/units.js";
-import { type Notes, quoted } from "../notes.js";
+import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
 import { parseIsoDuration } from "../times.js";
 import type { Call, Timetable } from "../timetable.js";
@@ -9,12 +10,12 @@ import {
   attribute,
   flag,
   instantOf,
+  journeyIndexOf,
   journeyProfileIn,
   keyword,
   numberOf,
   type Place,
   placeOf,
-  routeOf,
   type Segment,
   stretchOf,
   timingPointsOf,
@@ -25,7 +26,7 @@ export function readSferaJourney(root: XmlElement, trackRoot: XmlElement | undef
   const journey = journeyProfileIn(root, notes);
   if (!journey) throw notes.error("this XML holds no SFERA JourneyProfile");
   const profiles = findAll(trackRoot ?? root, "SegmentProfile");
-  const route = profiles.length > 0 ? routeOf(profiles, journey, notes) : undefined;
+  const route = profiles.length > 0 ? journeyIndexOf(profiles, journey, notes) : undefined;
   if (!route && findAll(journey, "AdditionalSpeedRestriction").length > 0)
     throw notes.error(
       "the journey profile has speed restrictions, which cannot be placed without its segment profiles",

@@ -1,9 +1,10 @@
 import { roundPosition } from "../../model/direction.js";
+import { nameKey, quoted } from "../../model/names.js";
 import type { Stretch } from "../../model/track.js";
+import { parseNumeral } from "../../numerics/numerals.js";
 import { LIMITS, overLimit } from "../limits.js";
-import { type Notes, quoted } from "../notes.js";
-import { parseNumeral } from "../numbers.js";
-import { cleanName, nameKey } from "../text.js";
+import type { Notes } from "../notes.js";
+import { cleanName } from "../text.js";
 import { type ClockTime, parseClockTime } from "../times.js";
 import { elementsAt, findAll, type XmlElement } from "../xml.js";
 
@@ -73,7 +74,11 @@ export function journeyProfileIn(root: XmlElement, notes: Notes): XmlElement | u
 }
 
 /** The segments end to end: in the journey profile's order, or without one in that of the file. */
-export function routeOf(profiles: readonly XmlElement[], journey: XmlElement | undefined, notes: Notes): Segment[] {
+export function journeyIndexOf(
+  profiles: readonly XmlElement[],
+  journey: XmlElement | undefined,
+  notes: Notes,
+): Segment[] {
   const idOf = (element: XmlElement): string => attribute(element, "SP_ID") ?? "";
   const byId = new Map(profiles.map((profile) => [idOf(profile), profile]));
   if (!journey && byId.size > 1)

@@ -1,19 +1,20 @@
 import { byPosition, joinStretches, roundPosition } from "../../model/direction.js";
+import { quoted } from "../../model/names.js";
 import type { Stop, Track } from "../../model/track.js";
 import { KMH } from "../../model/units.js";
-import { type Notes, quoted } from "../notes.js";
+import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
 import { elementsAt, findAll, type XmlElement } from "../xml.js";
 import { callsAlong, restrictionsAlong } from "./journey.js";
 import {
   attribute,
   flag,
+  journeyIndexOf,
   journeyProfileIn,
   keyword,
   numberOf,
   placeOf,
   positionOf,
-  routeOf,
   type Segment,
   stretchOf,
   timingPointsOf,
@@ -29,7 +30,7 @@ const READ =
 export function readSferaTrack(root: XmlElement, journeyRoot: XmlElement | undefined, notes: Notes): Track {
   const profiles = findAll(root, "SegmentProfile");
   if (profiles.length === 0) throw notes.error("this XML holds no SFERA SegmentProfile, so it describes no track");
-  const route = routeOf(
+  const route = journeyIndexOf(
     profiles,
     (journeyRoot && findAll(journeyRoot, "JourneyProfile")[0]) ?? journeyProfileIn(root, notes),
     notes,

@@ -1,5 +1,5 @@
-import { nameKey } from "../text.js";
-import { AREA, factorOf, LENGTH, SLOPE, SPEED, TIME } from "../units.js";
+import { nameKey } from "../../model/names.js";
+import { AREA, factorOf, LENGTH, SLOPE, SPEED, TIME } from "../../model/unit-names.js";
 
 /** The headings of each column, as `nameKey` writes them. Those after the bar yield to those before it. */
 const HEADINGS = {

@@ -1,5 +1,6 @@
 import { roundPosition } from "../../model/direction.js";
-import { type Notes, quoted } from "../notes.js";
+import { quoted } from "../../model/names.js";
+import type { Notes } from "../notes.js";
 import type { Mark, Survey } from "../survey.js";
 import { cleanName } from "../text.js";
 import { NO, readPosts, readTexts, type Values, YES } from "./quantities.js";

@@ -1,7 +1,8 @@
 import { roundPosition } from "../../model/direction.js";
-import { type Notes, quoted } from "../notes.js";
-import { ambiguity, type DecimalMark, type Numeral, parseNumeral } from "../numbers.js";
-import { factorOf, LENGTH, type Units } from "../units.js";
+import { quoted } from "../../model/names.js";
+import { factorOf, LENGTH, type Units } from "../../model/unit-names.js";
+import { ambiguity, type DecimalMark, type Numeral, parseNumeral } from "../../numerics/numerals.js";
+import type { Notes } from "../notes.js";
 import { type Cell, textOf } from "./sheet.js";
 import { type Column, describeRow, type Table } from "./table.js";
 

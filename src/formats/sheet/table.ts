@@ -1,5 +1,5 @@
-import { type Notes, quoted } from "../notes.js";
-import { nameKey } from "../text.js";
+import { nameKey, quoted } from "../../model/names.js";
+import type { Notes } from "../notes.js";
 import { HEADER_ROWS, headerScore, isUnit, parseHeading, type Role } from "./columns.js";
 import { type Cell, type Sheet, textOf } from "./sheet.js";
 

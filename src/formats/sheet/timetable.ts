@@ -1,8 +1,9 @@
-import { listed, type Notes, quoted } from "../notes.js";
+import { listed, quoted } from "../../model/names.js";
+import { factorOf, SPEED, TIME } from "../../model/unit-names.js";
+import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
 import { parseClockTime } from "../times.js";
 import type { Call, Timetable } from "../timetable.js";
-import { factorOf, SPEED, TIME } from "../units.js";
 import type { Role } from "./columns.js";
 import { NO, readPosts, readQuantities, readTexts, type Values, YES } from "./quantities.js";
 import type { Sheet } from "./sheet.js";

@@ -1,8 +1,9 @@
+import { listed, quoted } from "../../model/names.js";
 import type { Track } from "../../model/track.js";
-import { listed, type Notes, quoted } from "../notes.js";
+import { AREA, LENGTH, SLOPE, SPEED } from "../../model/unit-names.js";
+import type { Notes } from "../notes.js";
 import { type Characteristic, type Mark, type Series, type Survey, trackFromSurvey } from "../survey.js";
 import { stem } from "../text.js";
-import { AREA, LENGTH, SLOPE, SPEED } from "../units.js";
 import type { Role } from "./columns.js";
 import { type Placed, placeRows, postsFall, readPlaces } from "./positions.js";
 import { NO, type Quantity, readQuantities, readTexts, type Values, YES } from "./quantities.js";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { AIMS } from "../../traffic/traffic.js";
+import { AIMS } from "../../planning/traffic/traffic.js";
 import { lineSchema, MOST_TRAINS, serviceSchema, signallingSchema } from "../line/schema.js";
 
 const seconds = z.number().min(0).max(86_400);

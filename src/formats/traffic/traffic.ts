@@ -1,10 +1,10 @@
 import { joinStretches, postAt, roundPosition } from "../../model/direction.js";
-import { blocksOf } from "../../timetable/blocking.js";
-import type { LineTimetable } from "../../timetable/timetable.js";
-import { DEFAULT_WEIGHTS, type Span, type Traffic, type TrafficService } from "../../traffic/traffic.js";
+import { locate } from "../../model/places.js";
+import { blocksOf } from "../../planning/capacity/blocking.js";
+import type { LineTimetable } from "../../planning/timetable/timetable.js";
+import { DEFAULT_WEIGHTS, type Span, type Traffic, type TrafficService } from "../../planning/traffic/traffic.js";
 import { signallingOf } from "../line/services.js";
 import type { Notes } from "../notes.js";
-import { locate } from "../route.js";
 import type { TrafficFile } from "./schema.js";
 
 /** Under moving block, a station reaches this many metres more than the longest train to either side of its stop. */

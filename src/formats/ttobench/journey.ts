@@ -1,12 +1,13 @@
 import { z } from "zod";
 import { DAY } from "../../model/clock.js";
 import type { Journey, TimingPoint } from "../../model/journey.js";
+import { quoted } from "../../model/names.js";
+import { LENGTH, SPEED, TIME } from "../../model/unit-names.js";
 import { LIMITS } from "../limits.js";
-import { type Notes, quoted } from "../notes.js";
+import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
 import { readWith } from "../tidy.js";
 import { parseClockTime } from "../times.js";
-import { LENGTH, SPEED, TIME } from "../units.js";
 import { amount, metadata, metres, names, unit } from "./quantities.js";
 
 const time = z.number().nullable();

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { roundPosition } from "../../model/direction.js";
+import { LENGTH } from "../../model/unit-names.js";
 import { unusedFields } from "../tidy.js";
-import { LENGTH } from "../units.js";
 
 type Unit<Name extends string> = z.ZodEnum<{ [name in Name]: name }>;
 

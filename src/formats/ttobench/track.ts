@@ -2,10 +2,10 @@ import { z } from "zod";
 import { byPosition, joinStretches, roundPosition } from "../../model/direction.js";
 import { describePosition } from "../../model/journey.js";
 import type { Stop, Track } from "../../model/track.js";
+import { AREA, LENGTH, SLOPE, SPEED } from "../../model/unit-names.js";
 import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
 import { readWith, unused } from "../tidy.js";
-import { AREA, LENGTH, SLOPE, SPEED } from "../units.js";
 import { amount, metadata, metres, names, numberOrInfinity, positive, quantity, si, unit } from "./quantities.js";
 
 const position = unit(LENGTH);

@@ -1,10 +1,5 @@
 import { z } from "zod";
 import type { Effort, SpeedCurve, Train } from "../../model/train.js";
-import { LIMITS } from "../limits.js";
-import type { Notes } from "../notes.js";
-import { curveOf, NO_EFFORT, tabulatedEffort } from "../speed-curves.js";
-import { cleanName, stem } from "../text.js";
-import { readWith, unusedFields } from "../tidy.js";
 import {
   ACCELERATION,
   AREA,
@@ -17,7 +12,12 @@ import {
   SHARE,
   SPEED,
   TIME,
-} from "../units.js";
+} from "../../model/unit-names.js";
+import { LIMITS } from "../limits.js";
+import type { Notes } from "../notes.js";
+import { curveOf, NO_EFFORT, tabulatedEffort } from "../speed-curves.js";
+import { cleanName, stem } from "../text.js";
+import { readWith, unusedFields } from "../tidy.js";
 import { amount, metadata, numberOrInfinity, positive, quantity, si, unit } from "./quantities.js";
 
 const velocity = unit(SPEED);

@@ -1,0 +1,43 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Calibration } from "../../src/calibration/calibrate.js";
+import type { RunLog } from "../../src/calibration/log.js";
+import { LIMITS } from "../../src/formats/limits.js";
+import { Notes } from "../../src/formats/notes.js";
+import { readRunLogs } from "../../src/formats/run-log.js";
+import { trainFile } from "../../src/formats/ttobench/write.js";
+import { InputError } from "../../src/model/errors.js";
+import { listFolder, readBytes, writeWhole } from "./io.js";
+
+/** Reads CSV logs of runs. A folder stands for its .csv and .tsv files. */
+export async function loadLogs(
+  paths: readonly string[],
+  warn: (message: string) => void = () => {},
+): Promise<RunLog[]> {
+  const findings = { warnings: new Set<string>(), ignored: new Set<string>() };
+  const logs: RunLog[] = [];
+  for (const path of paths) {
+    const names = (await listFolder(path))?.filter((name) => /^[^.].*\.[ct]sv$/i.test(name)).sort();
+    if (names?.length === 0) throw new InputError(`${path}: the folder holds no .csv or .tsv file`);
+    for (const file of names?.map((name) => join(path, name)) ?? [path])
+      for (const log of readRunLogs(await readBytes(file, LIMITS.fileBytes), new Notes(file, findings))) logs.push(log);
+  }
+  for (const warning of findings.warnings) warn(warning);
+  return logs;
+}
+
+export function calibrationFiles(folder: string, overwrite = false): { train: string; uncertainty: string } {
+  const files = { train: join(folder, "train.json"), uncertainty: join(folder, "uncertainty.json") };
+  const present = Object.values(files).find((file) => existsSync(file));
+  if (present && !overwrite)
+    throw new InputError(`${present}: the file exists; choose another folder, or give --force`);
+  return files;
+}
+
+export async function saveCalibration(
+  { train, uncertainty }: Calibration,
+  files: ReturnType<typeof calibrationFiles>,
+): Promise<void> {
+  await writeWhole(files.train, `${JSON.stringify(trainFile(train), null, 2)}\n`);
+  await writeWhole(files.uncertainty, `${JSON.stringify(uncertainty, null, 2)}\n`);
+}

@@ -1,0 +1,90 @@
+import {
+  type JourneySummary,
+  summariseJourney,
+  summariseTrack,
+  summariseTrain,
+  type TrackSummary,
+  type TrainSummary,
+} from "../../src/formats/summary.js";
+import { InfeasibleError } from "../../src/model/errors.js";
+import { departureAfter, describePoint, startTime } from "../../src/model/journey.js";
+import type { Scenario } from "../../src/model/scenario.js";
+import { buildCourse } from "../../src/run/course.js";
+import { assertDrivable, fastestRun } from "../../src/run/feasibility.js";
+import { type Reading, readScenario, type ScenarioFiles } from "./load.js";
+
+/** From one stop or latest time to the next. */
+export interface SectionSlack {
+  readonly from: string;
+  readonly to: string;
+  readonly fastestS: number;
+  /** The time that the timetable gives, and what is left of it after the fastest run. Left out where it gives none. */
+  readonly scheduledS?: number;
+  readonly slackS?: number;
+}
+
+export interface CheckReport extends Pick<Reading, "formats" | "problems" | "warnings" | "ignored"> {
+  /** `invalid` is bad input, and `infeasible` a journey that cannot be driven. */
+  readonly verdict: "ok" | "invalid" | "infeasible";
+  readonly track?: TrackSummary;
+  readonly train?: TrainSummary;
+  readonly journey?: JourneySummary;
+  readonly sections: readonly SectionSlack[];
+}
+
+/** Reads a scenario and reports all that is wrong with it, what was understood, and each section's slack. */
+export async function checkScenario(files: ScenarioFiles): Promise<CheckReport> {
+  const { track, train, journey, formats, problems, warnings, ignored } = await readScenario(files).catch(
+    (error: unknown) => {
+      if (!(error instanceof InfeasibleError)) throw error;
+      // No timetable can be made for a run that cannot be driven. The cause is found again below.
+      return readScenario({ ...files, supplementPercent: undefined, runningTimeS: undefined });
+    },
+  );
+  const unused =
+    train?.etcsBrake && !files.etcsBraking
+      ? [`${files.train}: the ETCS service brake, unless --etcs-braking is given`]
+      : [];
+  const report = {
+    formats,
+    track: track && summariseTrack(track),
+    train: train && summariseTrain(train),
+    journey: track && journey && summariseJourney(journey, track),
+    sections: [] as SectionSlack[],
+    problems,
+    warnings,
+    ignored: [...ignored, ...unused],
+  };
+  if (!track || !train || !journey || problems.length > 0) return { verdict: "invalid", ...report };
+  try {
+    report.sections = slackOf({ track, train, journey });
+    assertDrivable({ track, train, journey });
+    return { verdict: "ok", ...report };
+  } catch (error) {
+    if (!(error instanceof InfeasibleError)) throw error;
+    return { verdict: "infeasible", ...report, problems: [error.message] };
+  }
+}
+
+function slackOf(scenario: Scenario): SectionSlack[] {
+  const { points } = scenario.journey;
+  const { times } = fastestRun(buildCourse(scenario));
+  const sections: SectionSlack[] = [];
+  let origin = points[0];
+  let left = times[0];
+  let planned: number | undefined = startTime(scenario.journey);
+  points.forEach((point, i) => {
+    if (i === 0 || !(point.stop || point.latest !== undefined || i === points.length - 1)) return;
+    const fastestS = times[i] - left;
+    const scheduledS = planned === undefined || point.latest === undefined ? undefined : point.latest - planned;
+    const slackS = scheduledS === undefined ? undefined : scheduledS - fastestS;
+    sections.push({ from: describePoint(origin), to: describePoint(point), fastestS, scheduledS, slackS });
+    origin = point;
+    left = point.stop ? departureAfter(point, times[i]) : times[i];
+    planned =
+      point.stop && point.latest !== undefined
+        ? departureAfter(point, point.latest)
+        : (point.latest ?? point.departure);
+  });
+  return sections;
+}

@@ -1,0 +1,132 @@
+import { appendFile, mkdir, open, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { hostname, uptime } from "node:os";
+import { join } from "node:path";
+import type { EntryValidation } from "../../batch/job/entry.js";
+import { digest } from "../../batch/queue/messages.js";
+import { isRecord } from "../../src/formats/document.js";
+import { InputError } from "../../src/model/errors.js";
+import { listFolder, writeWhole } from "./io.js";
+
+/** What is known of one table file. */
+export interface FileRecord {
+  readonly file: string;
+  readonly bytes: number;
+  readonly sha256: string;
+  /** The digest of all that the file was learnt from, the trainer's version included. */
+  readonly inputs: string;
+  readonly validation: EntryValidation;
+  readonly warnings: readonly string[];
+}
+
+export const INDEX = "index.json";
+/** Holds the lock, the journal and the files being written. It is there only while a job runs, or after one was killed. */
+const WORK = ".job";
+
+/**
+ * The job's output folder. A file is written aside, noted in a journal and only then moved into place, and a record
+ * counts only if the file still has its digest. So a kill at any moment costs no more than the work under way.
+ */
+export class JobFolder {
+  private readonly records = new Map<string, FileRecord[]>();
+  private readonly journal: string;
+  private readonly lock: string;
+
+  private constructor(private readonly path: string) {
+    this.journal = join(path, WORK, "journal");
+    this.lock = join(path, WORK, "lock");
+  }
+
+  static async open(path: string): Promise<JobFolder> {
+    const folder = new JobFolder(path);
+    await folder.readIndex();
+    await folder.takeLock();
+    const lines = (await readFile(folder.journal, "utf8").catch(() => "")).split("\n");
+    for (const line of lines) folder.remember(parsed(line));
+    return folder;
+  }
+
+  /** The record of the file as it now is on disk. */
+  async recordOf(file: string): Promise<FileRecord | undefined> {
+    const records = this.records.get(file);
+    const bytes = records && (await readFile(join(this.path, file)).catch(() => undefined));
+    const sha256 = bytes && digest(bytes);
+    return records?.findLast((record) => record.sha256 === sha256);
+  }
+
+  async store(record: FileRecord, bytes: Uint8Array): Promise<void> {
+    // The line break comes first, to end any line that a kill has cut short.
+    await this.put(record.file, bytes, () => appendFile(this.journal, `\n${JSON.stringify(record)}`));
+    this.remember(record);
+  }
+
+  async put(file: string, content: string | Uint8Array, beforeMove?: () => Promise<void>): Promise<void> {
+    const aside = join(this.path, WORK, `${digest(Buffer.from(file))}.part`);
+    const handle = await open(aside, "w");
+    try {
+      await handle.writeFile(content);
+      await handle.sync();
+    } finally {
+      await handle.close();
+    }
+    await beforeMove?.();
+    await rename(aside, join(this.path, file));
+  }
+
+  async tableFiles(): Promise<string[]> {
+    return ((await listFolder(this.path)) ?? []).filter((file) => file.endsWith(".tables")).sort();
+  }
+
+  /** The journal goes only once the index holds all that it did. */
+  async close({ indexed }: { indexed: boolean }): Promise<void> {
+    await rm(indexed ? join(this.path, WORK) : this.lock, { recursive: true, force: true });
+  }
+
+  private async readIndex(): Promise<void> {
+    const file = join(this.path, INDEX);
+    const index = parsed(await readFile(file, "utf8").catch(() => ""));
+    if (index === undefined) return;
+    if (!isRecord(index) || !("trainerVersion" in index))
+      throw new InputError(`${file}: this is not a job's index, and would be overwritten; choose another folder`);
+    for (const entry of [index.entries, index.others].flat()) this.remember(entry);
+  }
+
+  private remember(entry: unknown): void {
+    if (!isRecord(entry) || !isRecord(entry.validation) || !Array.isArray(entry.warnings)) return;
+    const { file, bytes, sha256, inputs, validation, warnings } = entry as unknown as FileRecord;
+    this.records.set(file, [...(this.records.get(file) ?? []), { file, bytes, sha256, inputs, validation, warnings }]);
+  }
+
+  private async takeLock(): Promise<void> {
+    const mine = JSON.stringify({ host: hostname(), pid: process.pid });
+    try {
+      await mkdir(join(this.path, WORK), { recursive: true });
+      await writeFile(this.lock, mine, { flag: "wx" });
+    } catch {
+      const holder = await this.livingHolder();
+      if (holder !== undefined)
+        throw new InputError(`${this.path}: another job (process ${holder}) writes here; if not, remove ${this.lock}`);
+      await writeWhole(this.lock, mine);
+    }
+  }
+
+  /** A lock from another host, an earlier boot or this very process number was left by a job or container that is gone. */
+  private async livingHolder(): Promise<number | undefined> {
+    try {
+      const { host, pid } = JSON.parse(await readFile(this.lock, "utf8"));
+      const sinceBoot = (await stat(this.lock)).mtimeMs > Date.now() - 1000 * uptime();
+      return host === hostname() && sinceBoot && pid > 0 && pid !== process.pid && process.kill(pid, 0)
+        ? pid
+        : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,165 @@
+import { basename, dirname, join } from "node:path";
+import { assemble, routeFor } from "../../src/formats/assemble.js";
+import { parseDocument } from "../../src/formats/document.js";
+import { LIMITS } from "../../src/formats/limits.js";
+import { Notes } from "../../src/formats/notes.js";
+import { operatedTrack } from "../../src/formats/operating.js";
+import { optionProblems, type ScenarioOptions } from "../../src/formats/options.js";
+import { checkTrack, checkTrain } from "../../src/formats/plausibility.js";
+import { journeyFrom, trackFrom, trainFrom } from "../../src/formats/readers.js";
+import { parseSource, type Source } from "../../src/formats/source.js";
+import { decodeText } from "../../src/formats/text.js";
+import { InputError } from "../../src/model/errors.js";
+import { nameKey, quoted } from "../../src/model/names.js";
+import type { Scenario } from "../../src/model/scenario.js";
+import { withRunningTimes } from "../../src/model/scheduling.js";
+import { isPresetName, PRESETS, type Uncertainty } from "../../src/model/uncertainty.js";
+import { fastest } from "../../src/run/fastest.js";
+import { listFolder, readBytes } from "./io.js";
+
+export interface ScenarioFiles extends ScenarioOptions {
+  readonly track: string;
+  readonly train: string;
+  /** Without one, the train calls at every stop of the track. */
+  readonly journey?: string;
+}
+
+/** All that came of reading a scenario. It is whole unless there are problems. */
+export interface Reading extends Partial<Scenario> {
+  readonly formats: { readonly track?: string; readonly train?: string; readonly journey?: string };
+  readonly problems: readonly string[];
+  readonly warnings: readonly string[];
+  readonly ignored: readonly string[];
+}
+
+/** A folder stands for the files in it, and so does a GTFS feed's stop_times.txt. */
+async function readSource(notes: Notes): Promise<Source> {
+  const folder = basename(notes.file).toLowerCase() === "stop_times.txt" ? dirname(notes.file) : notes.file;
+  const read = (file: string): Promise<Uint8Array> => readBytes(file, LIMITS.fileBytes);
+  const names = await listFolder(folder);
+  return parseSource(
+    names ? new Map(names.map((name) => [name, () => read(join(folder, name))])) : await read(notes.file),
+    notes,
+  );
+}
+
+/** Goes on after a problem as far as it can, so as to find the others too. */
+export async function readScenario(files: ScenarioFiles): Promise<Reading> {
+  const findings = { warnings: new Set<string>(), ignored: new Set<string>() };
+  const warn = (message: string): void => void findings.warnings.add(message);
+  const problems = optionProblems(files);
+  const usable = problems.length === 0;
+  const attempt = async <Result>(step: () => Result | Promise<Result>): Promise<Result | undefined> => {
+    try {
+      return await step();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      problems.push(...error.message.split("\n"));
+      return undefined;
+    }
+  };
+  // Each step has notes of its own, so that it reports no other's problems.
+  const notes = (file: string): Notes => new Notes(file, findings);
+  const { journey: journeyFile } = files;
+
+  const trackSource = await attempt(() => readSource(notes(files.track)));
+  const trainSource = await attempt(() => readSource(notes(files.train)));
+  const journeySource =
+    journeyFile === files.track
+      ? trackSource
+      : journeyFile === undefined
+        ? undefined
+        : await attempt(() => readSource(notes(journeyFile)));
+  const train = trainSource && (await attempt(() => trainFrom(trainSource, files, notes(files.train))));
+  const plain = trackSource && (await attempt(() => trackFrom(trackSource, journeySource, files, notes(files.track))));
+  const journey =
+    journeySource && (await attempt(() => journeyFrom(journeySource, trackSource, files, notes(journeyFile ?? ""))));
+  const track = plain && usable ? ((await attempt(() => operatedTrack(plain, files))) ?? plain) : plain;
+  if (train) await attempt(() => checkTrain(train, notes(files.train)));
+  if (track) await attempt(() => checkTrack(track, train, notes(files.track)));
+  const written = journey && { journey, notes: notes(journeyFile ?? "") };
+  const route =
+    track && usable && (written || journeyFile === undefined)
+      ? await attempt(() => routeFor(track, written, files, warn))
+      : undefined;
+  const scenario =
+    route && train && problems.length === 0
+      ? await attempt(() => scheduled(assemble(route, train, files, warn), files))
+      : undefined;
+
+  const formats = { track: trackSource?.format, train: trainSource?.format, journey: journeySource?.format };
+  const choices = [
+    [files.trip, "--trip", formats.journey === "GTFS"],
+    [files.pathId, "--path", formats.track === "railtoolkit"],
+    [files.trainId, "--train-id", formats.train === "railtoolkit"],
+  ] as const;
+  for (const [value, flag, applies] of choices)
+    if (value !== undefined && !applies && scenario) warn(`${flag} has no effect on a file of this format`);
+  const sheets = [trackSource, journeySource].flatMap((source) => (source && "sheets" in source ? source.sheets : []));
+  for (const name of files.sheets ?? [])
+    if (!sheets.some((sheet) => sheet.name && nameKey(sheet.name) === nameKey(name)))
+      problems.push(`--sheet: no workbook has a sheet ${quoted(name)}`);
+  return {
+    track,
+    train,
+    ...route,
+    ...scenario,
+    formats,
+    problems: [...new Set(problems)],
+    warnings: [...findings.warnings],
+    ignored: [...findings.ignored],
+  };
+}
+
+/** With the timetable that a supplement or a running time makes, if either is given. */
+export function scheduled(
+  scenario: Scenario,
+  { supplementPercent, runningTimeS, dwellS = 0 }: ScenarioOptions,
+): Scenario {
+  if (supplementPercent === undefined && runningTimeS === undefined) return scenario;
+  const { timeS, legs } = fastest(scenario);
+  const stretch = runningTimeS === undefined ? 1 + (supplementPercent ?? 0) / 100 : runningTimeS / timeS;
+  return {
+    ...scenario,
+    journey: withRunningTimes(
+      scenario.journey,
+      legs.map((leg) => leg.timeS * stretch),
+      dwellS,
+    ),
+  };
+}
+
+/** Reads files of any known format. The `InputError` lists every problem, one to a line. */
+export async function loadScenario(
+  files: ScenarioFiles,
+  warn: (message: string) => void = () => {},
+): Promise<Scenario> {
+  const { track, train, journey, problems, warnings } = await readScenario(files);
+  for (const warning of warnings) warn(warning);
+  if (!track || !train || !journey || problems.length > 0) throw new InputError(problems.join("\n"));
+  return withoutGaps({ track, train, journey });
+}
+
+/** Drops the fields that are undefined, which some serialisers would turn into null. */
+function withoutGaps<Value>(value: Value): Value {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(withoutGaps) as Value;
+  let plain = true;
+  for (const key in value) plain &&= value[key] !== undefined && typeof value[key] !== "object";
+  if (plain) return value;
+  const kept: Partial<Value> = {};
+  for (const key in value) if (value[key] !== undefined) kept[key] = withoutGaps(value[key]);
+  return kept as Value;
+}
+
+/** A preset by its name, or a JSON or YAML file. */
+export async function loadUncertainty(presetOrFile: string): Promise<Uncertainty> {
+  if (isPresetName(presetOrFile)) return PRESETS[presetOrFile];
+  const bytes = await readBytes(presetOrFile, LIMITS.fileBytes).catch((error: unknown) => {
+    if (!(error instanceof InputError) || /[./\\]/.test(presetOrFile)) throw error;
+    throw new InputError(`${error.message} (the presets are ${Object.keys(PRESETS).join(", ")})`);
+  });
+  const notes = new Notes(presetOrFile);
+  const { readUncertainty } = await import("../../src/formats/uncertainty.js");
+  return readUncertainty(await parseDocument(decodeText(bytes, notes), notes), presetOrFile);
+}

@@ -1,0 +1,37 @@
+import type { Scenario } from "../../src/model/scenario.js";
+import { PRESETS } from "../../src/model/uncertainty.js";
+import {
+  type StudyOptions,
+  studyTraffic,
+  type TrafficResult,
+  type TrafficStudy,
+} from "../../src/planning/traffic/study.js";
+import type { Traffic } from "../../src/planning/traffic/traffic.js";
+import type { Tables } from "../../src/tables/tables.js";
+
+export interface TrafficOptions extends StudyOptions {
+  readonly threads?: number;
+  readonly onProgress?: (message: string) => void;
+}
+
+/** The study, with the trainer at hand for whatever needs tables. */
+export function studyWithTrainer(traffic: Traffic, options: TrafficOptions = {}): Promise<TrafficStudy> {
+  const { uncertainty = PRESETS.symmetric, objective, seed, threads } = options;
+  const learnt = new Map<string, Tables>();
+  const learner = async (scenario: Scenario): Promise<Tables> => {
+    const key = JSON.stringify(scenario.journey);
+    const onProgress = (message: string): void => options.onProgress?.(`Learning ${scenario.journey.name}: ${message}`);
+    const { learn } = await import("../../training/learn.js");
+    const tables =
+      learnt.get(key) ??
+      (await learn(scenario, uncertainty, { objective, seed, threads, relax: true, onProgress })).tables;
+    learnt.set(key, tables);
+    return tables;
+  };
+  return studyTraffic(traffic, learner, options);
+}
+
+/** Plans several trains together. It returns what `traffic --json` prints, and throws an InfeasibleError if it finds no valid plan. */
+export async function planTraffic(traffic: Traffic, options: TrafficOptions = {}): Promise<TrafficResult> {
+  return (await studyWithTrainer(traffic, options)).result;
+}

@@ -1,0 +1,102 @@
+import { type FarmOptions, withFarm } from "../../batch/queue/open.js";
+import { type Answer, leastTime } from "../../batch/study/least-time.js";
+import { type SweepRow, sweep } from "../../batch/study/sweep.js";
+import { type Case, type Rules, TestBench } from "../../batch/study/test-bench.js";
+import { Timetables } from "../../batch/study/timetables.js";
+import { LIMITS } from "../../src/formats/limits.js";
+import { Notes } from "../../src/formats/notes.js";
+import { readStudy, type StudyPlan } from "../../src/formats/study.js";
+import { stem } from "../../src/formats/text.js";
+import { InfeasibleError, InputError } from "../../src/model/errors.js";
+import { readBytes } from "./io.js";
+import { loadScenario } from "./load.js";
+import { filesBeside, lawBeside } from "./settings-files.js";
+
+export interface StudyOptions extends FarmOptions {
+  /** These three take the place of the file's. */
+  readonly runs?: number;
+  readonly seed?: number;
+  /** A share, such as 0.999. */
+  readonly punctuality?: number;
+  /** The search for the least running time follows the sweep, so `runsDone` may pass `sweepRuns`. */
+  readonly onProgress?: (progress: { runsDone: number; sweepRuns: number }) => void;
+}
+
+export interface StudyResult extends Rules {
+  readonly name: string;
+  readonly punctuality?: number;
+  readonly rows: readonly SweepRow[];
+  readonly answers: readonly Answer[];
+}
+
+/** Runs the study in a file. The result does not depend on the number of threads or workers. */
+export async function runStudy(file: string, options: StudyOptions = {}): Promise<StudyResult> {
+  const overrides = { runs: options.runs, seed: options.seed, punctuality: options.punctuality };
+  const plan = await readStudy(await readBytes(file, LIMITS.fileBytes), new Notes(file), overrides);
+  const { runs, seed, objective, graceS, punctuality, supplementPercent } = plan;
+  const cases = await casesOf(file, plan, (message) => options.onNotice?.(`warning: ${message}`));
+  const untimed = cases.find(({ timetables }) => timetables.ownTime === undefined);
+  if (untimed && !supplementPercent && punctuality === undefined)
+    throw new InputError(`${file}: "${untimed.setting.journey}" has no times; give supplementPercent or punctuality`);
+  const swept = cases.flatMap((one) => {
+    const own = one.timetables.ownTime === undefined ? [] : [one];
+    return (
+      supplementPercent?.map((value) => ({ ...one, setting: { ...one.setting, supplementPercent: value } })) ?? own
+    );
+  });
+
+  const rules = { runs, seed, objective, graceS };
+  return withFarm(options, async (farm) => {
+    let runsDone = 0;
+    const bench = new TestBench(farm, rules, (more) => {
+      runsDone += more;
+      options.onProgress?.({ runsDone, sweepRuns: swept.length * runs });
+    });
+    const rows = await sweep(bench, swept);
+    const answers: Answer[] = [];
+    if (punctuality !== undefined) {
+      await farm.each(cases.entries(), async ([index, one]) => {
+        answers[index] = await leastTime(bench, one, punctuality);
+      });
+    } else if (rows.every(({ problem }) => problem)) throw new InfeasibleError(rows[0].problem);
+    return { name: plan.name ?? stem(file), ...rules, punctuality, rows, answers };
+  });
+}
+
+/** Every combination but that of the supplement, which the search for the least running time sets itself. */
+async function casesOf(file: string, plan: StudyPlan, warn: (message: string) => void): Promise<Case[]> {
+  const { departureDelay, dwellDelay, punctuality = 0.999 } = plan;
+  const delays = { ...(departureDelay && { departureDelay }), ...(dwellDelay && { dwellDelay }) };
+  const assumed = plan.learnUnder === undefined ? undefined : await lawBeside(file, plan.learnUnder);
+  const distributions = await Promise.all(plan.uncertainty.map((name) => lawBeside(file, name)));
+  const risks = plan.risk ?? [Number((1 - punctuality).toPrecision(9))];
+  const cases: Case[] = [];
+  for (const journey of plan.journey ?? [undefined]) {
+    for (const train of plan.train) {
+      // Without a journey the study makes the timetable, and puts the dwell in itself.
+      const dwellS = (journey ?? plan.runningTimeS) === undefined ? undefined : plan.dwellS;
+      const files = filesBeside(file, { ...plan, journey, train, dwellS, supplementPercent: undefined });
+      const timetables = new Timetables(await loadScenario(files, warn), plan.dwellS);
+      const line = { journey: label(journey, plan.journey) ?? "all stops", train: label(train, plan.train) ?? train };
+      for (const [i, distribution] of distributions.entries()) {
+        const uncertainty = label(plan.uncertainty[i], plan.uncertainty) ?? "";
+        const shared = {
+          timetables,
+          distribution: { ...distribution, ...delays },
+          learntDistribution: assumed ?? distribution,
+        };
+        for (const windowS of plan.windowS ?? [undefined])
+          for (const delayS of plan.delayS)
+            for (const risk of risks)
+              for (const method of plan.method)
+                cases.push({ ...shared, setting: { ...line, uncertainty, windowS, delayS, risk, method } });
+      }
+    }
+  }
+  return cases;
+}
+
+/** A file's bare name, unless another of the list has the same. */
+function label(path: string | undefined, list: readonly string[] = []): string | undefined {
+  return path && list.filter((other) => stem(other) === stem(path)).length === 1 ? stem(path) : path;
+}

@@ -1,0 +1,169 @@
+import { basename, dirname, isAbsolute, join } from "node:path";
+import type { z } from "zod";
+import { assemble, routeFor } from "../../src/formats/assemble.js";
+import { parseDocument } from "../../src/formats/document.js";
+import { LIMITS } from "../../src/formats/limits.js";
+import { type LineFile, lineSchema, type ServiceEntry, type SignallingEntry } from "../../src/formats/line/schema.js";
+import { callsOf, departingAt, onOneClock, platformsOf, signallingOf } from "../../src/formats/line/services.js";
+import { readSheetTrains, type SheetTrain } from "../../src/formats/line/sheet.js";
+import { type Findings, Notes } from "../../src/formats/notes.js";
+import { optionProblems } from "../../src/formats/options.js";
+import { placeCalls } from "../../src/formats/placement.js";
+import { findDelimiter } from "../../src/formats/sheet/columns.js";
+import { parseSource } from "../../src/formats/source.js";
+import { cleanName, decodeText, stem } from "../../src/formats/text.js";
+import { readWith } from "../../src/formats/tidy.js";
+import { reverseTrack } from "../../src/model/direction.js";
+import { InputError } from "../../src/model/errors.js";
+import { quoted } from "../../src/model/names.js";
+import type { Scenario } from "../../src/model/scenario.js";
+import type { Track } from "../../src/model/track.js";
+import { withBlockLength } from "../../src/planning/capacity/blocking.js";
+import type { LineTimetable, Service } from "../../src/planning/timetable/timetable.js";
+import { readBytes } from "./io.js";
+import { loadScenario, scheduled } from "./load.js";
+
+type Warn = (message: string) => void;
+
+/** What may be said beside the file, and then holds in place of what it says. */
+export interface TimetableOptions extends SignallingEntry {
+  readonly track?: string;
+  /** For trains that name no rolling stock of their own. */
+  readonly train?: string;
+  readonly cycleS?: number;
+  readonly sheets?: readonly string[];
+}
+
+/** Reads a timetable of several trains: a JSON or YAML file, or a spreadsheet with a column "train". */
+export async function loadTimetable(
+  file: string,
+  options: TimetableOptions = {},
+  warn: Warn = () => {},
+): Promise<LineTimetable> {
+  return timetableOf(await readLineFile(file, lineSchema, warn), file, options, warn);
+}
+
+/** Runs `read` with notes on a file, and passes their warnings on. */
+async function noting<Result>(file: string, warn: Warn, read: (notes: Notes) => Promise<Result>): Promise<Result> {
+  const findings: Findings = { warnings: new Set(), ignored: new Set() };
+  try {
+    return await read(new Notes(file, findings));
+  } finally {
+    for (const warning of findings.warnings) warn(warning);
+  }
+}
+
+/** The file under `lineSchema`, or one that extends it. A spreadsheet stands for a file that names only it. */
+export function readLineFile<Schema extends z.ZodType>(
+  file: string,
+  schema: Schema,
+  warn: Warn = () => {},
+): Promise<z.output<Schema>> {
+  return noting(file, warn, async (notes) => {
+    const bytes = await readBytes(file, LIMITS.fileBytes);
+    const text = bytes[0] === 0x50 && bytes[1] === 0x4b ? undefined : decodeText(bytes, notes);
+    const isSheet =
+      text === undefined ||
+      /\.(csv|tsv)$/i.test(file) ||
+      (!/\.(json|ya?ml)$/i.test(file) && findDelimiter(text.slice(0, 10_000)));
+    if (text?.trim() === "") throw notes.error("the file is empty");
+    return readWith(schema, isSheet ? { timetable: basename(file) } : await parseDocument(text, notes), notes);
+  });
+}
+
+function beside(file: string, path: string): string;
+function beside(file: string, path?: string): string | undefined;
+function beside(file: string, path?: string): string | undefined {
+  return path === undefined || isAbsolute(path) ? path : join(dirname(file), path);
+}
+
+/** The services are those of `trains` in their order, and then the spreadsheet's others. */
+export async function timetableOf(
+  document: LineFile,
+  file: string,
+  options: TimetableOptions = {},
+  tell: Warn = () => {},
+): Promise<LineTimetable> {
+  const told = new Set<string>();
+  const warn: Warn = (message) => void (told.has(message) || (told.add(message) && tell(message)));
+  const notes = new Notes(file);
+  const track = options.track ?? beside(file, document.track);
+  if (track === undefined) throw notes.error("no track is named: give --track");
+  const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  const signalling: SignallingEntry = { ...document.signalling, ...given };
+  const sheetFile = beside(file, document.timetable) ?? "";
+  const rows = sheetFile ? await noting(sheetFile, warn, (own) => readSheet(options.sheets ?? [], own)) : [];
+  const listedTrains = (document.trains ?? []).map((entry) => ({ ...entry, name: cleanName(entry.name) ?? "train" }));
+  const entries: ServiceEntry[] = [
+    ...listedTrains,
+    ...rows.filter(({ name }) => !listedTrains.some((entry) => entry.name === name)).map(({ name }) => ({ name })),
+  ];
+  if (entries.length === 0) throw notes.error('there are no trains: list them under "trains", or name a "timetable"');
+
+  const stocks = new Map<string, Promise<Scenario>>();
+  const [services, problems]: [Service[], string[]] = [[], []];
+  for (const [i, entry] of entries.entries()) {
+    const row = rows.find(({ name }) => name === entry.name);
+    const place = `${row && !entry.calls ? sheetFile : file}: train ${quoted(entry.name)}`;
+    try {
+      if (entries.findIndex(({ name }) => name === entry.name) < i) throw new InputError(`${place}: listed twice`);
+      const train =
+        beside(file, entry.train) ?? beside(sheetFile, row?.stock) ?? options.train ?? beside(file, document.train);
+      if (train === undefined) throw new InputError(`${place}: no rolling stock is named: give --train`);
+      if (!stocks.has(train)) stocks.set(train, loadScenario({ track, train }, warn));
+      const line = await (stocks.get(train) as Promise<Scenario>);
+      const files = { track, train, journey: beside(file, entry.journey) };
+      const service = await noting(place, warn, (own) => serviceOf(entry, row, line, files, own));
+      services.push(withSignals(service, line.track, signalling.blockLengthM));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      problems.push(error.message.replace(/^(?=--)/gm, `${place}: `));
+    }
+  }
+  if (problems.length > 0) throw new InputError([...new Set(problems)].join("\n"));
+  return {
+    name: cleanName(document.name) ?? stem(file),
+    services: onOneClock(services, notes),
+    signalling: signallingOf(signalling),
+    cycle: options.cycleS ?? document.cycleS,
+  };
+}
+
+async function readSheet(wanted: readonly string[], notes: Notes): Promise<SheetTrain[]> {
+  const source = await parseSource(await readBytes(notes.file, LIMITS.fileBytes), notes);
+  if (!("sheets" in source)) throw notes.error(`this is read as ${source.format}, but it must be CSV or xlsx`);
+  return readSheetTrains(source.sheets, wanted, notes);
+}
+
+async function serviceOf(
+  entry: ServiceEntry,
+  row: SheetTrain | undefined,
+  line: Scenario,
+  files: { track: string; train: string; journey?: string },
+  notes: Notes,
+): Promise<Service> {
+  if ([row, entry.calls, entry.journey].filter(Boolean).length > 1)
+    throw notes.error('its times stand in more than one of "timetable", "calls" and "journey"');
+  const { name, from, to, reverse, supplementPercent, runningTimeS, dwellS } = entry;
+  const options = { from, to, reverse, supplementPercent, runningTimeS, dwellS };
+  for (const problem of optionProblems(options)) throw notes.error(problem);
+  const warn: Warn = (message) => notes.warn(message);
+  const timetable = entry.calls ? callsOf(entry, line.track, notes) : row?.timetable;
+  const route = (): Scenario =>
+    assemble(routeFor(line.track, timetable && { journey: timetable, notes }, options, warn), line.train, {}, warn);
+  const scenario = entry.journey ? await loadScenario({ ...files, ...options }, warn) : scheduled(route(), entry);
+  const service = {
+    name,
+    scenario: { ...scenario, journey: { ...scenario.journey, name } },
+    reversed: (scenario.track.posts?.direction ?? 1) !== (line.track.posts?.direction ?? 1),
+    platforms: platformsOf(entry, timetable ? placeCalls(timetable, line.track, notes) : [], scenario.track, notes),
+  };
+  return entry.departure === undefined ? service : departingAt(service, entry.departure, notes);
+}
+
+function withSignals(service: Service, line: Track, blockLength?: number): Service {
+  if (blockLength === undefined) return service;
+  const signalled = withBlockLength(line, blockLength);
+  const { signals } = service.reversed ? reverseTrack(signalled) : signalled;
+  return { ...service, scenario: { ...service.scenario, track: { ...service.scenario.track, signals } } };
+}

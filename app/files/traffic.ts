@@ -1,0 +1,49 @@
+import { Notes } from "../../src/formats/notes.js";
+import { cleanName } from "../../src/formats/text.js";
+import { type TrafficFile, trafficSchema } from "../../src/formats/traffic/schema.js";
+import { defined, trafficOf } from "../../src/formats/traffic/traffic.js";
+import { InputError } from "../../src/model/errors.js";
+import { listed, quoted } from "../../src/model/names.js";
+import type { Aim, Traffic } from "../../src/planning/traffic/traffic.js";
+import { readLineFile, type TimetableOptions, timetableOf } from "./timetable.js";
+
+/** What may be said beside the file, and then holds in place of what it says. */
+export interface TrafficFileOptions extends TimetableOptions {
+  /** Seconds by which trains start late, by name. */
+  readonly delaysS?: Readonly<Record<string, number>>;
+  /** For every train. */
+  readonly aim?: Aim;
+  readonly greenWave?: boolean;
+  readonly bufferS?: number;
+  readonly chance?: number;
+}
+
+/** Reads a scenario for `traffic`: a timetable of several trains, with the rules and aims of their plan. */
+export async function loadTraffic(
+  file: string,
+  options: TrafficFileOptions = {},
+  warn: (message: string) => void = () => {},
+): Promise<Traffic> {
+  const { delaysS = {}, aim, greenWave, bufferS, chance, ...rest } = options;
+  const document = await readLineFile(file, trafficSchema, warn);
+  const timetable = await timetableOf(document, file, rest, warn);
+  const names = timetable.services.map(({ name }) => name);
+  const delays = new Map(Object.entries(delaysS).map(([name, seconds]) => [cleanName(name), seconds]));
+  for (const name of delays.keys())
+    if (!names.includes(name ?? ""))
+      throw new InputError(`--delay: ${file} has no train ${quoted(name)}; it has ${listed(names)}`);
+  const changed: TrafficFile = {
+    ...document,
+    trains: names.map((name, i) => {
+      const entry = document.trains?.[i];
+      return { ...entry, name, delayS: delays.get(name) ?? entry?.delayS, aim: aim ?? entry?.aim };
+    }),
+    signalling: { ...document.signalling, ...defined(rest), greenWave: greenWave ?? document.signalling?.greenWave },
+    bufferS: bufferS ?? document.bufferS,
+    interference: {
+      ...document.interference,
+      chance: chance ?? (bufferS === undefined ? document.interference?.chance : undefined),
+    },
+  };
+  return trafficOf(changed, timetable, new Notes(file));
+}

@@ -1,0 +1,91 @@
+import { postAt } from "../../../src/model/direction.js";
+import { legsOf } from "../../../src/model/journey.js";
+import { type ProfileRow, profileOf } from "../../../src/planning/timetable/profile.js";
+import type { Plan } from "../../../src/planning/traffic/plan.js";
+import type { TrafficStudy } from "../../../src/planning/traffic/study.js";
+import { KM, speedChart, timeAxis } from "../journey-charts.js";
+import type { Box, Chart, Layer, Point, Range, Report } from "../report.js";
+import { colourOf } from "../timetable/stairway-chart.js";
+import { callsTable, simulationTables, trainsTable, verdictOf } from "./text.js";
+
+/** More trains than this get no entries in the legend, and only so many get a speed profile. */
+const MOST_NAMED = 12;
+/** Under moving block, the stretch that a train needs is drawn at about so many places. */
+const BAND_POINTS = 400;
+
+export function trafficPage({ result, plan }: TrafficStudy): Report {
+  const { services } = plan.traffic;
+  const speeds = services.slice(0, MOST_NAMED).map(({ name, scenario }, i): Chart => {
+    const chart = speedChart(scenario, [{ name, rows: rowsOf(plan, i, 150), colour: colourOf(i) }]);
+    return { ...chart, title: `Speed of ${name}`, half: true, height: 280 };
+  });
+  return {
+    title: result.name,
+    subtitle: `${services.length} ${services.length === 1 ? "train" : "trains"} planned together under ${plan.traffic.movingBlock ? "moving" : "fixed"} block.`,
+    figures: [
+      { label: "Conflicts", value: String(result.conflicts.length), note: "by an independent check" },
+      { label: "Delay", value: `${result.delayS.toFixed(0)} s`, note: "of all trains, at their ends" },
+      { label: "Energy", value: `${result.wheelKWh.toFixed(1)} kWh`, note: "at the wheel" },
+    ],
+    parts: [
+      verdictOf(result).join(" "),
+      diagramOf(plan),
+      trainsTable(result),
+      ...simulationTables(result),
+      ...speeds,
+      callsTable(result),
+    ],
+  };
+}
+
+function rowsOf({ traffic, paths }: Plan, train: number, perLeg: number): ProfileRow[] {
+  return legsOf(traffic.services[train].scenario.journey).flatMap((leg) =>
+    profileOf({ path: paths[train] }, leg, 0, perLeg),
+  );
+}
+
+/** Both directions in one diagram, by kilometre post, so that meetings show. */
+function diagramOf(plan: Plan): Chart {
+  const { traffic, master, solution } = plan;
+  const { signalling, services, cycle, movingBlock, singleTrack } = traffic;
+  const layers = master.fleet.trains.flatMap(({ index, service, uses, holds: [{ claims, clears }] }): Layer[] => {
+    const { track, journey } = service.scenario;
+    const x = (position: number): number => postAt(track, position) / KM;
+    const series = {
+      name: service.name,
+      colour: colourOf(index),
+      legend: services.length > MOST_NAMED ? false : undefined,
+    } as const;
+    const due = journey.points.flatMap(({ position, latest }): Point[] =>
+      latest === undefined ? [] : [[x(position), latest]],
+    );
+    const runs = (cycle === undefined ? [0] : [0, cycle]).flatMap((offset): Layer[] => {
+      const boxes = uses.map(
+        ({ entry, exit }, i): Box => [
+          x(entry),
+          solution.times[claims[i].id] - signalling.setup - signalling.sight + offset,
+          x(exit),
+          solution.times[clears[i].id] + signalling.release + offset,
+        ],
+      );
+      const every = Math.ceil(boxes.length / BAND_POINTS);
+      const band = boxes.filter((_, i) => i % every === 0).map(([at, from, , to]): Range => [at, from, to]);
+      const line = rowsOf(plan, index, 60).map((row): Point => [x(row.positionM), row.timeS + offset]);
+      return [movingBlock ? { ...series, band } : { ...series, boxes }, { ...series, line }];
+    });
+    return [...runs, { ...series, dots: due }];
+  });
+  const { track, journey } = services[0].scenario;
+  const single = singleTrack.map(({ from, to }) => `${(from / KM).toFixed(1)} to ${(to / KM).toFixed(1)} km`);
+  return {
+    title: "Time-distance diagram with blocking times",
+    note: `Dots are the times of the timetable. Blocking times may overlap only where trains use different tracks.${single.length > 0 ? ` Single track: ${single.join(", ")}.` : ""}`,
+    x: {
+      label: "Position, km",
+      landmarks: track.stops.map(({ position, name }) => ({ at: postAt(track, position) / KM, label: name ?? "" })),
+    },
+    y: { ...timeAxis(journey), reverse: true },
+    height: 600,
+    layers,
+  };
+}

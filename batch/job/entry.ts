@@ -1,0 +1,71 @@
+import { optimise } from "../../src/baseline/optimise.js";
+import { InfeasibleError } from "../../src/model/errors.js";
+import { describePoint, describePosition } from "../../src/model/journey.js";
+import type { Objective, Scenario } from "../../src/model/scenario.js";
+import type { Uncertainty } from "../../src/model/uncertainty.js";
+import { KWH } from "../../src/model/units.js";
+import { Selector } from "../../src/onboard/core/selector.js";
+import { buildCourse } from "../../src/run/course.js";
+import { driveRun } from "../../src/run/run.js";
+import type { Tables, TrainingCheck } from "../../src/tables/tables.js";
+import { type LearnOptions, learn } from "../../training/learn.js";
+
+/** All that decides the bytes of a table file, under one version of the trainer. */
+export interface EntryTask {
+  readonly scenario: Scenario;
+  readonly uncertainty: Uncertainty;
+  readonly options: Required<Pick<LearnOptions, "method" | "objective" | "risk" | "seed" | "relax">>;
+}
+
+/** The stored tables in the simulator, and beside the optimum. The last two are missing if no optimum was found. */
+export interface EntryValidation extends TrainingCheck {
+  /** The nominal train's least energy, by the tables' objective. */
+  readonly optimumKWh?: number;
+  /** The mean energy of the runs over the optimum, as a share of it. */
+  readonly gapShare?: number;
+}
+
+export interface LearntEntry {
+  readonly bytes: Uint8Array;
+  readonly validation: EntryValidation;
+  readonly warnings: readonly string[];
+}
+
+export async function learnEntry({ scenario, uncertainty, options }: EntryTask): Promise<LearntEntry> {
+  const { bytes, tables, check, relaxed, warnings } = await learn(scenario, uncertainty, { ...options, threads: 1 });
+  assertArrives(tables);
+  const { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh } = check;
+  const { optimumKWh } = leastEnergy(tables);
+  const energy = tables.objective === "net" ? netKWh : wheelKWh;
+  const gapShare = optimumKWh ? (energy - optimumKWh) / Math.abs(optimumKWh) : undefined;
+  return {
+    bytes,
+    validation: { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh, optimumKWh, gapShare },
+    warnings: [
+      ...relaxed.map(({ point, bound, from, to }) => {
+        const place = describePoint(scenario.journey.points[point]);
+        return `the ${bound} time at ${place} was relaxed by ${Math.abs(to - from).toFixed(2)} s`;
+      }),
+      ...warnings,
+      ...(optimumKWh === undefined ? ["the baseline found no optimum to compare the energy with"] : []),
+    ],
+  };
+}
+
+function assertArrives(tables: Tables): void {
+  const { stalledAt } = driveRun(buildCourse(tables.scenario), new Selector(tables));
+  if (stalledAt !== undefined)
+    throw new InfeasibleError(`under the tables, the nominal train stalls at ${describePosition(stalledAt)}`);
+}
+
+/** No table depends on the optimum, so a solver that fails takes nothing else with it. */
+export function leastEnergy({ scenario, objective }: { scenario: Scenario; objective: Objective }): {
+  optimumKWh?: number;
+} {
+  try {
+    const optimum = optimise(scenario, { objective, allowMisses: true });
+    return { optimumKWh: (objective === "net" ? optimum.netEnergy : optimum.wheelEnergy) / KWH };
+  } catch {
+    return {};
+  }
+}

@@ -1,0 +1,71 @@
+import type { Policy } from "../../src/model/policy.js";
+import type { Scenario } from "../../src/model/scenario.js";
+import type { Uncertainty } from "../../src/model/uncertainty.js";
+import { KWH, TIME_TOLERANCE } from "../../src/model/units.js";
+import type { Course } from "../../src/run/course.js";
+import { minTimePolicy } from "../../src/run/min-time.js";
+import type { RunResult } from "../../src/run/run.js";
+import { type PolicyName, RUNS_IN_BLOCK } from "../../src/simulation/sampling.js";
+import { courseUnder, driveRuns, policyMaker } from "../../src/simulation/trials.js";
+import { decodeTables } from "../../src/tables/decode.js";
+import { learn } from "../../training/learn.js";
+import type { EntryTask } from "../job/entry.js";
+import { digest, pack } from "../queue/messages.js";
+
+export async function learnTables({ scenario, uncertainty, options }: EntryTask): Promise<Uint8Array> {
+  return (await learn(scenario, uncertainty, { ...options, threads: 1 })).bytes;
+}
+
+export interface Driver {
+  readonly scenario: Scenario;
+  readonly uncertainty: Uncertainty;
+  /** Without tables, the train runs as fast as it can. */
+  readonly tables?: Uint8Array;
+  readonly policy: PolicyName;
+}
+
+export interface RunsTask {
+  readonly driver: Driver;
+  readonly seed: number;
+  readonly delay: number;
+  /** The first is a multiple of `RUNS_IN_BLOCK`. They are the runs of `simulate` with the same numbers. */
+  readonly runs: readonly [first: number, end: number];
+}
+
+/** What a study keeps of a run. Lateness is that at the worst timing point, and Infinity after a stall. */
+export type Run = readonly [lateness: number, early: boolean, arrivalDelay: number, wheelKWh: number, netKWh: number];
+
+let last: { key: string; course: Course; makePolicy: () => Policy } | undefined;
+
+export function driveChunk({ driver, seed, delay, runs: [first, end] }: RunsTask): Run[] {
+  const { scenario, uncertainty, tables, policy } = driver;
+  const key = digest(pack(driver));
+  if (last?.key !== key) {
+    const course = courseUnder(scenario, uncertainty);
+    const flatOut = minTimePolicy(course);
+    last = { key, course, makePolicy: tables ? policyMaker(policy, decodeTables(tables), course) : () => flatOut };
+  }
+  const runs: Run[] = [];
+  for (let run = first; run < end; run += RUNS_IN_BLOCK) {
+    const block = [run, Math.min(run + RUNS_IN_BLOCK, end)] as const;
+    for (const result of driveRuns(
+      last.course,
+      last.makePolicy,
+      { uncertainty, seed, delay, stream: "simulate" },
+      block,
+    ))
+      runs.push(judged(result, scenario));
+  }
+  return runs;
+}
+
+function judged({ times, stalledAt, wheelEnergy, netEnergy }: RunResult, { journey: { points } }: Scenario): Run {
+  let [lateness, early] = [stalledAt === undefined ? -Infinity : Infinity, false];
+  for (let i = 1; i < points.length; i++) {
+    const { earliest = -Infinity, latest } = points[i];
+    if (latest !== undefined) lateness = Math.max(lateness, times[i] - latest);
+    early ||= times[i] < earliest - TIME_TOLERANCE;
+  }
+  const { earliest = 0, latest = earliest } = points[points.length - 1];
+  return [lateness, early, times[points.length - 1] - latest, wheelEnergy / KWH, netEnergy / KWH];
+}

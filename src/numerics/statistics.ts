@@ -1,0 +1,57 @@
+const Z95 = 1.959964;
+
+/** Wilson's 95% interval for a share, which stays honest when the count is zero. */
+export function shareInterval(count: number, runs: number): [number, number] {
+  const centre = count + Z95 ** 2 / 2;
+  const spread = Z95 * Math.sqrt((count * (runs - count)) / runs + Z95 ** 2 / 4);
+  const scale = runs + Z95 ** 2;
+  return [count === 0 ? 0 : (centre - spread) / scale, count === runs ? 1 : (centre + spread) / scale];
+}
+
+/** Mean and spread in flat memory, by Welford's method. */
+export class RunningMoments {
+  count = 0;
+  mean = 0;
+  private squares = 0;
+
+  add(value: number): void {
+    const change = value - this.mean;
+    this.mean += change / ++this.count;
+    this.squares += change * (value - this.mean);
+  }
+
+  get sd(): number {
+    return this.count > 1 ? Math.sqrt(this.squares / (this.count - 1)) : 0;
+  }
+
+  /** The 95% interval of the mean. */
+  get interval(): [number, number] {
+    const spread = (Z95 * this.sd) / Math.sqrt(Math.max(this.count, 1));
+    return [this.mean - spread, this.mean + spread];
+  }
+}
+
+/** Quantiles in flat memory: values are counted to the nearest hundredth, or to four digits if that is coarser. */
+export class Quantiles {
+  private readonly counts = new Map<number, number>();
+  private total = 0;
+
+  add(value: number): void {
+    const rounded = Math.abs(value) < 100 ? Math.round(value * 100) / 100 + 0 : Number(value.toPrecision(4));
+    this.counts.set(rounded, (this.counts.get(rounded) ?? 0) + 1);
+    this.total++;
+  }
+
+  /** For each share, the least value that so many do not exceed. */
+  quantiles(shares: readonly number[]): number[] {
+    const values = [...this.counts].sort(([a], [b]) => a - b);
+    return shares.map((share) => {
+      let seen = 0;
+      for (const [value, count] of values) {
+        seen += count;
+        if (seen >= share * this.total) return value;
+      }
+      return Number.NaN;
+    });
+  }
+}

@@ -1,0 +1,224 @@
+import { InputError } from "../../model/errors.js";
+import { startTime, type TimingPoint } from "../../model/journey.js";
+import { numberOption } from "../../model/options.js";
+import { netEnergy, type Scenario } from "../../model/scenario.js";
+import { protectionAt } from "../../model/stages.js";
+import { KWH, speedOf } from "../../model/units.js";
+import type { Tables } from "../../tables/tables.js";
+import { applyChange, type Change, LONGEST_TIME } from "./change.js";
+import { Forecast } from "./forecast.js";
+import type { FullAdvice, Outlook, PlannedState } from "./full-advice.js";
+import { assertCanStop, assertServes, Guidance } from "./guidance.js";
+import { Platform } from "./platform.js";
+import { Punctuality, passageOf } from "./punctuality.js";
+import type { Sample } from "./samples.js";
+import { shownSpeedOf } from "./trial-run.js";
+
+/** A train may be this much, in m/s, over its protection curve before that is reported. */
+const OVERSPEED = 0.3;
+
+type State = Omit<Sample, "tractionWork" | "regeneratedWork">;
+
+/** Full advice for one run, which takes changes on the move. Units are m, m/s, and s on the journey's clock. */
+export class Advisor {
+  private guidance: Guidance;
+  private punctuality: Punctuality;
+  private readonly forecast = new Forecast();
+  private readonly platform = new Platform();
+  /** The time of the last fix, if there has been one, and whether advice has been reckoned since. */
+  private fixTime: number | undefined = undefined;
+  private inGap = false;
+  /** When the train reached the end of its journey. */
+  private arrival: number | undefined = undefined;
+  /** Whether the forecast starts from the last fix, as it must in a gap. */
+  private fresh = false;
+
+  constructor(tables: Tables) {
+    if (!tables?.plan) throw new InputError("the tables must be those that decodeTables returns");
+    this.guidance = new Guidance(tables, tables.scenario);
+    this.punctuality = new Punctuality(this.guidance.pilot, tables);
+  }
+
+  /** The tables in use. */
+  get tables(): Tables {
+    return this.guidance.tables;
+  }
+
+  /** The scenario with every change so far: the one to learn for `adopt`. */
+  get scenario(): Scenario {
+    return this.guidance.scenario;
+  }
+
+  /** Whether the scenario has changed in a way that the tables were not learnt for. */
+  get provisional(): boolean {
+    return this.guidance.provisional;
+  }
+
+  advise(position: number, speed: number, time: number): FullAdvice {
+    const { pilot } = this.guidance;
+    const { journey } = this.scenario;
+    const { now } = pilot;
+    // Until now, a forecast may have stood the train at its start.
+    if (!this.started) now.position = now.time = Number.NaN;
+    this.fresh = this.inGap = false;
+    this.platform.feed(pilot, position, speed, time);
+    this.fixTime = time;
+    const leaving = this.platform.leaving(pilot, journey);
+    this.forecast.follow(pilot, journey, leaving);
+    const { regime, targetSpeed, stage } = now;
+    const state = {
+      position: now.position,
+      speed: now.speed,
+      time,
+      regime,
+      targetSpeed,
+      shownSpeed: shownSpeedOf(now, pilot.protecting),
+      speedLimit: stage.speedLimit,
+    };
+    const advice = this.describe(state, leaving, this.platform.hasArrived(pilot));
+    // The filter of the fixes expects the advice to be followed.
+    if (advice.wait > 0) now.advise("MB", 0);
+    return advice;
+  }
+
+  /** Advice in a gap in the fixes, for a train that has followed the advice since the last one, up to its next stop. */
+  reckon(time: number): FullAdvice {
+    const { pilot } = this.guidance;
+    if (this.fixTime === undefined) throw new InputError("there has been no fix yet to reckon from");
+    numberOption("the time in a gap", time, this.fixTime, this.fixTime + LONGEST_TIME);
+    const leaving = this.fresh ? this.platform.leaving(pilot, this.scenario.journey) : this.replan();
+    this.forecast.seek("time", time);
+    this.inGap = true;
+    return this.describe({ ...this.forecast.here, time }, leaving, this.platform.hasArrived(pilot));
+  }
+
+  /** Takes new times, timing points, stops and restrictions at once, and says what is now to be expected. */
+  change(change: Change): Outlook {
+    this.catchUp();
+    const { pilot } = this.guidance;
+    const { now } = pilot;
+    const reached = !this.started ? -Infinity : this.platform.holds(pilot) ? now.leg.start : now.position;
+    const scenario = applyChange(this.scenario, change, reached);
+    if (this.started) assertCanStop(scenario, this.scenario, pilot);
+    this.use(this.guidance.changedTo(scenario));
+    return this.outlook();
+  }
+
+  /** Swaps in tables learnt for `scenario`, as it is or was. The run keeps its times and all that it has learnt. */
+  adopt(tables: Tables): void {
+    if (!tables?.plan) throw new InputError("the tables must be those that decodeTables returns");
+    assertServes(tables, this.scenario);
+    this.catchUp();
+    this.use(new Guidance(tables, this.scenario, this.guidance.pilot));
+  }
+
+  /** What to expect from the last fix, or before the first from a punctual start. */
+  outlook(): Outlook {
+    if (!this.fresh) this.replan();
+    const { now } = this.guidance.pilot;
+    const { forecast } = this;
+    const points = this.scenario.journey.points.flatMap((point, i) =>
+      i >= now.leg.lastPoint || point.position > now.position ? [passageOf(point, forecast.expected[i])] : [],
+    );
+    const excess = now.speed - speedOf(protectionAt(now.stage, now.position));
+    const overspeed = excess > OVERSPEED + 4 * now.speedSd ? excess : 0;
+    forecast.seek("position", now.position);
+    return { met: overspeed === 0 && points.every(({ delay }) => delay === 0), overspeed, points, ...this.energy() };
+  }
+
+  /** The run expected from about here to the next stop. */
+  plan(): PlannedState[] {
+    if (!this.started && !this.fresh) this.replan();
+    const { samples, cursor } = this.forecast;
+    return Array.from({ length: samples.count - cursor }, (_, i) => {
+      const { position, speed, time, regime, speedLimit } = samples.at(cursor + i);
+      return { position, speed, time, regime, speedLimit };
+    });
+  }
+
+  private get started(): boolean {
+    return this.fixTime !== undefined;
+  }
+
+  /** A change in a gap holds from where the train is reckoned to be, not from its last fix. */
+  private catchUp(): void {
+    const { now, fixes } = this.guidance.pilot;
+    const { position, speed, time, regime, targetSpeed } = this.forecast.here;
+    if (!this.inGap || position <= now.position) return;
+    const index = now.leg.stageAt(position, now.index);
+    Object.assign(now, { position, speed, time, regime, targetSpeed, index, stage: now.leg.stages[index] });
+    fixes.restart(position, speed);
+    this.fresh = false;
+  }
+
+  private use(guidance: Guidance): void {
+    if (guidance !== this.guidance) this.punctuality = new Punctuality(guidance.pilot, guidance.tables);
+    this.guidance = guidance;
+    this.replan();
+  }
+
+  /** Decides and forecasts afresh from the last fix. Returns the time of leaving. */
+  private replan(): number {
+    const { pilot } = this.guidance;
+    const { journey } = this.scenario;
+    const { now } = pilot;
+    if (!this.started) {
+      const { start, startSpeed } = now.leg.leg;
+      Object.assign(now, { position: start, speed: startSpeed, time: startTime(journey), stride: 1 });
+    }
+    pilot.decide();
+    const leaving = this.platform.leaving(pilot, journey);
+    this.forecast.renew(pilot, journey, leaving);
+    this.fresh = true;
+    if (leaving > now.time) now.advise("MB", 0);
+    return leaving;
+  }
+
+  private energy(): Pick<FullAdvice, "wheelKWhToGo" | "netKWhToGo"> {
+    const { tractionToGo, regenerationToGo } = this.forecast;
+    const net = netEnergy(this.scenario.train, tractionToGo, regenerationToGo);
+    return { wheelKWhToGo: tractionToGo / KWH, netKWhToGo: net / KWH };
+  }
+
+  private describe(state: State, leaving: number, arrived: boolean): FullAdvice {
+    const { forecast } = this;
+    const { now } = this.guidance.pilot;
+    const { points } = this.scenario.journey;
+    const { position, time, regime, shownSpeed } = state;
+    let index = now.leg.leg.firstIndex;
+    while (index < now.leg.lastPoint && (points[index].position <= position || !isTimed(points[index]))) index++;
+    if (arrived) this.arrival ??= time;
+    else this.arrival = undefined;
+    const passage = passageOf(points[index], this.arrival ?? forecast.expected[index]);
+    const chance = arrived ? Number(passage.delay === 0) : this.punctuality.chance(index, passage, leaving);
+    const wait = Math.max(0, leaving - time);
+    const stands = wait > 0 || (arrived && points[index].stop);
+    const { wheelKWhToGo, netKWhToGo } = this.energy();
+    return {
+      regime: stands ? "MB" : regime,
+      targetSpeed: stands ? 0 : state.targetSpeed,
+      shownSpeed: stands ? 0 : shownSpeed,
+      speedLimit: state.speedLimit,
+      position,
+      speed: state.speed,
+      time,
+      fixAge: time - (this.fixTime as number),
+      wait,
+      arrived,
+      provisional: this.provisional,
+      nextChange:
+        wait > 0
+          ? { regime, shownSpeed, speed: 0, distance: 0, timeToGo: wait }
+          : arrived
+            ? undefined
+            : forecast.nextChange(regime),
+      nextPoint: Object.assign(passage, { distance: passage.position - position, chance }),
+      wheelKWhToGo,
+      netKWhToGo,
+    };
+  }
+}
+
+function isTimed({ earliest, latest }: TimingPoint): boolean {
+  return earliest !== undefined || latest !== undefined;
+}

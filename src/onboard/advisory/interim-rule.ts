@@ -1,0 +1,123 @@
+import type { Factors } from "../../model/uncertainty.js";
+import { speedOf } from "../../model/units.js";
+import { intervalAt } from "../../numerics/search.js";
+import type { JourneyIndex } from "../../tables/journey-index.js";
+import type { Windows } from "../core/windows.js";
+import { type RegimeRule, Situation } from "../estimation/situation.js";
+import { paceOf } from "./pace.js";
+
+/** What is kept in hand for a latest time that has no tables: a share of the time to go, and seconds. */
+const RESERVE = { share: 0.02, least: 1 };
+/** The seconds kept in hand for an earliest time. */
+const EARLY_RESERVE = { passing: 0.3, stop: 2 };
+/** The speed may pass a bound by this much, in m/s, before the regime changes. */
+const BAND = 0.7;
+const COASTING_SHARE = 0.6;
+const SLOWEST_CRAWL = 0.3;
+
+/** What the old tables do not know. It changes in place when the times do. */
+export interface Unlearnt {
+  /** The old tables' journey index, and the times that they drive to. */
+  readonly journeyIndex: JourneyIndex;
+  readonly windows: Windows;
+  /** By point of the journey: whether the old tables see to its bounds. */
+  served: readonly boolean[];
+  /** The stretches over which new restrictions cost time. */
+  readonly slowed: readonly { readonly from: number; readonly to: number }[];
+}
+
+/** Sets `shadow` to the situation `now`, on a journey index whose stages may differ and which may lack some stops. */
+export function placeOn({ legs, legEdges }: JourneyIndex, now: Situation, shadow: Situation): Situation {
+  const leg = legs[intervalAt(legEdges, now.leg.start)];
+  const index = leg === now.leg ? now.index : leg.stageAt(now.position, leg === shadow.leg ? shadow.index : 0);
+  Object.assign(shadow, now);
+  shadow.leg = leg;
+  shadow.index = index;
+  shadow.stage = leg.stages[index];
+  return shadow;
+}
+
+/**
+ * Drives a changed line by the old tables until new ones are learnt. For each bound that they cannot see to, the speed
+ * is kept above or below the share of the fastest run's speed that takes just the time left.
+ */
+export class InterimRule implements RegimeRule {
+  private readonly shadow: Situation;
+  private least = 0;
+  private most = Infinity;
+  /** The time left to the nearest earliest time that caps the speed. */
+  private timeAtMost = 0;
+  private bound: "least" | "most" | undefined = undefined;
+
+  constructor(
+    private readonly old: RegimeRule,
+    private readonly unlearnt: Unlearnt,
+    private readonly windows: Windows,
+    private readonly factors: Factors,
+  ) {
+    this.shadow = new Situation(unlearnt.journeyIndex.legs[0]);
+  }
+
+  decide(now: Situation): void {
+    const { speed, regime: before, stage } = now;
+    this.old.decide(placeOn(this.unlearnt.journeyIndex, now, this.shadow));
+    const { regime, targetSpeed } = this.shadow;
+    this.findBounds(now);
+    const least = Math.min(this.least, stage.speedLimit);
+    const most = Math.min(this.most, stage.speedLimit);
+    const target = Math.min(targetSpeed, stage.speedLimit);
+    const band = Math.min(BAND, 0.03 * speed) + 2 * now.speedSd;
+    const held = this.bound;
+    this.bound = undefined;
+    if (this.most < stage.speedLimit && speed > most - (held === "most" ? band : 0)) {
+      this.bound = "most";
+      const slowing = -this.unlearnt.journeyIndex.dynamics.acceleration("CO", stage, speed, this.factors);
+      const excess = speed - most - (before === "MT" ? 0.5 * band : 0.01);
+      // Braking throws energy away, so the train coasts down if that is over well before the point.
+      if (excess <= 0) now.advise("MT", most);
+      else if (excess < (before === "MB" ? 0.5 : 1) * COASTING_SHARE * this.timeAtMost * slowing)
+        now.advise("CO", stage.speedLimit);
+      else now.advise("MB", most);
+    } else if (stage.powered && speed < least + (held === "least" ? band : 0)) {
+      this.bound = "least";
+      now.advise("MT", Math.min(Math.max(least, regime === "MT" ? target : 0), most));
+    } else now.advise(regime, regime === "CO" ? stage.speedLimit : Math.min(Math.max(target, least), most));
+  }
+
+  /** From the destination back, so that a nearer window overrules those beyond it. */
+  private findBounds(now: Situation): void {
+    const { leg, position } = now;
+    const { journeyIndex, served, slowed } = this.unlearnt;
+    const { points, firstIndex } = leg.leg;
+    const pace = paceOf(leg, journeyIndex.dynamics);
+    let [least, most] = [0, Infinity];
+    for (let p = points.length - 1; p >= 0 && points[p].position > position; p--) {
+      const [i, end] = [firstIndex + p, points[p].position];
+      const foreseen = served[i] && !slowed.some(({ from, to }) => from < end && to > position);
+      if (foreseen && least === 0) continue;
+      const running = pace.timeTo(p, now);
+      const left = this.windows.latest[i] - now.time;
+      const toEarliest = this.windows.earliest[i] - now.time;
+      // In a narrow window the reserves must not push the train out at its other end.
+      const room = Math.max(0, left - toEarliest) / 2;
+      if (left < Infinity && !foreseen) {
+        const usable = left - Math.min(RESERVE.least + RESERVE.share * running, room);
+        const urgent = usable <= running + pace.catchingUp(now, end - position, this.factors);
+        least = Math.max(least, urgent ? Infinity : pace.speedFor(p, now, usable));
+        most = Math.max(most, least);
+      }
+      const reserve = points[p].stop ? EARLY_RESERVE.stop : EARLY_RESERVE.passing;
+      const wanted = toEarliest + Math.min(reserve + (4 * now.positionSd) / Math.max(now.speed, 5), room);
+      if (wanted > running && (!served[i] || least > 0)) {
+        most = Math.min(most, Math.max(pace.speedFor(p, now, wanted), SLOWEST_CRAWL));
+        least = Math.min(least, most);
+        this.timeAtMost = wanted;
+      }
+    }
+    // The momentum for a climb comes before any time.
+    const { floors } = this.shadow.leg.plan;
+    const floor = floors[this.shadow.index + 1];
+    this.least = least;
+    this.most = floor > floors[0] ? Math.max(most, speedOf(floor)) : most;
+  }
+}

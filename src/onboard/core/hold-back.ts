@@ -1,0 +1,113 @@
+import type { Dynamics } from "../../model/dynamics.js";
+import type { Factors } from "../../model/uncertainty.js";
+import { kineticOf, speedOf } from "../../model/units.js";
+import type { Goal } from "../../tables/tables.js";
+import type { Situation } from "../estimation/situation.js";
+import type { Schedule } from "./schedule.js";
+
+/**
+ * How early a coasting train may be before it is braked: standard deviations, a share of the time in which braking
+ * can still mend it, and seconds. Time lost by braking comes cheapest at the end, when it is known to be needed.
+ */
+const TOLERANCE = { deviations: 2.5, share: 0.02, seconds: 0.02 };
+/** Speeds closer than this, in m/s, are not worth a change of regime. */
+const SAME_SPEED = 0.05;
+const SLOWEST_CRAWL = 0.05;
+const HALVINGS = 14;
+
+/** Slows a train that would miss an earliest time even if it coasted. No price of time asks for that. */
+export class HoldBack {
+  /** Whether the train is being held at the steady speed that takes exactly the time left. */
+  private steady = false;
+
+  constructor(
+    private readonly schedule: Schedule,
+    private readonly dynamics: Dynamics,
+    private readonly factors: Factors,
+  ) {}
+
+  /** Gives advice, and returns true, if the train must be held back now. `floor` is a speed that it must keep, or 0. */
+  intervenes(now: Situation, floor: number): boolean {
+    const { schedule } = this;
+    const { goals } = now.leg.plan;
+    const wasSteady = this.steady;
+    this.steady = false;
+    let deadlineFirst = false;
+    for (let g = 0; g < goals.length; g++) {
+      const goal = goals[g];
+      if (goal.last <= now.index || goal.first > now.index) continue;
+      // Beyond a deadline, time is lost after meeting that, if there is room to brake by then.
+      if (deadlineFirst && now.leg.edges[goal.last] - now.position > now.speed ** 2 / now.stage.brakeRate) break;
+      deadlineFirst ||= schedule.hasDeadline(goal);
+      if (!(schedule.timeToEarliest(goal) > 0)) continue;
+      const earliness = schedule.earliness(goal, now.speed);
+      if (earliness > (wasSteady ? -TOLERANCE.seconds : this.tolerance(now, goal)) && this.advise(now, goal, floor))
+        return true;
+    }
+    return false;
+  }
+
+  private tolerance({ leg, speed }: Situation, goal: Goal): number {
+    const { exitKinetic, brakeRate } = leg.stages[goal.last - 1];
+    const mendable = this.schedule.timeToEarliest(goal) - (exitKinetic > 0 ? 2 : (1.2 * speed) / brakeRate + 1);
+    return (
+      TOLERANCE.deviations * this.schedule.coastingSd + TOLERANCE.share * Math.max(0, mendable) + TOLERANCE.seconds
+    );
+  }
+
+  private advise(now: Situation, goal: Goal, floor: number): boolean {
+    const { leg, stage, speed } = now;
+    const left = this.schedule.timeToEarliest(goal);
+    // The crawl of the floor gives way to a timing point, but the momentum for a climb does not.
+    const least = Math.max(
+      steadySpeed(now, goal, left),
+      SLOWEST_CRAWL,
+      floor > speedOf(leg.plan.floors[0]) ? floor : 0,
+    );
+    const coasted = speedOf(
+      kineticOf(speed) + now.stride * this.dynamics.acceleration("CO", stage, speed, this.factors),
+    );
+    if (Math.max(speed, coasted) < least - SAME_SPEED && floor === 0) return false;
+    // The speed is held from the target to the next call, so the target allows for what a coast would have lost by then.
+    const lastCall = leg.edges[goal.last] - now.position < 2 * now.stride;
+    const punctual =
+      speed <= least || lastCall ? least : this.punctualSpeed(goal, least, speed) - 0.5 * Math.max(0, speed - coasted);
+    const target = Math.max(punctual, least);
+    const braking = speed > target + Math.min(SAME_SPEED, (0.01 * speed) / left) + 2 * now.speedSd;
+    this.steady = punctual <= least;
+    if (!braking && !this.steady) return false;
+    now.advise(
+      braking || (now.regime === "MB" && speed >= target - 1e-3) ? "MB" : "MT",
+      Math.min(target, stage.speedLimit),
+    );
+    return true;
+  }
+
+  /** The highest speed in a range from which a coast is not early, or the range's lower end. */
+  private punctualSpeed(goal: Goal, lowest: number, highest: number): number {
+    let [low, high] = [lowest, highest];
+    for (let i = 0; i < HALVINGS; i++) {
+      const middle = 0.5 * (low + high);
+      if (this.schedule.earliness(goal, middle) > 0.5 * TOLERANCE.seconds) high = middle;
+      else low = middle;
+    }
+    return low;
+  }
+}
+
+/** The speed to brake to and hold that takes exactly `left` seconds to the goal, with the final braking if it is a stop. */
+function steadySpeed({ leg, position, speed, stage }: Situation, goal: Goal, left: number): number {
+  const distance = leg.edges[goal.last] - position;
+  const { exitKinetic, brakeRate } = leg.stages[goal.last - 1];
+  if (exitKinetic > 0) {
+    const spare = left - (speed - distance / left) / stage.brakeRate;
+    if (speed <= distance / left || !(spare > 0)) return distance / left;
+    // Braking by d and holding covers (speed - d) · left + d² / (2 · rate).
+    const reach = stage.brakeRate * left;
+    return speed - reach + Math.sqrt(Math.max(0, reach * reach - 2 * stage.brakeRate * (speed * left - distance)));
+  }
+  const unhurried = (2 * distance) / (left + Math.sqrt(Math.max(0, left * left - (2 * distance) / brakeRate)));
+  // From above, the braking is the same wherever it is done, and the hold fills the rest.
+  const holding = left - speed / brakeRate;
+  return speed > unhurried && holding > 0 ? Math.max(0, distance - kineticOf(speed) / brakeRate) / holding : unhurried;
+}

@@ -1,0 +1,180 @@
+import type { Dynamics } from "../../model/dynamics.js";
+import { Motion } from "../../model/motion.js";
+import type { IndexedLeg } from "../../tables/journey-index.js";
+import type { Goal, Plan, Table } from "../../tables/tables.js";
+import type { LastingEstimator } from "../estimation/lasting-estimator.js";
+import type { Situation } from "../estimation/situation.js";
+import { TableReader } from "./table-reader.js";
+import type { Windows } from "./windows.js";
+
+/** Within this many seconds of the guard, the fastest time is worked out exactly. */
+const NEAR_GUARD = 1.5;
+/** Seconds kept in hand against rounding, and standard deviations kept against the error of a smoothed fix. */
+const SAFETY = 0.01;
+const FIX_MARGIN = 4;
+const SLOW_APPROACH = 5;
+
+/** The plan keeps this much more in hand than the guard, so that the tables' own error does not call on it. */
+const ROUNDING = 0.02;
+
+/** Whether a deadline allows coasting until the next call, calls for more speed now, or for full effort. */
+const AT_EASE = 0;
+const PRESSED = 1;
+const URGENT = 2;
+
+/** Compares the time left to each bound ahead with the tables. */
+export class Schedule {
+  /** The seconds by which full effort would beat the guard of the tightest deadline ahead. */
+  slack = Infinity;
+  fastestSd = 0.5;
+  private tractionDelay = 0.5;
+  private readonly reader = new TableReader();
+  private readonly motion: Motion;
+  private readonly ahead = new TableReader();
+  /** For each goal of the leg. */
+  private readonly pressures: number[] = [];
+  private leg!: IndexedLeg;
+  private index = 0;
+  private time = 0.5;
+  private speedSd = 0;
+  private stride = 0;
+  private position = Number.NaN;
+  private speed = Number.NaN;
+  private safety = SAFETY;
+  private revision = -1;
+
+  constructor(
+    private readonly plan: Plan,
+    dynamics: Dynamics,
+    private readonly windows: Windows,
+    private readonly estimator: LastingEstimator,
+  ) {
+    this.motion = new Motion(dynamics, estimator.factors);
+  }
+
+  /** Sets the place and time to which the questions below refer, and runs the guard for a train at `speed`. */
+  moveTo(
+    { leg, positionSd, speedSd, stride }: Situation,
+    index: number,
+    position: number,
+    speed: number,
+    time: number,
+  ): void {
+    const { estimator, reader } = this;
+    if (this.revision !== estimator.revision) {
+      this.revision = estimator.revision;
+      for (const each of [reader, this.ahead])
+        each.setCondition(this.plan.conditions, estimator.resistance, estimator.resistanceSd);
+    }
+    this.leg = leg;
+    this.index = index;
+    this.time = time;
+    this.speedSd = speedSd;
+    this.stride = stride;
+    this.position = position;
+    this.speed = speed;
+    this.safety = positionSd > 0 ? SAFETY + (FIX_MARGIN * positionSd) / Math.max(speed, SLOW_APPROACH) : SAFETY;
+    reader.moveTo(leg, index, position);
+    const { goals } = leg.plan;
+    this.slack = Infinity;
+    for (let g = goals.length - 1; g >= 0 && goals[g].last > index; g--) {
+      const left = this.windows.latest[leg.leg.firstIndex + goals[g].point] - time;
+      this.pressures[g] = goals[g].first <= index && left < Infinity ? this.pressureOf(goals[g], left) : AT_EASE;
+    }
+  }
+
+  /** The mean time to a goal under full effort, for the train as it has shown itself. Sets `fastestSd`. */
+  fastestTime(goal: Goal, speed: number): number {
+    const { reader, estimator } = this;
+    const time = reader.time(goal, goal.fastest as Table, speed);
+    this.fastestSd = reader.sd;
+    this.tractionDelay = 0;
+    if (goal.forceLoss === undefined || goal.powerLoss === undefined) return time;
+    const forceLoss = reader.time(goal, goal.forceLoss, speed);
+    const powerLoss = reader.time(goal, goal.powerLoss, speed);
+    this.fastestSd = Math.sqrt(this.fastestSd ** 2 + estimator.tractionSd(forceLoss, powerLoss) ** 2);
+    this.tractionDelay = estimator.tractionDelay(forceLoss, powerLoss);
+    return time + this.tractionDelay;
+  }
+
+  /** The guard. */
+  private pressureOf(goal: Goal, left: number): number {
+    const lowest = Math.max(0, this.speed - FIX_MARGIN * this.speedSd);
+    const rough = this.fastestTime(goal, lowest);
+    const allowed = left - this.safety - this.plan.guardMargin * this.fastestSd;
+    this.slack = Math.min(this.slack, Math.max(0, allowed - rough));
+    if (Math.abs(allowed - rough) > NEAR_GUARD) return allowed < rough ? URGENT : AT_EASE;
+    // A choice stands until the next call, so full effort should still be enough after coasting that far.
+    if (allowed >= this.exactFastestTime(goal, lowest, this.stride)) return AT_EASE;
+    return allowed >= this.exactFastestTime(goal, lowest, 0) ? PRESSED : URGENT;
+  }
+
+  /** Between boundaries the table bends where braking begins, so this drives to the next one, coasting at first. */
+  private exactFastestTime(goal: Goal, speed: number, coasting: number): number {
+    const { motion, ahead, position } = this;
+    const stage = this.leg.stages[this.index];
+    motion.restart(position, speed);
+    if (coasting > 0 && !motion.step(stage, Math.min(position + coasting, stage.end), "CO", 0)) return Infinity;
+    if (motion.position < stage.end && !motion.cross(stage, "MT", stage.speedLimit)) return Infinity;
+    ahead.moveTo(this.leg, this.index, stage.end);
+    return motion.time + ahead.time(goal, goal.fastest as Table, motion.speed) + this.tractionDelay;
+  }
+
+  /**
+   * The speed below which traction pays, or above which the regenerative brake does, with `deviations` standard
+   * deviations in hand. From the destination back, each window clamps what the ones beyond it ask for.
+   */
+  target(deviations: number, braking: boolean): number {
+    const { reader, windows, index } = this;
+    const { goals } = this.leg.plan;
+    let target = 0;
+    for (let g = goals.length - 1; g >= 0 && goals[g].last > index; g--) {
+      const goal = goals[g];
+      if (goal.first > index) continue;
+      const point = this.leg.leg.firstIndex + goal.point;
+      const forEarliest = braking ? goal.brakeForEarliest : goal.powerForEarliest;
+      const forLatest = braking ? goal.brakeForLatest : goal.powerForLatest;
+      // A passing point that is given a second bound on the move borrows the frontier of its first.
+      const early = forEarliest ?? (g < goals.length - 1 ? forLatest : undefined);
+      const late = forLatest ?? forEarliest;
+      if (early !== undefined && windows.earliest[point] > -Infinity) {
+        // Braking can always mend an early pass, so this bound takes no margin but the one against chatter.
+        const left = windows.earliest[point] - this.time + this.safety - this.lossInStride(goal);
+        target = Math.min(target, reader.target(goal, early, left, braking ? deviations : Math.min(deviations, 0)));
+      }
+      if (this.pressures[g] === URGENT) target = Infinity;
+      else if (late !== undefined && windows.latest[point] < Infinity) {
+        const margin = this.pressures[g] === PRESSED ? this.plan.guardMargin : deviations;
+        target = Math.max(
+          target,
+          reader.target(goal, late, windows.latest[point] - this.time - this.safety - ROUNDING, margin),
+        );
+      }
+    }
+    return target;
+  }
+
+  /** What a train that waits for a run-up falls behind by the next call. At a crawl that is seconds. */
+  private lossInStride(goal: Goal): number {
+    const pace = this.timeToEarliest(goal) / (this.leg.edges[goal.last] - this.position);
+    return this.speed > 0 && pace > 0 ? this.stride * Math.max(0, 1 / this.speed - pace) : 0;
+  }
+
+  /** The standard deviation of the last time that `earliness` read. */
+  get coastingSd(): number {
+    return this.reader.sd;
+  }
+
+  hasDeadline(goal: Goal): boolean {
+    return this.windows.latest[this.leg.leg.firstIndex + goal.point] < Infinity;
+  }
+
+  timeToEarliest(goal: Goal): number {
+    return this.windows.earliest[this.leg.leg.firstIndex + goal.point] - this.time + this.safety - SAFETY;
+  }
+
+  /** The seconds by which a train that coasts from this speed would be early. */
+  earliness(goal: Goal, speed: number): number {
+    return this.timeToEarliest(goal) - this.reader.time(goal, goal.slowest as Table, speed);
+  }
+}

@@ -1,0 +1,19 @@
+import type { Advice } from "../../model/policy.js";
+import type { Tables } from "../../tables/tables.js";
+import { Pilot } from "./pilot.js";
+
+/** Looks up the driving regime. Make one for each run: it remembers its last advice and learns how the train runs. */
+export class Selector {
+  private readonly pilot: Pilot;
+
+  constructor(tables: Tables) {
+    this.pilot = new Pilot(tables);
+  }
+
+  /** Position in m, speed in m/s, time in s on the journey's clock. At a stop, the advice is for leaving it. */
+  select(position: number, speed: number, time: number): Advice {
+    const { pilot } = this;
+    pilot.update(position, speed, time);
+    return { regime: pilot.now.regime, targetSpeed: pilot.now.targetSpeed };
+  }
+}

@@ -1,0 +1,184 @@
+import type { Dynamics } from "../../model/dynamics.js";
+import { protectionAt } from "../../model/stages.js";
+import { type Factors, factorsOf, QUANTITIES } from "../../model/uncertainty.js";
+import { kineticOf, speedOf } from "../../model/units.js";
+import type { Deviations } from "../../tables/tables.js";
+import type { FixFilter } from "./fix-filter.js";
+import type { Situation } from "./situation.js";
+
+/** The filter's state. The load adds to each of the other three. */
+const FORCE = 0;
+const POWER = 1;
+const RESISTANCE = 2;
+const LOAD = 3;
+const COUNT = 4;
+/** A stretch that misses its forecast by more standard deviations was not driven as advised, and teaches nothing. */
+const GATE = 4.5;
+/** Estimates stay within this many standard deviations of the distribution's mean. */
+const RANGE = 3.5;
+/** Over a longer gap between calls, the train may have done anything. */
+const LONGEST_GAP = 300;
+const LONGEST_STRETCH = 250;
+/** Within this share of a change from force to power, or of the cap on acceleration, it is unclear which one binds. */
+const UNCLEAR = 0.12;
+
+/**
+ * Estimates the deviations that last, by a Kalman filter on the energy balance. Only coasting and full traction
+ * tell anything: a hold hides the forces.
+ */
+export class LastingEstimator {
+  /** False if the distribution has nothing that lasts. */
+  readonly active: boolean;
+  /** The factors to expect from here on. */
+  readonly factors: Factors = factorsOf({});
+  /** The lasting deviation of resistance with that of the load, and how far it may be off. */
+  resistance = Number.NaN;
+  resistanceSd = Number.NaN;
+  /** Rises whenever the estimate changes. */
+  revision = 0;
+  /** As deviations from the distribution's means. */
+  private readonly state = new Float64Array(COUNT);
+  private readonly covariance = new Float64Array(COUNT * COUNT);
+  private readonly priorSds: number[];
+  /** Over the stretch being watched: the work that a unit deviation of each quantity would do, and the work unexplained. */
+  private readonly leverage = new Float64Array(COUNT);
+  private readonly gain = new Float64Array(COUNT);
+  private surplus = 0;
+  private length = 0;
+
+  constructor(
+    private readonly deviations: Deviations,
+    private readonly dynamics: Dynamics,
+  ) {
+    this.priorSds = [...QUANTITIES.map((quantity) => deviations.lasting[quantity].sd), deviations.loadSd];
+    this.active = this.priorSds.some((sd) => sd > 0);
+    for (let i = 0; i < COUNT; i++) this.covariance[i * COUNT + i] = this.priorSds[i] ** 2;
+    this.publish();
+  }
+
+  /** Takes over what another estimator, under the same distribution, has learnt. */
+  copyFrom(other: LastingEstimator): void {
+    this.state.set(other.state);
+    this.covariance.set(other.covariance);
+    this.publish();
+  }
+
+  /** Forgets the load, at a stop. */
+  reload(): void {
+    for (let i = 0; i < COUNT; i++) this.covariance[i * COUNT + LOAD] = this.covariance[LOAD * COUNT + i] = 0;
+    this.covariance[LOAD * COUNT + LOAD] = this.deviations.loadSd ** 2;
+    this.state[LOAD] = 0;
+    this.startStretch();
+    this.publish();
+  }
+
+  /** The time lost to weak traction, given the loss for each unit of force and of power. A strong train gets half credit. */
+  tractionDelay(forceLoss: number, powerLoss: number): number {
+    const { state } = this;
+    const delay = -forceLoss * (state[FORCE] + state[LOAD]) - powerLoss * (state[POWER] + state[LOAD]);
+    return delay > 0 ? delay : 0.5 * delay;
+  }
+
+  tractionSd(forceLoss: number, powerLoss: number): number {
+    const crossed = 2 * forceLoss * powerLoss * this.withLoad(FORCE, POWER);
+    return Math.sqrt(
+      Math.max(
+        0,
+        forceLoss ** 2 * this.withLoad(FORCE, FORCE) + powerLoss ** 2 * this.withLoad(POWER, POWER) + crossed,
+      ),
+    );
+  }
+
+  /** Takes in the move from the situation `before` to a fix in the stage `index` of the same leg. */
+  observe(before: Situation, index: number, fix: FixFilter): void {
+    const watched = this.watch(before, index, fix);
+    if (this.length === 0) return;
+    const stretch = Math.min(this.deviations.cellLength, LONGEST_STRETCH);
+    if (!watched || Math.floor(fix.position / stretch) !== Math.floor(before.position / stretch)) this.update(fix);
+  }
+
+  private watch(before: Situation, index: number, { position, speed, speedSd }: FixFilter): boolean {
+    const { dynamics, factors, leverage } = this;
+    const { leg, stage, regime } = before;
+    const distance = position - before.position;
+    const doubt = 1e-3 + 4 * speedSd;
+    const powering = regime === "MT" && speed < before.targetSpeed - doubt && stage.powered;
+    if (!(Math.abs(distance) < LONGEST_GAP && (powering || regime === "CO"))) return false;
+    const after = leg.stages[index];
+    const highest = kineticOf(Math.max(speed, before.speed) + doubt);
+    if (highest > Math.min(protectionAt(after, position), stage.limitKinetic) || Math.min(speed, before.speed) < doubt)
+      return false;
+    if (after.tunnelDrag !== stage.tunnelDrag || after.powered !== stage.powered) return false;
+
+    const first = kineticOf(before.speed);
+    const last = kineticOf(speed);
+    const middle = speedOf(0.5 * (first + last));
+    const resistance = dynamics.resistance(stage, middle);
+    let work = -resistance * factors.resistance * distance;
+    if (powering) {
+      const traction = dynamics.traction(stage, middle, factors);
+      const net = traction * (1 + UNCLEAR) - resistance * factors.resistance - stage.lineForce;
+      const ratio = dynamics.powerToForce(middle, factors);
+      if (net > dynamics.maxAcceleration * dynamics.inertia || Math.abs(ratio - 1) < UNCLEAR) return false;
+      if (this.deviations.slippery.some(({ from, to }) => from < after.end && to > stage.start)) return false;
+      leverage[ratio > 1 ? FORCE : POWER] += (traction * distance) / (ratio > 1 ? factors.force : factors.power);
+      work += traction * distance;
+    }
+    leverage[RESISTANCE] -= resistance * distance;
+    const lineWork = leg.lineWorkAt(index, position) - leg.lineWorkAt(before.index, before.position);
+    this.surplus += dynamics.inertia * (last - first) + lineWork - work;
+    this.length += distance;
+    return true;
+  }
+
+  private update({ speed, speedSd }: FixFilter): void {
+    const { leverage, covariance, state, gain } = this;
+    const { cellLength, local } = this.deviations;
+    leverage[LOAD] = leverage[FORCE] + leverage[POWER] + leverage[RESISTANCE];
+    // Pieces of one cell share its draw, so a piece counts only for its share of the cell.
+    const spread = QUANTITIES.reduce((sum, name, i) => sum + (leverage[i] * (local[name].sd + 0.002)) ** 2, 0);
+    let variance = (spread * cellLength) / Math.abs(this.length) + (this.dynamics.inertia * speed * speedSd) ** 2;
+    for (let i = 0; i < COUNT; i++) {
+      gain[i] = 0;
+      for (let j = 0; j < COUNT; j++) gain[i] += covariance[i * COUNT + j] * leverage[j];
+      variance += gain[i] * leverage[i];
+    }
+    if (this.surplus ** 2 < GATE ** 2 * variance) {
+      for (let i = 0; i < COUNT; i++) {
+        const range = RANGE * this.priorSds[i];
+        state[i] = Math.min(Math.max(state[i] + (gain[i] * this.surplus) / variance, -range), range);
+        for (let j = 0; j < COUNT; j++) covariance[i * COUNT + j] -= (gain[i] * gain[j]) / variance;
+      }
+      this.publish();
+    }
+    this.startStretch();
+  }
+
+  private startStretch(): void {
+    this.leverage.fill(0);
+    this.surplus = 0;
+    this.length = 0;
+  }
+
+  /** The covariance of two quantities, each with the load added. */
+  private withLoad(i: number, j: number): number {
+    const { covariance } = this;
+    return (
+      covariance[i * COUNT + j] +
+      covariance[i * COUNT + LOAD] +
+      covariance[LOAD * COUNT + j] +
+      covariance[LOAD * COUNT + LOAD]
+    );
+  }
+
+  private publish(): void {
+    const { factors, state } = this;
+    const { local, lasting } = this.deviations;
+    this.resistance = lasting.resistance.mean + state[RESISTANCE] + state[LOAD];
+    this.resistanceSd = Math.sqrt(Math.max(0, this.withLoad(RESISTANCE, RESISTANCE)));
+    factors.force = 1 + local.force.mean + lasting.force.mean + state[FORCE] + state[LOAD];
+    factors.power = 1 + local.power.mean + lasting.power.mean + state[POWER] + state[LOAD];
+    factors.resistance = Math.max(0, 1 + local.resistance.mean + this.resistance);
+    this.revision++;
+  }
+}

@@ -1,0 +1,106 @@
+import type { Journey } from "../../model/journey.js";
+import { choiceOption, numberOption } from "../../model/options.js";
+import type { Objective } from "../../model/scenario.js";
+import type { Uncertainty } from "../../model/uncertainty.js";
+import { type SampleOptions, sampleSize } from "../timetable/full-effort.js";
+import type { Learner } from "../timetable/learner.js";
+import type { LineTimetable, Service } from "../timetable/timetable.js";
+import type { TrainPath } from "../timetable/train-path.js";
+import type { Stairway } from "./blocking.js";
+import { deriveEnvelopes } from "./envelope.js";
+import { plannedStairways } from "./planned.js";
+import { assertDue, type ConflictShare, conflictShareOf, simulateBuffers } from "./simulated.js";
+import { neighbours } from "./succession.js";
+
+export interface EnvelopeStudyOptions extends SampleOptions {
+  readonly objective?: Objective;
+  /** Seconds that stay free between two trains even at the edges of their windows. */
+  readonly bufferS?: number;
+  /** The distribution under which the tables will be learnt. */
+  readonly uncertainty?: Uncertainty;
+  /** Learns each train's tables from its envelope, to count conflicts in simulated runs. */
+  readonly learn?: Learner;
+}
+
+export interface EnvelopePoint {
+  readonly positionM: number;
+  readonly name?: string;
+  readonly stop: boolean;
+  readonly earliestS?: number;
+  readonly latestS?: number;
+  readonly departureS?: number;
+  /** When the train's run of least energy arrives or passes. */
+  readonly plannedS: number;
+  /** A neighbour sets a bound here. */
+  readonly derived: boolean;
+}
+
+export interface EnvelopeStudy {
+  readonly clockS?: number;
+  readonly trains: readonly { readonly name: string; readonly points: readonly EnvelopePoint[] }[];
+  /** `conflictShare` is that of runs with a conflict anywhere. */
+  readonly simulation?: ConflictShare & {
+    readonly runs: number;
+    readonly pairs: readonly (ConflictShare & { readonly leader: string; readonly follower: string })[];
+  };
+  /** The trains with their envelopes for journeys. */
+  readonly services: readonly Service[];
+  readonly stairways: readonly Stairway[];
+}
+
+/** Derives every train's envelope from a timetable. Throws an `InfeasibleError` if the planned runs conflict. */
+export async function envelope(timetable: LineTimetable, options: EnvelopeStudyOptions = {}): Promise<EnvelopeStudy> {
+  const { cycle } = timetable;
+  const { uncertainty = {}, learn } = options;
+  const buffer = numberOption("bufferS", options.bufferS ?? 0, 0, 86_400);
+  const { runs, seed } = sampleSize(options);
+  timetable.services.forEach(assertDue);
+  const stairways = plannedStairways(
+    timetable,
+    choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]),
+  );
+  const journeys = deriveEnvelopes(stairways, { cycle, buffer, uncertainty });
+  const services = timetable.services.map((service, i) => ({
+    ...service,
+    scenario: { ...service.scenario, journey: journeys[i] },
+  }));
+  const links = learn ? neighbours(stairways, cycle) : [];
+  const buffers =
+    learn && (await simulateBuffers({ ...timetable, services }, links, { uncertainty, learn, runs, seed }));
+  return {
+    clockS: journeys[0].clock,
+    trains: stairways.map(({ service, path }, i) => ({
+      name: service.name,
+      points: pointsOf(journeys[i], service.scenario.journey, path),
+    })),
+    simulation: buffers && {
+      runs,
+      ...conflictShareOf(buffers, runs),
+      pairs: links.map(({ leader, follower }, i) => {
+        return {
+          leader: services[leader].name,
+          follower: services[follower].name,
+          ...conflictShareOf([buffers[i]], runs),
+        };
+      }),
+    },
+    services,
+    stairways,
+  };
+}
+
+function pointsOf({ points }: Journey, given: Journey, path: TrainPath): EnvelopePoint[] {
+  return points.map(({ position, name, stop, earliest, latest, departure }) => {
+    const own = given.points.find((point) => point.position === position);
+    return {
+      positionM: position,
+      name,
+      stop,
+      earliestS: earliest,
+      latestS: latest,
+      departureS: departure,
+      plannedS: path.arrivalAt(position),
+      derived: own?.earliest !== earliest || own?.latest !== latest || own?.departure !== departure,
+    };
+  });
+}

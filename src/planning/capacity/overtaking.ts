@@ -1,0 +1,88 @@
+import { InputError } from "../../model/errors.js";
+import { quoted } from "../../model/names.js";
+import type { Place } from "../../model/places.js";
+import { locate } from "../../model/places.js";
+import type { Signalling } from "../timetable/timetable.js";
+import { shiftPath, type TrainPath } from "../timetable/train-path.js";
+import { blockAt, blocksOf, type Stairway, stairwayOf } from "./blocking.js";
+import { compress } from "./compression.js";
+import { closest, headwayBetween, minimumHeadway, sharedStretches } from "./succession.js";
+
+/** What it would do for two trains, taken alone, if the one that stops stood aside and the other passed it. */
+export interface Overtaking {
+  readonly overtaken: string;
+  readonly by: string;
+  /** The least time from the first one's departure to the second one's, with the overtaking and without. */
+  readonly headwayS: number;
+  readonly headwayWithoutS: number;
+  /** At that headway: from the first one's arrival to the passing, and from the passing to its departure at the soonest. */
+  readonly arrivalHeadwayS: number;
+  readonly departureHeadwayS: number;
+  readonly dwellS: number;
+  readonly dwellWithoutS: number;
+  /** The shortest cycle in which the two can alternate. */
+  readonly occupationS: number;
+  readonly occupationWithoutS: number;
+}
+
+/** For every train that stops at a place on its way, and every train that passes it there. */
+export function overtakingsAt(stairways: readonly Stairway[], place: Place, signalling: Signalling): Overtaking[] {
+  const found = stairways.flatMap((slow) => {
+    const position = locate(slow.service.scenario.track, place, "--overtake");
+    const callOf = ({ service }: Stairway): boolean =>
+      service.scenario.journey.points.some((point) => point.stop && point.position === position);
+    if (!callOf(slow)) return [];
+    return stairways.flatMap((fast) => (callOf(fast) ? [] : (overtaking(slow, fast, position, signalling) ?? [])));
+  });
+  if (found.length > 0) return found;
+  throw new InputError(
+    `--overtake: no train stops at ${quoted(place)} while another passes, with blocks that they share on both sides`,
+  );
+}
+
+function overtaking(slow: Stairway, fast: Stairway, position: number, signalling: Signalling): Overtaking | undefined {
+  const blocks = blocksOf(slow.service.scenario.track);
+  const station = blockAt(blocks, position);
+  const at = ({ service, path }: Stairway, name?: string, wait = 0): Stairway => {
+    const platforms = (service.platforms ?? []).filter((other) => blockAt(blocks, other.position) !== station);
+    if (name) platforms.push({ position, name });
+    return stairwayOf({ ...service, platforms }, waiting(path, position, wait), signalling);
+  };
+  const [aside, through] = [at(slow, "loop"), at(fast)];
+  const pairs = sharedStretches(aside, through).flat();
+  const before = pairs.filter(([i]) => aside.steps[i].block.index < station.index);
+  const after = pairs.filter(([i]) => aside.steps[i].block.index > station.index).map(([i, j]) => [j, i] as const);
+  if (before.length === 0 || after.length === 0) return undefined;
+  if (before.some(([i]) => aside.steps[i].clearAt > position))
+    throw new InputError(
+      `--overtake: ${slow.service.name} does not fit between the signal before its stop and the stop, so it cannot stand aside`,
+    );
+
+  const shift = -closest(aside, through, before).gap;
+  const passing = stairwayOf(through.service, shiftPath(through.path, shift), signalling);
+  const short = -closest(passing, aside, after).gap;
+  const [arrival, departure] = [slow.path.arrivalAt(position), slow.path.departureAt(position)];
+  const passed = passing.path.arrivalAt(position);
+  const inLine = at(slow);
+  return {
+    overtaken: slow.service.name,
+    by: fast.service.name,
+    headwayS: headwayBetween(aside, passing),
+    headwayWithoutS: minimumHeadway(inLine, through)?.headway ?? 0,
+    arrivalHeadwayS: passed - arrival,
+    departureHeadwayS: departure + short - passed,
+    dwellS: departure - arrival + Math.max(0, short),
+    dwellWithoutS: departure - arrival,
+    occupationS: compress([at(slow, "loop", Math.max(0, short) + 1e-6), passing])?.occupation ?? Infinity,
+    occupationWithoutS: compress([inLine, through])?.occupation ?? Infinity,
+  };
+}
+
+/** The same run with a longer stop. */
+function waiting(path: TrainPath, stop: number, wait: number): TrainPath {
+  return {
+    arrivalAt: (position) => path.arrivalAt(position) + (position > stop ? wait : 0),
+    departureAt: (position) => path.departureAt(position) + (position >= stop ? wait : 0),
+    speedAt: (position) => path.speedAt(position),
+  };
+}

@@ -1,0 +1,38 @@
+import { optimise } from "../../baseline/optimise.js";
+import { InfeasibleError } from "../../model/errors.js";
+import { startTime } from "../../model/journey.js";
+import type { Objective, Scenario } from "../../model/scenario.js";
+import { assertDrivable } from "../../run/feasibility.js";
+import { flatOut } from "../timetable/running.js";
+import type { LineTimetable, Service } from "../timetable/timetable.js";
+import { pathOfOptimum, shiftJourney, shiftPath, type TrainPath } from "../timetable/train-path.js";
+import { type Stairway, stairwayOf } from "./blocking.js";
+
+/** Works on a train's scenario with its departure at time 0, once for all trains that differ only in that time. */
+export function oncePerPattern<Result>(work: (scenario: Scenario) => Result): (service: Service) => Result {
+  const done = new Map<string, Result>();
+  return ({ scenario: { track, train, journey } }) => {
+    const start = startTime(journey);
+    const { points } = shiftJourney(journey, -start);
+    const key = JSON.stringify([track, train, points]);
+    const clock = journey.clock === undefined ? undefined : journey.clock + start;
+    if (!done.has(key)) done.set(key, work({ track, train, journey: { name: journey.name, points, clock } }));
+    return done.get(key) as Result;
+  };
+}
+
+/** Each train's run of least energy, as if it were alone. A train with no last arrival runs as fast as it can. */
+export function plannedStairways({ services, signalling }: LineTimetable, objective: Objective = "wheel"): Stairway[] {
+  const pathOf = oncePerPattern((scenario): TrainPath => {
+    if (scenario.journey.points.at(-1)?.latest === undefined) return flatOut(scenario).path;
+    assertDrivable(scenario);
+    return pathOfOptimum(optimise(scenario, { objective }));
+  });
+  return services.map((service) => {
+    try {
+      return stairwayOf(service, shiftPath(pathOf(service), startTime(service.scenario.journey)), signalling);
+    } catch (error) {
+      throw error instanceof InfeasibleError ? new InfeasibleError(`${service.name}: ${error.message}`) : error;
+    }
+  });
+}

@@ -1,0 +1,82 @@
+import { InputError } from "../../model/errors.js";
+import { describePoint, startTime } from "../../model/journey.js";
+import type { Uncertainty } from "../../model/uncertainty.js";
+import { shareInterval } from "../../numerics/statistics.js";
+import { Selector } from "../../onboard/core/selector.js";
+import { driveRun } from "../../run/run.js";
+import { Draws } from "../../simulation/draws.js";
+import { randomStream } from "../../simulation/random.js";
+import { courseUnder } from "../../simulation/trials.js";
+import { type SampleOptions, sampleSize } from "../timetable/full-effort.js";
+import type { Learner } from "../timetable/learner.js";
+import type { LineTimetable, Service } from "../timetable/timetable.js";
+import { RecordedPath, shiftPath } from "../timetable/train-path.js";
+import { blockUses, type Stairway, stairwayOf } from "./blocking.js";
+import { oncePerPattern } from "./planned.js";
+import { closest, isConflict, type Succession } from "./succession.js";
+
+export interface SimulatedOptions extends SampleOptions {
+  readonly uncertainty: Uncertainty;
+  readonly learn: Learner;
+}
+
+export interface ConflictShare {
+  readonly conflictShare: number;
+  /** It holds the true share with 95% confidence. */
+  readonly conflictShareInterval: readonly [number, number];
+}
+
+export function assertDue({ name, scenario: { journey } }: Service): void {
+  const last = journey.points[journey.points.length - 1];
+  if (last.latest === undefined)
+    throw new InputError(`${name} has no arrival time at ${describePoint(last)}, and tables need one`);
+}
+
+/**
+ * The buffer of each succession in each run. Every train follows its own tables under its own draws and heeds no
+ * signal, so a negative buffer is a run in which a signal would have checked the follower.
+ */
+export async function simulateBuffers(
+  { services, signalling, cycle = 0 }: LineTimetable,
+  links: readonly Succession[],
+  options: SimulatedOptions,
+): Promise<Float64Array[]> {
+  const { uncertainty, learn } = options;
+  const { runs, seed } = sampleSize(options);
+  services.forEach(assertDue);
+  const prepare = oncePerPattern(async (scenario) => ({
+    tables: await learn(scenario),
+    course: courseUnder(scenario, uncertainty),
+  }));
+  const drivers: (() => Stairway | undefined)[] = [];
+  for (const [i, service] of services.entries()) {
+    const { tables, course } = await prepare(service);
+    const [uses, random] = [blockUses(service, signalling), randomStream(seed, `timetable/${i}`)];
+    const disturbance = new Draws(uncertainty, course.scenario.journey);
+    drivers.push(() => {
+      const path = new RecordedPath();
+      disturbance.drawRun(random);
+      if (driveRun(course, new Selector(tables), { disturbance, record: path.record }).stalledAt !== undefined) return;
+      return stairwayOf(service, shiftPath(path, startTime(service.scenario.journey)), signalling, uses);
+    });
+  }
+  const buffers = links.map(() => new Float64Array(runs));
+  let earlier = drivers.map((drive) => drive());
+  for (let run = 0; run < runs; run++) {
+    const current = drivers.map((drive) => drive());
+    links.forEach(({ leader, follower, cycles, pairs }, i) => {
+      // A train that follows itself a cycle later meets other draws.
+      const [ahead, behind] = [(leader === follower ? earlier : current)[leader], current[follower]];
+      buffers[i][run] = ahead && behind ? closest(ahead, behind, pairs).gap + cycles * cycle : -Infinity;
+    });
+    earlier = current;
+  }
+  return buffers;
+}
+
+/** The share of runs in which any of these successions conflicts. */
+export function conflictShareOf(buffers: readonly Float64Array[], runs: number): ConflictShare {
+  let count = 0;
+  for (let run = 0; run < runs; run++) if (buffers.some((each) => isConflict({ buffer: each[run] }))) count++;
+  return { conflictShare: count / runs, conflictShareInterval: shareInterval(count, runs) };
+}

@@ -1,0 +1,154 @@
+import { rangeOf } from "../../model/distribution.js";
+import { departureAfter, type Journey, startTime, type TimingPoint } from "../../model/journey.js";
+import type { Scenario } from "../../model/scenario.js";
+import { factorsOf, type Quantity, type Uncertainty } from "../../model/uncertainty.js";
+import { KMH } from "../../model/units.js";
+import { buildCourse } from "../../run/course.js";
+import { minTimePolicy } from "../../run/min-time.js";
+import { driveRun } from "../../run/run.js";
+import type { BlockUse, Stairway } from "./blocking.js";
+
+/** A place where a train claims or clears a block, or has a timing point of its own. */
+interface Mark {
+  readonly point: TimingPoint;
+  readonly own: boolean;
+  /** The least time from leaving the mark before. */
+  readonly running: number;
+  /** What the neighbours ask: leave no sooner, arrive no later. */
+  notBefore: number;
+  notAfter: number;
+}
+
+/** How far a train can stray from its planned run within its own journey, and the bounds that neighbours add. */
+export class TimeWindows {
+  private readonly marks: Mark[];
+  private readonly indexAt: Map<number, number>;
+  private soonest: number[];
+  private latest: number[];
+
+  constructor(
+    private readonly stairway: Pick<Stairway, "service" | "path"> & {
+      readonly steps: readonly Pick<BlockUse, "claimAt" | "clearAt">[];
+    },
+    uncertainty: Uncertainty,
+  ) {
+    const { scenario } = stairway.service;
+    const own = new Map(scenario.journey.points.map((point) => [point.position, point]));
+    const wanted = stairway.steps.flatMap(({ claimAt, clearAt }) => [this.within(claimAt), this.within(clearAt)]);
+    const points = [...new Set([...own.keys(), ...wanted])]
+      .sort((a, b) => a - b)
+      .map((position) => own.get(position) ?? { position, stop: false });
+    const running = leastRunningTimes({ ...scenario, journey: { ...scenario.journey, points } }, uncertainty);
+    this.marks = points.map((point, i) => {
+      return { point, own: own.has(point.position), running: running[i], notBefore: -Infinity, notAfter: Infinity };
+    });
+    this.indexAt = new Map(points.map(({ position }, i) => [position, i]));
+    this.soonest = this.forwards().times;
+    this.latest = this.backwards().times;
+  }
+
+  lateness(position: number): number {
+    return Math.max(0, this.latest[this.index(position)] - this.stairway.path.arrivalAt(this.within(position)));
+  }
+
+  earliness(position: number): number {
+    return Math.max(0, this.stairway.path.departureAt(this.within(position)) - this.soonest[this.index(position)]);
+  }
+
+  limitLateness(position: number, seconds: number): void {
+    const mark = this.marks[this.index(position)];
+    mark.notAfter = Math.min(mark.notAfter, this.stairway.path.arrivalAt(mark.point.position) + seconds);
+  }
+
+  limitEarliness(position: number, seconds: number): void {
+    const mark = this.marks[this.index(position)];
+    mark.notBefore = Math.max(mark.notBefore, this.stairway.path.departureAt(mark.point.position) - seconds);
+  }
+
+  /** Makes `lateness` count the limits set so far. */
+  settleLateness(): void {
+    this.latest = this.backwards().times;
+  }
+
+  settleEarliness(): void {
+    this.soonest = this.forwards().times;
+  }
+
+  forgetLateness(): void {
+    for (const mark of this.marks) mark.notAfter = Infinity;
+  }
+
+  /** The journey, with those of the neighbours' bounds that no other bound implies. */
+  journey(): Journey {
+    const [early, late] = [this.forwards().needed, this.backwards().needed];
+    const rounded = (time: number): number => Math.round(time * 100) / 100;
+    const points = this.marks.flatMap(({ point, own, notBefore, notAfter }, i): TimingPoint | [] => {
+      if (!own && !early[i] && !late[i]) return [];
+      return {
+        ...point,
+        ...(early[i] && { [point.stop ? "departure" : "earliest"]: rounded(notBefore) }),
+        ...(late[i] && { latest: rounded(notAfter) }),
+      };
+    });
+    return { ...this.stairway.service.scenario.journey, points };
+  }
+
+  /** The soonest time of leaving each mark, and whether a neighbour's bound is what sets it. */
+  private forwards(): { times: number[]; needed: boolean[] } {
+    const [times, needed] = [[startTime(this.stairway.service.scenario.journey)], [false]];
+    this.marks.slice(1).forEach(({ point, running, notBefore }, before) => {
+      const arrival = Math.max(times[before] + running, point.earliest ?? -Infinity);
+      const implied = point.stop ? departureAfter(point, arrival) : arrival;
+      needed.push(notBefore > implied + IMPLIED);
+      times.push(Math.max(implied, notBefore));
+    });
+    return { times, needed };
+  }
+
+  /** The same for the latest time of reaching each mark. */
+  private backwards(): { times: number[]; needed: boolean[] } {
+    const [times, needed]: [number[], boolean[]] = [[], []];
+    let leaving = Infinity;
+    for (let i = this.marks.length - 1; i >= 0; i--) {
+      const { point, running, notAfter } = this.marks[i];
+      const implied = Math.min(leaving - (point.minDwell ?? 0), point.latest ?? Infinity);
+      needed[i] = i > 0 && notAfter < implied - IMPLIED;
+      times[i] = Math.min(implied, notAfter);
+      leaving = times[i] - running;
+    }
+    return { times, needed };
+  }
+
+  private index(position: number): number {
+    return this.indexAt.get(this.within(position)) as number;
+  }
+
+  private within(position: number): number {
+    const { points } = this.stairway.service.scenario.journey;
+    return Math.min(Math.max(position, points[0].position), points[points.length - 1].position);
+  }
+}
+
+/** A bound this close to an implied one, s, adds nothing. */
+const IMPLIED = 0.005;
+
+/** From each timing point to the next, for the fastest run of the strongest train that the distribution allows. */
+function leastRunningTimes(scenario: Scenario, { local, run, load, headwindKmh }: Uncertainty): number[] {
+  const [least, most] = [0, 1];
+  const mass = Math.min(1, 1 + rangeOf(load)[least]);
+  const extreme = (quantity: Quantity, end: number): number =>
+    1 + rangeOf(local?.[quantity])[end] + rangeOf(run?.[quantity])[end];
+  const strongest = factorsOf({
+    force: Math.max(1, extreme("force", most)) / mass,
+    power: Math.max(1, extreme("power", most)) / mass,
+    resistance: Math.min(1, extreme("resistance", least)),
+    headwind: Math.min(0, rangeOf(headwindKmh)[least]) * KMH,
+  });
+  const course = buildCourse(scenario);
+  const { times } = driveRun(course, minTimePolicy(course), { disturbance: { factorsAt: () => strongest } });
+  return scenario.journey.points.map((_, i) => {
+    if (i === 0) return 0;
+    const before = scenario.journey.points[i - 1];
+    return times[i] - (i > 1 && before.stop ? departureAfter(before, times[i - 1]) : times[i - 1]);
+  });
+}

@@ -1,0 +1,152 @@
+import { InfeasibleError, InputError } from "../../model/errors.js";
+import { describePoint, describePosition, type Journey } from "../../model/journey.js";
+import { numberOption, wholeOption } from "../../model/options.js";
+import type { Policy } from "../../model/policy.js";
+import type { Objective, Scenario } from "../../model/scenario.js";
+import { isCertain, type Uncertainty } from "../../model/uncertainty.js";
+import { KMH, KWH } from "../../model/units.js";
+import { assertDrivable, relaxWindows } from "../../run/feasibility.js";
+import type { RunOptions } from "../../run/run.js";
+import { SignalledLine } from "../../run/signalled-line.js";
+import { driveSignalled, type SignalledResult } from "../../run/signalled-run.js";
+import { type ClearingTimes, FREE_LINE } from "../../signalling/blocks.js";
+import type { SignallingSystem } from "../../signalling/system.js";
+import { Draws } from "../../simulation/draws.js";
+import { randomStream } from "../../simulation/random.js";
+import { greenWave } from "./green-wave.js";
+import { type Planner, planWave } from "./wave-plan.js";
+
+export interface ComparisonOptions {
+  /** No disturbance by default. */
+  readonly uncertainty?: Uncertainty;
+  /** 100 by default, and one if nothing is uncertain. */
+  readonly runs?: number;
+  readonly seed?: number;
+  readonly objective?: Objective;
+  /** Seconds that the green wave keeps behind each predicted clear aspect: 3 by default. */
+  readonly marginS?: number;
+}
+
+/** Means over the runs. */
+export interface SignalFigures {
+  /** At red signals, where the journey has no stop. */
+  readonly stops: number;
+  /** At rest before red signals, at platforms too. */
+  readonly waitS: number;
+  /** Signals passed at any aspect but the clear one. */
+  readonly restrictiveAspects: number;
+  readonly arrivalS: number;
+  /** Beyond the latest time at the destination. An early arrival counts as none. */
+  readonly delayS: number;
+  readonly wheelKWh: number;
+  readonly netKWh: number;
+}
+
+export const SIGNAL_POLICIES = ["freeLine", "signalResponse", "greenWave"] as const;
+export type SignalPolicy = (typeof SIGNAL_POLICIES)[number];
+
+interface Moment {
+  readonly positionM: number;
+  readonly timeS: number;
+  readonly speedKmh: number;
+}
+
+interface Driven {
+  readonly trace: readonly Moment[];
+  readonly overruledAt: number | undefined;
+  readonly figures: SignalFigures;
+}
+
+export interface SignalComparison {
+  readonly runs: number;
+  /** `freeLine` has no train ahead. */
+  readonly policies: Readonly<Record<SignalPolicy, SignalFigures>>;
+  /** Signal response less green wave. */
+  readonly saved: Omit<SignalFigures, "arrivalS">;
+  readonly warnings: readonly string[];
+  /** The journey of the green wave, with the latest times that it cannot meet moved. */
+  readonly journey: Journey;
+  /** The undisturbed run of each policy. */
+  readonly traces: Readonly<Record<SignalPolicy, readonly Moment[]>>;
+}
+
+const MOST_RUNS = 100_000;
+
+/** Drives both policies of Wang's thesis under the same signals and the same draws. */
+export async function comparePolicies(
+  scenario: Scenario,
+  system: SignallingSystem,
+  clearsAt: ClearingTimes,
+  plan: Planner,
+  options: ComparisonOptions = {},
+): Promise<SignalComparison> {
+  const { uncertainty = {} } = options;
+  const asked = wholeOption("runs", options.runs ?? 100, 1, MOST_RUNS);
+  const runs = isCertain(uncertainty) ? 1 : asked;
+  const seed = wholeOption("seed", options.seed ?? 1, 0);
+  const margin = numberOption("marginS", options.marginS ?? 3, 0, 3600);
+  const destination = scenario.journey.points[scenario.journey.points.length - 1];
+  const due = destination.latest;
+  if (due === undefined)
+    throw new InputError(`the journey has no latest arrival at ${describePoint(destination)} to count a delay from`);
+  assertDrivable(scenario);
+  const bounded = relaxWindows({ ...scenario, journey: greenWave(scenario, system, clearsAt, margin) }).scenario;
+  const usual = await plan(scenario);
+  const { scenario: wave, makePolicy: waving } = await planWave(bounded, scenario, plan, options.objective);
+
+  const drive = (driven: Scenario, makePolicy: () => Policy, clears: ClearingTimes): Driven => {
+    const line = new SignalledLine(driven, system, uncertainty);
+    const [random, disturbance] = [randomStream(seed, "signals"), new Draws(uncertainty, driven.journey)];
+    const once = (runOptions: RunOptions): SignalledResult => {
+      const run = driveSignalled(line, makePolicy(), clears, runOptions);
+      if (run.stalledAt === undefined) return run;
+      throw new InfeasibleError(`under these signals the train stalls at ${describePosition(run.stalledAt)}`);
+    };
+    const trace: Moment[] = [];
+    const { overruledAt } = once({
+      record: ({ position, time, speed }) => trace.push({ positionM: position, timeS: time, speedKmh: speed / KMH }),
+    });
+    const all = Array.from({ length: runs }, () => {
+      disturbance.drawRun(random);
+      return figuresOf(once({ disturbance }), system, due);
+    });
+    return { trace, overruledAt, figures: combine((key) => all.reduce((sum, run) => sum + run[key], 0) / runs) };
+  };
+  const [free, response, green] = [
+    drive(scenario, usual, FREE_LINE),
+    drive(scenario, usual, clearsAt),
+    drive(wave, waving, clearsAt),
+  ];
+  const { arrivalS: _, ...saved } = combine((key) => response.figures[key] - green.figures[key]);
+  return {
+    runs,
+    policies: { freeLine: free.figures, signalResponse: response.figures, greenWave: green.figures },
+    saved,
+    warnings:
+      free.overruledAt === undefined
+        ? []
+        : [
+            `the blocks beyond ${describePosition(free.overruledAt)} are too short to stop in, so even clear signals slow the train: give the system more aspects`,
+          ],
+    journey: wave.journey,
+    traces: { freeLine: free.trace, signalResponse: response.trace, greenWave: green.trace },
+  };
+}
+
+function figuresOf(run: SignalledResult, { aspects }: SignallingSystem, due: number): SignalFigures {
+  const arrivalS = run.times[run.times.length - 1];
+  return {
+    stops: run.passages.filter(({ stopped }) => stopped).length,
+    waitS: run.passages.reduce((sum, { wait }) => sum + wait, 0),
+    restrictiveAspects: run.passages.filter(({ aspect }) => aspect < aspects.length - 1).length,
+    arrivalS,
+    delayS: Math.max(0, arrivalS - due),
+    wheelKWh: run.wheelEnergy / KWH,
+    netKWh: run.netEnergy / KWH,
+  };
+}
+
+function combine(figure: (key: keyof SignalFigures) => number): SignalFigures {
+  const keys = ["stops", "waitS", "restrictiveAspects", "arrivalS", "delayS", "wheelKWh", "netKWh"] as const;
+  return Object.fromEntries(keys.map((key) => [key, figure(key)])) as Record<keyof SignalFigures, number>;
+}

@@ -1,0 +1,49 @@
+import { optimise } from "../../baseline/optimise.js";
+import { ConvergenceError } from "../../baseline/refinement.js";
+import type { TimingPoint } from "../../model/journey.js";
+import type { Policy } from "../../model/policy.js";
+import type { Objective, Scenario } from "../../model/scenario.js";
+import { buildCourse } from "../../run/course.js";
+import { driveRun } from "../../run/run.js";
+
+/** Plans a journey, and returns what makes the policy of each run. */
+export type Planner = (scenario: Scenario) => Promise<() => Policy>;
+
+/** A bound that the optimum passes within these many seconds counts as binding. */
+const BINDING = 2;
+
+/**
+ * Plans a green wave with only those of its signals that bind, since each window that does not costs learning time and
+ * makes the selector cautious. A signal that the planned run then passes too soon is put back.
+ */
+export async function planWave(
+  wave: Scenario,
+  original: Scenario,
+  plan: Planner,
+  objective?: Objective,
+): Promise<{ scenario: Scenario; makePolicy: () => Policy }> {
+  const { points } = wave.journey;
+  const needed = new Set(
+    [...original.journey.points, ...bindingPoints(wave, objective)].map(({ position }) => position),
+  );
+  const course = buildCourse(wave);
+  for (;;) {
+    const journey = { ...wave.journey, points: points.filter(({ position }) => needed.has(position)) };
+    const makePolicy = await plan({ ...wave, journey });
+    const { times } = driveRun(course, makePolicy());
+    const missed = points.filter(({ position, earliest = 0 }, i) => !needed.has(position) && times[i] < earliest);
+    if (missed.length === 0) return { scenario: { ...wave, journey }, makePolicy };
+    for (const { position } of missed) needed.add(position);
+  }
+}
+
+/** Only a first guess, so a rough optimum will do, or none. */
+function bindingPoints(wave: Scenario, objective?: Objective): TimingPoint[] {
+  try {
+    const { passages } = optimise(wave, { objective, allowMisses: true, coarseness: 30 });
+    return wave.journey.points.filter(({ earliest = 0 }, i) => passages[i].time < earliest + BINDING);
+  } catch (error) {
+    if (error instanceof ConvergenceError) return [];
+    throw error;
+  }
+}

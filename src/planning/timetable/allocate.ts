@@ -1,0 +1,161 @@
+import { pieceAt } from "../../baseline/piece.js";
+import { describePoint, type Journey, legsOf, startTime } from "../../model/journey.js";
+import { choiceOption, numberOption } from "../../model/options.js";
+import type { Objective, Scenario } from "../../model/scenario.js";
+import { KMH, KWH, TIME_TOLERANCE } from "../../model/units.js";
+import { shareInterval } from "../../numerics/statistics.js";
+import { type AllocateOptions, boundsOf, scheduleOf } from "./allocation-problem.js";
+import { FullEffort } from "./full-effort.js";
+import { assertShareable, describeLeg } from "./leg-bounds.js";
+import { LegCurve } from "./leg-curve.js";
+import { type ProfileRow, profileOf } from "./profile.js";
+import {
+  destinationOf,
+  type Energies,
+  energiesOf,
+  type PricedRun,
+  presentRunningTimes,
+  sum,
+  timedJourney,
+} from "./running.js";
+import { roundShares, shareTime } from "./sharing.js";
+
+export interface AllocatedLeg extends Energies {
+  readonly from: string;
+  readonly to: string;
+  readonly fromM: number;
+  readonly toM: number;
+  readonly departureS: number;
+  readonly arrivalS: number;
+  readonly runningTimeS: number;
+  readonly fastestS: number;
+  readonly supplementS: number;
+  readonly supplementPercent: number;
+  /** What one more second would save. None at the fastest time. */
+  readonly priceKWhPerS?: number;
+  readonly topSpeedKmh: number;
+  /** The speed that is held longest below the limit, if any is. */
+  readonly cruisingSpeedKmh?: number;
+  /** The bound that the leg is at, if any. */
+  readonly heldBy?: string;
+}
+
+/** One way of sharing the time, with each leg driven for the least energy. */
+export interface Split extends Energies {
+  /** Without dwells. */
+  readonly timeS: number;
+  /** Under a distribution: the share of runs that are late at some stop even under full effort, with its 95% interval. */
+  readonly lateShare?: number;
+  readonly lateShareInterval?: readonly [number, number];
+  readonly legs: readonly AllocatedLeg[];
+}
+
+export interface Allocation extends Split {
+  readonly objective: Objective;
+  readonly fastestS: number;
+  /** The same time with the same percentage on every leg, whatever the bounds. `savingShare` is what the best saves over it. */
+  readonly even: Split & { readonly savingShare: number };
+  /** The journey's own timetable, if it has a drivable time for every leg. */
+  readonly present?: Split & { readonly savingShare: number };
+  readonly warnings: readonly string[];
+  /** With the new times. */
+  readonly journey: Journey;
+  readonly profiles: { readonly [split in "best" | "even" | "present"]?: readonly ProfileRow[] };
+}
+
+/** Shares a running time among the legs of a journey for the least energy. Throws an `InfeasibleError` if bounds clash. */
+export function allocate(scenario: Scenario, options: AllocateOptions = {}): Allocation {
+  const objective = choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]);
+  const unit = options.unitS === undefined ? undefined : numberOption("unitS", options.unitS, 0.1, 3600);
+  const curves = legsOf(scenario.journey).map((leg) => new LegCurve(scenario, leg, objective));
+  const { dwells, stretches } = scheduleOf(scenario, curves, options);
+  const effort = options.uncertainty && new FullEffort(scenario, options.uncertainty, options);
+  const bounds = boundsOf(scenario, curves, effort, options);
+  assertShareable(stretches.map(({ first, end, total }) => ({ legs: bounds.slice(first, end), total })));
+
+  const bounded = curves.map((curve, i) => ({ curve, least: bounds[i].lower.time, most: bounds[i].upper.time }));
+  const times = stretches.flatMap(({ first, end, total }) => {
+    const legs = bounded.slice(first, end);
+    const exact = shareTime(legs, total.time);
+    return unit === undefined ? exact : roundShares(legs, exact, unit);
+  });
+
+  const profiles: Record<string, ProfileRow[]> = {};
+  const splitOf = (name: string, runningTimes: readonly number[], journey: Journey): Split => {
+    const runs = curves.map((curve, i) => curve.runIn(runningTimes[i]));
+    const legs = legsOf(journey).map((leg, i) => {
+      const arrival = destinationOf(leg).latest ?? startTime(journey);
+      return legOf(curves[i], runs[i], runningTimes[i], arrival);
+    });
+    profiles[name] = runs.flatMap((run, i) => profileOf(run, curves[i].leg, legs[i].departureS));
+    const late = effort?.lateRuns(runningTimes) ?? 0;
+    const punctuality = effort && {
+      lateShare: late / effort.runs,
+      lateShareInterval: shareInterval(late, effort.runs),
+    };
+    return { timeS: sum(runningTimes), ...energiesOf(...runs), ...punctuality, legs };
+  };
+  const journey = timedJourney(scenario.journey, times, dwells);
+  const best = splitOf("best", times, journey);
+  const key = objective === "net" ? "netKWh" : "wheelKWh";
+  const compared = (split: Split): Split & { savingShare: number } => {
+    return { ...split, savingShare: (split[key] - best[key]) / (Math.abs(split[key]) || 1) };
+  };
+  const fastestS = sum(curves.map(({ fastest }) => fastest.time));
+  const evenTimes = curves.map(({ fastest }) => (fastest.time * best.timeS) / fastestS);
+  const { present, warnings } = presentOf(scenario.journey, curves);
+  return {
+    objective,
+    fastestS,
+    ...best,
+    legs: best.legs.map((leg, i) => {
+      const { lower, upper } = bounds[i];
+      return { ...leg, heldBy: [lower, upper].find(({ time }) => Math.abs(time - times[i]) < 1e-3)?.cause };
+    }),
+    even: compared(splitOf("even", evenTimes, timedJourney(scenario.journey, evenTimes, dwells))),
+    present: present && compared(splitOf("present", present, scenario.journey)),
+    warnings,
+    journey,
+    profiles,
+  };
+}
+
+function presentOf(journey: Journey, curves: readonly LegCurve[]): { present?: number[]; warnings: string[] } {
+  const warnings = journey.points
+    .slice(1, -1)
+    .filter(({ stop, earliest, latest }) => !stop && (earliest ?? latest) !== undefined)
+    .map((point) => `the passing time at ${describePoint(point)} is dropped: only stops keep times`);
+  const present = presentRunningTimes(journey).flatMap((time) => time ?? []);
+  if (present.length < curves.length) return { warnings };
+  const short = curves.find(({ fastest }, i) => present[i] < fastest.time - TIME_TOLERANCE);
+  if (!short) return { present, warnings };
+  const cause = `it gives ${describeLeg(short.leg)} less than the fastest run takes`;
+  return { warnings: [...warnings, `the present timetable is not compared: ${cause}`] };
+}
+
+function legOf({ leg, fastest }: LegCurve, run: PricedRun, time: number, arrival: number): AllocatedLeg {
+  const to = destinationOf(leg);
+  const profile = profileOf(run, leg, 0);
+  const [cruise] = (run.optimum?.arcs ?? [])
+    .filter(({ regime, start, end }) => {
+      const { element } = pieceAt(run.optimum?.draft.pieces ?? [], (start + end) / 2);
+      return regime === "SH" && run.path.speedAt((start + end) / 2) < element.section.speedLimit - 0.05;
+    })
+    .sort((a, b) => b.end - b.start - (a.end - a.start));
+  return {
+    from: leg.origin.name ?? describePoint(leg.origin),
+    to: to.name ?? describePoint(to),
+    fromM: leg.start,
+    toM: leg.end,
+    departureS: arrival - time,
+    arrivalS: arrival,
+    runningTimeS: time,
+    fastestS: fastest.time,
+    supplementS: time - fastest.time,
+    supplementPercent: 100 * (time / fastest.time - 1),
+    ...energiesOf(run),
+    priceKWhPerS: run.price === undefined ? undefined : run.price / KWH,
+    topSpeedKmh: Math.max(...profile.map((row) => row.speedKmh)),
+    cruisingSpeedKmh: cruise && run.path.speedAt((cruise.start + cruise.end) / 2) / KMH,
+  };
+}

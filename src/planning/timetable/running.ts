@@ -1,0 +1,99 @@
+// The journey as a planner sees it before it has times.
+import type { Optimum } from "../../baseline/optimum.js";
+import { type Journey, type Leg, legsOf, startTime, type TimingPoint } from "../../model/journey.js";
+import type { Scenario } from "../../model/scenario.js";
+import { KWH } from "../../model/units.js";
+import { buildCourse } from "../../run/course.js";
+import { fastestRun } from "../../run/feasibility.js";
+import { pathOfOptimum, RecordedPath, type TrainPath } from "./train-path.js";
+
+export interface Energies {
+  readonly wheelKWh: number;
+  readonly netKWh: number;
+}
+
+/** A run in J, with the price of one more second in J/s. The fastest run has no finite price. */
+export interface PricedRun {
+  readonly wheelEnergy: number;
+  readonly netEnergy: number;
+  readonly price?: number;
+  readonly path: TrainPath;
+  readonly optimum?: Optimum;
+}
+
+/** A supplement below this many seconds is none. */
+export const LEAST_SUPPLEMENT = 0.01;
+
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+export function energiesOf(...runs: readonly Pick<PricedRun, "wheelEnergy" | "netEnergy">[]): Energies {
+  return {
+    wheelKWh: sum(runs.map((run) => run.wheelEnergy)) / KWH,
+    netKWh: sum(runs.map((run) => run.netEnergy)) / KWH,
+  };
+}
+
+export function destinationOf({ points }: Leg): TimingPoint {
+  return points[points.length - 1];
+}
+
+/** Keeps the stops and the bounds on speed, and drops every time and dwell. */
+export function untimed({ name, points }: Journey): Journey {
+  return {
+    name,
+    points: points.map(({ position, name, stop, minSpeed, maxSpeed }) => ({
+      position,
+      name,
+      stop,
+      minSpeed,
+      maxSpeed,
+    })),
+  };
+}
+
+export function dueAt(scenario: Scenario, latest: number): Scenario {
+  const { points } = scenario.journey;
+  return {
+    ...scenario,
+    journey: { ...scenario.journey, points: points.with(-1, { ...points[points.length - 1], latest }) },
+  };
+}
+
+export function pricedRun(optimum: Optimum): PricedRun {
+  const { wheelEnergy, netEnergy, passages } = optimum;
+  return { wheelEnergy, netEnergy, price: passages[1].price, path: pathOfOptimum(optimum), optimum };
+}
+
+export function flatOut(scenario: Scenario): PricedRun & { readonly time: number } {
+  const path = new RecordedPath();
+  const { wheelEnergy, netEnergy, runningTime } = fastestRun(buildCourse(scenario), path.record);
+  return { wheelEnergy, netEnergy, time: runningTime, path };
+}
+
+/** The time that the journey's own timetable allows each leg, where it says. */
+export function presentRunningTimes(journey: Journey): (number | undefined)[] {
+  return legsOf(journey).map((leg, i) => {
+    const { departure, latest, minDwell = 0 } = leg.origin;
+    const leaves = i === 0 ? startTime(journey) : (departure ?? (latest === undefined ? undefined : latest + minDwell));
+    const due = destinationOf(leg).latest;
+    return leaves === undefined || due === undefined ? undefined : due - leaves;
+  });
+}
+
+/** The journey with these running times, and these dwells at the end of each leg but the last. */
+export function timedJourney(journey: Journey, runningTimes: readonly number[], dwells: readonly number[]): Journey {
+  const points = [...untimed(journey).points];
+  const tidy = (time: number): number => Math.round(time * 1000) / 1000;
+  let time = startTime(journey);
+  points[0] = { ...points[0], departure: time };
+  legsOf(journey).forEach((leg, i) => {
+    const index = leg.firstIndex + leg.points.length - 1;
+    const latest = tidy(time + runningTimes[i]);
+    const minDwell = dwells[i] ?? 0;
+    time += runningTimes[i] + minDwell;
+    points[index] = { ...points[index], latest, ...(index < points.length - 1 && { departure: tidy(time), minDwell }) };
+  });
+  return { ...journey, points };
+}

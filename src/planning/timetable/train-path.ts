@@ -1,0 +1,78 @@
+import type { Optimum } from "../../baseline/optimum.js";
+import type { Journey } from "../../model/journey.js";
+import { intervalAt } from "../../numerics/search.js";
+import type { RunOptions } from "../../run/run.js";
+
+/** When the head of a train is where. The two times differ only at a stop on the way. */
+export interface TrainPath {
+  arrivalAt(position: number): number;
+  departureAt(position: number): number;
+  speedAt(position: number): number;
+}
+
+export function pathOfOptimum(optimum: Optimum): TrainPath {
+  const { points } = optimum.scenario.journey;
+  const departures = new Map(points.map(({ position }, i) => [position, optimum.passages[i].departure]));
+  const arrivalAt = (position: number): number => optimum.stateAt(position).time;
+  return {
+    arrivalAt,
+    departureAt: (position) => departures.get(position) ?? arrivalAt(position),
+    speedAt: (position) => optimum.speedAt(position),
+  };
+}
+
+export function shiftPath(path: TrainPath, seconds: number): TrainPath {
+  return {
+    arrivalAt: (position) => path.arrivalAt(position) + seconds,
+    departureAt: (position) => path.departureAt(position) + seconds,
+    speedAt: (position) => path.speedAt(position),
+  };
+}
+
+export function shiftJourney(journey: Journey, seconds: number): Journey {
+  const later = (time?: number): number | undefined =>
+    time === undefined ? undefined : Math.round((time + seconds) * 1e6) / 1e6;
+  const points = journey.points.map((point, i) => ({
+    ...point,
+    earliest: later(point.earliest),
+    latest: later(point.latest),
+    departure: later(point.departure ?? (i === 0 ? 0 : undefined)),
+  }));
+  return { ...journey, points };
+}
+
+/** The path of a simulated run: pass `record` to `driveRun`. Acceleration is constant between two records. */
+export class RecordedPath implements TrainPath {
+  private readonly positions: number[] = [];
+  private readonly times: number[] = [];
+  private readonly speeds: number[] = [];
+
+  readonly record: NonNullable<RunOptions["record"]> = ({ position, time, speed }) => this.add(position, time, speed);
+
+  /** Positions do not fall. A stop on the way is added twice. */
+  add(position: number, time: number, speed: number): void {
+    this.positions.push(position);
+    this.times.push(time);
+    this.speeds.push(speed);
+  }
+
+  arrivalAt(position: number): number {
+    const i = intervalAt(this.positions, position);
+    return this.positions[i - 1] === position ? this.times[i - 1] : this.departureAt(position);
+  }
+
+  departureAt(position: number): number {
+    const i = intervalAt(this.positions, position);
+    const distance = position - this.positions[i];
+    if (distance <= 0) return this.times[i];
+    const pace = (to: number, speed: number): number => (to - this.positions[i]) / (this.speeds[i] + speed);
+    const share = pace(position, this.speedAt(position)) / pace(this.positions[i + 1], this.speeds[i + 1]);
+    return this.times[i] + share * (this.times[i + 1] - this.times[i]);
+  }
+
+  speedAt(position: number): number {
+    const i = intervalAt(this.positions, position);
+    const share = (position - this.positions[i]) / (this.positions[i + 1] - this.positions[i] || 1);
+    return Math.sqrt(Math.max(0, (1 - share) * this.speeds[i] ** 2 + share * this.speeds[i + 1] ** 2));
+  }
+}

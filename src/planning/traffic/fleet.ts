@@ -1,0 +1,93 @@
+import { InfeasibleError } from "../../model/errors.js";
+import { legsOf } from "../../model/journey.js";
+import type { Objective } from "../../model/scenario.js";
+import { assertDrivable } from "../../run/feasibility.js";
+import { LegCurve } from "../timetable/leg-curve.js";
+import { untimed } from "../timetable/running.js";
+import { type CellUse, cellUses } from "./cells.js";
+import { type Mark, PlannedLeg } from "./legs.js";
+import { type Duty, dutiesOf } from "./schedule.js";
+import type { Traffic, TrafficService } from "./traffic.js";
+
+/** One rule of separation: in each cell, the follower's claim comes at least `gap` seconds after the leader's clearing. */
+export interface Holds {
+  readonly claims: readonly Mark[];
+  readonly clears: readonly Mark[];
+  readonly gap: number;
+}
+
+export interface PlannedTrain {
+  readonly index: number;
+  readonly service: TrafficService;
+  readonly legs: readonly PlannedLeg[];
+  /** For each timing point. The mark is the arrival, or at the first point the start. */
+  readonly duties: readonly (Duty & { readonly mark: Mark })[];
+  readonly uses: readonly CellUse[];
+  /** The blocking times, and then the headways, which hold only between trains of one direction. */
+  readonly holds: readonly Holds[];
+}
+
+/** The trains as the planner sees them. */
+export class Fleet {
+  readonly trains: readonly PlannedTrain[];
+  readonly legs: readonly PlannedLeg[];
+  markCount = 0;
+  /** Trains of one kind share the first runs of each leg. */
+  private readonly curves = new Map<string, Map<string, LegCurve>>();
+
+  constructor(
+    readonly traffic: Traffic,
+    readonly objective: Objective,
+  ) {
+    this.trains = traffic.services.map((service, index) => {
+      try {
+        return this.trainOf(service, index);
+      } catch (error) {
+        throw error instanceof InfeasibleError ? new InfeasibleError(`${service.name}: ${error.message}`) : error;
+      }
+    });
+    this.legs = this.trains.flatMap((train) => train.legs);
+  }
+
+  private trainOf(service: TrafficService, index: number): PlannedTrain {
+    const { signalling, headway, adjustment } = this.traffic;
+    const { scenario } = service;
+    if (service.aim === "on-time" && service.delay === 0 && !adjustment) assertDrivable(scenario);
+    const legs = this.legsOf(service);
+    const markOn = (leg: PlannedLeg, position: number, deceleration?: number): Mark => {
+      const mark = { id: this.markCount++, index: leg.marks.length, leg, position, deceleration };
+      leg.marks.push(mark);
+      return mark;
+    };
+    const leaving = (position: number, deceleration?: number): Mark =>
+      markOn(legs.findLast(({ leg }) => leg.start <= position) ?? legs[0], position, deceleration);
+    const duties = dutiesOf(service, this.traffic).map((duty) => {
+      const { position } = duty.point;
+      return { ...duty, mark: markOn(legs.findLast(({ leg }) => leg.start < position) ?? legs[0], position) };
+    });
+    const uses = cellUses(this.traffic, service);
+    const blocking = {
+      claims: uses.map((use) => leaving(use.claimAt, use.deceleration)),
+      clears: uses.map((use) => leaving(use.clearAt)),
+      gap: signalling.setup + signalling.sight + signalling.release,
+    };
+    const headways = (headway > 0 ? (["entry", "exit"] as const) : []).map((edge) => {
+      const marks = uses.map((use) => leaving(use[edge]));
+      return { claims: marks, clears: marks, gap: headway };
+    });
+    for (const leg of legs) leg.seed();
+    return { index, service, legs, duties, uses, holds: [blocking, ...headways] };
+  }
+
+  private legsOf({ scenario }: TrafficService): PlannedLeg[] {
+    const kind = JSON.stringify([scenario.track, scenario.train]);
+    const curves = this.curves.get(kind) ?? new Map<string, LegCurve>();
+    this.curves.set(kind, curves);
+    return legsOf(scenario.journey).map((leg) => {
+      const key = JSON.stringify(untimed({ name: "", points: [leg.origin, ...leg.points] }));
+      const curve = curves.get(key) ?? new LegCurve(scenario, leg, this.objective);
+      curves.set(key, curve);
+      return new PlannedLeg(scenario, leg, curve, this.objective);
+    });
+  }
+}

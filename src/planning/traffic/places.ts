@@ -1,0 +1,27 @@
+import { postAt } from "../../model/direction.js";
+import { describePosition, type TimingPoint } from "../../model/journey.js";
+import type { Track } from "../../model/track.js";
+
+/** A timing point by its name, or else by its kilometre post. */
+export function placeName(track: Track, { name, position }: Pick<TimingPoint, "name" | "position">): string {
+  return name ?? describePosition(postAt(track, position));
+}
+
+export function nearestStop(track: Track, position: number): string {
+  const distance = (stop: { position: number }): number => Math.abs(stop.position - position);
+  return placeName(
+    track,
+    track.stops.reduce((a, b) => (distance(b) < distance(a) ? b : a)),
+  );
+}
+
+/** "between Elst and Lent, at 12100 m" */
+export function describeStretch(track: Track, position: number): string {
+  const { stops } = track;
+  const next = Math.max(
+    1,
+    stops.findIndex((stop, i) => stop.position > position || i === stops.length - 1),
+  );
+  const [from, to] = [stops[next - 1], stops[next]].map((stop) => placeName(track, stop));
+  return `between ${from} and ${to}, at ${describePosition(postAt(track, position))}`;
+}

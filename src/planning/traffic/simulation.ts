@@ -1,0 +1,160 @@
+import { startTime } from "../../model/journey.js";
+import type { Scenario } from "../../model/scenario.js";
+import type { Uncertainty } from "../../model/uncertainty.js";
+import { KWH } from "../../model/units.js";
+import { Selector } from "../../onboard/core/selector.js";
+import { driveSignalled, type SignalledResult } from "../../run/signalled-run.js";
+import { FREE_LINE } from "../../signalling/blocks.js";
+import type { SignallingSystem } from "../../signalling/system.js";
+import { Draws } from "../../simulation/draws.js";
+import { randomStream } from "../../simulation/random.js";
+import type { Tables } from "../../tables/tables.js";
+import type { Learner } from "../timetable/learner.js";
+import { type Energies, sum } from "../timetable/running.js";
+import { envelopesOf } from "./envelopes.js";
+import type { Plan } from "./plan.js";
+import { type Driver, Railway } from "./railway.js";
+
+export interface SimulationOptions {
+  readonly uncertainty: Uncertainty;
+  /** It must relax windows that cannot be met: a train that is planned alone keeps a timetable that it may have lost. */
+  readonly learn: Learner;
+  readonly runs: number;
+  readonly seed: number;
+  readonly aspects?: SignallingSystem;
+}
+
+/** Means for one run. */
+export interface Outcome extends Energies {
+  /** At the last point, against the timetable. */
+  readonly delayS: number;
+  /** The part of it that the train would not have had on an empty line. */
+  readonly knockOnDelayS: number;
+  /** Stops at a signal where the journey has none. */
+  readonly unplannedStops: number;
+  /** The share of trips that end within `punctualWithinS` of the timetable, and of those that a signal checks. */
+  readonly punctualShare: number;
+  readonly checkedShare: number;
+  /** The share that stall, or wait behind a stalled train. They count in no mean. */
+  readonly stalledShare: number;
+}
+
+/** Sums over the trains, and means of their shares. */
+export interface TrafficOutcome extends Outcome {
+  readonly trains: readonly (Outcome & { readonly name: string })[];
+}
+
+export interface TrafficSimulation {
+  readonly runs: number;
+  readonly punctualWithinS: number;
+  /** Each train on the tables of its envelope. */
+  readonly together: TrafficOutcome;
+  /** Each on tables for its own timetable, in the same order of trains and under the same draws. */
+  readonly alone: TrafficOutcome;
+}
+
+const PUNCTUAL_WITHIN = 60;
+
+type Tally = { -readonly [Key in keyof Outcome]: number };
+
+export async function simulateTraffic(plan: Plan, options: SimulationOptions): Promise<TrafficSimulation> {
+  const { uncertainty, learn, runs, seed, aspects } = options;
+  const { services, adjustment } = plan.traffic;
+  const planned = envelopesOf(plan, uncertainty).map(({ scenario }) => scenario);
+  const lastOf = ({ journey: { points } }: Scenario): number | undefined => points[points.length - 1].latest;
+  const own = services.map(({ scenario, delay }, i): Scenario => {
+    const points = [...scenario.journey.points];
+    points[0] = { ...points[0], departure: startTime(scenario.journey) + delay };
+    points[points.length - 1] = { ...points[points.length - 1], latest: lastOf(scenario) ?? lastOf(planned[i]) };
+    return { ...scenario, journey: { ...scenario.journey, points } };
+  });
+  const variants = [];
+  for (const scenarios of [planned, own]) {
+    const tables: Tables[] = [];
+    for (const scenario of scenarios) tables.push(await learn(scenario));
+    // An adjusted timetable is the one that its trains are judged by.
+    const dues = (adjustment ? scenarios : own).map((scenario) => lastOf(scenario) as number);
+    variants.push({
+      railway: new Railway(plan, scenarios, uncertainty, aspects),
+      tables,
+      dues,
+      tallies: services.map(emptyTally),
+    });
+  }
+  const [together, alone] = variants;
+  const { trips } = alone.railway;
+  const draws = trips.map(({ train }, i) => ({
+    random: randomStream(seed, `traffic/${i}`),
+    disturbance: new Draws(uncertainty, own[train].journey),
+  }));
+  for (let run = 0; run < runs; run++) {
+    for (const { disturbance, random } of draws) disturbance.drawRun(random);
+    const driversOf = (tables: readonly Tables[]): Driver[] =>
+      trips.map(({ train }, i) => ({ policy: new Selector(tables[train]), disturbance: draws[i].disturbance }));
+    const free = driversOf(alone.tables).map(({ policy, disturbance }, i) => {
+      const { line, turn, train } = trips[i];
+      return turn === 0 ? delayOf(driveSignalled(line, policy, FREE_LINE, { disturbance }), alone.dues[train]) : 0;
+    });
+    for (const { railway, tables, dues, tallies } of variants) {
+      railway.run(driversOf(tables)).forEach((result, i) => {
+        const { train, turn } = trips[i];
+        if (turn === 0) count(tallies[train], result, dues[train], free[i]);
+      });
+    }
+  }
+  const outcomeOf = (tallies: readonly Tally[]): TrafficOutcome => {
+    const trains = tallies.map((tally, i) => ({
+      name: services[i].name,
+      ...eachKey((key) => tally[key] / (isShare(key) ? runs : Math.max(1, runs - tally.stalledShare))),
+    }));
+    return { ...eachKey((key) => sum(trains.map((train) => train[key])) / (isShare(key) ? trains.length : 1)), trains };
+  };
+  return {
+    runs,
+    punctualWithinS: PUNCTUAL_WITHIN,
+    together: outcomeOf(together.tallies),
+    alone: outcomeOf(alone.tallies),
+  };
+}
+
+function delayOf({ times }: SignalledResult, due: number): number {
+  return Math.max(0, times[times.length - 1] - due);
+}
+
+function count(tally: Tally, result: SignalledResult | undefined, due: number, ownDelay: number): void {
+  if (!result) {
+    tally.stalledShare++;
+    return;
+  }
+  const delay = delayOf(result, due);
+  tally.delayS += delay;
+  tally.knockOnDelayS += Math.max(0, delay - ownDelay);
+  tally.unplannedStops += result.passages.filter((passage) => passage.stopped).length;
+  tally.punctualShare += Number(delay <= PUNCTUAL_WITHIN);
+  tally.checkedShare += Number(result.overruledAt !== undefined);
+  tally.wheelKWh += result.wheelEnergy / KWH;
+  tally.netKWh += result.netEnergy / KWH;
+}
+
+function emptyTally(): Tally {
+  return {
+    delayS: 0,
+    knockOnDelayS: 0,
+    unplannedStops: 0,
+    punctualShare: 0,
+    checkedShare: 0,
+    stalledShare: 0,
+    wheelKWh: 0,
+    netKWh: 0,
+  };
+}
+
+function isShare(key: keyof Outcome): boolean {
+  return key.endsWith("Share");
+}
+
+function eachKey(value: (key: keyof Outcome) => number): Outcome {
+  const outcome = emptyTally();
+  for (const key of Object.keys(outcome) as (keyof Outcome)[]) outcome[key] = value(key);
+  return outcome;
+}

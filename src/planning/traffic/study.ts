@@ -1,0 +1,98 @@
+import { InputError } from "../../model/errors.js";
+import { numberOption, wholeOption } from "../../model/options.js";
+import { PRESETS, type Uncertainty } from "../../model/uncertainty.js";
+import { TIME_TOLERANCE } from "../../model/units.js";
+import type { SignallingSystem } from "../../signalling/system.js";
+import type { Learner } from "../timetable/learner.js";
+import type { Service } from "../timetable/timetable.js";
+import { envelopesOf } from "./envelopes.js";
+import { keptBuffer, leastRoom } from "./gaps.js";
+import {
+  type Interference,
+  interferenceOf,
+  leastBuffers,
+  type Noise,
+  tablesNoise,
+  wienerNoise,
+} from "./interference.js";
+import { makePlan, type Plan, type PlanOptions } from "./plan.js";
+import { simulateTraffic, type TrafficSimulation } from "./simulation.js";
+import { type PlanSummary, summarise } from "./summary.js";
+import type { Traffic } from "./traffic.js";
+
+export interface StudyOptions extends PlanOptions {
+  /** The distribution that the envelopes allow for and the simulation draws from. Given one, a buffer is sized under it, not under the timing noise. */
+  readonly uncertainty?: Uncertainty;
+  /** Learns every train's tables and runs all trains together. */
+  readonly simulate?: boolean;
+  /** The aspects of the simulation under fixed block: by default three, with 40 km/h after a yellow. */
+  readonly aspects?: SignallingSystem;
+  readonly runs?: number;
+  readonly seed?: number;
+}
+
+export interface TrafficResult extends PlanSummary {
+  /** The buffer that the plan was made for: the scenario's, or the one sized for its chance of interference. */
+  readonly bufferS: number;
+  readonly interference?: Interference;
+  readonly simulation?: TrafficSimulation;
+}
+
+export interface TrafficStudy {
+  readonly result: TrafficResult;
+  readonly plan: Plan;
+  /** Each train with the journey to learn its tables from. */
+  readonly envelopes: () => Service[];
+}
+
+const MOST_RUNS = 1_000_000;
+const SIMULATED_RUNS = 100;
+/** For each kind of noise: the fewest runs, and how many of them should interfere at the chance that is asked for. */
+const SAMPLES = { wiener: [20_000, 100], tables: [200, 5] } as const;
+const MOST_SIZINGS = 5;
+/** A buffer is sized to within this many seconds above what is needed. */
+const SIZING_TOLERANCE = 1;
+
+/** Plans the trains together, sizes their buffer if a chance of interference is stated, and simulates them if asked. */
+export async function studyTraffic(
+  traffic: Traffic,
+  learn: Learner,
+  options: StudyOptions = {},
+): Promise<TrafficStudy> {
+  const { uncertainty, aspects, timeLimitS = Infinity } = options;
+  const { interferenceChance: chance, timingNoise } = traffic;
+  const deadline = performance.now() + 1000 * numberOption("timeLimitS", timeLimitS, 0, Infinity);
+  const seed = wholeOption("seed", options.seed ?? 1, 0);
+  const runs = options.runs === undefined ? undefined : wholeOption("runs", options.runs, 1, MOST_RUNS);
+  if (chance !== undefined && !uncertainty && !timingNoise)
+    throw new InputError(
+      'a chance of interference needs a model of noise: give --uncertainty, or "timingNoise" in the scenario',
+    );
+  const noise: Noise | undefined =
+    uncertainty && chance !== undefined ? tablesNoise(uncertainty, learn) : timingNoise && wienerNoise(timingNoise);
+
+  let [buffer, plan, least]: [number, Plan?, Float64Array?] = [traffic.buffer];
+  for (let sizing = 0; sizing < MOST_SIZINGS; sizing++) {
+    plan = await makePlan({ ...traffic, buffer }, { ...options, timeLimitS: (deadline - performance.now()) / 1000 });
+    if (!noise) break;
+    const [fewest, events] = SAMPLES[noise.kind];
+    least = await leastBuffers(plan, noise, runs ?? Math.max(fewest, Math.ceil(events / (chance ?? 1))), seed);
+    const spare = least[Math.floor((chance ?? 0) * least.length)] + TIME_TOLERANCE;
+    if (chance === undefined || (spare >= 0 && (spare <= SIZING_TOLERANCE || buffer === 0 || plan.timeLimitReached)))
+      break;
+    // A plan may keep more than it was asked to, and a buffer then has to exceed that to change anything.
+    const kept = spare < 0 ? keptBuffer(plan) + leastRoom(plan) : buffer;
+    buffer = Math.max(0, Math.ceil(10 * (kept - spare + SIZING_TOLERANCE / 2)) / 10);
+  }
+  const made = plan as Plan;
+  const distribution = uncertainty ?? PRESETS.symmetric;
+  const result = {
+    ...(await summarise(made)),
+    bufferS: made.traffic.buffer,
+    interference: noise && least && Number.isFinite(least[0]) ? interferenceOf(least, noise) : undefined,
+    simulation: options.simulate
+      ? await simulateTraffic(made, { uncertainty: distribution, learn, runs: runs ?? SIMULATED_RUNS, seed, aspects })
+      : undefined,
+  };
+  return { result, plan: made, envelopes: () => envelopesOf(made, distribution) };
+}

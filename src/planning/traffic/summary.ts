@@ -1,0 +1,142 @@
+// A plan as plain data, in the units of the command line.
+import { postAt } from "../../model/direction.js";
+import { KMH } from "../../model/units.js";
+import { type Energies, energiesOf, sum } from "../timetable/running.js";
+import { type Conflict, findConflicts } from "./check.js";
+import { sidesOf, tightest, turnsOf } from "./encounters.js";
+import type { PlannedTrain } from "./fleet.js";
+import { keptBuffer, leastRoom } from "./gaps.js";
+import { nearestStop, placeName } from "./places.js";
+import { drivenOn, type Plan } from "./plan.js";
+import { loadSolver, Program } from "./program.js";
+
+export interface PlannedCall {
+  readonly name: string;
+  /** The kilometre post. */
+  readonly positionM: number;
+  /** A point that the train passes has both times, and a speed. */
+  readonly arrivalS?: number;
+  readonly departureS?: number;
+  readonly speedKmh?: number;
+  /** The arrival or passing time of the timetable. */
+  readonly dueS?: number;
+  /** Beyond that time, and whatever an adjustment allows. */
+  readonly delayS?: number;
+}
+
+export interface TrainSummary extends Energies {
+  readonly name: string;
+  readonly departureS: number;
+  readonly arrivalS: number;
+  /** At its last point. */
+  readonly delayS: number;
+  readonly calls: readonly PlannedCall[];
+}
+
+export interface Meeting {
+  /** The first train meets or overtakes the second. */
+  readonly trains: readonly [string, string];
+  readonly kind: "meets" | "overtakes";
+  readonly at: string;
+}
+
+export interface PlanSummary extends Energies {
+  readonly name: string;
+  /** The time of day of time 0, in seconds after midnight. */
+  readonly clockS?: number;
+  readonly trains: readonly TrainSummary[];
+  /** What the independent check finds. */
+  readonly conflicts: readonly Conflict[];
+  readonly meetings: readonly Meeting[];
+  /** The sum over the trains, at their last points. */
+  readonly delayS: number;
+  /** The least time between the blocking times of two trains. */
+  readonly leastBufferS?: number;
+  /** The shortest cycle in which these runs would fit in their order. */
+  readonly occupationS?: number;
+  readonly timeLimitReached: boolean;
+}
+
+const tidy = (value: number): number => Math.round(value * 100) / 100 + 0;
+
+export async function summarise(plan: Plan): Promise<PlanSummary> {
+  const { traffic, master, solution, paths, timeLimitReached } = plan;
+  const trains = master.fleet.trains.map((train) => trainSummary(plan, train));
+  const room = leastRoom(plan);
+  return {
+    name: traffic.name,
+    clockS: traffic.services[0].scenario.journey.clock,
+    trains,
+    conflicts: findConflicts(traffic, paths),
+    meetings: meetingsOf(plan),
+    ...energiesOf(...master.fleet.legs.map((leg) => drivenOn(solution, leg).run)),
+    delayS: tidy(sum(trains.map((train) => train.delayS))),
+    leastBufferS: room < Infinity ? tidy(Math.max(0, keptBuffer(plan) + room)) : undefined,
+    occupationS: traffic.cycle !== undefined || traffic.weights.occupation > 0 ? await occupationOf(plan) : undefined,
+    timeLimitReached,
+  };
+}
+
+function trainSummary(
+  { solution, paths, traffic }: Plan,
+  { index, service, legs, duties }: PlannedTrain,
+): TrainSummary {
+  const { track } = service.scenario;
+  const path = paths[index];
+  const calls = duties.map(({ point, mark }, i): PlannedCall => {
+    const { position, stop, latest } = point;
+    const last = i === duties.length - 1;
+    const arrival =
+      i > 0 && position === mark.leg.leg.end ? drivenOn(solution, mark.leg).arrival : path.arrivalAt(position);
+    const play = (last ? traffic.adjustment?.atEnds : traffic.adjustment?.onTheWay) ?? 0;
+    return {
+      name: placeName(track, point),
+      positionM: postAt(track, position),
+      arrivalS: i === 0 && stop ? undefined : tidy(arrival),
+      departureS: last && stop ? undefined : tidy(path.departureAt(position)),
+      speedKmh: stop ? undefined : tidy(path.speedAt(position) / KMH),
+      dueS: latest,
+      delayS: latest === undefined ? undefined : tidy(Math.max(0, arrival - latest - play)),
+    };
+  });
+  const { arrivalS = 0, delayS = 0 } = calls[calls.length - 1];
+  const energies = energiesOf(...legs.map((leg) => drivenOn(solution, leg).run));
+  return { name: service.name, departureS: calls[0].departureS ?? 0, arrivalS, delayS, ...energies, calls };
+}
+
+/** Two trains change places wherever their order differs from one shared stretch to the next. */
+function meetingsOf({ master: { encounters }, solution: { orders } }: Plan): Meeting[] {
+  return encounters.slice(1).flatMap((next, i): Meeting | [] => {
+    const before = encounters[i];
+    const change = (orders.get(next) ?? 0) - (orders.get(before) ?? 0);
+    if (change === 0 || next.trains.some((train, k) => train !== before.trains[k])) return [];
+    const [{ uses, service }, other] = next.trains;
+    const middle = (uses[before.starts[0] + before.count - 1].exit + uses[next.starts[0]].entry) / 2;
+    const [one, two] = [service.name, other.service.name];
+    const trains = !next.opposing && change > 0 ? ([two, one] as const) : ([one, two] as const);
+    return { trains, kind: next.opposing ? "meets" : "overtakes", at: nearestStop(service.scenario.track, middle) };
+  });
+}
+
+/** Compression, as in UIC 406, for both directions at once. */
+async function occupationOf({ master, solution }: Plan): Promise<number | undefined> {
+  const program = new Program();
+  const cycle = program.addVariable(1);
+  const shifts = master.fleet.trains.map(() => program.addVariable(0, -Infinity));
+  for (const encounter of master.encounters) {
+    for (const side of sidesOf(encounter)) {
+      const [leader, follower] = [side, 1 - side].map((i) => shifts[encounter.trains[i].index]);
+      const turns = turnsOf(side, solution.orders.get(encounter) ?? 0);
+      program.addRow(
+        [
+          [follower, 1],
+          [leader, -1],
+          [cycle, turns],
+        ],
+        -tightest(encounter, side, 0, solution.times).room - 0.001,
+      );
+    }
+  }
+  const answer = program.solve(await loadSolver());
+  return answer && tidy(answer.cost);
+}

@@ -1,0 +1,70 @@
+// Block b runs from signal b of the track to signal b + 1. Block -1 lies before the first, and the last has no end.
+import type { Scenario } from "../model/scenario.js";
+import type { Track } from "../model/track.js";
+import { rowAt } from "../numerics/search.js";
+import type { SignallingSystem } from "./system.js";
+
+/** The time from which a block is clear for one train: -Infinity if it always is, and Infinity while that is not known. */
+export type ClearingTimes = (block: number) => number;
+
+export const FREE_LINE: ClearingTimes = () => -Infinity;
+
+/** The head of a train at rising times. A wait is two rows at one position. */
+export type Path = readonly { readonly position: number; readonly time: number }[];
+
+/** The index in the system's aspects of what a signal shows, which is the number of clear blocks that it vouches for. */
+export function aspectAt(
+  { signals = [] }: Track,
+  { aspects }: SignallingSystem,
+  clearsAt: ClearingTimes,
+  signal: number,
+  time: number,
+): number {
+  for (let clear = 0; clear < aspects.length - 1 && signal + clear < signals.length; clear++) {
+    if (clearsAt(signal + clear) > time) return clear;
+  }
+  return aspects.length - 1;
+}
+
+/** The time from which a signal shows `aspect` or better: by default, that the line is clear. */
+export function showsFrom(
+  { signals = [] }: Track,
+  { aspects }: SignallingSystem,
+  clearsAt: ClearingTimes,
+  signal: number,
+  aspect: number = aspects.length - 1,
+): number {
+  let time = -Infinity;
+  for (let block = signal; block < Math.min(signal + aspect, signals.length); block++)
+    time = Math.max(time, clearsAt(block));
+  return time;
+}
+
+/** The block that holds the head of a train. One that stands at a signal has not passed it. */
+export function blockAt({ signals = [] }: Track, position: number): number {
+  const block = rowAt(signals, position);
+  return signals[block]?.position === position ? block - 1 : block;
+}
+
+/** When each block is clear behind a train that runs along `path`, and leaves the line where that ends. */
+export function clearingTimes(
+  { track, train }: Pick<Scenario, "track" | "train">,
+  system: SignallingSystem,
+  path: Path,
+): ClearingTimes {
+  const { signals = [] } = track;
+  const [first, last] = [path[0], path[path.length - 1]];
+  const times = Array.from({ length: signals.length + 1 }, (_, next) => {
+    const head = (signals[next]?.position ?? Infinity) + system.overlap + train.length;
+    const used = head >= first.position && (signals[next - 1]?.position ?? -Infinity) < last.position;
+    return used ? leavingTime(path, head) + system.releaseTime : -Infinity;
+  });
+  return (block) => times[block + 1];
+}
+
+function leavingTime(path: Path, position: number): number {
+  const index = rowAt(path, position);
+  const [from, to] = [path[index], path[index + 1]];
+  if (!to) return from.time;
+  return from.time + ((to.time - from.time) * (position - from.position)) / (to.position - from.position);
+}

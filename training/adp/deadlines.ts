@@ -1,0 +1,25 @@
+import { dueTimesFrom } from "../../src/model/deadlines.js";
+import { InputError } from "../../src/model/errors.js";
+import { departureAfter, describePoint } from "../../src/model/journey.js";
+import type { Course } from "../../src/run/course.js";
+import { fastestRun } from "../../src/run/feasibility.js";
+
+/** The time by which each leg is to arrive. */
+export function dueTimes(course: Course): number[] {
+  const { journey } = course.scenario;
+  const { points } = journey;
+  const end = points[points.length - 1];
+  if ((end.latest ?? end.earliest) === undefined) {
+    throw new InputError(
+      `journey "${journey.name}" has no latest arrival at ${describePoint(end)}, so the least energy would take for ever; ` +
+        "give one, or use --supplement or --running-time",
+    );
+  }
+  const { times } = fastestRun(course);
+  const leaving = (i: number): number => (i > 0 && points[i].stop ? departureAfter(points[i], times[i]) : times[i]);
+  const dues = dueTimesFrom(
+    journey,
+    points.map((_, i) => (i === 0 ? 0 : times[i] - leaving(i - 1))),
+  );
+  return course.legs.map(({ leg }) => dues[leg.firstIndex + leg.points.length - 1]);
+}

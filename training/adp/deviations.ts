@@ -1,0 +1,102 @@
+import { type Distribution, equallyLikely, type Moments, momentsOf, rangeOf } from "../../src/model/distribution.js";
+import { Dynamics } from "../../src/model/dynamics.js";
+import type { Scenario } from "../../src/model/scenario.js";
+import type { Stage } from "../../src/model/stages.js";
+import {
+  byQuantity,
+  type Factors,
+  factorsOf,
+  NOMINAL,
+  type Quantity,
+  type Uncertainty,
+} from "../../src/model/uncertainty.js";
+import { KMH } from "../../src/model/units.js";
+import type { Deviations } from "../../src/tables/tables.js";
+
+/** Tables are learnt for these lasting deviations of resistance, in standard deviations from their mean. */
+const CONDITIONS = [-2, -1, 0, 1, 2];
+/** Wind is weighed at this share of the highest speed allowed. Its share of the resistance changes little with speed. */
+const TYPICAL_SPEED = 0.7;
+
+/** Floors count on this share of even the weakest traction, since they are straight between stage boundaries. */
+const TRACTION_IN_HAND = 0.98;
+
+function momentsFor(
+  distribution: Distribution | undefined,
+  effect: (value: number) => number = (value) => value,
+): Moments {
+  return momentsOf(equallyLikely(distribution).map(effect));
+}
+
+/** The factor on running resistance that a headwind, in km/h, amounts to. */
+function windFactor({ track, train }: Scenario): (headwindKmh: number) => number {
+  const dynamics = new Dynamics(train);
+  const level = { start: 0, end: 0, speedLimit: 0, lineForce: 0, tunnelDrag: 0, powered: true };
+  const highest = track.speedLimits.reduce((most, { speed }) => Math.max(most, speed), 0);
+  const speed = TYPICAL_SPEED * Math.min(highest, train.topSpeed);
+  const calm = dynamics.drag(level, speed, NOMINAL);
+  return (wind) => (calm > 0 ? dynamics.drag(level, speed, factorsOf({ headwind: wind * KMH })) / calm : 1);
+}
+
+export function deviationsOf(uncertainty: Uncertainty, scenario: Scenario): Deviations {
+  const { local, run, load, headwindKmh, adhesion = [] } = uncertainty;
+  const lightness = momentsFor(load, (share) => 1 / (1 + share));
+  const wind = momentsFor(headwindKmh, windFactor(scenario));
+  const lasting = byQuantity((quantity): Moments => {
+    const [own, localMean] = [momentsFor(run?.[quantity]), momentsFor(local?.[quantity]).mean];
+    const air = quantity === "resistance" ? wind : { mean: 1, sd: 0 };
+    const level = 1 + own.mean + localMean;
+    return {
+      mean: level * air.mean * lightness.mean - 1 - localMean,
+      sd: lightness.mean * Math.hypot(own.sd * air.mean, level * air.sd),
+    };
+  });
+  // Correlated cells add up their variance as if they were longer.
+  const length = local?.length ?? 250;
+  const correlation = Math.exp(-length / (local?.correlationLength ?? 0));
+  return {
+    cellLength: (length * (1 + correlation)) / Math.max(1 - correlation, 1e-9),
+    local: byQuantity((quantity) => momentsFor(local?.[quantity])),
+    lasting,
+    loadSd: lightness.sd,
+    slippery: adhesion
+      .filter(({ probability }) => probability > 0)
+      .map(({ from, to, force }) => ({ from, to, grip: 1 + rangeOf(force)[0] })),
+  };
+}
+
+export function lastingSd({ lasting, loadSd }: Deviations, quantity: Quantity): number {
+  return Math.hypot(lasting[quantity].sd, loadSd);
+}
+
+export function conditionsOf(deviations: Deviations): number[] {
+  const [{ mean }, sd] = [deviations.lasting.resistance, lastingSd(deviations, "resistance")];
+  const spacing = Math.min(sd, 0.5 * (1 + mean + deviations.local.resistance.mean));
+  return spacing > 1e-6 ? CONDITIONS.map((z) => mean + z * spacing) : [mean];
+}
+
+export function meanFactors({ local, lasting }: Deviations): Factors {
+  return factorsOf(byQuantity((quantity) => 1 + local[quantity].mean + lasting[quantity].mean));
+}
+
+/** The weakest traction and the highest resistance that the distribution allows. */
+export function worstFactors({ local, run, load, headwindKmh }: Uncertainty, scenario: Scenario): Factors {
+  const [lightest, heaviest] = rangeOf(load);
+  const weakest = (quantity: Quantity): number =>
+    (TRACTION_IN_HAND * (1 + rangeOf(local?.[quantity])[0] + rangeOf(run?.[quantity])[0])) / (1 + heaviest);
+  const resistance = (1 + rangeOf(local?.resistance)[1] + rangeOf(run?.resistance)[1]) / (1 + lightest);
+  return factorsOf({
+    force: weakest("force"),
+    power: weakest("power"),
+    resistance: resistance * windFactor(scenario)(rangeOf(headwindKmh)[1]),
+  });
+}
+
+/** Slipping is too sudden for a margin in standard deviations, so a stretch that may be slippery is planned as if it were. */
+export function gripOn({ slippery }: Deviations, stage: Stage, factors: Factors): Factors {
+  const grip = slippery.reduce(
+    (share, { from, to, grip }) => (from < stage.end && to > stage.start ? share * grip : share),
+    1,
+  );
+  return grip === 1 ? factors : factorsOf({ ...factors, force: factors.force * grip });
+}

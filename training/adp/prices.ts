@@ -1,0 +1,25 @@
+import type { Dynamics } from "../../src/model/dynamics.js";
+import type { Stage } from "../../src/model/stages.js";
+import { topSpeeds } from "../../src/tables/grid.js";
+
+const CRUISING_RUNGS = 28;
+/** Above the price of cruising at top speed, each rung costs this much more than the last. */
+const HURRYING_RATIOS = [...Array<number>(10).fill(1.35), 1.6, 2, 2.5, 3, 4, 6];
+
+/** The ladder of time prices for a leg, in J/s at the wheel, from crawling to all but the fastest run. */
+export function priceLadder(dynamics: Dynamics, stages: readonly Stage[], crawl: number): number[] {
+  const length = stages[stages.length - 1].end - stages[0].start;
+  const top = topSpeeds(stages).reduce((most, speed) => Math.max(most, speed));
+  const openLine = { ...stages[0], tunnelDrag: 0 };
+  // The price at which a speed is best: v²·R′(v) for holding it, and M·v³/L for reaching it and braking it away.
+  const priceOf = (speed: number): number => {
+    const slope = dynamics.resistance(openLine, speed + 0.5) - dynamics.resistance(openLine, speed - 0.5);
+    return speed ** 2 * slope + (dynamics.inertia * speed ** 3) / length;
+  };
+  const prices: number[] = [];
+  const spacing = top / CRUISING_RUNGS;
+  for (let speed = Math.min(0.5 * crawl, spacing); speed < top; speed += Math.min(0.3 * speed, spacing))
+    prices.push(priceOf(speed));
+  for (const ratio of HURRYING_RATIOS) prices.push(prices[prices.length - 1] * ratio);
+  return prices;
+}

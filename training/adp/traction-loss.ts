@@ -1,0 +1,47 @@
+import { Dynamics } from "../../src/model/dynamics.js";
+import { type Factors, factorsOf } from "../../src/model/uncertainty.js";
+import type { Goal } from "../../src/tables/tables.js";
+import { gripOn, lastingSd, meanFactors } from "./deviations.js";
+import type { LegProblem, Problem } from "./problem.js";
+import { Rung } from "./rung.js";
+import { StageStep } from "./stage-step.js";
+import { STORED_SPEEDS, STRIDE } from "./switching.js";
+import { stageSize, TransitionLearner } from "./transitions.js";
+
+/** The loss is taken over this many standard deviations, so that it is on the safe side for any milder day. */
+const WEAKNESS = 2.5;
+const POWER_ONLY = 1;
+
+/** Fills the tables of what the fastest run loses on a day of weak force, and of weak power. */
+export function learnTractionLoss(problem: Problem, leg: LegProblem, goals: readonly Goal[]): void {
+  const usual = meanFactors(problem.deviations);
+  const base = fastestTimes(problem, leg, goals, usual);
+  for (const quantity of ["force", "power"] as const) {
+    const lack = Math.min(WEAKNESS * lastingSd(problem.deviations, quantity), 0.9 * usual[quantity]);
+    if (lack === 0) continue;
+    fastestTimes(problem, leg, goals, factorsOf({ ...usual, [quantity]: usual[quantity] - lack })).forEach(
+      (times, g) => {
+        goals[g][`${quantity}Loss`]?.means[0].set(times.map((time, i) => (time - base[g][i]) / lack));
+      },
+    );
+  }
+}
+
+function fastestTimes(problem: Problem, leg: LegProblem, goals: readonly Goal[], factors: Factors): Float64Array[] {
+  const transitions = new Float32Array(leg.stages.length * stageSize(POWER_ONLY));
+  const learner = new TransitionLearner(problem, POWER_ONLY, transitions);
+  for (let i = 0; i < leg.stages.length; i++)
+    learner.learnStage(leg, i, [gripOn(problem.deviations, leg.stages[i], factors)], 1);
+  const step = new StageStep(problem, leg, new Dynamics(problem.train), factors.resistance, POWER_ONLY);
+  return goals.map(({ first, last }) => {
+    const times = new Float64Array((last - first + 1) * STORED_SPEEDS);
+    const rung = new Rung(0);
+    for (let i = last - 1; i >= first; i--) {
+      step.moveTo(i, transitions);
+      rung.stepBack(step);
+      for (let column = 0; column < STORED_SPEEDS; column++)
+        times[(i - first) * STORED_SPEEDS + column] = rung.here.time[column * STRIDE];
+    }
+    return times;
+  });
+}

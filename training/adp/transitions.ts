@@ -1,0 +1,95 @@
+// The forward pass. Some price on the ladder takes each regime at nearly every speed, so each sample drives a bundle
+// of speeds through a stage under every regime once, and all prices share what comes of it.
+import { Dynamics, type Regime } from "../../src/model/dynamics.js";
+import { Motion } from "../../src/model/motion.js";
+import type { Stage } from "../../src/model/stages.js";
+import { type Factors, NOMINAL } from "../../src/model/uncertainty.js";
+import type { LegProblem, Problem } from "./problem.js";
+
+/** The speeds of the working tables at a stage boundary, spread evenly from rest to the protection curve. */
+export const NODES = 129;
+
+const REGIMES: readonly Regime[] = ["MT", "CO", "RB"];
+
+/** What is learnt of a decision: the mean and variance of the post-decision speed, and the mean time and energy. */
+export const [SPEED, VARIANCE, TIME, ENERGY] = [0, 1, 2, 3];
+export const FIELDS = 4;
+/** In place of a speed, for a coast or a braking that ends at rest. */
+export const STALLS = -1;
+
+export function regimeCount({ regenerationRate }: Pick<Problem, "regenerationRate">): number {
+  return regenerationRate > 0 ? 3 : 2;
+}
+
+/** The floats that one stage takes: regime by regime, node by node. */
+export function stageSize(regimes: number): number {
+  return regimes * NODES * FIELDS;
+}
+
+export class TransitionLearner {
+  private readonly motion: Motion;
+  private readonly regenerationRate: number;
+
+  constructor(
+    problem: Problem,
+    private readonly regimes: number,
+    private readonly transitions: Float32Array,
+  ) {
+    this.motion = new Motion(new Dynamics(problem.train), NOMINAL);
+    this.regenerationRate = problem.regenerationRate;
+  }
+
+  /** Moves the estimates for one stage towards the outcome of `samples`, by `stepSize`. */
+  learnStage(leg: LegProblem, index: number, samples: readonly Factors[], stepSize: number): void {
+    const spacing = leg.tops[index] / (NODES - 1);
+    let at = index * stageSize(this.regimes);
+    for (let regime = 0; regime < this.regimes; regime++) {
+      for (let node = 0; node < NODES; node++, at += FIELDS) {
+        this.learnDecision(leg.stages[index], REGIMES[regime], node * spacing, samples, stepSize, at);
+      }
+    }
+  }
+
+  private learnDecision(
+    stage: Stage,
+    regime: Regime,
+    speed: number,
+    samples: readonly Factors[],
+    stepSize: number,
+    at: number,
+  ): void {
+    const { motion, transitions } = this;
+    let sum = 0;
+    let squares = 0;
+    let time = 0;
+    let energy = 0;
+    let steps = 0;
+    let stalls = stepSize < 1 && transitions[at + SPEED] === STALLS;
+    for (let i = 0; i < samples.length && !stalls; i++) {
+      motion.factors = samples[i];
+      motion.restart(stage.start, speed);
+      if (i === 0) steps = motion.stepsAcross(stage, regime);
+      if (!motion.cross(stage, regime, regime === "MT" ? stage.speedLimit : 0, steps)) {
+        stalls = regime !== "MT";
+        // Only states below the floor stall under power. A finite cost keeps them from spoiling their neighbours.
+        motion.time += stage.end - motion.position;
+      }
+      const change = motion.speed - speed;
+      sum += change;
+      squares += change * change;
+      time += motion.time;
+      energy += motion.tractionWork - this.regenerationRate * motion.regeneratedWork;
+    }
+    if (stalls) {
+      transitions[at + SPEED] = STALLS;
+      return;
+    }
+    const count = samples.length;
+    const variance = Math.max(0, squares / count - (sum / count) ** 2);
+    const shift = speed + sum / count - transitions[at + SPEED];
+    transitions[at + SPEED] = Math.max(0, transitions[at + SPEED] + stepSize * shift);
+    transitions[at + VARIANCE] += stepSize * (variance + (1 - stepSize) * shift * shift - transitions[at + VARIANCE]);
+    transitions[at + TIME] += stepSize * (time / count - transitions[at + TIME]);
+    transitions[at + ENERGY] += stepSize * (energy / count - transitions[at + ENERGY]);
+  }
+}
