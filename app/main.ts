@@ -2,7 +2,8 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InfeasibleError, InputError } from "../src/model/errors.js";
-import { showProgress } from "./cli/output.js";
+import { showProgress, standardOutput } from "./cli/output.js";
+import { fileError } from "./files/io.js";
 
 // In the order of the help. Each module declares its flags and imports its work when it runs, so that a command starts quickly.
 const COMMANDS = [
@@ -30,8 +31,8 @@ for (const { register } of await Promise.all(wanted.map((name) => import(`./cli/
   register(program);
 
 // A reader such as `head` may close the pipe early.
-process.stdout.on("error", (error: NodeJS.ErrnoException) =>
-  process.exit(error.code === "EPIPE" ? 0 : exitStatus(error)),
+standardOutput.on("error", (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === "EPIPE" ? 0 : exitStatus(fileError(error, "standard output"))),
 );
 await program.parseAsync().catch((error: unknown) => {
   process.exitCode = exitStatus(error);

@@ -25,7 +25,7 @@ test("the package exports what it has promised, and no more", () => {
 
 test("the help lists every command", () => {
   const { stdout } = coastline("--help");
-  const missing = readdirSync(join(ROOT, "app/commands")).filter(
+  const missing = readdirSync(join(ROOT, "app/cli/commands")).filter(
     (file) => !stdout.includes(`\n  ${file.replace(".ts", "")} `),
   );
   expect(missing).toEqual([]);

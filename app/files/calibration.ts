@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Calibration } from "../../src/calibration/calibrate.js";
 import type { RunLog } from "../../src/calibration/log.js";
@@ -7,9 +6,12 @@ import { Notes } from "../../src/formats/notes.js";
 import { readRunLogs } from "../../src/formats/run-log.js";
 import { trainFile } from "../../src/formats/ttobench/write.js";
 import { InputError } from "../../src/model/errors.js";
-import { listFolder, readBytes, writeWhole } from "./io.js";
+import { assertAbsent, listFolder, readBytes, writeTogether } from "./io.js";
 
-/** Reads CSV logs of runs. A folder stands for its .csv and .tsv files. */
+/**
+ * Reads CSV logs of runs, for `calibrate`. A folder stands for its .csv and .tsv files. It passes warnings to `warn`, and
+ * throws an `InputError` that names the file and row of what cannot be read.
+ */
 export async function loadLogs(
   paths: readonly string[],
   warn: (message: string) => void = () => {},
@@ -28,9 +30,7 @@ export async function loadLogs(
 
 export function calibrationFiles(folder: string, overwrite = false): { train: string; uncertainty: string } {
   const files = { train: join(folder, "train.json"), uncertainty: join(folder, "uncertainty.json") };
-  const present = Object.values(files).find((file) => existsSync(file));
-  if (present && !overwrite)
-    throw new InputError(`${present}: the file exists; choose another folder, or give --force`);
+  if (!overwrite) assertAbsent(Object.values(files));
   return files;
 }
 
@@ -38,6 +38,8 @@ export async function saveCalibration(
   { train, uncertainty }: Calibration,
   files: ReturnType<typeof calibrationFiles>,
 ): Promise<void> {
-  await writeWhole(files.train, `${JSON.stringify(trainFile(train), null, 2)}\n`);
-  await writeWhole(files.uncertainty, `${JSON.stringify(uncertainty, null, 2)}\n`);
+  await writeTogether([
+    [files.train, `${JSON.stringify(trainFile(train), null, 2)}\n`],
+    [files.uncertainty, `${JSON.stringify(uncertainty, null, 2)}\n`],
+  ]);
 }

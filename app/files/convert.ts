@@ -1,9 +1,7 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { journeyFile, trackFile, trainFile } from "../../src/formats/ttobench/write.js";
-import { InputError } from "../../src/model/errors.js";
 import type { Scenario } from "../../src/model/scenario.js";
-import { writeWhole } from "./io.js";
+import { assertAbsent, writeTogether } from "./io.js";
 
 export interface WrittenFiles {
   readonly track: string;
@@ -24,22 +22,30 @@ function nativeText(value: unknown, indent = ""): string {
   return isList ? `[${body}]` : `{${body}}`;
 }
 
-/** Writes track.json, train.json and journey.json, which give the same scenario again with no options. */
-export async function saveScenario(
+/** The paths of a scenario's native files in a folder, and each with its text. */
+export function nativeFiles(
   { track, train, journey }: Scenario,
+  folder: string,
+): { paths: WrittenFiles; files: [string, string][] } {
+  const documents = { track: trackFile(track), train: trainFile(train), journey: journeyFile(journey, track) };
+  const path = (name: string): string => join(folder, `${name}.json`);
+  return {
+    paths: { track: path("track"), train: path("train"), journey: path("journey") },
+    files: Object.entries(documents).map(([name, document]) => [path(name), `${nativeText(document)}\n`]),
+  };
+}
+
+/**
+ * Writes track.json, train.json and journey.json, which give the same scenario again with no options, and returns their
+ * paths. It writes all or none, and throws an `InputError` if one exists, unless `overwrite` is set.
+ */
+export async function saveScenario(
+  scenario: Scenario,
   folder: string,
   { overwrite = false } = {},
 ): Promise<WrittenFiles> {
-  const paths = {
-    track: join(folder, "track.json"),
-    train: join(folder, "train.json"),
-    journey: join(folder, "journey.json"),
-  };
-  const present = Object.values(paths).find((path) => existsSync(path));
-  if (present && !overwrite)
-    throw new InputError(`${present}: the file exists; choose another folder, or give --force`);
-  await writeWhole(paths.track, `${nativeText(trackFile(track))}\n`);
-  await writeWhole(paths.train, `${nativeText(trainFile(train))}\n`);
-  await writeWhole(paths.journey, `${nativeText(journeyFile(journey, track))}\n`);
+  const { paths, files } = nativeFiles(scenario, folder);
+  if (!overwrite) assertAbsent(Object.values(paths));
+  await writeTogether(files);
   return paths;
 }

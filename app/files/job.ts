@@ -10,7 +10,7 @@ import { TRAINER_VERSION } from "../../training/version.js";
 import { readBytes } from "./io.js";
 import { type FileRecord, INDEX, JobFolder } from "./job-folder.js";
 import { loadScenario } from "./load.js";
-import { filesBeside, lawBeside } from "./settings-files.js";
+import { filesBeside, uncertaintyBeside } from "./settings-files.js";
 
 export interface JobOptions extends FarmOptions {
   /** Learns every entry, even those that are up to date. */
@@ -147,7 +147,7 @@ class Job {
     const warnings: string[] = [];
     const task = {
       scenario: await loadScenario(filesBeside(this.manifest, settings), (warning) => warnings.push(warning)),
-      uncertainty: await lawBeside(this.manifest, settings.uncertainty),
+      uncertainty: await uncertaintyBeside(this.manifest, settings.uncertainty),
       options: { method, objective, risk, seed, relax },
     };
     return { task, inputs: digest(pack([TRAINER_VERSION, task])), warnings };

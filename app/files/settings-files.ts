@@ -1,23 +1,24 @@
 import { dirname, isAbsolute, join } from "node:path";
+import { optionEntries } from "../../src/formats/options.js";
 import { isPresetName, type Uncertainty } from "../../src/model/uncertainty.js";
 import { loadUncertainty, type ScenarioFiles } from "./load.js";
 
-/** A path written in `listing`, a manifest or a study, is relative to it. Either slash will do. */
+/** A path written in `listing`, such as a manifest or a study, is relative to it. Either slash will do. */
 function beside(listing: string, path: string): string {
   const plain = path.replaceAll("\\", "/");
   return isAbsolute(plain) ? plain : join(dirname(listing), plain);
 }
 
-export function filesBeside<Files extends ScenarioFiles>(listing: string, files: Files): Files {
-  const { track, train, journey } = files;
-  return {
-    ...files,
-    track: beside(listing, track),
-    train: beside(listing, train),
-    journey: journey === undefined ? undefined : beside(listing, journey),
-  };
+/** With every file that the options name taken as relative to `listing`. */
+export function filesBeside<Files extends Partial<ScenarioFiles>>(listing: string, files: Files): Files {
+  const named = optionEntries().flatMap(([key, { kind }]) => (kind === "file" ? key : []));
+  const paths = (["track", "train", "journey", ...named] as const).flatMap((key) => {
+    const path = files[key];
+    return typeof path === "string" ? [[key, beside(listing, path)]] : [];
+  });
+  return { ...files, ...Object.fromEntries(paths) };
 }
 
-export function lawBeside(listing: string, presetOrFile: string): Promise<Uncertainty> {
+export function uncertaintyBeside(listing: string, presetOrFile: string): Promise<Uncertainty> {
   return loadUncertainty(isPresetName(presetOrFile) ? presetOrFile : beside(listing, presetOrFile));
 }

@@ -10,7 +10,7 @@ import { stem } from "../../src/formats/text.js";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
 import { readBytes } from "./io.js";
 import { loadScenario } from "./load.js";
-import { filesBeside, lawBeside } from "./settings-files.js";
+import { filesBeside, uncertaintyBeside } from "./settings-files.js";
 
 export interface StudyOptions extends FarmOptions {
   /** These three take the place of the file's. */
@@ -67,8 +67,8 @@ export async function runStudy(file: string, options: StudyOptions = {}): Promis
 async function casesOf(file: string, plan: StudyPlan, warn: (message: string) => void): Promise<Case[]> {
   const { departureDelay, dwellDelay, punctuality = 0.999 } = plan;
   const delays = { ...(departureDelay && { departureDelay }), ...(dwellDelay && { dwellDelay }) };
-  const assumed = plan.learnUnder === undefined ? undefined : await lawBeside(file, plan.learnUnder);
-  const distributions = await Promise.all(plan.uncertainty.map((name) => lawBeside(file, name)));
+  const assumed = plan.learnUnder === undefined ? undefined : await uncertaintyBeside(file, plan.learnUnder);
+  const distributions = await Promise.all(plan.uncertainty.map((name) => uncertaintyBeside(file, name)));
   const risks = plan.risk ?? [Number((1 - punctuality).toPrecision(9))];
   const cases: Case[] = [];
   for (const journey of plan.journey ?? [undefined]) {

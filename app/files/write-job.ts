@@ -1,11 +1,9 @@
-import { existsSync } from "node:fs";
 import { join, relative, sep } from "node:path";
-import { InputError } from "../../src/model/errors.js";
 import type { Objective } from "../../src/model/scenario.js";
 import { isPresetName } from "../../src/model/uncertainty.js";
 import type { Service } from "../../src/planning/timetable/timetable.js";
-import { saveScenario } from "./convert.js";
-import { writeWhole } from "./io.js";
+import { nativeFiles } from "./convert.js";
+import { assertAbsent, writeTogether } from "./io.js";
 
 const MANIFEST = "manifest.json";
 
@@ -27,8 +25,7 @@ function fileNames(services: readonly Service[]): string[] {
 
 /** Refuses a folder in which `writeJob` would replace something. */
 export function assertFree(services: readonly Service[], folder: string): void {
-  const present = [MANIFEST, ...fileNames(services)].map((name) => join(folder, name)).find((path) => existsSync(path));
-  if (present) throw new InputError(`${present}: this exists; choose another folder, or give --force`);
+  assertAbsent([MANIFEST, ...fileNames(services)].map((name) => join(folder, name)));
 }
 
 /** Writes each train's scenario to a folder of its name, and last the manifest of the table job, whose path it returns. */
@@ -38,21 +35,23 @@ export async function writeJob(
   { uncertainty, risk, objective }: { uncertainty: string; risk?: number; objective?: Objective },
 ): Promise<string> {
   const local = (path: string): string => relative(folder, path).split(sep).join("/");
-  const distribution = isPresetName(uncertainty) ? uncertainty : local(uncertainty);
-  const entries = [];
-  for (const [i, name] of fileNames(services).entries()) {
-    const { track, train, journey } = await saveScenario(services[i].scenario, join(folder, name), { overwrite: true });
-    entries.push({
+  const model = isPresetName(uncertainty) ? uncertainty : local(uncertainty);
+  const trains = fileNames(services).map((name, i) => ({
+    name,
+    ...nativeFiles(services[i].scenario, join(folder, name)),
+  }));
+  const entries = trains.map(({ name, paths: { track, train, journey } }) => {
+    return {
       name,
       track: local(track),
       train: local(train),
       journey: local(journey),
-      uncertainty: distribution,
+      uncertainty: model,
       risk,
       objective,
-    });
-  }
+    };
+  });
   const manifest = join(folder, MANIFEST);
-  await writeWhole(manifest, `${JSON.stringify(entries, null, 2)}\n`);
+  await writeTogether([...trains.flatMap(({ files }) => files), [manifest, `${JSON.stringify(entries, null, 2)}\n`]]);
   return manifest;
 }

@@ -5,7 +5,7 @@ import { METHODS } from "../tables/tables.js";
 import { isRecord, parseDocument } from "./document.js";
 import { overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
-import { choice, flag, keyFinder, respelt, riskSetting, SETTINGS, supplementSetting, words } from "./settings.js";
+import { choice, flag, keyFinder, respelt, riskSetting, SETTINGS, words } from "./settings.js";
 import { readNamedTable } from "./sheet/named-table.js";
 import { textOf } from "./sheet/sheet.js";
 import { describeRow } from "./sheet/table.js";
@@ -27,7 +27,6 @@ const entrySchema = z.strictObject({
   train: words,
   journey: words.optional(),
   uncertainty: words,
-  supplementPercent: supplementSetting.optional(),
   method: choice(METHODS).default("adp"),
   risk: riskSetting.default(0.001),
   relax: flag.default(false),

@@ -1,59 +1,137 @@
+// The one schema of scenario options. The flags, the keys of files, the library's types and checks, and the reference of
+// commands all follow from it. It is plain data, so that a command can declare its flags without loading a validator.
 import type { Place } from "../model/places.js";
 
-/** What may be said of a scenario beside its files. */
-export interface ScenarioOptions {
-  readonly from?: Place;
-  readonly to?: Place;
-  readonly reverse?: boolean;
-
-  /** Makes a timetable: each leg gets its fastest time and this much more. */
-  readonly supplementPercent?: number;
-  /** Makes a timetable: the legs share this time, without dwells, in proportion to their fastest times. */
-  readonly runningTimeS?: number;
-  /** The clock time of the start, such as `08:15`, for a journey that has no clock. */
-  readonly departure?: string;
-  /** The minimum dwell, where a spreadsheet, a GTFS trip or a timetable that is made gives none. */
-  readonly dwellS?: number;
-  /** How far either side of its time a train may arrive or pass, where a spreadsheet or a GTFS trip does not say. */
-  readonly toleranceS?: number;
-
-  readonly serviceDecelerationMps2?: number;
-  readonly brakeBuildUpS?: number;
-  /** Takes the service deceleration and the build-up time from the train's ETCS data. */
-  readonly etcsBraking?: boolean;
-  readonly speedMarginKmh?: number;
-  readonly restrictions?: readonly { readonly from: Place; readonly to: Place; readonly speedKmh: number }[];
-  readonly unpowered?: readonly { readonly from: Place; readonly to: Place }[];
-  readonly averageGradient?: boolean;
-
-  /** Which of several in a file: a GTFS trip, a railtoolkit path or train, the sheets of a workbook. */
-  readonly trip?: string;
-  readonly pathId?: string;
-  readonly trainId?: string;
-  readonly sheets?: readonly string[];
+export interface Between {
+  readonly from: Place;
+  readonly to: Place;
 }
 
-/** The range of each number, with its flag. */
-const RANGES = {
-  supplementPercent: ["--supplement", 0, 10_000],
-  runningTimeS: ["--running-time", 0.1, 1e7],
-  dwellS: ["--dwell", 0, 86_400],
-  toleranceS: ["--tolerance", 0, 86_400],
-  serviceDecelerationMps2: ["--service-deceleration", 0.01, 5],
-  brakeBuildUpS: ["--brake-build-up", 0, 120],
-  speedMarginKmh: ["--speed-margin", 0, 100],
-} as const;
+/** The value that each kind of option takes. A `file` that is named in another file is relative to it. */
+interface Values {
+  switch: boolean;
+  text: string;
+  texts: readonly string[];
+  file: string;
+  place: Place;
+  number: number;
+  seconds: number;
+  percent: number;
+  stretches: readonly Between[];
+  restrictions: readonly (Between & { readonly speedKmh: number })[];
+}
+export type OptionKind = keyof Values;
 
+/**
+ * What an option bears on. Those of the `times` say how a timetable is read, whereas those of the `journey` choose or
+ * make the journey of one train.
+ */
+export type Scope = "track" | "train" | "times" | "journey";
+
+export interface OptionEntry {
+  readonly flag: string;
+  readonly help: string;
+  readonly kind: OptionKind;
+  readonly scope: Scope;
+  readonly range?: readonly [least: number, most: number];
+  /** The only values that a `text` may have. */
+  readonly choices?: readonly string[];
+}
+
+// biome-ignore format: a table reads best with its columns in one order
+export const SCENARIO_OPTIONS = {
+  from: { flag: "--from <place>", kind: "place", scope: "journey",
+    help: "start at this stop or position" },
+  to: { flag: "--to <place>", kind: "place", scope: "journey",
+    help: "end at this stop or position" },
+  reverse: { flag: "--reverse", kind: "switch", scope: "journey",
+    help: "run against the direction of the track" },
+  trip: { flag: "--trip <id>", kind: "text", scope: "journey",
+    help: "the trip of a GTFS feed" },
+  supplementPercent: { flag: "--supplement <percent>", kind: "percent", scope: "journey", range: [0, 10_000],
+    help: "make a timetable: each leg gets its fastest time and this much more" },
+  runningTimeS: { flag: "--running-time <s>", kind: "seconds", scope: "journey", range: [0.1, 1e7],
+    help: "make a timetable: the legs share this time, without dwells, in proportion to their fastest times" },
+  departure: { flag: "--departure <hh:mm>", kind: "text", scope: "journey",
+    help: "the clock time of the start, if the journey has none" },
+
+  dwellS: { flag: "--dwell <s>", kind: "seconds", scope: "times", range: [0, 86_400],
+    help: "the minimum dwell, where a spreadsheet, a GTFS trip or a timetable that is made gives none" },
+  toleranceS: { flag: "--tolerance <s>", kind: "seconds", scope: "times", range: [0, 86_400],
+    help: "how far either side of the times of a spreadsheet or a GTFS trip the train may be" },
+  sheets: { flag: "--sheet <name>", kind: "texts", scope: "times",
+    help: "a sheet of a workbook" },
+
+  pathId: { flag: "--path <id>", kind: "text", scope: "track",
+    help: "the path of a railtoolkit file" },
+  speedMarginKmh: { flag: "--speed-margin <km/h>", kind: "number", scope: "track", range: [0, 100],
+    help: "keep this far below every limit and the train's top speed" },
+  restrictions: { flag: "--restriction <from:to:km/h>", kind: "restrictions", scope: "track",
+    help: "a temporary speed restriction" },
+  unpowered: { flag: "--unpowered <from:to>", kind: "stretches", scope: "track",
+    help: "a section without traction or regeneration" },
+  averageGradient: { flag: "--average-gradient", kind: "switch", scope: "track",
+    help: "take the mean gradient under the train, not that at its head" },
+
+  trainId: { flag: "--train-id <id>", kind: "text", scope: "train",
+    help: "the train of a railtoolkit file" },
+  serviceDecelerationMps2: { flag: "--service-deceleration <m/s2>", kind: "number", scope: "train", range: [0.01, 5],
+    help: "brake no harder than this" },
+  brakeBuildUpS: { flag: "--brake-build-up <s>", kind: "seconds", scope: "train", range: [0, 120],
+    help: "the time that the brake takes to act" },
+  etcsBraking: { flag: "--etcs-braking", kind: "switch", scope: "train",
+    help: "take the service deceleration and the build-up time from the train's ETCS data" },
+} as const satisfies Record<string, OptionEntry>;
+
+type Schema = typeof SCENARIO_OPTIONS;
+export type OptionKey = keyof Schema;
+type ValueOf<Entry extends OptionEntry> = Entry extends { choices: readonly (infer Choice)[] }
+  ? Choice
+  : Values[Entry["kind"]];
+
+/** The options of some scopes. */
+export type OptionsOf<Scopes extends Scope> = {
+  readonly [Key in OptionKey as Schema[Key]["scope"] extends Scopes ? Key : never]?: ValueOf<Schema[Key]>;
+};
+
+/** What may be said of a scenario beside its files. docs/reference/commands.md explains each key. */
+export interface ScenarioOptions extends OptionsOf<Scope> {}
+
+/** The entries of the given scopes, or of all. */
+export function optionEntries(...scopes: Scope[]): [OptionKey, OptionEntry][] {
+  const entries = Object.entries(SCENARIO_OPTIONS) as [OptionKey, OptionEntry][];
+  return entries.filter(([, { scope }]) => scopes.length === 0 || scopes.includes(scope));
+}
+
+/** Only those options of the given scopes that are set, so that they can be spread over others. */
+export function optionsOf<Scopes extends Scope>(options: ScenarioOptions, ...scopes: Scopes[]): OptionsOf<Scopes> {
+  const set = optionEntries(...scopes).filter(([key]) => options[key] !== undefined);
+  return Object.fromEntries(set.map(([key]) => [key, options[key]])) as OptionsOf<Scopes>;
+}
+
+export function flagOf(key: OptionKey): string {
+  return SCENARIO_OPTIONS[key].flag.split(" ")[0];
+}
+
+export function isList(kind: OptionKind): boolean {
+  return kind === "texts" || kind === "stretches" || kind === "restrictions";
+}
+
+/** What is wrong with the options, which a JavaScript caller may fill with anything. */
 export function optionProblems(options: ScenarioOptions): string[] {
-  const problems = Object.entries(RANGES).flatMap(([key, [flag, least, most]]) => {
-    const value = options[key as keyof typeof RANGES];
-    return value === undefined || (typeof value === "number" && value >= least && value <= most)
-      ? []
-      : `${flag}: ${value} is not a number from ${least} to ${most}`;
+  const problems = optionEntries().flatMap(([key, { kind, range, choices }]) => {
+    const value = options[key];
+    if (value === undefined) return [];
+    if (range && !(typeof value === "number" && value >= range[0] && value <= range[1]))
+      return `${flagOf(key)}: ${value} is not a number from ${range[0]} to ${range[1]}`;
+    if (choices && !choices.includes(String(value)))
+      return `${flagOf(key)}: ${value} is not one of ${choices.join(", ")}`;
+    if (kind === "switch" && typeof value === "string") return `${key}: "${value}" is text, not true or false`;
+    return isList(kind) && !Array.isArray(value ?? []) ? `${key}: this is not a list` : [];
   });
   if (options.supplementPercent !== undefined && options.runningTimeS !== undefined)
     problems.push("--supplement and --running-time each make a timetable; give one");
-  if (options.restrictions?.some(({ speedKmh }) => !(speedKmh >= 1)))
+  if (Array.isArray(options.restrictions) && options.restrictions.some(({ speedKmh }) => !(speedKmh >= 1)))
     problems.push("--restriction: the speed must be at least 1 km/h");
   return problems;
 }

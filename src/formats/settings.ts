@@ -1,9 +1,10 @@
-// The keys that manifests and studies share: those of `ScenarioOptions`, with the files.
+// The scenario options as keys of files.
 import { z } from "zod";
 import { InputError } from "../model/errors.js";
 import { nameKey, quoted } from "../model/names.js";
 import { parseNumeral } from "../numerics/numerals.js";
 import { isRecord } from "./document.js";
+import { type OptionKind, type OptionsOf, optionEntries, type Scope } from "./options.js";
 
 /** A number, also as a spreadsheet's text. A percentage is taken as so many of `percent`, where that is given. */
 export function figure(schema: z.ZodNumber, percent?: number): z.ZodType<number> {
@@ -31,37 +32,51 @@ export function choice<const Choices extends readonly string[]>(choices: Choices
   return z.preprocess((value) => (typeof value === "string" ? value.trim().toLowerCase() : value), z.enum(choices));
 }
 
-const place = z.union([z.number(), z.string()]);
-const seconds = figure(z.number());
+type Keys<Scopes extends Scope> = {
+  -readonly [Key in keyof OptionsOf<Scopes>]-?: z.ZodOptional<z.ZodType<NonNullable<OptionsOf<Scopes>[Key]>>>;
+};
+
+/** The types of single values: as they stand, or as a spreadsheet's text. */
+const PLAIN = { switch: z.boolean(), text: z.string().min(1), place: z.string(), figure: (type: z.ZodNumber) => type };
+const LENIENT = { switch: flag, text: words, place: z.union([z.number(), z.string()]), figure };
+
+function keysOf<Scopes extends Scope>(types: typeof PLAIN | typeof LENIENT, scopes: Scopes[]): Keys<Scopes> {
+  const between = { from: types.place, to: types.place };
+  const keys = optionEntries(...scopes).map(([key, { kind, range, choices, help }]) => {
+    const number = range ? z.number().min(range[0]).max(range[1]) : z.number();
+    const byKind: Record<OptionKind, () => z.ZodType> = {
+      switch: () => types.switch,
+      text: () => (choices ? z.enum(choices) : types.text),
+      texts: () => z.array(types.text),
+      file: () => types.text,
+      place: () => types.place,
+      number: () => types.figure(number),
+      seconds: () => types.figure(number),
+      percent: () => types.figure(number, 1),
+      stretches: () => z.array(z.strictObject(between)),
+      restrictions: () => z.array(z.strictObject({ ...between, speedKmh: types.figure(z.number()) })),
+    };
+    return [key, byKind[kind]().optional().describe(help)];
+  });
+  return Object.fromEntries(keys);
+}
+
+/** The scenario options of some scopes, as keys for the schema of a document that `readWith` reads. */
+export function optionKeys<Scopes extends Scope>(...scopes: Scopes[]): Keys<Scopes> {
+  return keysOf(PLAIN, scopes);
+}
 
 export const riskSetting = figure(z.number().min(1e-9).max(0.5), 0.01);
-export const supplementSetting = figure(z.number().min(0).max(10_000), 1);
 
+/** The keys that manifests and studies share. */
 export const SETTINGS = {
   track: words,
-  from: place.optional(),
-  to: place.optional(),
-  reverse: flag.optional(),
-  runningTimeS: seconds.optional(),
-  departure: words.optional(),
-  dwellS: seconds.optional(),
-  toleranceS: seconds.optional(),
-  serviceDecelerationMps2: figure(z.number()).optional(),
-  brakeBuildUpS: seconds.optional(),
-  etcsBraking: flag.optional(),
-  speedMarginKmh: figure(z.number()).optional(),
-  restrictions: z.array(z.strictObject({ from: place, to: place, speedKmh: figure(z.number()) })).optional(),
-  unpowered: z.array(z.strictObject({ from: place, to: place })).optional(),
-  averageGradient: flag.optional(),
-  trip: words.optional(),
-  pathId: words.optional(),
-  trainId: words.optional(),
-  sheets: z.array(words).optional(),
+  ...keysOf<Scope>(LENIENT, []),
   objective: choice(["wheel", "net"]).default("wheel"),
   seed: figure(z.number().int().min(0)).default(1),
 };
 
-/** Finds the key that a name spells: in any case and spacing, with or without its unit. `law` is `uncertainty`. */
+/** Finds the key that a name spells: in any case and spacing, with or without its unit. `law` is another name for `uncertainty`. */
 export function keyFinder(keys: readonly string[]): (name: string) => string | undefined {
   const spellings = new Map(
     keys.flatMap((key) => [key, key.replace(/(S|Kmh|Mps2|Percent)$/, "")].map((name) => [nameKey(name), key])),

@@ -3,7 +3,7 @@ import { MAX_RUNS } from "../simulation/sampling.js";
 import { parseDocument } from "./document.js";
 import { overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
-import { choice, figure, keyFinder, respelt, riskSetting, SETTINGS, supplementSetting, words } from "./settings.js";
+import { choice, figure, keyFinder, respelt, riskSetting, SETTINGS, words } from "./settings.js";
 import { decodeText } from "./text.js";
 import { uncertaintySchema } from "./uncertainty.js";
 import { validate } from "./validate.js";
@@ -38,7 +38,7 @@ const studySchema = z.strictObject({
   journey: swept(words).optional(),
   train: swept(words),
   uncertainty: swept(words),
-  supplementPercent: swept(supplementSetting).optional(),
+  supplementPercent: swept(SETTINGS.supplementPercent.unwrap()).optional(),
   windowS: swept(figure(z.number().min(0).max(86_400))).optional(),
   delayS: swept(figure(z.number().min(-86_400).max(86_400))).default([0]),
   risk: swept(riskSetting).optional(),

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { warn } from "../output.js";
+import { standardOutput, warn } from "../output.js";
 
 export function register(program: Command): void {
   program
@@ -21,6 +21,6 @@ Lines on standard input:
         import("../../files/tables-file.js"),
         import("../../service/lines.js"),
       ]);
-      await adviseLines(await loadTables(file), process.stdin, process.stdout, { learn, onWarning: warn });
+      await adviseLines(await loadTables(file), process.stdin, standardOutput, { learn, onWarning: warn });
     });
 }
