@@ -1,10 +1,20 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { runJob } from "../../app/files/job.js";
 import { decodeTables } from "../../src/tables/decode.js";
-import * as version from "../../training/version.js";
-import { coastline, scratchFolder } from "../support/cli.js";
+import { CLI, coastline, ROOT, scratchFolder } from "../support/cli.js";
 import { contents, startCoastline, TRAIN, until, writeManifest, writeTrack } from "./support.js";
 
 const scratch = scratchFolder();
@@ -43,8 +53,16 @@ test("only an entry whose content, settings, file or trainer has changed is lear
   writeManifest(folder, [entries[1]]);
   expect(await run()).toEqual([0, 1, 0]);
   expect(await run({ force: true })).toEqual([1, 0, 0]);
-  const nextTrainer = vi.spyOn(version, "TRAINER_VERSION", "get").mockReturnValue(1000);
-  expect(await run().finally(() => nextTrainer.mockRestore())).toEqual([1, 0, 0]);
+
+  // A copy of the built product stands in for a later release. It skips the entry until its trainer's version changes.
+  const later = join(scratch, "later");
+  for (const name of ["dist", "package.json"]) cpSync(join(ROOT, name), join(later, name), { recursive: true });
+  symlinkSync(join(ROOT, "node_modules"), join(later, "node_modules"), "junction");
+  const command = [join(later, "dist/app/main.js"), "job", manifest, "--out", out, "--json"];
+  const runLater = () => counts(JSON.parse(spawnSync(process.execPath, command).stdout));
+  expect(runLater()).toEqual([0, 1, 0]);
+  writeFileSync(join(later, "dist/training/version.js"), "export const TRAINER_VERSION = 1000;");
+  expect(runLater()).toEqual([1, 0, 0]);
 });
 
 test("a bad entry fails alone, with its cause, and writes nothing outside the folder", () => {
@@ -84,6 +102,20 @@ test("an entry that goes bad keeps its last good file", async () => {
   expect(await runJob(manifest, out)).toMatchObject({ failed: 1, otherFiles: ["a.tables"] });
   writeTrack(join(folder, "track.json"));
   expect(counts(await runJob(manifest, out))).toEqual([0, 1, 0]);
+  expect(contents(out)).toEqual(before);
+});
+
+// A limit on the size of a file makes the system cut a write short, as a full disk does.
+test.skipIf(process.platform === "win32")("a short write keeps the old file, and the error names it", async () => {
+  const [folder, out] = [join(scratch, "full"), join(scratch, "full/out")];
+  const manifest = writeManifest(folder, [{ name: "a" }]);
+  await runJob(manifest, out, { threads: 1 });
+  const before = contents(out);
+  const command = [process.execPath, CLI, "job", manifest, "--out", out, "--force"];
+  const { status, stderr } = spawnSync("sh", ["-c", 'ulimit -f 2; exec "$@"', "sh", ...command], { encoding: "utf8" });
+  expect([status, stderr]).toEqual([1, expect.stringContaining(`${join(out, "a.tables")}: cannot write`)]);
+  expect(readdirSync(join(out, ".job"))).toEqual([]);
+  rmSync(join(out, ".job"), { recursive: true });
   expect(contents(out)).toEqual(before);
 });
 

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { afterEach, describe, vi } from "vitest";
+import { describe, onTestFinished, vi } from "vitest";
 import { CLI, ROOT } from "../support/cli.js";
 
 export const TRAIN = join(ROOT, "examples/intercity/train.json");
@@ -31,16 +31,10 @@ export function contents(folder) {
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 10 });
 
-const children = new Set();
-afterEach(() => {
-  for (const child of children) child.kill("SIGKILL");
-  children.clear();
-});
-
 /** A process that is killed at the end of the test, if it has not ended. */
 function start(program, args) {
   const child = spawn(program, args.map(String), { cwd: ROOT });
-  children.add(child);
+  onTestFinished(() => void child.kill("SIGKILL"));
   const running = { stdout: "", stderr: "", ended: once(child, "close").then(([status]) => status) };
   for (const stream of ["stdout", "stderr"]) child[stream].on("data", (text) => (running[stream] += text));
   const kill = (signal = "SIGKILL") => {

@@ -2,13 +2,13 @@ import { once } from "node:events";
 import { onTestFinished } from "vitest";
 import WebSocket from "ws";
 import { serve } from "../../app/service/server.js";
-import { learn } from "../../training/learn.js";
 import { railcar } from "../onboard/advisory/support.js";
+import { learnt } from "../support/learnt.js";
 import { stop } from "../support/scenarios.js";
 
 /** A table file for 4 km, which take 193 s at the least. */
 export async function tableFile(latest = 280, name = "Terminus") {
-  return (await learn(railcar([stop(0), stop(4000, { name, latest })]), {}, { threads: 1 })).bytes;
+  return (await learnt(railcar([stop(0), stop(4000, { name, latest })]))).bytes;
 }
 
 /** A server on loopback, which closes with the test. */

@@ -6,7 +6,7 @@ import { readUncertainty } from "../../src/formats/uncertainty.js";
 import { equallyLikely, momentsOf } from "../../src/model/distribution.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { normalTail } from "../../src/numerics/normal.js";
-import { Distribution, shareInterval } from "../../src/numerics/statistics.js";
+import { Quantiles, shareInterval } from "../../src/numerics/statistics.js";
 import { Draws } from "../../src/simulation/draws.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
 import { drawDeviation, randomStream } from "../../src/simulation/random.js";
@@ -126,14 +126,14 @@ describe("distributions", () => {
   });
 
   test.each([
-    [{ local: { force: { mean: -5, sd: 4, min: -15, max: 5 } } }, /distribution.json: local.force: .*shares/],
+    [{ local: { force: { mean: -5, sd: 4, min: -15, max: 5 } } }, /uncertainty.json: local.force: .*shares/],
     [{ run: { power: { mean: 0, sd: 0.1, min: -0.2 } } }, /run.power: max: missing/],
     [{ load: { samples: [] } }, /load.*samples/],
     [{ dwellDelay: { samples: [-3] } }, /dwellDelay: .*seconds/],
     [{ adhesion: [{ from: 5, to: 1, force: fixed(-0.1) }] }, /adhesion\[0\]: `from` must be before `to`/],
     [{ wind: fixed(3) }, /wind/],
   ])("the file %j is refused with its place and cause", (document, message) => {
-    expect(() => readUncertainty(document, "distribution.json")).toThrow(message);
+    expect(() => readUncertainty(document, "uncertainty.json")).toThrow(message);
   });
 
   test("the normal tail agrees with a library's", () => {
@@ -158,7 +158,7 @@ describe("statistics", () => {
         fc.array(fc.double({ min: -99, max: 99, noNaN: true }), { minLength: 1 }),
         fc.integer({ min: 1, max: 16 }),
         (values, part) => {
-          const distribution = new Distribution();
+          const distribution = new Quantiles();
           for (const value of values) distribution.add(value);
           const exact = values.toSorted((a, b) => a - b)[Math.ceil((part / 16) * values.length) - 1];
           return Math.abs(distribution.quantiles([part / 16])[0] - exact) <= 0.0051;

@@ -3,11 +3,9 @@ import { Selector } from "../../src/onboard/core/selector.js";
 import { buildCourse } from "../../src/run/course.js";
 import { fastest } from "../../src/run/fastest.js";
 import { driveRun } from "../../src/run/run.js";
-import { learn } from "../../training/learn.js";
 import { plainScenario, stop } from "./scenarios.js";
 
-export const learnt = (scenario, uncertainty = {}, options = {}) =>
-  learn(scenario, uncertainty, { threads: 1, ...options });
+export { learnt } from "./learnt.js";
 
 /** Drives a policy, by default the tables' selector, without disturbances. `phases` lists the regimes in turn. */
 export function driveCalm(tables, options = {}, policy = new Selector(tables)) {

@@ -4,6 +4,7 @@ import { InputError } from "../../src/model/errors.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { fastest } from "../../src/run/fastest.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
+import { learn } from "../../training/learn.js";
 import { learnt, REGIONAL, regionalScenario, withSupplement } from "../support/driving.js";
 import { pass, plainScenario, stop } from "../support/scenarios.js";
 
@@ -23,7 +24,8 @@ test.each(["adp", "paper"])(
     ];
     const bytesOf = async (options) =>
       Buffer.from(
-        (await learnt(regionalScenario({ length: 3000, points }), PRESETS.weather, { method, ...options })).bytes,
+        (await learn(regionalScenario({ length: 3000, points }), PRESETS.weather, { method, threads: 1, ...options }))
+          .bytes,
       );
     const single = await bytesOf({ threads: 1 });
     expect(single.equals(await bytesOf({ threads: 3 }))).toBe(true);
@@ -48,7 +50,7 @@ test("the learnt time to go has the mean and spread of simulated runs", async ()
   expect(ratio).toBeLessThan(1.5);
 });
 
-test("under a biased distribution, ADP is on time within 1% of the optimum of the mean train, and beats DDP and the paper", async () => {
+test("under biased deviations, ADP is on time within 1% of the optimum of the mean train, and beats DDP and the paper", async () => {
   // An ordinary supplement. With twice as much, ADP and DDP spend the same within sampling error.
   const line = regionalScenario({ length: 8000, due: 340 });
   const [adp, ...others] = [
@@ -109,7 +111,8 @@ describe("the risk is met", () => {
 describe("the trainer", () => {
   test("says why it stopped, and reports its progress", async () => {
     const messages = [];
-    const { tables, warnings } = await learnt(regionalScenario({ length: 1500, due: 110 }), PRESETS.symmetric, {
+    const { tables, warnings } = await learn(regionalScenario({ length: 1500, due: 110 }), PRESETS.symmetric, {
+      threads: 1,
       onProgress: (message) => messages.push(message),
     });
     expect(tables.training.stopReason).toMatch(/held-out/);

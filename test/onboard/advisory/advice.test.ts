@@ -109,7 +109,7 @@ describe("full advice", () => {
 
   test("bundles for a browser in 30 kB gzipped", async () => {
     const options = { bundle: true, minify: true, format: "esm", platform: "browser", write: false };
-    const { outputFiles } = await build({ entryPoints: [`${ROOT}src/selector/index.ts`], ...options });
+    const { outputFiles } = await build({ entryPoints: [`${ROOT}src/onboard/index.ts`], ...options });
     expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThan(30_000);
   });
 });

@@ -1,7 +1,7 @@
 import { PRESETS } from "../../../src/model/uncertainty.js";
 import { Advisor } from "../../../src/onboard/advisory/advisor.js";
 import { SimulatedTrain } from "../../../src/run/simulated-train.js";
-import { learn } from "../../../training/learn.js";
+import { learnt } from "../../support/learnt.js";
 import { plainScenario, stop } from "../../support/scenarios.js";
 
 /** A railcar with running resistance, on a level line at 30 m/s. */
@@ -18,7 +18,7 @@ export function railcar(points, track = {}) {
 export const direct = (latest = 420) => railcar([stop(0), stop(8000, { latest })]);
 
 export async function tablesOf(scenario, uncertainty = PRESETS.none, options = {}) {
-  return (await learn(scenario, uncertainty, { threads: 1, ...options })).tables;
+  return (await learnt(scenario, uncertainty, options)).tables;
 }
 
 /** A run in closed loop by the clock. `sense(advisor, motion)` asks for each advice; `log` keeps it with the truth. */
