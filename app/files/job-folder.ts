@@ -1,4 +1,4 @@
-import { appendFile, mkdir, open, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { appendFile, mkdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { hostname, uptime } from "node:os";
 import { join } from "node:path";
 import type { EntryValidation } from "../../batch/job/entry.js";
@@ -36,6 +36,7 @@ export class JobFolder {
     this.lock = join(path, WORK, "lock");
   }
 
+  /** Throws an `InputError` if another job writes there, or its `index.json` is not a job's. */
   static async open(path: string): Promise<JobFolder> {
     const folder = new JobFolder(path);
     await folder.readIndex();
@@ -59,17 +60,17 @@ export class JobFolder {
     this.remember(record);
   }
 
+  /** Writes a file whole or not at all. The error names the file, and has the system's own as its `cause`. */
   async put(file: string, content: string | Uint8Array, beforeMove?: () => Promise<void>): Promise<void> {
-    const aside = join(this.path, WORK, `${digest(Buffer.from(file))}.part`);
-    const handle = await open(aside, "w");
+    const [target, aside] = [join(this.path, file), join(this.path, WORK, `${digest(Buffer.from(file))}.part`)];
     try {
-      await handle.writeFile(content);
-      await handle.sync();
-    } finally {
-      await handle.close();
+      await writeFile(aside, content, { flush: true });
+      await beforeMove?.();
+      await rename(aside, target);
+    } catch (cause) {
+      await rm(aside, { force: true });
+      throw new Error(`${target}: cannot write: ${causeOf(cause as Error)}`, { cause });
     }
-    await beforeMove?.();
-    await rename(aside, join(this.path, file));
   }
 
   async tableFiles(): Promise<string[]> {
@@ -121,6 +122,11 @@ export class JobFolder {
       return undefined;
     }
   }
+}
+
+/** A system error's message without the call and its paths. */
+export function causeOf({ message }: Error): string {
+  return message.split(",")[0];
 }
 
 function parsed(text: string): unknown {

@@ -1,18 +1,18 @@
-import type { EntryTask } from "../../batch/job/entry.js";
-import { type Farm, FarmLostError } from "../../batch/queue/farm.js";
+import type { EntryTask, JOB_TASKS } from "../../batch/job/entry.js";
 import { digest, pack } from "../../batch/queue/messages.js";
-import { type FarmOptions, withFarm } from "../../batch/queue/open.js";
+import { type QueueOptions, withQueue } from "../../batch/queue/open.js";
+import { QueueLostError, type TaskQueue } from "../../batch/queue/task-queue.js";
 import { csvText } from "../../src/formats/csv.js";
 import { LIMITS } from "../../src/formats/limits.js";
 import { type EntrySettings, type ManifestEntry, readManifest } from "../../src/formats/manifest.js";
 import { Notes } from "../../src/formats/notes.js";
 import { TRAINER_VERSION } from "../../training/version.js";
 import { readBytes } from "./io.js";
-import { type FileRecord, INDEX, JobFolder } from "./job-folder.js";
+import { causeOf, type FileRecord, INDEX, JobFolder } from "./job-folder.js";
 import { loadScenario } from "./load.js";
 import { filesBeside, uncertaintyBeside } from "./settings-files.js";
 
-export interface JobOptions extends FarmOptions {
+export interface JobOptions extends QueueOptions {
   /** Learns every entry, even those that are up to date. */
   readonly force?: boolean;
   readonly onProgress?: (progress: JobProgress) => void;
@@ -36,10 +36,14 @@ export interface JobResult {
   readonly otherFiles: readonly string[];
 }
 
+type JobQueue = TaskQueue<typeof JOB_TASKS>;
 type Ready = { readonly name: string; readonly status: "ready" } & FileRecord;
 type Failed = { readonly name: string; readonly status: "failed"; readonly error: string };
 
-/** Brings the table files in `out` up to date with a manifest, and writes their index and summary. */
+/**
+ * Brings the table files in `out` up to date with a manifest, and writes their index and summary. A bad entry fails alone.
+ * Throws an `InputError` for a bad manifest or folder, and an `Error` if the disk is full or Redis is lost.
+ */
 export async function runJob(manifest: string, out: string, options: JobOptions = {}): Promise<JobResult> {
   const findings = { warnings: new Set<string>(), ignored: new Set<string>() };
   const entries = await readManifest(await readBytes(manifest, LIMITS.fileBytes), new Notes(manifest, findings));
@@ -49,7 +53,7 @@ export async function runJob(manifest: string, out: string, options: JobOptions 
   try {
     const job = new Job(manifest, folder, options);
     for (const [index, entry] of entries.entries()) await job.survey(entry, index);
-    if (job.stale.length > 0) await withFarm(options, (farm) => job.learnStale(farm));
+    if (job.stale.length > 0) await withQueue(options, (queue: JobQueue) => job.learnStale(queue));
     const result = await job.finish();
     indexed = true;
     return result;
@@ -61,7 +65,7 @@ export async function runJob(manifest: string, out: string, options: JobOptions 
 class Job {
   /** Scenarios are read again when their turn comes, so that memory does not grow with the manifest. */
   readonly stale: { index: number; settings: EntrySettings; length: number }[] = [];
-  private readonly outcomes: (Ready | Failed)[] = [];
+  private readonly entries: (Ready | Failed)[] = [];
   private skipped = 0;
 
   constructor(
@@ -77,7 +81,7 @@ class Job {
     if (!read) return;
     const record = this.options.force ? undefined : await this.folder.recordOf(`${name}.tables`);
     if (record?.inputs === read.inputs) {
-      this.outcomes[index] = { name, status: "ready", ...record };
+      this.entries[index] = { name, status: "ready", ...record };
       this.skipped++;
     } else {
       const { points } = read.task.scenario.journey;
@@ -86,14 +90,14 @@ class Job {
     }
   }
 
-  async learnStale(farm: Farm): Promise<void> {
+  async learnStale(queue: JobQueue): Promise<void> {
     const { onProgress = () => {} } = this.options;
     const [began, total] = [performance.now(), this.stale.length];
     const whole = this.stale.reduce((sum, { length }) => sum + length, 0);
     let [done, covered] = [0, 0];
     onProgress({ done, total });
-    await farm.each(this.stale, async ({ index, settings, length }) => {
-      await this.learn(farm, index, settings);
+    await queue.each(this.stale, async ({ index, settings, length }) => {
+      await this.learn(queue, index, settings);
       covered += length;
       const timeLeftS = ((performance.now() - began) / 1000) * Math.max(0, whole / covered - 1);
       onProgress({ done: ++done, total, timeLeftS });
@@ -101,7 +105,7 @@ class Job {
   }
 
   async finish(): Promise<JobResult> {
-    const { outcomes: entries, folder, skipped } = this;
+    const { entries, folder, skipped } = this;
     const ready = entries.filter((entry) => entry.status === "ready");
     const failures = entries.filter((entry) => entry.status === "failed").map(({ name, error }) => ({ name, error }));
     const current = new Set(ready.map(({ file }) => file));
@@ -115,29 +119,29 @@ class Job {
     return { learnt: ready.length - skipped, skipped, failed: failures.length, failures, warnings, otherFiles };
   }
 
-  private async learn(farm: Farm, index: number, settings: EntrySettings): Promise<void> {
+  private async learn(queue: JobQueue, index: number, settings: EntrySettings): Promise<void> {
     const { name } = settings;
     let record: FileRecord;
     let bytes: Uint8Array;
     try {
       const { task, inputs, warnings } = await this.read(settings);
-      const { validation, ...learnt } = await farm.run("entry", task);
+      const { validation, ...learnt } = await queue.run("entry", task);
       bytes = learnt.bytes;
       const [file, sha256] = [`${name}.tables`, digest(bytes)];
       record = { file, bytes: bytes.length, sha256, inputs, validation, warnings: learnt.warnings };
       for (const warning of warnings) this.options.onNotice?.(`warning: ${name}: ${warning}`);
     } catch (error) {
-      if (error instanceof FarmLostError) throw error;
+      if (error instanceof QueueLostError) throw error;
       return this.fail(index, name, (error as Error).message);
     }
     try {
       await this.folder.store(record, bytes);
-      this.outcomes[index] = { name, status: "ready", ...record };
+      this.entries[index] = { name, status: "ready", ...record };
     } catch (error) {
       // A name that the file system refuses is the entry's own trouble. A full disk is the job's.
-      const { code = "", message } = error as NodeJS.ErrnoException;
-      if (!["EISDIR", "ENOTEMPTY", "EINVAL", "ENAMETOOLONG", "EPERM"].includes(code)) throw error;
-      this.fail(index, name, `cannot write ${record.file}: ${message.split(",")[0]}`);
+      const cause = (error as Error).cause as NodeJS.ErrnoException;
+      if (!["EISDIR", "ENOTEMPTY", "EINVAL", "ENAMETOOLONG", "EPERM"].includes(cause.code ?? "")) throw error;
+      this.fail(index, name, `cannot write ${record.file}: ${causeOf(cause)}`);
     }
   }
 
@@ -154,7 +158,7 @@ class Job {
   }
 
   private fail(index: number, name: string, error: string): void {
-    this.outcomes[index] = { name, status: "failed", error };
+    this.entries[index] = { name, status: "failed", error };
     this.options.onNotice?.(`failed: ${JSON.stringify(name)}: ${error.replaceAll("\n", "\n  ")}`);
   }
 }

@@ -1,7 +1,7 @@
-import { type FarmOptions, withFarm } from "../../batch/queue/open.js";
+import { type QueueOptions, withQueue } from "../../batch/queue/open.js";
 import { type Answer, leastTime } from "../../batch/study/least-time.js";
+import { type Case, type StudyRules, StudyRunner } from "../../batch/study/runner.js";
 import { type SweepRow, sweep } from "../../batch/study/sweep.js";
-import { type Case, type Rules, TestBench } from "../../batch/study/test-bench.js";
 import { Timetables } from "../../batch/study/timetables.js";
 import { LIMITS } from "../../src/formats/limits.js";
 import { Notes } from "../../src/formats/notes.js";
@@ -12,7 +12,7 @@ import { readBytes } from "./io.js";
 import { loadScenario } from "./load.js";
 import { filesBeside, uncertaintyBeside } from "./settings-files.js";
 
-export interface StudyOptions extends FarmOptions {
+export interface StudyOptions extends QueueOptions {
   /** These three take the place of the file's. */
   readonly runs?: number;
   readonly seed?: number;
@@ -22,14 +22,17 @@ export interface StudyOptions extends FarmOptions {
   readonly onProgress?: (progress: { runsDone: number; sweepRuns: number }) => void;
 }
 
-export interface StudyResult extends Rules {
+export interface StudyResult extends StudyRules {
   readonly name: string;
   readonly punctuality?: number;
   readonly rows: readonly SweepRow[];
   readonly answers: readonly Answer[];
 }
 
-/** Runs the study in a file. The result does not depend on the number of threads or workers. */
+/**
+ * Runs the study in a file. The result does not depend on the number of threads or workers.
+ * Throws an `InputError` for a bad file, and an `InfeasibleError` if no setting of a sweep can be driven.
+ */
 export async function runStudy(file: string, options: StudyOptions = {}): Promise<StudyResult> {
   const overrides = { runs: options.runs, seed: options.seed, punctuality: options.punctuality };
   const plan = await readStudy(await readBytes(file, LIMITS.fileBytes), new Notes(file), overrides);
@@ -46,17 +49,17 @@ export async function runStudy(file: string, options: StudyOptions = {}): Promis
   });
 
   const rules = { runs, seed, objective, graceS };
-  return withFarm(options, async (farm) => {
+  return withQueue(options, async (queue: StudyRunner["queue"]) => {
     let runsDone = 0;
-    const bench = new TestBench(farm, rules, (more) => {
+    const runner = new StudyRunner(queue, rules, (more) => {
       runsDone += more;
       options.onProgress?.({ runsDone, sweepRuns: swept.length * runs });
     });
-    const rows = await sweep(bench, swept);
+    const rows = await sweep(runner, swept);
     const answers: Answer[] = [];
     if (punctuality !== undefined) {
-      await farm.each(cases.entries(), async ([index, one]) => {
-        answers[index] = await leastTime(bench, one, punctuality);
+      await queue.each(cases.entries(), async ([index, one]) => {
+        answers[index] = await leastTime(runner, one, punctuality);
       });
     } else if (rows.every(({ problem }) => problem)) throw new InfeasibleError(rows[0].problem);
     return { name: plan.name ?? stem(file), ...rules, punctuality, rows, answers };
@@ -68,7 +71,7 @@ async function casesOf(file: string, plan: StudyPlan, warn: (message: string) =>
   const { departureDelay, dwellDelay, punctuality = 0.999 } = plan;
   const delays = { ...(departureDelay && { departureDelay }), ...(dwellDelay && { dwellDelay }) };
   const assumed = plan.learnUnder === undefined ? undefined : await uncertaintyBeside(file, plan.learnUnder);
-  const distributions = await Promise.all(plan.uncertainty.map((name) => uncertaintyBeside(file, name)));
+  const models = await Promise.all(plan.uncertainty.map((name) => uncertaintyBeside(file, name)));
   const risks = plan.risk ?? [Number((1 - punctuality).toPrecision(9))];
   const cases: Case[] = [];
   for (const journey of plan.journey ?? [undefined]) {
@@ -78,12 +81,12 @@ async function casesOf(file: string, plan: StudyPlan, warn: (message: string) =>
       const files = filesBeside(file, { ...plan, journey, train, dwellS, supplementPercent: undefined });
       const timetables = new Timetables(await loadScenario(files, warn), plan.dwellS);
       const line = { journey: label(journey, plan.journey) ?? "all stops", train: label(train, plan.train) ?? train };
-      for (const [i, distribution] of distributions.entries()) {
+      for (const [i, model] of models.entries()) {
         const uncertainty = label(plan.uncertainty[i], plan.uncertainty) ?? "";
         const shared = {
           timetables,
-          distribution: { ...distribution, ...delays },
-          learntDistribution: assumed ?? distribution,
+          uncertainty: { ...model, ...delays },
+          assumedUncertainty: assumed ?? model,
         };
         for (const windowS of plan.windowS ?? [undefined])
           for (const delayS of plan.delayS)

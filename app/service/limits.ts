@@ -11,13 +11,13 @@ export interface Limits {
 export const DEFAULT_LIMITS: Limits = { runs: 5000, idleS: 900, rate: 100, bodyBytes: 65_536 };
 export const DEFAULT_PORT = 8080;
 
-/** An allowance saves up for this many seconds. */
+/** A client that has been quiet may send this many seconds' worth of messages at once. */
 const BURST = 20;
 /** A change may cut the line anew, so it counts as this many messages. */
 export const CHANGE_COST = 20;
 
 /** A token bucket. */
-export class Allowance {
+export class RateLimit {
   private spent = 0;
   private at = performance.now();
 

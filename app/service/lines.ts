@@ -2,10 +2,10 @@ import { once } from "node:events";
 import type { Writable } from "node:stream";
 import { InputError } from "../../src/model/errors.js";
 import type { Tables } from "../../src/tables/tables.js";
-import { Learner } from "./learner.js";
 import { DEFAULT_LIMITS } from "./limits.js";
 import { LiveRun } from "./live-run.js";
 import { errorJson } from "./messages.js";
+import { startRelearner } from "./relearner.js";
 
 const NEWLINE = 10;
 
@@ -17,9 +17,9 @@ export async function adviseLines(
   { learn = true, onWarning }: { learn?: boolean; onWarning?: (message: string) => void } = {},
 ): Promise<void> {
   const { bodyBytes } = DEFAULT_LIMITS;
-  const learner = new Learner(1);
+  const relearner = startRelearner(1);
   const run = new LiveRun(tables, {
-    relearn: learn ? learner.relearn : undefined,
+    relearn: learn ? relearner.relearn : undefined,
     onLearnt: (error) => error && onWarning?.(`no new tables could be learnt: ${error}`),
   });
   let number = 0;
@@ -34,7 +34,7 @@ export async function adviseLines(
     }
   } finally {
     run.close();
-    await learner.close();
+    await relearner.close();
   }
 }
 

@@ -3,9 +3,9 @@ import { KMH } from "../../src/model/units.js";
 import { Advisor } from "../../src/onboard/advisory/advisor.js";
 import { type AdviceJson, adviceJson, type OutlookJson, outlookJson } from "../../src/onboard/advisory/wire.js";
 import type { Tables } from "../../src/tables/tables.js";
-import type { Relearn } from "./learner.js";
 import { CHANGE_COST } from "./limits.js";
 import { CHANGE, changeOf, checked, type ErrorJson, errorJson, type MessageId, STATE } from "./messages.js";
+import type { Relearn } from "./relearner.js";
 
 interface Reply {
   id?: MessageId;
@@ -89,7 +89,7 @@ export class LiveRun {
     }
   }
 
-  /** One lesson at a time. Changes that come meanwhile are learnt together in the next. */
+  /** One set of tables is learnt at a time. Changes that come meanwhile are learnt together in the next. */
   private async learn(): Promise<void> {
     const { relearn, onLearnt } = this.hooks;
     if (!relearn || this.learning) return;

@@ -9,7 +9,7 @@ export interface Readings {
 export class Metrics {
   readonly registry = new Registry();
   readonly answers: Histogram<"route" | "status">;
-  readonly lessons: Counter<"outcome">;
+  readonly relearnt: Counter<"outcome">;
   readonly expired: Counter;
 
   constructor(readings: Readings) {
@@ -22,7 +22,7 @@ export class Metrics {
       buckets: [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 1],
       registers,
     });
-    this.lessons = new Counter({
+    this.relearnt = new Counter({
       name: "coastline_relearnt_total",
       help: "Tables learnt in the background",
       labelNames: ["outcome"],

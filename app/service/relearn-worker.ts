@@ -1,10 +1,9 @@
-import type { Scenario } from "../../src/model/scenario.js";
 import type { Tables } from "../../src/tables/tables.js";
 import { learn } from "../../training/learn.js";
 
-export type Lesson = Pick<Tables, "uncertainty" | "method" | "objective" | "risk" | "seed"> & { scenario: Scenario };
+export type RelearnTask = Pick<Tables, "scenario" | "uncertainty" | "method" | "objective" | "risk" | "seed">;
 
 /** Times that cannot be met are relaxed for learning only: the run keeps its own. */
-export default async function relearn({ scenario, uncertainty, ...options }: Lesson): Promise<Tables> {
+export default async function relearn({ scenario, uncertainty, ...options }: RelearnTask): Promise<Tables> {
   return (await learn(scenario, uncertainty, { ...options, relax: true, threads: 1 })).tables;
 }

@@ -8,17 +8,17 @@ import type { TableStore } from "./table-store.js";
 
 export type Request = FastifyRequest<{ Params: { id: string; name: string } }>;
 
-export interface Route extends Operation {
+export interface Endpoint extends Operation {
   readonly handle?: (request: Request, reply: FastifyReply) => unknown;
   readonly connect?: (socket: WebSocket, run: ServedRun) => void;
-  /** The run's own allowance pays for it, not that of the address: one gateway may speak for many trains. */
+  /** The run's own rateLimit pays for it, not that of the address: one gateway may speak for many trains. */
   readonly paidByRun?: boolean;
 }
 
 const STREAM = "/runs/:id/stream";
 const STATUSES = { input: 400, infeasible: 422, refused: 429, internal: 500 };
 
-export function routesOf(tableStore: TableStore, runs: Runs, metrics: Metrics): Route[] {
+export function endpointsOf(tableStore: TableStore, runs: Runs, metrics: Metrics): Endpoint[] {
   return [
     {
       method: "GET",

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { WebSocket } from "@fastify/websocket";
 import { frameOf } from "../../src/onboard/advisory/wire.js";
-import { Allowance, type Limits, Refusal } from "./limits.js";
+import { type Limits, RateLimit, Refusal } from "./limits.js";
 import { type AdviceReply, LiveRun, type RunHooks } from "./live-run.js";
-import type { Shelved } from "./table-store.js";
+import type { StoredTables } from "./table-store.js";
 
 const MOST_SOCKETS = 16;
 /** A display gets a frame at most this often, in ms. */
@@ -26,7 +26,7 @@ export function send(socket: WebSocket, text: string): void {
   else socket.send(text);
 }
 
-/** A run on the server, with its allowance and the sockets that feed or watch it. */
+/** A run on the server, with its rate limit and the sockets that feed or watch it. */
 export class ServedRun {
   readonly live: LiveRun;
   readonly tables: string;
@@ -39,17 +39,17 @@ export class ServedRun {
 
   constructor(
     readonly id: string,
-    { name, tables }: Shelved,
+    { name, tables }: StoredTables,
     rate: number,
     hooks: RunHooks,
   ) {
-    const allowance = new Allowance(rate);
+    const rateLimit = new RateLimit(rate);
     this.tables = name;
     this.live = new LiveRun(tables, {
       ...hooks,
       admit: (cost) => {
         this.heard = performance.now();
-        allowance.spend(cost);
+        rateLimit.spend(cost);
       },
       onAdvice: () => this.watchers > 0 && !this.nextFrame && this.show(),
     });
@@ -105,11 +105,11 @@ export class Runs {
     private readonly hooks: RunHooks,
   ) {}
 
-  start(shelved: Shelved, id: string = randomUUID()): ServedRun {
+  start(stored: StoredTables, id: string = randomUUID()): ServedRun {
     if (this.byId.has(id)) throw new Refusal(409, `there is a run "${id}" already; delete it to start again`);
     if (this.byId.size >= this.limits.runs)
       throw new Refusal(503, `the limit of ${this.limits.runs} live runs is reached`);
-    const run = new ServedRun(id, shelved, this.limits.rate, this.hooks);
+    const run = new ServedRun(id, stored, this.limits.rate, this.hooks);
     this.byId.set(id, run);
     return run;
   }

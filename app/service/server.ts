@@ -5,12 +5,12 @@ import { InputError } from "../../src/model/errors.js";
 import { numberOption, wholeOption } from "../../src/model/options.js";
 import { gateFor } from "./access.js";
 import { serveDisplay } from "./display-files.js";
-import { Learner } from "./learner.js";
-import { Allowance, DEFAULT_LIMITS, DEFAULT_PORT, type Limits, Refusal } from "./limits.js";
+import { DEFAULT_LIMITS, DEFAULT_PORT, type Limits, RateLimit, Refusal } from "./limits.js";
 import { errorJson, statusOf } from "./messages.js";
 import { Metrics } from "./metrics.js";
 import { openApiOf } from "./openapi.js";
-import { type Request, type Route, routesOf } from "./routes.js";
+import { startRelearner } from "./relearner.js";
+import { type Endpoint, endpointsOf, type Request } from "./routes.js";
 import { RUN_ENDED, Runs } from "./runs.js";
 import { TableStore } from "./table-store.js";
 
@@ -43,7 +43,10 @@ const LISTEN_FAULTS: Record<string, string> = {
   ENOTFOUND: "no such host",
 };
 
-/** Serves advice from the table files in a folder, and the cab display. */
+/**
+ * Serves advice from the table files in a folder, and the cab display. Resolves once it listens. Throws an `InputError`
+ * for a bad option, a missing folder or an address that it cannot listen on.
+ */
 export async function serve(folder: string, options: ServeOptions = {}): Promise<Server> {
   const { host = "127.0.0.1", token, learn = true, onWarning = () => {} } = options;
   const port = wholeOption("port", options.port ?? DEFAULT_PORT, 0, 65_535);
@@ -58,19 +61,17 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
   await tableStore.scan();
   if (tableStore.size === 0) onWarning(`${folder} holds no .tables file yet; any that comes is picked up`);
 
-  const learner = new Learner(
-    options.threads === undefined ? undefined : wholeOption("threads", options.threads, 1, 256),
-  );
+  const relearner = startRelearner(options.threads);
   const metrics = new Metrics({
     runs: () => runs.byId.size,
     tables: () => tableStore.size,
     unreadableTables: () => tableStore.unreadable.size,
   });
   const runs: Runs = new Runs(limits, {
-    relearn: learn ? learner.relearn : undefined,
-    onLearnt: (error) => metrics.lessons.inc({ outcome: error ? "failed" : "learnt" }),
+    relearn: learn ? relearner.relearn : undefined,
+    onLearnt: (error) => metrics.relearnt.inc({ outcome: error ? "failed" : "learnt" }),
   });
-  const routes = routesOf(tableStore, runs, metrics);
+  const routes = endpointsOf(tableStore, runs, metrics);
   const summary = "This description";
   routes.push({
     method: "GET",
@@ -89,11 +90,11 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
     routerOptions: { maxParamLength: 1000 },
   });
   await app.register(websocket, { options: { maxPayload: limits.bodyBytes } });
-  const addresses = new Map<string, Allowance>();
+  const addresses = new Map<string, RateLimit>();
   app.addHook("onRequest", (request, _, done) => {
-    const { open, paidByRun } = request.routeOptions.config as Partial<Route>;
+    const { open, paidByRun } = request.routeOptions.config as Partial<Endpoint>;
     const pay = (): void => {
-      if (!addresses.has(request.ip)) addresses.set(request.ip, new Allowance(limits.rate));
+      if (!addresses.has(request.ip)) addresses.set(request.ip, new RateLimit(limits.rate));
       addresses.get(request.ip)?.spend();
     };
     if (open) return done();
@@ -114,7 +115,7 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
     done();
   });
   answerErrors(app, onWarning);
-  for (const route of routes) addRoute(app, route, runs);
+  for (const route of routes) addEndpoint(app, route, runs);
   await serveDisplay(app);
 
   await app.listen({ host, port, backlog: 4096 }).catch((error: NodeJS.ErrnoException) => {
@@ -124,7 +125,7 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
   const timers = [
     setInterval(() => {
       metrics.expired.inc(runs.expire());
-      for (const [address, allowance] of addresses) if (allowance.unused) addresses.delete(address);
+      for (const [address, rateLimit] of addresses) if (rateLimit.unused) addresses.delete(address);
     }, UPKEEP),
     tableStore.watch(UPKEEP),
   ];
@@ -134,7 +135,7 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
       timers.forEach(clearInterval);
       for (const run of runs.byId.values()) run.live.close();
       for (const socket of app.websocketServer.clients) socket.terminate();
-      await Promise.all([app.close(), learner.close()]);
+      await Promise.all([app.close(), relearner.close()]);
     },
   };
 }
@@ -157,7 +158,7 @@ function answerErrors(app: FastifyInstance, onWarning: (message: string) => void
   });
 }
 
-function addRoute(app: FastifyInstance, route: Route, runs: Runs): void {
+function addEndpoint(app: FastifyInstance, route: Endpoint, runs: Runs): void {
   const { method, url, status = 200, open, paidByRun, handle, connect } = route;
   app.route<{ Params: Request["params"] }>({
     method,

@@ -8,7 +8,7 @@ import { Refusal } from "./limits.js";
 
 const SUFFIX = ".tables";
 
-export interface Shelved {
+export interface StoredTables {
   readonly name: string;
   readonly bytes: Uint8Array;
   readonly tables: Tables;
@@ -17,7 +17,7 @@ export interface Shelved {
 
 /** The table files of a folder. A run holds on to its own tables, so nothing that happens here disturbs it. */
 export class TableStore {
-  private readonly entries = new Map<string, Shelved>();
+  private readonly entries = new Map<string, StoredTables>();
   /** By name, the state of each file when it was last read, well or not. */
   private readonly seen = new Map<string, string>();
   readonly unreadable = new Set<string>();
@@ -31,11 +31,11 @@ export class TableStore {
     return this.entries.size;
   }
 
-  list(): Shelved[] {
+  list(): StoredTables[] {
     return [...this.entries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
-  get(name: string): Shelved {
+  get(name: string): StoredTables {
     const entry = this.entries.get(name);
     if (!entry) throw new Refusal(404, `there are no tables named "${name}"; GET /tables lists them`);
     return entry;

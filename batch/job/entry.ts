@@ -31,7 +31,10 @@ export interface LearntEntry {
   readonly warnings: readonly string[];
 }
 
-export async function learnEntry({ scenario, uncertainty, options }: EntryTask): Promise<LearntEntry> {
+export const JOB_TASKS = { entry: learnEntry };
+
+/** Learns and validates one entry of a manifest. Throws an `InfeasibleError` if it cannot be driven. */
+async function learnEntry({ scenario, uncertainty, options }: EntryTask): Promise<LearntEntry> {
   const { bytes, tables, check, relaxed, warnings } = await learn(scenario, uncertainty, { ...options, threads: 1 });
   assertArrives(tables);
   const { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh } = check;
@@ -58,7 +61,7 @@ function assertArrives(tables: Tables): void {
     throw new InfeasibleError(`under the tables, the nominal train stalls at ${describePosition(stalledAt)}`);
 }
 
-/** No table depends on the optimum, so a solver that fails takes nothing else with it. */
+/** The baseline's energy, or nothing if its solver fails: no table depends on it, so that need not fail the task. */
 export function leastEnergy({ scenario, objective }: { scenario: Scenario; objective: Objective }): {
   optimumKWh?: number;
 } {

@@ -2,8 +2,8 @@ import { availableParallelism } from "node:os";
 import { Worker } from "bullmq";
 import { numberOption, wholeOption } from "../../src/model/options.js";
 import { MAX_THREADS } from "../../src/simulation/threads/pool.js";
-import { threadTransport } from "./farm.js";
 import { connect, fromText, QUEUE_NAME, toText } from "./redis.js";
+import { threadTransport } from "./task-queue.js";
 
 export interface WorkerOptions {
   /** Tasks at once: by default one for each core. */
@@ -35,7 +35,7 @@ export async function startWorker(url: string, options: WorkerOptions = {}): Pro
   const transport = threadTransport(threads);
   const worker = new Worker<string, string>(
     QUEUE_NAME,
-    async (job) => toText(await transport.carry(fromText(job.data))),
+    async (job) => toText(await transport.send(fromText(job.data))),
     {
       connection: redis,
       concurrency: threads,

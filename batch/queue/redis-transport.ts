@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type JobsOptions, Queue } from "bullmq";
 import type { Redis } from "ioredis";
-import { FarmLostError, type Transport } from "./farm.js";
 import { digest } from "./messages.js";
 import { connect, fromText, QUEUE_NAME, toText } from "./redis.js";
+import { QueueLostError, type Transport } from "./task-queue.js";
 
 const POLL_MS = 40;
 const IDLE_NOTICE_MS = 5000;
@@ -14,18 +14,18 @@ const DAY = 86_400;
 const JOB_OPTIONS: JobsOptions = {
   attempts: 3,
   backoff: { type: "exponential", delay: 1000 },
-  // An outcome is removed when it is fetched. These limits clear what a killed job leaves behind.
+  // A reply is removed when it is fetched. These limits clear what a killed job leaves behind.
   removeOnComplete: { age: DAY },
   removeOnFail: { age: DAY },
 };
 
 interface Pending {
   readonly task: Uint8Array;
-  readonly callers: { resolve(outcome: Uint8Array): void; reject(error: Error): void }[];
+  readonly callers: { resolve(reply: Uint8Array): void; reject(error: Error): void }[];
 }
 
 /**
- * Carries tasks over BullMQ. Redis is not trusted to remember: the queue is compared with the pending tasks again and
+ * Sends tasks over BullMQ. Redis is not trusted to remember: the queue is compared with the pending tasks again and
  * again, and whatever it lacks is added. A task's id is its digest, so to add one twice does no harm.
  */
 export class RedisTransport implements Transport {
@@ -62,7 +62,7 @@ export class RedisTransport implements Transport {
     }, 1000);
   }
 
-  carry(task: Uint8Array): Promise<Uint8Array> {
+  send(task: Uint8Array): Promise<Uint8Array> {
     if (this.ended) return Promise.reject(this.ended);
     const id = `task-${digest(task)}`;
     const pending = this.pending.get(id) ?? { task, callers: [] };
@@ -78,7 +78,7 @@ export class RedisTransport implements Transport {
   }
 
   private end(cause: string): void {
-    this.ended ??= new FarmLostError(cause);
+    this.ended ??= new QueueLostError(cause);
     for (const { callers } of this.pending.values()) for (const { reject } of callers) reject(this.ended);
     this.pending.clear();
   }

@@ -51,11 +51,12 @@ export async function connect(url: string, onNotice: (message: string) => void):
   return redis;
 }
 
-/** BullMQ stores JSON, so tasks and outcomes travel as Base64. */
+/** BullMQ stores JSON, so tasks and replies travel as Base64. */
 export function toText(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("base64");
 }
 
+/** The reverse of `toText`. */
 export function fromText(text: string): Uint8Array {
   return new Uint8Array(Buffer.from(text, "base64"));
 }

@@ -1,51 +1,54 @@
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
 import { Pool, workerAt } from "../../src/simulation/threads/pool.js";
-import type { Kind, ResultOf, TaskOf } from "../worker.js";
-import { type Outcome, pack, unpack } from "./messages.js";
+import { pack, type Reply, unpack } from "./messages.js";
 
-const FARM_WORKER = workerAt<Uint8Array, Uint8Array>("batch/worker.js");
+const WORKER = workerAt<Uint8Array, Uint8Array>("batch/worker.js");
 
-/** Carries a packed task to whatever performs it, and the packed outcome back. */
+/** The functions that a worker performs, by the kind of task. The sender needs only their types. */
+export type TaskKinds = Readonly<Record<string, (task: never) => unknown>>;
+type ResultOf<Perform extends TaskKinds[string]> = Awaited<ReturnType<Perform>>;
+
+/** Takes a packed task to whatever performs it, and brings the packed reply back. */
 export interface Transport {
   /** How many tasks are worth having under way. It may change. */
   readonly capacity: number;
-  carry(task: Uint8Array): Promise<Uint8Array>;
+  send(task: Uint8Array): Promise<Uint8Array>;
   close(): Promise<void>;
 }
 
 /** No task can be performed any more, so the whole job ends, and not one entry of it. */
-export class FarmLostError extends Error {}
+export class QueueLostError extends Error {}
 
+/** Performs tasks on this machine. The calling thread stays free to store results and to renew leases. */
 export function threadTransport(threads?: number): Transport {
-  const asked = new Pool(threads);
-  // A pool of one would work on this thread, which must stay free to store results and to renew leases.
-  const pool = asked.threads > 1 ? asked : new Pool(2);
-  return { capacity: asked.threads, carry: (task) => pool.run(FARM_WORKER, task), close: () => pool.close() };
+  const pool = new Pool(threads, { background: true });
+  return { capacity: pool.threads, send: (task) => pool.run(WORKER, task), close: () => pool.close() };
 }
 
 /** Performs tasks on threads or on other machines. The same bytes travel either way, so results cannot differ. */
-export class Farm {
+export class TaskQueue<Kinds extends TaskKinds> {
   private busy = 0;
   private readonly waiting: (() => void)[] = [];
 
   constructor(private readonly transport: Transport) {}
 
-  async run<K extends Kind>(kind: K, task: TaskOf<K>): Promise<ResultOf<K>> {
+  /** Waits for room and performs one task. An `InputError` or `InfeasibleError` of the task is thrown here again. */
+  async run<K extends keyof Kinds>(kind: K, task: Parameters<Kinds[K]>[0]): Promise<ResultOf<Kinds[K]>> {
     await new Promise<void>((admit) => {
       this.waiting.push(admit);
       this.admit();
     });
     try {
-      const outcome = unpack<Outcome<ResultOf<K>>>(await this.transport.carry(pack({ kind, task })));
-      if ("result" in outcome) return outcome.result;
-      throw outcome.infeasible ? new InfeasibleError(outcome.refusal) : new InputError(outcome.refusal);
+      const reply = unpack<Reply<ResultOf<Kinds[K]>>>(await this.transport.send(pack({ kind, task })));
+      if ("result" in reply) return reply.result;
+      throw reply.infeasible ? new InfeasibleError(reply.refusal) : new InputError(reply.refusal);
     } finally {
       this.busy--;
       this.admit();
     }
   }
 
-  /** Works through the items, enough at once to keep the farm busy. After a failure it starts no more, and throws. */
+  /** Works through the items, enough at once to keep the workers busy. After a failure it starts no more, and throws. */
   async each<Item>(items: Iterable<Item>, work: (item: Item) => Promise<void>): Promise<void> {
     const failures: unknown[] = [];
     let [running, wake] = [0, (): void => {}];

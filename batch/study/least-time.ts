@@ -1,9 +1,10 @@
 import { InfeasibleError } from "../../src/model/errors.js";
 import { legsOf } from "../../src/model/journey.js";
+import { findLeastInteger } from "../../src/numerics/roots.js";
 import { shareInterval } from "../../src/numerics/statistics.js";
+import type { Case, StudyRunner } from "./runner.js";
 import type { Score } from "./score.js";
 import type { SweepRow } from "./sweep.js";
-import type { Case, TestBench } from "./test-bench.js";
 
 /** The least running time that meets a punctuality, with its score. If there is none, it has a `problem`. */
 export interface Answer extends SweepRow {
@@ -27,11 +28,11 @@ function runsToProve(punctuality: number, asked: number): number {
   return Math.max(asked, Math.round(4 / (1 - punctuality)));
 }
 
-/** A running time meets the punctuality if the whole 95% interval of its late share does. */
-export async function leastTime(bench: TestBench, one: Case, punctuality: number): Promise<Answer> {
+/** Searches for a case's least running time. A time meets the punctuality if the whole 95% interval of its late share does. */
+export async function leastTime(runner: StudyRunner, one: Case, punctuality: number): Promise<Answer> {
   const { timetables, setting } = one;
   const { fastestTime } = timetables;
-  const runs = runsToProve(punctuality, bench.rules.runs);
+  const runs = runsToProve(punctuality, runner.rules.runs);
   let mostLate = 0;
   while (shareInterval(mostLate + 1, runs)[1] <= 1 - punctuality) mostLate++;
   const perSecond = fastestTime < SHORT_JOURNEY ? 10 : 1;
@@ -40,7 +41,11 @@ export async function leastTime(bench: TestBench, one: Case, punctuality: number
     const runningTimeS = ticks / perSecond;
     const scenario = timetables.scenarioWith(runningTimeS, setting.windowS);
     try {
-      const scorer = await bench.drive(one, { scenario, tables: await bench.learn(one, scenario) }, { runs, mostLate });
+      const scorer = await runner.drive(
+        one,
+        { scenario, tables: await runner.learn(one, scenario) },
+        { runs, mostLate },
+      );
       trials.push({ runningTimeS, met: scorer.late <= mostLate, ...scorer.score() });
       return scorer.late <= mostLate;
     } catch (error) {
@@ -50,46 +55,30 @@ export async function leastTime(bench: TestBench, one: Case, punctuality: number
     }
   };
 
-  const needed = await scout(bench, one, punctuality);
+  const needed = await scout(runner, one, punctuality);
   const [least, guess, most] = [fastestTime, fastestTime + needed, MOST_STRETCH * fastestTime + needed].map((time) =>
     Math.ceil(time * perSecond - 1e-6),
   );
-  const ticks = await leastThat(meets, { least, guess, most });
+  const ticks = await findLeastInteger(meets, { least, guess, most });
   trials.sort((a, b) => a.runningTimeS - b.runningTimeS);
   const found = ticks === undefined ? undefined : trials.find(({ met }) => met);
   const asked = { ...setting, fastestTimeS: fastestTime };
   if (!found) return { ...asked, problem: `no running time up to ${most / perSecond} s meets the punctuality`, trials };
 
   const { met: _, ...score } = found;
-  const { objective } = bench.rules;
+  const { objective } = runner.rules;
   const scenario = timetables.scenarioWith(found.runningTimeS, setting.windowS);
-  const { optimumKWh } = await bench.farm.run("optimum", { scenario, objective });
+  const { optimumKWh } = await runner.queue.run("optimum", { scenario, objective });
   const energy = (objective === "net" ? found.netKWh : found.wheelKWh) ?? 0;
   const supplementPercent = 100 * (found.runningTimeS / fastestTime - 1);
   return { ...asked, supplementPercent, ...score, optimumKWh, priceKWh: optimumKWh && energy - optimumKWh, trials };
 }
 
 /** Roughly the time that flat-out running needs beyond the nominal train's. It needs no tables, so it is cheap. */
-async function scout(bench: TestBench, one: Case, punctuality: number): Promise<number> {
+async function scout(runner: StudyRunner, one: Case, punctuality: number): Promise<number> {
   const scenario = one.timetables.scenarioWith(one.timetables.fastestTime, one.setting.windowS);
-  const { latenesses } = await bench.drive(one, { scenario }, { runs: SCOUTING_RUNS });
+  const { latenesses } = await runner.drive(one, { scenario }, { runs: SCOUTING_RUNS });
   const [lateness] = latenesses.quantiles([punctuality]);
   // The legs share the supplement, but their deviations partly cancel.
-  return Math.max(0, (lateness || 0) - bench.rules.graceS) * Math.sqrt(legsOf(scenario.journey).length);
-}
-
-/** The least whole number in a range that meets a test which, once met, stays met: by strides from a guess, then halving. */
-export async function leastThat(
-  meets: (value: number) => Promise<boolean>,
-  { least, guess, most }: { least: number; guess: number; most: number },
-): Promise<number | undefined> {
-  let [failed, met] = [least - 1, most + 1];
-  for (let [value, stride] = [guess, 1]; met - failed > 1; stride *= 3) {
-    if (await meets(value)) met = value;
-    else failed = value;
-    if (met > most) value = Math.min(failed + stride, most);
-    else if (failed < least) value = Math.max(met - stride, least);
-    else value = Math.floor((failed + met) / 2);
-  }
-  return met > most ? undefined : met;
+  return Math.max(0, (lateness || 0) - runner.rules.graceS) * Math.sqrt(legsOf(scenario.journey).length);
 }

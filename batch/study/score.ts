@@ -1,6 +1,6 @@
 import { TIME_TOLERANCE } from "../../src/model/units.js";
 import { Quantiles, RunningMoments, shareInterval } from "../../src/numerics/statistics.js";
-import type { Run } from "./tasks.js";
+import type { JudgedRun } from "./tasks.js";
 
 type Interval = readonly [number, number];
 
@@ -38,7 +38,7 @@ export class Scorer {
   /** A run may be `grace` seconds late and still count as punctual. */
   constructor(private readonly grace: number) {}
 
-  add([lateness, early, arrivalDelay, wheelKWh, netKWh]: Run): void {
+  add([lateness, early, arrivalDelay, wheelKWh, netKWh]: JudgedRun): void {
     const late = lateness > this.grace + TIME_TOLERANCE;
     this.runs++;
     if (late) this.late++;

@@ -1,6 +1,6 @@
 import { InfeasibleError } from "../../src/model/errors.js";
+import { type Case, type Setting, type StudyRunner, trainingOf } from "./runner.js";
 import type { Score } from "./score.js";
-import { type Case, lessonOf, type Setting, type TestBench } from "./test-bench.js";
 
 /** A setting whose timetable cannot be driven has a `problem` in place of a score. */
 export interface SweepRow extends Setting, Partial<Score> {
@@ -10,25 +10,25 @@ export interface SweepRow extends Setting, Partial<Score> {
 }
 
 /** Scores every case, in their order. Cases that need the same tables share them. */
-export async function sweep(bench: TestBench, cases: readonly Case[]): Promise<SweepRow[]> {
+export async function sweep(runner: StudyRunner, cases: readonly Case[]): Promise<SweepRow[]> {
   const lines = [...new Set(cases.map(({ timetables }) => timetables))];
   const groups = new Map<string, number[]>();
   cases.forEach((one, index) => {
     const { supplementPercent, windowS } = one.setting;
-    const key = JSON.stringify([lines.indexOf(one.timetables), supplementPercent, windowS, lessonOf(one)]);
+    const key = JSON.stringify([lines.indexOf(one.timetables), supplementPercent, windowS, trainingOf(one)]);
     groups.set(key, [...(groups.get(key) ?? []), index]);
   });
 
   const rows: SweepRow[] = [];
-  await bench.farm.each(groups.values(), async (group) => {
+  await runner.queue.each(groups.values(), async (group) => {
     const { timetables, setting } = cases[group[0]];
     const { supplementPercent, windowS } = setting;
     const made = supplementPercent === undefined ? undefined : timetables.fastestTime * (1 + supplementPercent / 100);
     const [scenario, runningTimeS] = [timetables.scenarioWith(made, windowS), made ?? timetables.ownTime];
     try {
-      const tables = await bench.learn(cases[group[0]], scenario);
-      await bench.farm.each(group, async (index) => {
-        const scorer = await bench.drive(cases[index], { scenario, tables });
+      const tables = await runner.learn(cases[group[0]], scenario);
+      await runner.queue.each(group, async (index) => {
+        const scorer = await runner.drive(cases[index], { scenario, tables });
         rows[index] = { ...cases[index].setting, runningTimeS, ...scorer.score() };
       });
     } catch (error) {

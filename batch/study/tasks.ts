@@ -9,14 +9,17 @@ import { type PolicyName, RUNS_IN_BLOCK } from "../../src/simulation/sampling.js
 import { courseUnder, driveRuns, policyMaker } from "../../src/simulation/trials.js";
 import { decodeTables } from "../../src/tables/decode.js";
 import { learn } from "../../training/learn.js";
-import type { EntryTask } from "../job/entry.js";
+import { type EntryTask, leastEnergy } from "../job/entry.js";
 import { digest, pack } from "../queue/messages.js";
 
-export async function learnTables({ scenario, uncertainty, options }: EntryTask): Promise<Uint8Array> {
+export const STUDY_TASKS = { tables: learnTables, runs: driveChunk, optimum: leastEnergy };
+
+async function learnTables({ scenario, uncertainty, options }: EntryTask): Promise<Uint8Array> {
   return (await learn(scenario, uncertainty, { ...options, threads: 1 })).bytes;
 }
 
-export interface Driver {
+/** What is driven, under which uncertainty model, and by which policy. */
+interface RunSetup {
   readonly scenario: Scenario;
   readonly uncertainty: Uncertainty;
   /** Without tables, the train runs as fast as it can. */
@@ -24,8 +27,8 @@ export interface Driver {
   readonly policy: PolicyName;
 }
 
-export interface RunsTask {
-  readonly driver: Driver;
+interface RunsTask {
+  readonly driver: RunSetup;
   readonly seed: number;
   readonly delay: number;
   /** The first is a multiple of `RUNS_IN_BLOCK`. They are the runs of `simulate` with the same numbers. */
@@ -33,11 +36,18 @@ export interface RunsTask {
 }
 
 /** What a study keeps of a run. Lateness is that at the worst timing point, and Infinity after a stall. */
-export type Run = readonly [lateness: number, early: boolean, arrivalDelay: number, wheelKWh: number, netKWh: number];
+export type JudgedRun = readonly [
+  lateness: number,
+  early: boolean,
+  arrivalDelay: number,
+  wheelKWh: number,
+  netKWh: number,
+];
 
+/** A worker's next task nearly always has the same setup, so what was built for the last one is kept. */
 let last: { key: string; course: Course; makePolicy: () => Policy } | undefined;
 
-export function driveChunk({ driver, seed, delay, runs: [first, end] }: RunsTask): Run[] {
+function driveChunk({ driver, seed, delay, runs: [first, end] }: RunsTask): JudgedRun[] {
   const { scenario, uncertainty, tables, policy } = driver;
   const key = digest(pack(driver));
   if (last?.key !== key) {
@@ -45,7 +55,7 @@ export function driveChunk({ driver, seed, delay, runs: [first, end] }: RunsTask
     const flatOut = minTimePolicy(course);
     last = { key, course, makePolicy: tables ? policyMaker(policy, decodeTables(tables), course) : () => flatOut };
   }
-  const runs: Run[] = [];
+  const runs: JudgedRun[] = [];
   for (let run = first; run < end; run += RUNS_IN_BLOCK) {
     const block = [run, Math.min(run + RUNS_IN_BLOCK, end)] as const;
     for (const result of driveRuns(
@@ -59,7 +69,7 @@ export function driveChunk({ driver, seed, delay, runs: [first, end] }: RunsTask
   return runs;
 }
 
-function judged({ times, stalledAt, wheelEnergy, netEnergy }: RunResult, { journey: { points } }: Scenario): Run {
+function judged({ times, stalledAt, wheelEnergy, netEnergy }: RunResult, { journey: { points } }: Scenario): JudgedRun {
   let [lateness, early] = [stalledAt === undefined ? -Infinity : Infinity, false];
   for (let i = 1; i < points.length; i++) {
     const { earliest = -Infinity, latest } = points[i];

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { blend, interpolate, shareOf } from "#built/src/numerics/interpolation.js";
-import { findMinimum, findRoot } from "#built/src/numerics/roots.js";
+import { blend, interpolate, shareOf } from "../../src/numerics/interpolation.js";
+import { findLeastInteger, findMinimum, findRoot } from "../../src/numerics/roots.js";
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
 /** Rising functions whose sign changes at zero: smooth, flat, steep, jumping and unbounded. */
@@ -57,6 +57,23 @@ test("a minimum is found inside the range or at its end", () => {
     fc.property(between(-8, 8), (dip) => {
       const found = findMinimum((x) => Math.abs(x - dip), -5, 5, 1e-4);
       expect(Math.abs(found - Math.min(5, Math.max(-5, dip)))).toBeLessThanOrEqual(1e-4);
+    }),
+  );
+});
+
+test("the search of integers finds a threshold wherever it starts, and never looks outside its range", async () => {
+  const within = fc.integer({ min: 10, max: 5000 });
+  await fc.assert(
+    fc.asyncProperty(fc.integer({ min: 0, max: 5500 }), within, async (threshold, guess) => {
+      const tried = [];
+      const found = await findLeastInteger(async (value) => tried.push(value) && value >= threshold, {
+        least: 10,
+        guess,
+        most: 5000,
+      });
+      expect(found).toBe(threshold > 5000 ? undefined : Math.max(threshold, 10));
+      expect(tried.filter((value) => value < 10 || value > 5000)).toEqual([]);
+      expect(tried.length).toBeLessThan(25);
     }),
   );
 });

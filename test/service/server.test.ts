@@ -170,14 +170,14 @@ describe("access", () => {
 describe("a live run", () => {
   const restrict = (fromM) => ({ restrictions: [{ fromM, toM: fromM + 100, speedKmh: 40 }] });
 
-  test("learns one lesson at a time, and keeps advising if that fails", async () => {
-    const lessons = [];
-    const relearn = (_, scenario) => new Promise((_, fail) => lessons.push({ scenario, fail }));
+  test("learns one set of tables at a time, and keeps advising if that fails", async () => {
+    const tasks = [];
+    const relearn = (_, scenario) => new Promise((_, fail) => tasks.push({ scenario, fail }));
     const run = new LiveRun(decodeTables(bytes), { relearn });
     for (const from of [1000, 2000, 3000]) run.change(restrict(from));
-    lessons[0].fail(new Error("first"));
-    await expect.poll(() => lessons.map(({ scenario }) => scenario.track.restrictions.length)).toEqual([1, 3]);
-    lessons[1].fail(new Error("no memory"));
+    tasks[0].fail(new Error("first"));
+    await expect.poll(() => tasks.map(({ scenario }) => scenario.track.restrictions.length)).toEqual([1, 3]);
+    tasks[1].fail(new Error("no memory"));
     await expect
       .poll(() => run.state(STATE))
       .toMatchObject({ limitKmh: 40, learning: false, learningError: "no memory" });

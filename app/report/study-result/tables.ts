@@ -1,6 +1,6 @@
 import type { Answer } from "../../../batch/study/least-time.js";
+import type { Setting } from "../../../batch/study/runner.js";
 import type { SweepRow } from "../../../batch/study/sweep.js";
-import type { Setting } from "../../../batch/study/test-bench.js";
 import { type Cell, csvText } from "../../../src/formats/csv.js";
 import type { StudyResult } from "../../files/study.js";
 import { percent } from "../columns.js";

@@ -5,6 +5,7 @@ import type { Piscina } from "piscina";
 import { wholeOption } from "../../model/options.js";
 
 export const MAX_THREADS = 256;
+const IDLE_MS = 30_000;
 
 /** A built module whose default export turns a task into a result. The type parameters only describe it. */
 export interface Worker<Task, Result> {
@@ -17,25 +18,39 @@ export function workerAt<Task, Result>(path: string): Worker<Task, Result> {
   return { file: pathToFileURL(createRequire(import.meta.url).resolve(`#built/${path}`)).href };
 }
 
+export interface PoolOptions {
+  /**
+   * Keeps all work off the calling thread, even in a pool of one, so that it stays free to advise or to renew leases.
+   * The threads then start when there is work, and end when they have been idle for a while.
+   */
+  readonly background?: boolean;
+  /** A task that needs a larger heap than this fails, and the process lives on. */
+  readonly heapMb?: number;
+}
+
 /** Runs tasks on worker threads, or on this thread if there is to be only one. Results never depend on which. */
 export class Pool {
   readonly threads: number;
   private readonly piscina: Promise<Piscina> | undefined;
 
-  /** By default one thread for each core, up to eight. */
-  constructor(threads?: number) {
+  /** By default there is one thread for each core, up to eight. Throws an `InputError` for a bad number of threads. */
+  constructor(threads?: number, { background = false, heapMb }: PoolOptions = {}) {
     this.threads = wholeOption("threads", threads ?? Math.min(availableParallelism(), 8), 1, MAX_THREADS);
-    if (this.threads === 1) return;
-    const size = {
-      minThreads: this.threads,
+    if (this.threads === 1 && !background) return;
+    const options = {
+      minThreads: background ? 0 : this.threads,
       maxThreads: this.threads,
-      resourceLimits: { maxYoungGenerationSizeMb: 8 },
+      idleTimeout: IDLE_MS,
+      recordTiming: false,
+      // A small nursery keeps each thread's memory low; the work makes little garbage.
+      resourceLimits: { maxYoungGenerationSizeMb: 8, ...(heapMb && { maxOldGenerationSizeMb: heapMb }) },
     };
-    this.piscina = import("piscina").then(({ Piscina }) => new Piscina({ ...size, recordTiming: false }));
+    this.piscina = import("piscina").then(({ Piscina }) => new Piscina(options));
   }
 
-  async run<Task, Result>(worker: Worker<Task, Result>, task: Task): Promise<Result> {
-    if (this.piscina) return (await this.piscina).run(task, { filename: worker.file });
+  /** Rejects with what the worker throws. `signal` stops a task that is on another thread. */
+  async run<Task, Result>(worker: Worker<Task, Result>, task: Task, signal?: AbortSignal): Promise<Result> {
+    if (this.piscina) return (await this.piscina).run(task, { filename: worker.file, signal });
     return (await import(worker.file)).default(task);
   }
 
