@@ -85,3 +85,10 @@ test("what runs on board needs only the two packages that open a table file", ()
   const allowed = /^(msgpackr\/|crc-32$)/;
   expect(importsWhere(({ file, own, target }) => onBoard(file) && !own && !allowed.test(target))).toEqual([]);
 });
+
+test("only the speed envelope and the table file know how a braking curve is held", () => {
+  const readers = files.filter((file) =>
+    /\b(exitKinetic|brakeRate|limitKinetic)\b/.test(readFileSync(join(ROOT, file), "utf8")),
+  );
+  expect(readers.sort()).toEqual(["src/model/speed-envelope.ts", "src/tables/decode.ts", "src/tables/file-format.ts"]);
+});

@@ -43,7 +43,7 @@ const MOST_FASTEST_RUNS = 3000;
 const WIDENING = 1.5;
 const MOST_WIDENINGS = 2;
 
-/** Learns the tables for a scenario under a uncertainty model. Throws an `InfeasibleError` if it cannot be driven. */
+/** Learns the tables for a scenario under an uncertainty model. Throws an `InfeasibleError` if it cannot be driven. */
 export function learn(scenario: Scenario, uncertainty: Uncertainty, options: LearnOptions = {}): Promise<LearnResult> {
   return withPool(options.threads, (pool) => learnOn(pool, scenario, uncertainty, options));
 }

@@ -8,10 +8,10 @@ import type { LegPlan, Method, Plan, TrainingRecord } from "../src/tables/tables
 import { dueTimes } from "./adp/deadlines.js";
 import { deviationsOf, lastingSd } from "./adp/deviations.js";
 import { DoublePass, type Transitions } from "./adp/double-pass.js";
-import { onMeanDay, type Problem, poseProblem } from "./adp/problem.js";
+import { inMeanConditions, type Problem, poseProblem } from "./adp/problem.js";
 import type { PaperTask } from "./paper/worker.js";
 
-export interface Lesson {
+export interface TrainingSetup {
   readonly course: Course;
   readonly uncertainty: Uncertainty;
   readonly objective: Objective;
@@ -36,31 +36,31 @@ const WORTHWHILE_SAVING = 0.001;
 const PAPER_ITERATIONS = 1000;
 const PAPER_WORKER = workerAt<PaperTask, LegPlan>("training/paper/worker.js");
 
-/** Iterates on mean conditions, where held-out runs tell most, and then gives the other days as many samples. */
-async function learnAdp(lesson: Lesson): Promise<Learnt> {
-  const { course, uncertainty, objective, seed, pool } = lesson;
+/** Iterates on mean conditions, where held-out runs tell most, and then gives the other conditions as many samples. */
+async function learnAdp(setup: TrainingSetup): Promise<Learnt> {
+  const { course, uncertainty, objective, seed, pool } = setup;
   const problem = poseProblem(course, uncertainty, objective, seed);
   if (QUANTITIES.every((quantity) => lastingSd(problem.deviations, quantity) === 0))
-    return iterate(lesson, onMeanDay(problem));
+    return iterate(setup, inMeanConditions(problem));
   const passes = new DoublePass(problem, pool);
-  const { plan, training, transitions: meanDay } = await iterate(lesson, onMeanDay(problem));
+  const { plan, training, transitions: meanConditions } = await iterate(setup, inMeanConditions(problem));
   let transitions: Transitions | undefined;
   for (let iteration = Math.min(1, training.iterations); iteration <= training.iterations; iteration++) {
-    transitions = await passes.forward(iteration, transitions, meanDay);
+    transitions = await passes.forward(iteration, transitions, meanConditions);
   }
   const legs = await passes.backward(transitions as Transitions);
   return { plan: { ...plan, legs, deviations: problem.deviations, conditions: problem.conditions }, training };
 }
 
-async function iterate(lesson: Lesson, problem: Problem): Promise<Learnt & { transitions: Transitions }> {
-  const { objective, pool, guardMargin } = lesson;
+async function iterate(setup: TrainingSetup, problem: Problem): Promise<Learnt & { transitions: Transitions }> {
+  const { objective, pool, guardMargin } = setup;
   const passes = new DoublePass(problem, pool);
-  const tryOut = lesson.heldOutUnder(problem.uncertainty);
+  const tryOut = setup.heldOutUnder(problem.uncertainty);
   const sampled = !isCertain({ local: problem.uncertainty.local });
   const curve: TrainingRecord["curve"][number][] = [];
   let transitions = await passes.forward(0);
   for (let iteration = 0; ; iteration++) {
-    lesson.onIteration(iteration);
+    setup.onIteration(iteration);
     const backward = async (): Promise<Plan> => {
       const legs = await passes.backward(transitions);
       const plan = { legs, guardMargin, deviations: problem.deviations, conditions: problem.conditions };
@@ -93,7 +93,7 @@ function reasonToStop(curve: TrainingRecord["curve"]): string | undefined {
   return iteration === MOST_ITERATIONS ? "it reached the limit on iterations" : undefined;
 }
 
-async function learnDdp({ course, objective, seed, pool }: Lesson): Promise<Learnt> {
+async function learnDdp({ course, objective, seed, pool }: TrainingSetup): Promise<Learnt> {
   const problem = poseProblem(course, {}, objective, seed);
   const passes = new DoublePass(problem, pool);
   const legs = await passes.backward(await passes.forward(0));
@@ -103,7 +103,7 @@ async function learnDdp({ course, objective, seed, pool }: Lesson): Promise<Lear
   };
 }
 
-async function learnPaper({ course, uncertainty, objective, seed, pool }: Lesson): Promise<Learnt> {
+async function learnPaper({ course, uncertainty, objective, seed, pool }: TrainingSetup): Promise<Learnt> {
   const problem = share({ scenario: course.scenario, uncertainty, objective, seed, iterations: PAPER_ITERATIONS });
   const legs = await pool.all(
     PAPER_WORKER,
@@ -115,7 +115,7 @@ async function learnPaper({ course, uncertainty, objective, seed, pool }: Lesson
   };
 }
 
-export const LEARNERS: Readonly<Record<Method, (lesson: Lesson) => Promise<Learnt>>> = {
+export const LEARNERS: Readonly<Record<Method, (setup: TrainingSetup) => Promise<Learnt>>> = {
   adp: learnAdp,
   ddp: learnDdp,
   paper: learnPaper,

@@ -1,4 +1,5 @@
 import type { Advice, Policy } from "../model/policy.js";
+import { exitOf } from "../model/speed-envelope.js";
 import { NOMINAL } from "../model/uncertainty.js";
 import { kineticOf, speedOf } from "../model/units.js";
 import { intervalAt } from "../numerics/search.js";
@@ -31,7 +32,7 @@ function following(optimum: Optimum, { legs, dynamics }: Course): Policy {
     select(position: number, speed: number): Advice {
       const step = steps[intervalAt(edges, position)];
       // The protection curve makes the stop: a target of zero would be reached a little short of it.
-      if (step.exitKinetic === 0) return { regime: "SH", targetSpeed: speed };
+      if (exitOf(step) === 0) return { regime: "SH", targetSpeed: speed };
       const arc = optimum.arcAt(position);
       const ahead = optimum.speedAt(step.end);
       const { regime } = arc;

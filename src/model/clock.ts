@@ -25,7 +25,10 @@ export function describeTime({ clock }: Pick<Journey, "clock">, time: number, di
   return describeClock(clock + time, digits);
 }
 
-/** A journey time from `930` or `08:15:30`. A clock time is taken on the day that puts it nearest to the journey. */
+/**
+ * A journey time from `930` or `08:15:30`. A clock time is taken on the day that puts it nearest to the journey.
+ * Throws an `InputError` for other text, and for a clock time on a journey that has no clock.
+ */
 export function parseTime(journey: Journey, text: string): number {
   const trimmed = text.trim();
   if (SECONDS.test(trimmed) && Number.isFinite(Number(trimmed))) return Number(trimmed);

@@ -1,5 +1,5 @@
 import type { Dynamics, Regime } from "./dynamics.js";
-import type { Stage } from "./stages.js";
+import { brakingCurveAt, brakingRate, exitOf, limitOf, protectionAt, type Stage } from "./speed-envelope.js";
 import type { Factors } from "./uncertainty.js";
 import { kineticOf, speedOf } from "./units.js";
 
@@ -62,7 +62,7 @@ export class Motion {
    * protection curve once that is reached. Returns false if the train stalls; it then stands where it did.
    */
   step(stage: Stage, end: number, regime: Regime, targetSpeed: number): boolean {
-    const excess = this.kinetic - Math.min(stage.limitKinetic, this.brakingCurve(stage));
+    const excess = this.kinetic - protectionAt(stage, this.position);
     if (excess > SAME_STATE) {
       if (!this.recover(stage, end)) return true;
     }
@@ -71,9 +71,10 @@ export class Motion {
     const pastTarget = braking ? this.kinetic <= target : regime === "MT" && this.kinetic >= target;
     let rate = this.meanRate(pastTarget ? "SH" : regime, stage, end - this.position);
     // Full braking on the curve is the curve: rounding must not stop the train short.
-    if (regime === "MB" && !pastTarget && this.brakingCurve(stage) - this.kinetic < SAME_STATE) rate = -stage.brakeRate;
+    if (regime === "MB" && !pastTarget && brakingCurveAt(stage, this.position) - this.kinetic < SAME_STATE)
+      rate = -brakingRate(stage);
 
-    let level = rate > 0 ? stage.limitKinetic : -Infinity;
+    let level = rate > 0 ? limitOf(stage) : -Infinity;
     if (!pastTarget && (braking ? rate < 0 : regime === "MT" && rate > 0))
       level = braking ? target : Math.min(level, target);
     const toLevel = rate === 0 ? Infinity : Math.max(0, (level - this.kinetic) / rate);
@@ -90,14 +91,14 @@ export class Motion {
     const toCurve = this.toBrakingCurve(stage, rate);
     const free = Math.min(toCurve, end - this.position);
     const reached = this.kinetic + rate * free;
-    const arrives = stage.exitKinetic === 0 && stage.end - this.position - free < SAME_STATE && reached > -SAME_STATE;
+    const arrives = exitOf(stage) === 0 && stage.end - this.position - free < SAME_STATE && reached > -SAME_STATE;
     if (reached <= 0 && (rate < 0 || this.kinetic === 0) && !(arrives && this.kinetic > 0)) {
       if (rate < 0) this.travel(stage, this.kinetic / -rate, 0);
       return false;
     }
     const rest = end - this.position - free;
     this.travel(stage, free, Math.max(0, reached));
-    if (rest > 0) this.travel(stage, rest, stage.exitKinetic + stage.brakeRate * (stage.end - end));
+    if (rest > 0) this.travel(stage, rest, brakingCurveAt(stage, end));
     this.position = end;
     return true;
   }
@@ -107,24 +108,22 @@ export class Motion {
     const distance = end - this.position;
     const rate = this.meanRate("MB", stage, distance);
     const toLimit =
-      rate < 0 && this.kinetic < this.brakingCurve(stage) ? (stage.limitKinetic - this.kinetic) / rate : Infinity;
+      rate < 0 && this.kinetic < brakingCurveAt(stage, this.position)
+        ? (limitOf(stage) - this.kinetic) / rate
+        : Infinity;
     if (toLimit < distance) {
-      this.travel(stage, toLimit, stage.limitKinetic);
+      this.travel(stage, toLimit, limitOf(stage));
       return true;
     }
-    const curve = stage.exitKinetic + stage.brakeRate * (stage.end - end);
-    this.travel(stage, distance, Math.max(this.kinetic + rate * distance, Math.min(curve, stage.limitKinetic)));
+    const curve = brakingCurveAt(stage, end);
+    this.travel(stage, distance, Math.max(this.kinetic + rate * distance, Math.min(curve, limitOf(stage))));
     this.position = end;
     return false;
   }
 
-  private brakingCurve(stage: Stage): number {
-    return stage.exitKinetic + stage.brakeRate * (stage.end - this.position);
-  }
-
   private toBrakingCurve(stage: Stage, rate: number): number {
-    const closing = rate + stage.brakeRate;
-    return closing > 0 ? Math.max(0, (this.brakingCurve(stage) - this.kinetic) / closing) : Infinity;
+    const closing = rate + brakingRate(stage);
+    return closing > 0 ? Math.max(0, (brakingCurveAt(stage, this.position) - this.kinetic) / closing) : Infinity;
   }
 
   /** The change of state per metre, by the midpoint rule. */

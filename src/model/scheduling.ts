@@ -1,7 +1,8 @@
 import { InputError } from "./errors.js";
 import { describePoint, type Journey, legsOf, startTime } from "./journey.js";
 import type { Scenario } from "./scenario.js";
-import { cutStages, protectionAt } from "./stages.js";
+import { protectionAt } from "./speed-envelope.js";
+import { cutStages } from "./stages.js";
 import { KMH, speedOf } from "./units.js";
 
 /** Gives each leg of a journey without times its running time, with a dwell of at least `dwell` between legs. */

@@ -1,3 +1,4 @@
+import { interpolate } from "../numerics/interpolation.js";
 import { intervalAt } from "../numerics/search.js";
 
 export interface Train {
@@ -40,10 +41,7 @@ export interface SpeedCurve {
   readonly values: readonly number[];
 }
 
+
 export function curveAt({ speeds, values }: SpeedCurve, speed: number): number {
-  const last = speeds.length - 1;
-  if (speed <= speeds[0]) return values[0];
-  if (speed >= speeds[last]) return values[last];
-  const i = intervalAt(speeds, speed);
-  return values[i] + ((values[i + 1] - values[i]) * (speed - speeds[i])) / (speeds[i + 1] - speeds[i]);
+  return interpolate(speeds, values, speed);
 }

@@ -1,7 +1,8 @@
 import { Dynamics } from "../model/dynamics.js";
 import { type Leg, legsOf } from "../model/journey.js";
 import type { Scenario } from "../model/scenario.js";
-import { cutStages, type Stage } from "../model/stages.js";
+import type { Stage } from "../model/speed-envelope.js";
+import { cutStages } from "../model/stages.js";
 
 /** A scenario cut into the short steps that a simulated train takes. Runs share it. */
 export interface Course {

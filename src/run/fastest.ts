@@ -12,7 +12,10 @@ export interface FastestResult {
   readonly legs: readonly { from: string; to: string; fromM: number; toM: number; timeS: number }[];
 }
 
-/** The fastest run of the nominal train. It keeps the journey's stops and speed bounds, and ignores its windows. */
+/**
+ * The time and energy of the nominal train's fastest run. It keeps the journey's stops and speed bounds, and ignores its
+ * windows. Throws an `InfeasibleError` if the train stalls, cannot brake in time or misses a lowest speed.
+ */
 export function fastest(scenario: Scenario): FastestResult {
   const course = buildCourse(scenario);
   const run = fastestRun(course);

@@ -3,7 +3,7 @@ import { InfeasibleError } from "../model/errors.js";
 import { departureAfter, describePoint, describePosition, startTime, type TimingPoint } from "../model/journey.js";
 import { Motion } from "../model/motion.js";
 import type { Scenario } from "../model/scenario.js";
-import { protectionAt } from "../model/stages.js";
+import { protectionAt } from "../model/speed-envelope.js";
 import { NOMINAL } from "../model/uncertainty.js";
 import { KMH, kineticOf, speedOf, TIME_TOLERANCE } from "../model/units.js";
 import { buildCourse, type Course } from "./course.js";

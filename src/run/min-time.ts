@@ -1,5 +1,5 @@
 import type { Advice, Policy } from "../model/policy.js";
-import { protectionAt, type Stage } from "../model/stages.js";
+import { exitOf, limitOf, protectionAt, type Stage } from "../model/speed-envelope.js";
 import { kineticOf, speedOf } from "../model/units.js";
 import { intervalAt } from "../numerics/search.js";
 import type { Course } from "./course.js";
@@ -12,9 +12,9 @@ export function minTimePolicy(course: Course): Policy {
     select(position: number, speed: number): Advice {
       const step = steps[intervalAt(edges, position)];
       const ceiling = protectionAt(step, position);
-      const braking = step.exitKinetic < ceiling && ceiling < step.limitKinetic && kineticOf(speed) > ceiling - 1e-8;
+      const braking = exitOf(step) < ceiling && ceiling < limitOf(step) && kineticOf(speed) > ceiling - 1e-8;
       return braking
-        ? { regime: "MB", targetSpeed: speedOf(step.exitKinetic) }
+        ? { regime: "MB", targetSpeed: speedOf(exitOf(step)) }
         : { regime: "MT", targetSpeed: step.speedLimit };
     },
   };

@@ -3,7 +3,7 @@ import { departureAfter, startTime } from "../model/journey.js";
 import { Motion } from "../model/motion.js";
 import type { Advice, Policy } from "../model/policy.js";
 import { netEnergy } from "../model/scenario.js";
-import type { Stage } from "../model/stages.js";
+import type { Stage } from "../model/speed-envelope.js";
 import { type Factors, NOMINAL } from "../model/uncertainty.js";
 import type { Course } from "./course.js";
 
@@ -19,7 +19,7 @@ export interface RunOptions {
   readonly disturbance?: Disturbance;
   /** Seconds by which the train starts late. */
   readonly delay?: number;
-  /** Called before each step, and with the last step once more at the end of each leg. */
+  /** Called before each step, and with the last step once more wherever the train comes to rest or a leg ends. */
   readonly record?: (motion: Motion, step: Stage, advice: Advice) => void;
 }
 
@@ -36,41 +36,121 @@ export interface RunResult {
   readonly stalledAt: number | undefined;
 }
 
+/** Below this speed, in m/s, a train is at rest. */
+export const AT_REST = 1e-3;
+
+/**
+ * The one closed loop: a policy drives a train along a course, a step at a time. It keeps the legs, dwells, timing points
+ * and meters. Signals, a vehicle, the advisor's forecast and a train driven by the clock each change only how a step is made.
+ */
+export class Run {
+  readonly motion: Motion;
+  readonly times: Float64Array;
+  readonly speeds: Float64Array;
+  /** The leg that the train is on, or the number of legs once it has arrived, and its step in that leg. */
+  leg = 0;
+  index = 0;
+  stalledAt: number | undefined = undefined;
+  protected steps: readonly Stage[];
+  protected runningTime = 0;
+  private regimeChanges = 0;
+  private regime: Regime = "MT";
+
+  constructor(
+    protected readonly course: Course,
+    private readonly policy: Policy,
+    protected readonly options: RunOptions = {},
+  ) {
+    const { journey } = course.scenario;
+    const [{ leg, steps }] = course.legs;
+    this.steps = steps;
+    this.times = new Float64Array(journey.points.length).fill(Infinity);
+    this.speeds = new Float64Array(journey.points.length);
+    this.motion = new Motion(course.dynamics, NOMINAL);
+    this.motion.place(leg.start, leg.startSpeed);
+    this.motion.time = startTime(journey) + (options.delay ?? 0) + (options.disturbance?.delayBefore?.(0) ?? 0);
+    this.pass(0);
+  }
+
+  get done(): boolean {
+    return this.leg === this.course.legs.length || this.stalledAt !== undefined;
+  }
+
+  /** Takes the run up from a state in the middle of its course. Its meters count from there. */
+  resume(leg: number, position: number, speed: number, time: number): void {
+    this.leg = leg;
+    this.steps = this.course.legs[leg].steps;
+    this.index = 0;
+    while (this.index < this.steps.length - 1 && this.steps[this.index].end <= position) this.index++;
+    this.motion.restart(position, speed);
+    this.motion.time = time;
+  }
+
+  /** Asks the policy, and follows its advice to `end`, by default the end of the step. At a stop the train then dwells. */
+  step(end: number = this.steps[this.index].end): void {
+    const { motion, leg } = this;
+    const { disturbance, record } = this.options;
+    const step = this.steps[this.index];
+    const before = motion.time;
+    if (disturbance) motion.factors = disturbance.factorsAt(step.start + 0.5 * step.length);
+    const advice = this.policy.select(motion.position, motion.speed, motion.time);
+    this.count(advice.regime);
+    record?.(motion, step, advice);
+    if (!this.travel(step, end, advice)) this.stalledAt = motion.position;
+    else if (end === step.end) this.finishStep();
+    this.runningTime += motion.time - before;
+    if (record && (this.leg > leg || this.done || motion.speed < AT_REST)) record(motion, step, advice);
+    if (this.leg > leg && !this.done) this.dwell();
+  }
+
+  /** Drives to the end of the journey, or to a stall. */
+  finish(): RunResult {
+    while (!this.done) this.step();
+    return this.result();
+  }
+
+  result(): RunResult {
+    const { times, speeds, runningTime, regimeChanges, stalledAt } = this;
+    const { tractionWork, regeneratedWork } = this.motion;
+    const net = netEnergy(this.course.scenario.train, tractionWork, regeneratedWork);
+    return { times, speeds, runningTime, wheelEnergy: tractionWork, netEnergy: net, regimeChanges, stalledAt };
+  }
+
+  /** Moves the train within a step. Returns false if it stalls. */
+  protected travel(step: Stage, end: number, { regime, targetSpeed }: Advice): boolean {
+    return this.motion.step(step, end, regime, targetSpeed);
+  }
+
+  protected count(regime: Regime): void {
+    const kind = regime === "SH" ? "MT" : regime;
+    if (this.index > 0 && kind !== this.regime) this.regimeChanges++;
+    this.regime = kind;
+  }
+
+  /** Notes the time and speed at a timing point, by its index in the journey. */
+  protected pass(point: number): void {
+    this.times[point] = this.motion.time;
+    this.speeds[point] = this.motion.speed;
+  }
+
+  protected finishStep(): void {
+    const { legs } = this.course;
+    const { point } = this.steps[this.index];
+    if (point >= 0) this.pass(legs[this.leg].leg.firstIndex + point);
+    if (++this.index < this.steps.length) return;
+    this.index = 0;
+    if (++this.leg < legs.length) this.steps = legs[this.leg].steps;
+  }
+
+  protected dwell(): void {
+    const { motion } = this;
+    const { origin } = this.course.legs[this.leg].leg;
+    motion.time = departureAfter(origin, motion.time + (this.options.disturbance?.delayBefore?.(this.leg) ?? 0));
+    motion.place(motion.position, 0);
+  }
+}
+
 /** Drives a policy through the whole journey in closed loop. */
 export function driveRun(course: Course, policy: Policy, options: RunOptions = {}): RunResult {
-  const { disturbance, delay = 0, record } = options;
-  const { journey, train } = course.scenario;
-  const times = new Float64Array(journey.points.length).fill(Infinity);
-  const speeds = new Float64Array(journey.points.length);
-  const motion = new Motion(course.dynamics, NOMINAL);
-  let [runningTime, regimeChanges] = [0, 0];
-  let stalledAt: number | undefined;
-  motion.time = times[0] = startTime(journey) + delay + (disturbance?.delayBefore?.(0) ?? 0);
-  speeds[0] = course.legs[0].leg.startSpeed;
-
-  for (const [index, { leg, steps }] of course.legs.entries()) {
-    if (index > 0) motion.time = departureAfter(leg.origin, motion.time + (disturbance?.delayBefore?.(index) ?? 0));
-    motion.place(leg.start, leg.startSpeed);
-    const departure = motion.time;
-    let previous: Regime | undefined;
-    for (let i = 0; i < steps.length && stalledAt === undefined; i++) {
-      const step = steps[i];
-      if (disturbance) motion.factors = disturbance.factorsAt(step.start + 0.5 * step.length);
-      const advice = policy.select(step.start, motion.speed, motion.time);
-      const kind = advice.regime === "SH" ? "MT" : advice.regime;
-      if (i > 0 && kind !== previous) regimeChanges++;
-      previous = kind;
-      record?.(motion, step, advice);
-      if (!motion.step(step, step.end, advice.regime, advice.targetSpeed)) stalledAt = motion.position;
-      else if (step.point >= 0) {
-        times[leg.firstIndex + step.point] = motion.time;
-        speeds[leg.firstIndex + step.point] = motion.speed;
-      }
-      if (i === steps.length - 1 || stalledAt !== undefined) record?.(motion, step, advice);
-    }
-    runningTime += motion.time - departure;
-    if (stalledAt !== undefined) break;
-  }
-  const net = netEnergy(train, motion.tractionWork, motion.regeneratedWork);
-  return { times, speeds, runningTime, wheelEnergy: motion.tractionWork, netEnergy: net, regimeChanges, stalledAt };
+  return new Run(course, policy, options).finish();
 }

@@ -1,5 +1,5 @@
 import type { Advice, Policy } from "../model/policy.js";
-import { protectionAt, type Stage } from "../model/stages.js";
+import { limitOf, protectionAt, type Stage, withSpeedLimit } from "../model/speed-envelope.js";
 import { kineticOf } from "../model/units.js";
 import { aspectAt, blockAt, type ClearingTimes } from "../signalling/blocks.js";
 import type { SignalledLine } from "./signalled-line.js";
@@ -39,7 +39,7 @@ export class SignalResponse implements Policy {
   protect(step: Stage): Stage {
     const stopping = this.line.stoppingAt(this.authority, step);
     if (this.ceiling >= step.speedLimit) return stopping;
-    return { ...stopping, speedLimit: this.ceiling, limitKinetic: kineticOf(this.ceiling) };
+    return withSpeedLimit(stopping, this.ceiling);
   }
 
   private look(position: number, time: number): void {
@@ -67,7 +67,7 @@ export class SignalResponse implements Policy {
     const step = line.stepAt(position);
     const stopping = line.stoppingAt(this.authority, step);
     const curve = protectionAt(stopping, position);
-    const onCurve = stopping !== step && curve < step.limitKinetic && kinetic > curve - SAME_STATE;
+    const onCurve = stopping !== step && curve < limitOf(step) && kinetic > curve - SAME_STATE;
     if (onCurve || position >= (line.signals[this.authority]?.position ?? Infinity))
       return { regime: "MB", targetSpeed: 0 };
     if (kinetic > kineticOf(ceiling) + SAME_STATE)

@@ -1,7 +1,7 @@
 import { InfeasibleError } from "../model/errors.js";
 import { describePosition } from "../model/journey.js";
 import type { Scenario } from "../model/scenario.js";
-import { meanDeceleration, type Stage } from "../model/stages.js";
+import { brakingCurveAt, exitOf, type Stage, stageBefore } from "../model/speed-envelope.js";
 import type { Signal } from "../model/track.js";
 import type { Uncertainty } from "../model/uncertainty.js";
 import { cellEdges } from "../model/uncertainty.js";
@@ -46,13 +46,12 @@ export class SignalledLine {
     const lowered = new Map<Stage, Stage>();
     const position = this.signals[signal]?.position ?? Infinity;
     if (position >= edges[steps.length]) return lowered;
-    let exitKinetic = 0;
-    for (let i = intervalAt(edges, position) - 1; i >= 0 && exitKinetic < steps[i].exitKinetic; i--) {
-      const step = steps[i];
-      const brakeRate = meanDeceleration(this.course.dynamics, step, exitKinetic, step.length);
-      lowered.set(step, { ...step, exitKinetic, brakeRate });
-      exitKinetic += brakeRate * step.length;
-      if (!(exitKinetic > 0))
+    let ahead = 0;
+    for (let i = intervalAt(edges, position) - 1; i >= 0 && ahead < exitOf(steps[i]); i--) {
+      const step = stageBefore(this.course.dynamics, steps[i], ahead, steps[i].point);
+      lowered.set(steps[i], step);
+      ahead = brakingCurveAt(step, step.start);
+      if (!(ahead > 0))
         throw new InfeasibleError(`the brakes cannot stop the train at the signal at ${describePosition(position)}`);
     }
     return lowered;

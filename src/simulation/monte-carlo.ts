@@ -26,7 +26,10 @@ export interface SimulateOptions {
 
 const WORKER = workerAt<BlockTask, RunResult[]>("src/simulation/worker.js");
 
-/** Drives a policy through many disturbed runs. The result does not depend on the number of threads. */
+/**
+ * Drives a policy through many disturbed runs, and returns their punctuality and energy, which do not depend on the number
+ * of threads. Throws an `InputError` for an option out of range.
+ */
 export async function simulate(tables: Tables, options: SimulateOptions = {}): Promise<Summary> {
   const { uncertainty, ...sampling } = samplingOf(tables, options);
   const runs = wholeOption("runs", options.runs ?? 1000, 1, MAX_RUNS);

@@ -1,6 +1,6 @@
 import type { Regime } from "../model/dynamics.js";
 import type { Advice, Policy } from "../model/policy.js";
-import { protectionAt, type Stage } from "../model/stages.js";
+import { protectionAt, type Stage } from "../model/speed-envelope.js";
 import { KMH, kineticOf } from "../model/units.js";
 import { intervalAt } from "../numerics/search.js";
 import type { Course } from "../run/course.js";

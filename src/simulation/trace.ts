@@ -25,7 +25,7 @@ export interface TraceOptions extends Pick<SimulateOptions, "uncertainty" | "pol
   readonly run?: number;
 }
 
-/** One run of `simulate`, step by step. */
+/** One run of `simulate`, step by step. Throws an `InputError` for an option out of range. */
 export function traceRun(tables: Tables, options: TraceOptions = {}): TraceRow[] {
   const sampling = samplingOf(tables, options);
   const run = wholeOption("run", options.run ?? 1, 1, MAX_RUNS);

@@ -2,7 +2,7 @@ import crc32 from "crc-32";
 import { Unpackr } from "msgpackr/unpack";
 import { InputError } from "../model/errors.js";
 import { type Leg, legsOf } from "../model/journey.js";
-import { type Stage, stageOf } from "../model/stages.js";
+import { type Stage, stageOf } from "../model/speed-envelope.js";
 import { checkHeader, demand, isWhole } from "./checks.js";
 import {
   FORMAT_VERSION,

@@ -1,4 +1,4 @@
-import type { Stage } from "../model/stages.js";
+import type { Stage } from "../model/speed-envelope.js";
 import type { Precision } from "./packing.js";
 import type { FRONTIER_NAMES, Frontier, Goal, LegPlan, Plan, TABLE_NAMES, Tables } from "./tables.js";
 

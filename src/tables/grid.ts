@@ -1,10 +1,10 @@
-import { protectionAt, type Stage } from "../model/stages.js";
+import { exitOf, protectionAt, type Stage } from "../model/speed-envelope.js";
 import { speedOf } from "../model/units.js";
 
 /** The highest speed of the tables at each stage boundary: the protection curve as the train leaves it. */
 export function topSpeeds(stages: readonly Stage[]): Float64Array {
   const entries = stages.map((stage) => protectionAt(stage, stage.start));
-  return Float64Array.from([...entries, stages[stages.length - 1].exitKinetic], speedOf);
+  return Float64Array.from([...entries, exitOf(stages[stages.length - 1])], speedOf);
 }
 
 export function boundaries(stages: readonly Stage[]): Float64Array {

@@ -1,8 +1,9 @@
 import { Dynamics } from "../model/dynamics.js";
 import { type Leg, legsOf } from "../model/journey.js";
-import { protectionAt, type Stage } from "../model/stages.js";
+import { brakesOn, exitOf, protectionAt, type Stage, slowsDown } from "../model/speed-envelope.js";
 import { speedOf } from "../model/units.js";
 import { intervalAt } from "../numerics/search.js";
+import type { Course } from "../run/course.js";
 import { boundaries, topSpeeds } from "./grid.js";
 import type { LegPlan, Tables } from "./tables.js";
 
@@ -11,6 +12,8 @@ export interface JourneyIndex {
   readonly dynamics: Dynamics;
   readonly legs: readonly IndexedLeg[];
   readonly legEdges: Float64Array;
+  /** The journey in the stages of its tables. */
+  readonly course: Course;
 }
 
 /** Even after a gap, the next call is expected within this many metres. */
@@ -26,7 +29,12 @@ export function journeyIndexOf(tables: Tables): JourneyIndex {
     const dynamics = new Dynamics(tables.scenario.train);
     const legs = legsOf(tables.scenario.journey).map((leg, i) => new IndexedLeg(leg, tables.plan.legs[i], dynamics));
     const legEdges = Float64Array.from([legs[0].leg.start, ...legs.map(({ leg }) => leg.end)]);
-    journeyIndex = { dynamics, legs, legEdges };
+    const course = {
+      scenario: tables.scenario,
+      dynamics,
+      legs: legs.map(({ leg, stages }) => ({ leg, steps: stages })),
+    };
+    journeyIndex = { dynamics, legs, legEdges, course };
     indexes.set(tables, journeyIndex);
   }
   return journeyIndex;
@@ -99,11 +107,12 @@ export class IndexedLeg {
     const { stages } = this;
     const passing = new Set(this.plan.goals.slice(0, -1).map((goal) => goal.last));
     for (let i = stages.length - 1; i >= 0; i--) {
-      const { end, exitKinetic, limitKinetic } = stages[i];
+      const stage = stages[i];
+      const { end } = stage;
       const next = stages[i + 1];
-      const goesOn = next?.brakeRate > 0 && next.exitKinetic + next.brakeRate * next.length <= exitKinetic + 1e-9;
-      this.brakeTargets[i] = goesOn ? this.brakeTargets[i + 1] : speedOf(exitKinetic);
-      this.nextSlowing[i] = next && (goesOn || exitKinetic === limitKinetic) ? this.nextSlowing[i + 1] : end;
+      const goesOn = brakesOn(stage, next);
+      this.brakeTargets[i] = goesOn ? this.brakeTargets[i + 1] : speedOf(exitOf(stage));
+      this.nextSlowing[i] = next && (goesOn || !slowsDown(stage)) ? this.nextSlowing[i + 1] : end;
       this.nextPassing[i] = passing.has(i + 1) ? end : next ? this.nextPassing[i + 1] : Infinity;
     }
   }

@@ -1,6 +1,6 @@
 import type { Moments } from "../model/distribution.js";
 import type { Objective, Scenario } from "../model/scenario.js";
-import type { Stage } from "../model/stages.js";
+import type { Stage } from "../model/speed-envelope.js";
 import type { Quantity, Uncertainty } from "../model/uncertainty.js";
 
 export const METHODS = ["adp", "ddp", "paper"] as const;

@@ -1,7 +1,7 @@
 import { type Distribution, equallyLikely, type Moments, momentsOf, rangeOf } from "../../src/model/distribution.js";
 import { Dynamics } from "../../src/model/dynamics.js";
 import type { Scenario } from "../../src/model/scenario.js";
-import type { Stage } from "../../src/model/stages.js";
+import type { Stage } from "../../src/model/speed-envelope.js";
 import {
   byQuantity,
   type Factors,

@@ -39,15 +39,15 @@ export class DoublePass {
 
   /**
    * Iteration 0 drives the mean train. Each later one draws sample paths, and improves on a copy of `before`.
-   * `meanDay` stands for the central condition, if that is learnt already.
+   * `meanConditions` stands for the central condition, if that is learnt already.
    */
-  async forward(iteration: number, before?: Transitions, meanDay?: Transitions): Promise<Transitions> {
+  async forward(iteration: number, before?: Transitions, meanConditions?: Transitions): Promise<Transitions> {
     const { problem, shared } = this;
     const size = stageSize(regimeCount(problem));
     const tasks: TrainingTask[] = [];
     const learnt = problem.legs.map(({ stages: { length } }, leg) =>
       problem.conditions.map((_, condition) => {
-        if (meanDay && condition === problem.conditions.length >> 1) return meanDay[leg][0];
+        if (meanConditions && condition === problem.conditions.length >> 1) return meanConditions[leg][0];
         const transitions = sharedFloats(length * size);
         if (before) transitions.set(before[leg][condition]);
         for (let first = 0; first < length; first += STAGES_IN_TASK) {

@@ -1,6 +1,6 @@
 import type { Dynamics } from "../../src/model/dynamics.js";
 import type { Leg } from "../../src/model/journey.js";
-import { protectionAt, type Stage } from "../../src/model/stages.js";
+import { exitOf, protectionAt, type Stage } from "../../src/model/speed-envelope.js";
 import type { Factors } from "../../src/model/uncertainty.js";
 import { kineticOf, speedOf } from "../../src/model/units.js";
 
@@ -22,7 +22,7 @@ export function floorsOf(
   for (let i = stages.length - 1; i >= 0; i--) {
     const stage = stages[i];
     const bound = stage.point >= 0 ? kineticOf(leg.points[stage.point].minSpeed ?? 0) : 0;
-    floor = Math.min(Math.max(floor, bound, kineticOf(crawl)), stage.exitKinetic);
+    floor = Math.min(Math.max(floor, bound, kineticOf(crawl)), exitOf(stage));
     floors[i + 1] = floor;
     const factors = factorsOn(stage);
     const steps = Math.ceil(stage.length / STEP);

@@ -1,5 +1,5 @@
 import type { Dynamics } from "../../src/model/dynamics.js";
-import type { Stage } from "../../src/model/stages.js";
+import type { Stage } from "../../src/model/speed-envelope.js";
 import { topSpeeds } from "../../src/tables/grid.js";
 
 const CRUISING_RUNGS = 28;

@@ -2,7 +2,8 @@ import { Dynamics } from "../../src/model/dynamics.js";
 import type { Leg } from "../../src/model/journey.js";
 import { energyRates, type Objective, type Scenario } from "../../src/model/scenario.js";
 import { cutSections } from "../../src/model/sections.js";
-import { cutStages, type Spacing, type Stage } from "../../src/model/stages.js";
+import type { Stage } from "../../src/model/speed-envelope.js";
+import { cutStages, type Spacing } from "../../src/model/stages.js";
 import type { Train } from "../../src/model/train.js";
 import { byQuantity, type Uncertainty } from "../../src/model/uncertainty.js";
 import { intervalAt } from "../../src/numerics/search.js";
@@ -73,7 +74,7 @@ export function poseProblem(course: Course, uncertainty: Uncertainty, objective:
 }
 
 /** The problem on a day whose lasting deviations are known to be their means. */
-export function onMeanDay(problem: Problem): Problem {
+export function inMeanConditions(problem: Problem): Problem {
   const { deviations, conditions, uncertainty } = problem;
   const run = byQuantity((quantity) => ({ samples: [deviations.lasting[quantity].mean] }));
   return {

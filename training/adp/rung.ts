@@ -1,5 +1,5 @@
 import { AT_TARGET, linearAt, quadraticAt, Slice } from "./slice.js";
-import type { Outcomes, StageStep } from "./stage-step.js";
+import type { StageStep, StageTransitions } from "./stage-step.js";
 import { NODES } from "./transitions.js";
 
 const SAME_SPEED = 2e-5;
@@ -89,7 +89,7 @@ export class Rung {
   }
 
   /** One regime for the whole stage, from the nodes `first` up to `end`. Most of the learning time is spent here. */
-  private follow(step: StageStep, outcomes: Outcomes, first: number, end: number): void {
+  private follow(step: StageStep, outcomes: StageTransitions, first: number, end: number): void {
     const { speed, time: spent, energy, below, share, bend, noise, drift } = outcomes;
     const { value, time, variance, valueBend, timeBend, powerTarget } = this.next;
     const { value: newValue, time: newTime, variance: newVariance } = this.here;

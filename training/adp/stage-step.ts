@@ -1,11 +1,11 @@
 import type { Dynamics } from "../../src/model/dynamics.js";
-import type { Stage } from "../../src/model/stages.js";
+import { exitOf, type Stage } from "../../src/model/speed-envelope.js";
 import { kineticOf, speedOf } from "../../src/model/units.js";
 import type { LegProblem, Problem } from "./problem.js";
 import { ENERGY, FIELDS, NODES, SPEED, stageSize, TIME, VARIANCE } from "./transitions.js";
 
 /** What comes of one regime over one stage, by node, ready for interpolation in the next tables. */
-export class Outcomes {
+export class StageTransitions {
   /** The mean post-decision speed, or a negative number for a stall. */
   readonly speed = new Float64Array(NODES);
   readonly time = new Float64Array(NODES);
@@ -26,10 +26,10 @@ export class StageStep {
   spacing = Number.NaN;
   nextSpacing = Number.NaN;
   exitSpeed = Number.NaN;
-  readonly power = new Outcomes();
-  readonly coast = new Outcomes();
-  readonly regenerate = new Outcomes();
-  private readonly learnt: readonly Outcomes[];
+  readonly power = new StageTransitions();
+  readonly coast = new StageTransitions();
+  readonly regenerate = new StageTransitions();
+  private readonly learnt: readonly StageTransitions[];
 
   constructor(
     private readonly problem: Problem,
@@ -48,7 +48,7 @@ export class StageStep {
     this.stage = stage;
     this.spacing = leg.tops[index] / (NODES - 1);
     this.nextSpacing = Math.max(leg.tops[index + 1] / (NODES - 1), 1e-9);
-    this.exitSpeed = speedOf(stage.exitKinetic);
+    this.exitSpeed = speedOf(exitOf(stage));
     // Stages within one cell share a draw, so a stage's variance counts this many times.
     const repeats = Math.min(this.problem.deviations.cellLength, leg.leg.end - stage.start) / stage.length;
     learnt.forEach((outcomes, regime) => {
@@ -57,7 +57,7 @@ export class StageStep {
   }
 
   /** Quadratic interpolation: linear would smear the kinetic energy in the values, stage after stage. */
-  private read(outcomes: Outcomes, transitions: Float32Array, repeats: number): void {
+  private read(outcomes: StageTransitions, transitions: Float32Array, repeats: number): void {
     const { spacing, nextSpacing } = this;
     for (let node = 0, at = 0; node < NODES; node++, at += FIELDS) {
       const speed = Math.max(0, transitions[at + SPEED]);

@@ -1,5 +1,5 @@
 import type { Dynamics } from "../../src/model/dynamics.js";
-import type { Stage } from "../../src/model/stages.js";
+import type { Stage } from "../../src/model/speed-envelope.js";
 import { kineticOf } from "../../src/model/units.js";
 import type { LegProblem } from "./problem.js";
 import type { Rung } from "./rung.js";
@@ -8,6 +8,7 @@ import { NODES } from "./transitions.js";
 
 /** Finds the best speed to have at a stage boundary: where one more joule of speed saves just what it costs. */
 export class TargetFinder {
+  // Fields start at a fraction, so that the engine holds them as doubles and need not recompile on the first write.
   spacing = 0.5;
   /** By node: the work to get there, and the time spent there, over the half stage before the boundary. */
   private readonly work = new Float64Array(NODES);

@@ -2,7 +2,7 @@
 // of speeds through a stage under every regime once, and all prices share what comes of it.
 import { Dynamics, type Regime } from "../../src/model/dynamics.js";
 import { Motion } from "../../src/model/motion.js";
-import type { Stage } from "../../src/model/stages.js";
+import type { Stage } from "../../src/model/speed-envelope.js";
 import { type Factors, NOMINAL } from "../../src/model/uncertainty.js";
 import type { LegProblem, Problem } from "./problem.js";
 

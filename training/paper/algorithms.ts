@@ -1,7 +1,7 @@
 // The learning phase of Wang et al. (2020) as published: values of energy alone, one regime for a whole stage.
 import { Dynamics } from "../../src/model/dynamics.js";
 import { Motion } from "../../src/model/motion.js";
-import type { Stage } from "../../src/model/stages.js";
+import type { Stage } from "../../src/model/speed-envelope.js";
 import type { Train } from "../../src/model/train.js";
 import { type Factors, NOMINAL } from "../../src/model/uncertainty.js";
 import { kineticOf, speedOf } from "../../src/model/units.js";

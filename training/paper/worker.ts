@@ -1,7 +1,8 @@
 import { Dynamics } from "../../src/model/dynamics.js";
 import type { Leg } from "../../src/model/journey.js";
 import { energyRates, type Objective, type Scenario } from "../../src/model/scenario.js";
-import { cutStages, type Stage } from "../../src/model/stages.js";
+import type { Stage } from "../../src/model/speed-envelope.js";
+import { cutStages } from "../../src/model/stages.js";
 import { type Factors, factorsOf, NOMINAL, type Uncertainty } from "../../src/model/uncertainty.js";
 import { KMH } from "../../src/model/units.js";
 import { Draws } from "../../src/simulation/draws.js";

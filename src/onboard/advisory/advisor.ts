@@ -2,7 +2,7 @@ import { InputError } from "../../model/errors.js";
 import { startTime, type TimingPoint } from "../../model/journey.js";
 import { numberOption } from "../../model/options.js";
 import { netEnergy, type Scenario } from "../../model/scenario.js";
-import { protectionAt } from "../../model/stages.js";
+import { protectionAt } from "../../model/speed-envelope.js";
 import { KWH, speedOf } from "../../model/units.js";
 import type { Tables } from "../../tables/tables.js";
 import { applyChange, type Change, LONGEST_TIME } from "./change.js";

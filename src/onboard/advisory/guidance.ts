@@ -1,7 +1,8 @@
 import { InfeasibleError, InputError } from "../../model/errors.js";
 import { describePoint, type Leg, legsOf } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
-import { cutStages, protectionAt, type Spacing } from "../../model/stages.js";
+import { protectionAt } from "../../model/speed-envelope.js";
+import { cutStages, type Spacing } from "../../model/stages.js";
 import type { Restriction } from "../../model/track.js";
 import { kineticOf } from "../../model/units.js";
 import { journeyIndexOf } from "../../tables/journey-index.js";

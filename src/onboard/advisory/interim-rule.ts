@@ -38,8 +38,8 @@ export function placeOn({ legs, legEdges }: JourneyIndex, now: Situation, shadow
 }
 
 /**
- * Drives a changed line by the old tables until new ones are learnt. For each bound that they cannot see to, the speed
- * is kept above or below the share of the fastest run's speed that takes just the time left.
+ * Drives a changed line by the old tables until new ones are learnt. Where they do not cover a timing point, the train
+ * follows the fastest run's speed profile, scaled to reach that point on time.
  */
 export class InterimRule implements RegimeRule {
   private readonly shadow: Situation;

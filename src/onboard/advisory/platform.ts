@@ -1,4 +1,5 @@
 import { departureAfter, type Journey, startTime } from "../../model/journey.js";
+import { exitOf } from "../../model/speed-envelope.js";
 import type { Pilot } from "../core/pilot.js";
 
 /** A train that stands within this many metres short of its stop has made it. */
@@ -40,7 +41,7 @@ export class Platform {
   hasArrived({ now, journeyIndex, fixes }: Pilot): boolean {
     if (now.leg !== journeyIndex.legs[journeyIndex.legs.length - 1]) return false;
     const left = now.leg.end - now.position;
-    if (now.leg.stages[now.leg.stages.length - 1].exitKinetic > 0) return left <= 0;
+    if (exitOf(now.leg.stages[now.leg.stages.length - 1]) > 0) return left <= 0;
     return fixes.noisy ? left < fixes.reach && now.speed < STANDING : left <= 0 && now.speed <= AT_REST;
   }
 }

@@ -1,5 +1,5 @@
 import type { Dynamics } from "../../model/dynamics.js";
-import { protectionAt } from "../../model/stages.js";
+import { protectionAt } from "../../model/speed-envelope.js";
 import type { Factors } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { Situation } from "../estimation/situation.js";
@@ -7,6 +7,7 @@ import type { Situation } from "../estimation/situation.js";
 /** Where coasting would take the train, by one energy balance over the whole distance. */
 export class CoastForecast {
   index = 0;
+  // Fields start at a fraction, so that the engine holds them as doubles and need not recompile on the first write.
   position = 0.5;
   kinetic = 0.5;
   /** Whether the coast falls below the floor, and whether the protection curve cuts it. */

@@ -1,4 +1,6 @@
+import { findRoot } from "../../numerics/roots.js";
 import type { Dynamics } from "../../model/dynamics.js";
+import { brakingRate, exitOf } from "../../model/speed-envelope.js";
 import type { Factors } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { Goal } from "../../tables/tables.js";
@@ -13,7 +15,7 @@ const TOLERANCE = { deviations: 2.5, share: 0.02, seconds: 0.02 };
 /** Speeds closer than this, in m/s, are not worth a change of regime. */
 const SAME_SPEED = 0.05;
 const SLOWEST_CRAWL = 0.05;
-const HALVINGS = 14;
+const SPEED_PRECISION = 1e-3;
 
 /** Slows a train that would miss an earliest time even if it coasted. No price of time asks for that. */
 export class HoldBack {
@@ -37,7 +39,7 @@ export class HoldBack {
       const goal = goals[g];
       if (goal.last <= now.index || goal.first > now.index) continue;
       // Beyond a deadline, time is lost after meeting that, if there is room to brake by then.
-      if (deadlineFirst && now.leg.edges[goal.last] - now.position > now.speed ** 2 / now.stage.brakeRate) break;
+      if (deadlineFirst && now.leg.edges[goal.last] - now.position > now.speed ** 2 / brakingRate(now.stage)) break;
       deadlineFirst ||= schedule.hasDeadline(goal);
       if (!(schedule.timeToEarliest(goal) > 0)) continue;
       const earliness = schedule.earliness(goal, now.speed);
@@ -48,8 +50,9 @@ export class HoldBack {
   }
 
   private tolerance({ leg, speed }: Situation, goal: Goal): number {
-    const { exitKinetic, brakeRate } = leg.stages[goal.last - 1];
-    const mendable = this.schedule.timeToEarliest(goal) - (exitKinetic > 0 ? 2 : (1.2 * speed) / brakeRate + 1);
+    const last = leg.stages[goal.last - 1];
+    const rate = brakingRate(last);
+    const mendable = this.schedule.timeToEarliest(goal) - (exitOf(last) > 0 ? 2 : (1.2 * speed) / rate + 1);
     return (
       TOLERANCE.deviations * this.schedule.coastingSd + TOLERANCE.share * Math.max(0, mendable) + TOLERANCE.seconds
     );
@@ -85,29 +88,25 @@ export class HoldBack {
 
   /** The highest speed in a range from which a coast is not early, or the range's lower end. */
   private punctualSpeed(goal: Goal, lowest: number, highest: number): number {
-    let [low, high] = [lowest, highest];
-    for (let i = 0; i < HALVINGS; i++) {
-      const middle = 0.5 * (low + high);
-      if (this.schedule.earliness(goal, middle) > 0.5 * TOLERANCE.seconds) high = middle;
-      else low = middle;
-    }
-    return low;
+    const excess = (speed: number): number => this.schedule.earliness(goal, speed) - 0.5 * TOLERANCE.seconds;
+    return findRoot(excess, lowest, highest, { x: SPEED_PRECISION }).below.x;
   }
 }
 
 /** The speed to brake to and hold that takes exactly `left` seconds to the goal, with the final braking if it is a stop. */
 function steadySpeed({ leg, position, speed, stage }: Situation, goal: Goal, left: number): number {
   const distance = leg.edges[goal.last] - position;
-  const { exitKinetic, brakeRate } = leg.stages[goal.last - 1];
-  if (exitKinetic > 0) {
-    const spare = left - (speed - distance / left) / stage.brakeRate;
+  const last = leg.stages[goal.last - 1];
+  const rate = brakingRate(last);
+  if (exitOf(last) > 0) {
+    const spare = left - (speed - distance / left) / brakingRate(stage);
     if (speed <= distance / left || !(spare > 0)) return distance / left;
     // Braking by d and holding covers (speed - d) · left + d² / (2 · rate).
-    const reach = stage.brakeRate * left;
-    return speed - reach + Math.sqrt(Math.max(0, reach * reach - 2 * stage.brakeRate * (speed * left - distance)));
+    const reach = brakingRate(stage) * left;
+    return speed - reach + Math.sqrt(Math.max(0, reach * reach - 2 * brakingRate(stage) * (speed * left - distance)));
   }
-  const unhurried = (2 * distance) / (left + Math.sqrt(Math.max(0, left * left - (2 * distance) / brakeRate)));
+  const unhurried = (2 * distance) / (left + Math.sqrt(Math.max(0, left * left - (2 * distance) / rate)));
   // From above, the braking is the same wherever it is done, and the hold fills the rest.
-  const holding = left - speed / brakeRate;
-  return speed > unhurried && holding > 0 ? Math.max(0, distance - kineticOf(speed) / brakeRate) / holding : unhurried;
+  const holding = left - speed / rate;
+  return speed > unhurried && holding > 0 ? Math.max(0, distance - kineticOf(speed) / rate) / holding : unhurried;
 }

@@ -1,5 +1,5 @@
 import type { Dynamics, Regime } from "../../model/dynamics.js";
-import type { Stage } from "../../model/stages.js";
+import type { Stage } from "../../model/speed-envelope.js";
 import { NOMINAL } from "../../model/uncertainty.js";
 import { speedOf } from "../../model/units.js";
 import type { Goal, Table } from "../../tables/tables.js";

@@ -77,11 +77,7 @@ export class Pilot {
     const travelled = fixes.noisy ? fixes.speed * (time - now.time) : fixes.position - now.position;
     const rapid = fixes.noisy && time - now.time < RAPID_FIXES;
     now.stride = travelled > 0 ? Math.min(travelled, LONGEST_STRIDE) : USUAL_STRIDE;
-    now.index = index;
-    now.stage = now.leg.stages[index];
-    now.position = fixes.position;
-    now.speed = fixes.speed;
-    now.time = time;
+    now.moveTo(index, fixes.position, fixes.speed, time);
     now.positionSd = fixes.positionSd;
     now.speedSd = fixes.speedSd;
     if (rapid) this.decideSteadily();

@@ -1,5 +1,5 @@
 import type { Dynamics } from "../../model/dynamics.js";
-import { meanDeceleration } from "../../model/stages.js";
+import { brakingCurveAt, brakingRate, exactBrakingRate, exitOf, slowsDown } from "../../model/speed-envelope.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { Situation } from "../estimation/situation.js";
 
@@ -17,7 +17,7 @@ const DOUBT = 4;
 /** Advises braking, and returns true, if the train is on or above its protection curve. */
 export function brakeIfDue(now: Situation, dynamics: Dynamics): boolean {
   const { stage } = now;
-  if (stage.exitKinetic < stage.limitKinetic && brakeForCurve(now, dynamics)) return true;
+  if (slowsDown(stage) && brakeForCurve(now, dynamics)) return true;
   if (now.speed <= stage.speedLimit + OVER_LIMIT + DOUBT * now.speedSd) return false;
   now.advise("MB", stage.speedLimit);
   return true;
@@ -27,16 +27,16 @@ function brakeForCurve(now: Situation, dynamics: Dynamics): boolean {
   const { stage, speed } = now;
   const kinetic = kineticOf(speed);
   const distance = stage.end - now.position;
-  const blur = Math.abs(stage.brakeRate) * now.positionSd + speed * now.speedSd;
+  const blur = Math.abs(brakingRate(stage)) * now.positionSd + speed * now.speedSd;
   const braking = now.regime === "MB";
   const tolerance = braking
     ? Math.min(STILL_ON_CURVE, 0.05 * kinetic) + 2 * DOUBT * blur
     : Math.min(ON_CURVE, 0.05 * kinetic) + 2 * blur;
   // The stage's straight braking line is only near the curve, which is worked out where it matters.
-  if (kinetic + tolerance < stage.exitKinetic + stage.brakeRate * distance - 0.1 * Math.abs(stage.brakeRate) * distance)
+  if (kinetic + tolerance < brakingCurveAt(stage, now.position) - 0.1 * Math.abs(brakingRate(stage)) * distance)
     return false;
-  const rate = distance > 0 ? meanDeceleration(dynamics, stage, stage.exitKinetic, distance) : stage.brakeRate;
-  const gap = stage.exitKinetic + rate * distance - kinetic;
+  const rate = exactBrakingRate(dynamics, stage, now.position);
+  const gap = exitOf(stage) + rate * distance - kinetic;
   if (gap > tolerance || (braking && blur > 0 && speed < now.leg.brakeTargets[now.index])) return false;
   let target = now.leg.brakeTargets[now.index];
   if (rate <= 0) target = speedOf(kinetic + gap);

@@ -26,6 +26,7 @@ const URGENT = 2;
 export class Schedule {
   /** The seconds by which full effort would beat the guard of the tightest deadline ahead. */
   slack = Infinity;
+  // Fields start at a fraction, so that the engine holds them as doubles and need not recompile on the first write.
   fastestSd = 0.5;
   private tractionDelay = 0.5;
   private readonly reader = new TableReader();

@@ -10,7 +10,10 @@ export class Selector {
     this.pilot = new Pilot(tables);
   }
 
-  /** Position in m, speed in m/s, time in s on the journey's clock. At a stop, the advice is for leaving it. */
+  /**
+   * The advice at a position in m, a speed in m/s and a time in s on the journey's clock. At a stop, it is for leaving.
+   * Throws an `InputError` for a fix that is not a number or is off the journey.
+   */
   select(position: number, speed: number, time: number): Advice {
     const { pilot } = this;
     pilot.update(position, speed, time);

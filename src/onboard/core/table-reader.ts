@@ -16,6 +16,7 @@ export class TableReader {
   sd = 0;
   private boundary = 0;
   private column = 0;
+  // Fields start at a fraction, so that the engine holds them as doubles and need not recompile on the first write.
   private along = 0.5;
   private scaleBefore = 0.5;
   private scaleAfter = 0.5;

@@ -1,5 +1,5 @@
 import type { Dynamics } from "../../model/dynamics.js";
-import { protectionAt } from "../../model/stages.js";
+import { protectionAt } from "../../model/speed-envelope.js";
 import type { Factors } from "../../model/uncertainty.js";
 import { speedOf } from "../../model/units.js";
 import { NoiseMeter } from "./noise-meter.js";

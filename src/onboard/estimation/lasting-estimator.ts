@@ -1,5 +1,5 @@
 import type { Dynamics } from "../../model/dynamics.js";
-import { protectionAt } from "../../model/stages.js";
+import { limitOf, protectionAt } from "../../model/speed-envelope.js";
 import { type Factors, factorsOf, QUANTITIES } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { Deviations } from "../../tables/tables.js";
@@ -106,7 +106,7 @@ export class LastingEstimator {
     if (!(Math.abs(distance) < LONGEST_GAP && (powering || regime === "CO"))) return false;
     const after = leg.stages[index];
     const highest = kineticOf(Math.max(speed, before.speed) + doubt);
-    if (highest > Math.min(protectionAt(after, position), stage.limitKinetic) || Math.min(speed, before.speed) < doubt)
+    if (highest > Math.min(protectionAt(after, position), limitOf(stage)) || Math.min(speed, before.speed) < doubt)
       return false;
     if (after.tunnelDrag !== stage.tunnelDrag || after.powered !== stage.powered) return false;
 

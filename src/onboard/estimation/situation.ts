@@ -1,5 +1,5 @@
 import type { Regime } from "../../model/dynamics.js";
-import type { Stage } from "../../model/stages.js";
+import type { Stage } from "../../model/speed-envelope.js";
 import type { IndexedLeg } from "../../tables/journey-index.js";
 
 /** Where the train is and what it was last told. The selector keeps one and changes it in place. */
@@ -20,6 +20,15 @@ export class Situation {
 
   constructor(public leg: IndexedLeg) {
     this.stage = leg.stages[0];
+  }
+
+  /** Moves to a place in the stage `index` of the leg. */
+  moveTo(index: number, position: number, speed: number, time: number): void {
+    this.index = index;
+    this.stage = this.leg.stages[index];
+    this.position = position;
+    this.speed = speed;
+    this.time = time;
   }
 
   advise(regime: Regime, targetSpeed: number): void {
