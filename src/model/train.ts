@@ -1,5 +1,4 @@
 import { interpolate } from "../numerics/interpolation.js";
-import { intervalAt } from "../numerics/search.js";
 
 export interface Train {
   readonly name: string;
@@ -40,7 +39,6 @@ export interface SpeedCurve {
   readonly speeds: readonly number[];
   readonly values: readonly number[];
 }
-
 
 export function curveAt({ speeds, values }: SpeedCurve, speed: number): number {
   return interpolate(speeds, values, speed);

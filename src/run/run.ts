@@ -57,7 +57,7 @@ export class Run {
   private regime: Regime = "MT";
 
   constructor(
-    protected readonly course: Course,
+    protected course: Course,
     private readonly policy: Policy,
     protected readonly options: RunOptions = {},
   ) {
@@ -76,13 +76,13 @@ export class Run {
     return this.leg === this.course.legs.length || this.stalledAt !== undefined;
   }
 
-  /** Takes the run up from a state in the middle of its course. Its meters count from there. */
+  /** Takes the run up from a state in the middle of its course. */
   resume(leg: number, position: number, speed: number, time: number): void {
     this.leg = leg;
     this.steps = this.course.legs[leg].steps;
     this.index = 0;
     while (this.index < this.steps.length - 1 && this.steps[this.index].end <= position) this.index++;
-    this.motion.restart(position, speed);
+    this.motion.place(position, speed);
     this.motion.time = time;
   }
 

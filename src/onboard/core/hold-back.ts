@@ -1,8 +1,8 @@
-import { findRoot } from "../../numerics/roots.js";
 import type { Dynamics } from "../../model/dynamics.js";
 import { brakingRate, exitOf } from "../../model/speed-envelope.js";
 import type { Factors } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
+import { findRoot } from "../../numerics/roots.js";
 import type { Goal } from "../../tables/tables.js";
 import type { Situation } from "../estimation/situation.js";
 import type { Schedule } from "./schedule.js";
