@@ -30,7 +30,12 @@ export class SimulatedTrain extends Run {
     if (this.arrived) return;
     const { position, speed, time } = this.motion;
     this.course = buildCourse(scenario);
-    this.resume(this.course.legs.findIndex(({ leg }) => position < leg.end), position, speed, time);
+    this.resume(
+      this.course.legs.findIndex(({ leg }) => position < leg.end),
+      position,
+      speed,
+      time,
+    );
   }
 
   /** Follows the advice until the clock shows about `time`. A train that reaches a stop stands there until then. */
