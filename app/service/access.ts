@@ -8,7 +8,7 @@ const TOKEN = /^[\w.~+/=-]{16,512}$/;
 /** A browser can set no header on a WebSocket, so it offers the token, in hexadecimal, as a subprotocol. */
 const TOKEN_PROTOCOL = /(?:^|,)\s*token\.([0-9a-f]+)/;
 
-export function isLoopback(host: string): boolean {
+function isLoopback(host: string): boolean {
   return ["localhost", "::1", "[::1]"].includes(host.toLowerCase()) || (isIPv4(host) && host.startsWith("127."));
 }
 

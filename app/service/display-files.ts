@@ -11,6 +11,7 @@ const FILES = [
 /** The page may load nothing from elsewhere, and run no script but its own. */
 const POLICY = "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'self'";
 
+/** Adds the cab display's built files to the server. */
 export async function serveDisplay(app: FastifyInstance): Promise<void> {
   for (const [url, file, type] of FILES) {
     const body = await readFile(createRequire(import.meta.url).resolve(`#built/app/display/${file}`));

@@ -66,6 +66,7 @@ export interface ErrorJson {
   message: string;
 }
 
+/** The value as its schema reads it. Throws an `InputError` that names the field. */
 export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown): z.infer<Schema> {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
@@ -74,6 +75,7 @@ export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown
   throw new InputError(path.length > 0 ? `${z.core.toDotPath(path)}: ${cause}` : cause);
 }
 
+/** A change message in the advisor's SI units. */
 export function changeOf({ points, restrictions }: z.infer<typeof CHANGE>): Change {
   return {
     points: points?.map((point) => ({
@@ -94,6 +96,7 @@ export function changeOf({ points, restrictions }: z.infer<typeof CHANGE>): Chan
   };
 }
 
+/** The HTTP status that answers an error. */
 export function statusOf(error: unknown): number {
   if (error instanceof InputError) return 400;
   if (error instanceof InfeasibleError) return 422;

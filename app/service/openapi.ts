@@ -26,6 +26,7 @@ function content(name: string): object {
     : { [name]: {} };
 }
 
+/** The OpenAPI description. `guarded` says that the server asks for a token. */
 export function openApiOf(operations: readonly Operation[], limits: Limits, guarded: boolean): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const { method, url, name, summary, body, status = 200, answer, open } of operations) {

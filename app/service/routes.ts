@@ -11,7 +11,7 @@ export type Request = FastifyRequest<{ Params: { id: string; name: string } }>;
 export interface Endpoint extends Operation {
   readonly handle?: (request: Request, reply: FastifyReply) => unknown;
   readonly connect?: (socket: WebSocket, run: ServedRun) => void;
-  /** The run's own rateLimit pays for it, not that of the address: one gateway may speak for many trains. */
+  /** The run's own rate limit pays for it, not that of the address: one gateway may speak for many trains. */
   readonly paidByRun?: boolean;
 }
 

@@ -21,6 +21,7 @@ export interface RunJson {
   advice?: AdviceReply;
 }
 
+/** Sends a text, or drops the socket if its reader has fallen too far behind. */
 export function send(socket: WebSocket, text: string): void {
   if (socket.bufferedAmount > MOST_UNREAD) socket.terminate();
   else socket.send(text);

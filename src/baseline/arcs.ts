@@ -1,7 +1,7 @@
 import { type Dynamics, REGIMES, type Regime } from "../model/dynamics.js";
 import type { Section } from "../model/sections.js";
 import { NOMINAL } from "../model/uncertainty.js";
-import type { Estimate } from "./estimate.js";
+import type { ErrorEstimate } from "./estimate.js";
 import { type Piece, speedIn } from "./piece.js";
 
 /** A stretch that is driven in one regime. */
@@ -14,7 +14,7 @@ export interface Arc {
 }
 
 /** The pieces from `first` to `last`, under one of `REGIMES`. The longest is the least disturbed by switches. */
-interface Run {
+interface Span {
   readonly regime: number;
   readonly first: number;
   readonly last: number;
@@ -33,10 +33,10 @@ const lengthOf = ({ element }: Piece): number => element.end - element.start;
 const middleSpeed = (piece: Piece): number => speedIn(piece, piece.position + lengthOf(piece) / 2);
 
 /** The regimes of one leg, with their switching points. */
-export function arcsOf(dynamics: Dynamics, pieces: readonly Piece[], estimates: readonly Estimate[]): Arc[] {
-  const runs = bestRuns(pieces, estimates);
-  const switches = runs.slice(1).map((run, i) => switchBetween(dynamics, pieces, estimates, [runs[i], run]));
-  return runs.map(({ regime, longest }, i) => ({
+export function arcsOf(dynamics: Dynamics, pieces: readonly Piece[], estimates: readonly ErrorEstimate[]): Arc[] {
+  const spans = bestSpans(pieces, estimates);
+  const switches = spans.slice(1).map((span, i) => switchBetween(dynamics, pieces, estimates, [spans[i], span]));
+  return spans.map(({ regime, longest }, i) => ({
     regime: REGIMES[regime],
     start: switches[i - 1] ?? pieces[0].position,
     end: switches[i] ?? pieces[pieces.length - 1].element.end,
@@ -45,7 +45,7 @@ export function arcsOf(dynamics: Dynamics, pieces: readonly Piece[], estimates: 
 }
 
 /** The sequence of regimes with the least defect, by Viterbi's recursion. */
-function bestRuns(pieces: readonly Piece[], estimates: readonly Estimate[]): Run[] {
+function bestSpans(pieces: readonly Piece[], estimates: readonly ErrorEstimate[]): Span[] {
   let totals = REGIMES.map(() => 0);
   const cameFrom = estimates.map(({ defects }) => {
     const least = Math.min(...totals);
@@ -54,29 +54,29 @@ function bestRuns(pieces: readonly Piece[], estimates: readonly Estimate[]): Run
     totals = totals.map((total, r) => Math.min(total, least + SWITCH_COST) + defects[r] + BIAS[REGIMES[r]]);
     return from;
   });
-  const runs: Run[] = [];
+  const spans: Span[] = [];
   let regime = totals.indexOf(Math.min(...totals));
   for (let i = pieces.length - 1, last = i, longest = i; i >= 0; i--) {
     if (lengthOf(pieces[i]) > lengthOf(pieces[longest])) longest = i;
     if (i > 0 && cameFrom[i][regime] === regime) continue;
-    runs.push({ regime, first: i, last, longest });
+    spans.push({ regime, first: i, last, longest });
     regime = cameFrom[i][regime];
     last = longest = i - 1;
   }
-  return runs.reverse();
+  return spans.reverse();
 }
 
-/** The edge between two runs, moved so that the two regimes together change the speed as the pieces do. */
+/** The edge between two spans, moved so that the two regimes together change the speed as the pieces do. */
 function switchBetween(
   dynamics: Dynamics,
   pieces: readonly Piece[],
-  estimates: readonly Estimate[],
-  [before, after]: readonly [Run, Run],
+  estimates: readonly ErrorEstimate[],
+  [before, after]: readonly [Span, Span],
 ): number {
   const edge = pieces[after.first].position;
   const speed = speedIn(pieces[after.first], edge);
-  /** From the middle of a run's longest piece to its piece at the edge. */
-  const driftOf = ({ regime, longest }: Run, atEdge: number, sign: number): number => {
+  /** From the middle of a span's longest piece to its piece at the edge. */
+  const driftOf = ({ regime, longest }: Span, atEdge: number, sign: number): number => {
     if (REGIMES[regime] === "SH") return sign * (speed - middleSpeed(pieces[longest]));
     const between = estimates.slice(Math.min(longest, atEdge), Math.max(longest, atEdge) + 1);
     return between.reduce((sum, { drifts }) => sum + drifts[regime], -0.5 * estimates[longest].drifts[regime]);

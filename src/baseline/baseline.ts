@@ -4,7 +4,7 @@ import { KMH, KWH } from "../model/units.js";
 import { relaxWindows, type WindowChange } from "../run/feasibility.js";
 import { missedWindows } from "./misses.js";
 import { optimise } from "./optimise.js";
-import type { Effort, Optimum } from "./optimum.js";
+import type { Optimum, SolverStatistics } from "./optimum.js";
 import { replay } from "./replay.js";
 import { type TrajectoryRow, trajectory } from "./trajectory.js";
 
@@ -62,11 +62,15 @@ export interface BaselineResult {
     /** Only if the simulated train stood still, as one that crawls over a crest may. The gaps are then those up to there. */
     readonly stalledAtM?: number;
   };
-  readonly solver: Effort & { readonly status: "optimal" };
+  readonly solver: SolverStatistics & { readonly status: "optimal" };
   readonly trajectory?: readonly TrajectoryRow[];
 }
 
-/** The run of least energy for the nominal train, checked in the simulator. */
+/**
+ * The run of least energy for the nominal train, by the Radau pseudospectral method, checked in the simulator.
+ * Throws an `InputError` for a bad option or a journey with no deadline, an `InfeasibleError` if the journey cannot be
+ * driven, and a `ConvergenceError` if the solver finds no optimum.
+ */
 export function baseline(scenario: Scenario, options: BaselineOptions = {}): BaselineResult {
   const { objective = "wheel", relax = false, spacing } = options;
   const drivable = relax ? relaxWindows(scenario).scenario : scenario;

@@ -21,6 +21,7 @@ const SPEED_FLOOR = 0.25;
 const FLOOR_RISE = 0.02;
 const PROTECTION_STEP = 10;
 
+/** The bounds of one leg. `floorShare` scales the lowest speed between stops, which keeps 1/v finite. */
 export function stateBounds(
   scenario: Scenario,
   dynamics: Dynamics,

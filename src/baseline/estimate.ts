@@ -8,7 +8,7 @@ import type { Piece } from "./piece.js";
  * The error estimate of a piece. An optimal train is always in one regime, so the polynomial is compared with each
  * at points where it was not collocated. Figures are in units of the tolerance, and regimes in the order of `REGIMES`.
  */
-export interface Estimate {
+export interface ErrorEstimate {
   /** The speed by which the piece strays from each regime, summed without sign. */
   readonly defects: readonly number[];
   /** The same with its sign, in m/s. */
@@ -36,7 +36,7 @@ const SLOW = 10;
 const BRIEF = 0.08;
 
 /** The estimates for the pieces of one leg. `slack` scales the tolerances. */
-export function estimateErrors(dynamics: Dynamics, pieces: readonly Piece[], slack: number): Estimate[] {
+export function estimateErrors(dynamics: Dynamics, pieces: readonly Piece[], slack: number): ErrorEstimate[] {
   const topState = pieces.reduce((top, { kinetic }) => Math.max(top, kinetic[0], kinetic[2]), 0);
   const tolerance = slack * SPEED_TOLERANCE * Math.max(SLOW, speedOf(topState));
   return pieces.map(({ element, kinetic, startTime, endTime }) => {
@@ -72,8 +72,8 @@ const GRADING = [0.015, 0.05, 0.13];
 /** Where to cut the pieces that are too coarse: closely around a switch if one can be placed, else evenly. */
 export function refiningCuts(
   pieces: readonly Piece[],
-  estimates: readonly Estimate[],
-  tooCoarse: (estimate: Estimate) => boolean,
+  estimates: readonly ErrorEstimate[],
+  tooCoarse: (estimate: ErrorEstimate) => boolean,
 ): number[] {
   return pieces.flatMap(({ element, kinetic }, i) => {
     const { error, drifts, nearest } = estimates[i];

@@ -1,9 +1,10 @@
 import type { Scenario } from "../model/scenario.js";
 import { kineticOf, speedOf } from "../model/units.js";
+import { interpolate } from "../numerics/interpolation.js";
 import { intervalAt } from "../numerics/search.js";
 import { buildCourse } from "../run/course.js";
 import { fastestRun, soonestTimes } from "../run/feasibility.js";
-import type { Guess } from "./draft.js";
+import type { Guess } from "./mesh-solution.js";
 
 const LEAST_SLOWING = 1.05;
 const SLOWING_WITHOUT_DEADLINE = 1.2;
@@ -33,9 +34,7 @@ export function firstGuess(scenario: Scenario): Guess {
   const { start, startSpeed } = course.legs[0].leg;
   return {
     speedAt(position: number): number {
-      const i = intervalAt(positions, position);
-      const share = (position - positions[i]) / (positions[i + 1] - positions[i] || 1);
-      const flatOut = speedOf(states[i] + share * (states[i + 1] - states[i]));
+      const flatOut = speedOf(interpolate(positions, states, position));
       const easing = speedOf(kineticOf(startSpeed) - EASING * (position - start));
       return Math.max(flatOut / slowings[intervalAt(edges, position)], Math.min(flatOut, easing));
     },

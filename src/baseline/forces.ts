@@ -28,7 +28,7 @@ export interface ForceRow {
 }
 
 /** The model's limits on force, and the cost of force, as smooth inequalities with exact derivatives. */
-export class Forces {
+export class ForceConstraints {
   readonly dynamics: Dynamics;
   /** The same rows, in the same order, with and without a supply of power. */
   readonly powered: readonly ForceRow[];

@@ -27,7 +27,7 @@ export interface Prices {
 }
 
 /** The variables of one element. */
-export interface Slot {
+export interface ElementVariables {
   readonly element: Element;
   /** The state at each node. The first is the last of the element before. */
   readonly nodes: readonly number[];
@@ -57,7 +57,7 @@ const SPEED_PRIORITY = 10;
 /** Numbers the variables along the line, which makes the problem banded, and links the legs and timing points. */
 export class Layout {
   readonly linear = new LinearPart();
-  readonly slots: Slot[] = [];
+  readonly slots: ElementVariables[] = [];
   readonly freeStates: FreeState[] = [];
   /** Variables that stand for a known zero: the state at a stop, and the first time. No row moves them. */
   readonly zeros = new Set<number>();

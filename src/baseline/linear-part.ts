@@ -1,6 +1,6 @@
 /** A linear inequality: the sum of coefficient · variable is at most `bound`. */
 export interface LinearRow {
-  /** Names the row from one mesh to the next, so that its multiplier can be carried over. */
+  /** Names the row from one mesh to the next, so that its multiplier can start the next solve. */
   readonly key: string;
   readonly columns: readonly number[];
   readonly coefficients: readonly number[];

@@ -39,6 +39,7 @@ export function endsAtRest({ points }: Leg): boolean {
   return last.stop || last.maxSpeed === 0;
 }
 
+/** The first mesh of a leg. Its elements are shortest near the ends, where the speed changes fastest. */
 export function coarseMesh(line: Pick<Scenario, "track" | "train">, leg: Leg): LegMesh {
   const phases = withoutSlivers(cutSections(line, leg), leg);
   const longest = Math.min(LONGEST_ELEMENT, (leg.end - leg.start) / FEWEST_ELEMENTS);
@@ -72,11 +73,13 @@ function withoutSlivers(sections: readonly Section[], leg: Leg): Section[] {
   return phases;
 }
 
+/** Adds those of the positions that lie inside the leg. */
 export function withCuts(mesh: LegMesh, positions: readonly number[]): LegMesh {
   const inside = positions.filter((position) => position > mesh.leg.start && position < mesh.leg.end);
   return { ...mesh, cuts: [...mesh.cuts, ...inside].sort((a, b) => a - b) };
 }
 
+/** The elements between the cuts, skewed for the expected speeds. A cut too near another edge is left out. */
 export function elementsOf({ leg, phases, cuts }: LegMesh, speedAt: (position: number) => number): Element[] {
   const gap = Math.min(SHORTEST_ELEMENT, (leg.end - leg.start) * 1e-4);
   const elements: Element[] = [];
@@ -103,6 +106,7 @@ export function elementsOf({ leg, phases, cuts }: LegMesh, speedAt: (position: n
   return elements;
 }
 
+/** The position at a coordinate from 0 to 1. */
 export function positionAt({ start, end, skew }: Element, coordinate: number): number {
   return coordinate === 1 ? end : start + (end - start) * coordinate * (skew + (1 - skew) * coordinate);
 }
@@ -112,6 +116,7 @@ export function stretchAt({ start, end, skew }: Element, coordinate: number): nu
   return (end - start) * (skew + 2 * (1 - skew) * coordinate);
 }
 
+/** The reverse of `positionAt`. A position outside the element gets its nearer end. */
 export function coordinateAt({ start, end, skew }: Element, position: number): number {
   if (position <= start) return 0;
   if (position >= end) return 1;

@@ -22,7 +22,10 @@ export function missedWindows(
   });
 }
 
-/** Bounds that can each be met may still clash: a train held back at one point cannot always pass it at full speed. */
+/**
+ * Throws an `InfeasibleError` that lists the bounds which the optimum misses. Bounds that can each be met may still
+ * clash: a train held back at one point cannot always pass it at full speed.
+ */
 export function assertMet(optimum: Optimum, timeTolerance: number): void {
   const { journey } = optimum.scenario;
   const misses = missedWindows(journey, optimum, timeTolerance).map(({ point, bound, from, to }) => {

@@ -32,7 +32,10 @@ const HIGHER_FLOORS = [3, 8];
 /** Crawling rather than standing costs a train less run-up than would make it this many seconds late. */
 const CRAWL_DELAY = 3;
 
-/** The run of least energy for the nominal train. Throws if there is none, or if the solver does not find it. */
+/**
+ * The run of least energy for the nominal train. Throws an `InputError` for a bad option or a journey with no deadline,
+ * an `InfeasibleError` if there is no such run, and a `ConvergenceError` if the solver does not find it.
+ */
 export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Optimum {
   const { start, passingPrices = [], mostIterations = Infinity, allowMisses = false } = options;
   const objective = choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]);

@@ -5,8 +5,8 @@ import { speedOf } from "../model/units.js";
 import type { Residuals } from "../numerics/interior-point/problem.js";
 import { intervalAt, rowAt } from "../numerics/search.js";
 import type { Arc } from "./arcs.js";
-import type { Draft } from "./draft.js";
 import { coordinateAt, stretchAt } from "./mesh.js";
+import type { MeshSolution } from "./mesh-solution.js";
 import { type Piece, pieceAt, speedIn } from "./piece.js";
 
 /** The train at a timing point. */
@@ -30,7 +30,7 @@ export interface State {
   readonly netEnergy: number;
 }
 
-export interface Effort {
+export interface SolverStatistics {
   readonly meshes: number;
   readonly iterations: number;
   readonly phases: number;
@@ -55,6 +55,7 @@ export class Optimum {
   readonly runningTime: number;
   /** One for each timing point of the journey. */
   readonly passages: readonly Passage[];
+  readonly pieces: readonly Piece[];
   private readonly arcEdges: readonly number[];
   private readonly rates: readonly Rates[];
   /** The work done before each piece, and in all. */
@@ -64,12 +65,13 @@ export class Optimum {
   constructor(
     readonly scenario: Scenario,
     dynamics: Dynamics,
-    readonly draft: Draft,
+    readonly draft: MeshSolution,
     /** The regimes in order. An arc ends at every stop. */
     readonly arcs: readonly Arc[],
-    readonly effort: Effort,
+    readonly effort: SolverStatistics,
   ) {
     const { pieces } = draft;
+    this.pieces = pieces;
     this.rates = pieces.map((piece) => ratesOf(dynamics, piece));
     pieces.forEach(({ element: { rule } }, i) => {
       this.traction.push(this.traction[i] + rule.integral(this.rates[i].traction, 1));
@@ -93,7 +95,7 @@ export class Optimum {
   }
 
   speedAt(position: number): number {
-    return speedIn(pieceAt(this.draft.pieces, position), position);
+    return speedIn(pieceAt(this.pieces, position), position);
   }
 
   /** The arc that is driven from a position on. */
@@ -104,7 +106,7 @@ export class Optimum {
   /** At a stop, this is the arrival. */
   stateAt(position: number): State {
     const i = Math.max(0, this.indexUpTo(position));
-    const piece = this.draft.pieces[i];
+    const piece = this.pieces[i];
     const coordinate = coordinateAt(piece.element, position);
     const between = (from: number, to: number, rates: readonly number[]): number =>
       coordinate === 1 ? to : Math.min(to, from + Math.max(0, piece.element.rule.integral(rates, coordinate)));
@@ -120,8 +122,8 @@ export class Optimum {
 
   /** The last piece that starts before a position, or -1. */
   private indexUpTo(position: number): number {
-    const i = rowAt(this.draft.pieces, position);
-    return this.draft.pieces[i]?.position === position ? i - 1 : i;
+    const i = rowAt(this.pieces, position);
+    return this.pieces[i]?.position === position ? i - 1 : i;
   }
 }
 

@@ -23,6 +23,7 @@ export function pieceAt<Row extends Piece>(pieces: readonly Row[], position: num
   return pieces[Math.max(0, rowAt(pieces, position))];
 }
 
+/** The speed at a position in a piece, kept within the phase's limit. */
 export function speedIn({ element, kinetic }: Piece, position: number): number {
   if (position >= element.end) return Math.min(element.section.speedLimit, speedOf(kinetic[3]));
   const state = element.rule.value(kinetic, coordinateAt(element, position));

@@ -6,12 +6,12 @@ import type { Solution } from "../numerics/interior-point/problem.js";
 import { rowAt } from "../numerics/search.js";
 import { arcsOf } from "./arcs.js";
 import { type StateBounds, stateBounds } from "./bounds.js";
-import { type Draft, type Guess, pack, unpack } from "./draft.js";
-import { type Estimate, estimateErrors, refiningCuts } from "./estimate.js";
+import { type ErrorEstimate, estimateErrors, refiningCuts } from "./estimate.js";
 import { firstGuess } from "./first-guess.js";
-import { Forces } from "./forces.js";
+import { ForceConstraints } from "./forces.js";
 import { type DepartureRule, Layout, type Prices } from "./layout.js";
 import { coarseMesh, elementsOf, type LegMesh, withCuts } from "./mesh.js";
+import { type Guess, type MeshSolution, meshSolutionOf, startFrom } from "./mesh-solution.js";
 import { Optimum } from "./optimum.js";
 import { type Piece, pieceAt, speedIn } from "./piece.js";
 import { cuttingRule, hasSettled } from "./stopping.js";
@@ -40,9 +40,9 @@ export interface Settings {
 interface Round {
   readonly meshes: number;
   readonly solution: Solution;
-  readonly draft: Draft;
+  readonly solved: MeshSolution;
   readonly legs: readonly (readonly Piece[])[];
-  readonly estimates: readonly (readonly Estimate[])[];
+  readonly estimates: readonly (readonly ErrorEstimate[])[];
 }
 
 const TOLERANCE = 1e-6;
@@ -59,7 +59,7 @@ const WARM_BARRIER = 1e-2;
 
 /** Solves a scenario on finer and finer meshes, each from the solution on the last, until the error estimate is met. */
 export class Refinement {
-  private readonly forces: Forces;
+  private readonly forces: ForceConstraints;
   private readonly departures = new Map<number, DepartureRule>();
   private prices: Prices;
   private readonly bounds: readonly StateBounds[];
@@ -71,7 +71,7 @@ export class Refinement {
     private readonly settings: Settings,
   ) {
     this.meshes = legsOf(scenario.journey).map((leg) => coarseMesh(scenario, leg));
-    this.forces = new Forces(
+    this.forces = new ForceConstraints(
       scenario.train,
       settings.objective,
       this.meshes.flatMap((mesh) => mesh.phases),
@@ -95,20 +95,20 @@ export class Refinement {
         if (fallback) return this.optimumOf(fallback);
         throw new ConvergenceError(describeFailure(solution));
       }
-      const draft = unpack(problem, solution);
-      const legs = this.piecesByLeg(draft.pieces);
+      const solved = meshSolutionOf(problem, solution);
+      const legs = this.piecesByLeg(solved.pieces);
       const estimates = legs.map((pieces) => estimateErrors(this.forces.dynamics, pieces, this.settings.coarseness));
-      const round = { meshes, solution, draft, legs, estimates };
+      const round = { meshes, solution, solved, legs, estimates };
       const settled = hasSettled(solution.objective, last?.solution.objective ?? Infinity);
       const tooCoarse = cuttingRule(estimates.flat(), meshes, settled);
       // A mesh that took none of the last cuts is as fine as a mesh can be.
-      const finest = draft.pieces.length === last?.draft.pieces.length;
+      const finest = solved.pieces.length === last?.solved.pieces.length;
       const waited = this.forbidWaiting(legs);
       if (!waited && (finest || !estimates.flat().some(tooCoarse))) return this.optimumOf(round);
 
       this.meshes = this.meshes.map((mesh, i) => withCuts(mesh, refiningCuts(legs[i], estimates[i], tooCoarse)));
-      if (meshes === 1) this.breakTies(draft);
-      guess = guessFrom(draft);
+      if (meshes === 1) this.breakTies(solved);
+      guess = guessFrom(solved);
       last = waited ? undefined : round;
       // This solution has converged and its objective has settled, so it stands if polishing it should fail.
       fallback = settled || this.settings.mostIterations < Infinity ? last : undefined;
@@ -116,14 +116,14 @@ export class Refinement {
     throw new ConvergenceError(`${MOST_MESHES} meshes did not meet the error estimate`);
   }
 
-  private optimumOf({ meshes, solution, draft, legs, estimates }: Round): Optimum {
+  private optimumOf({ meshes, solution, solved, legs, estimates }: Round): Optimum {
     const { dynamics } = this.forces;
     const arcs = legs.flatMap((pieces, i) => arcsOf(dynamics, pieces, estimates[i]));
-    return new Optimum(this.scenario, dynamics, draft, arcs, {
+    return new Optimum(this.scenario, dynamics, solved, arcs, {
       meshes,
       iterations: this.iterations,
       phases: this.meshes.reduce((sum, mesh) => sum + mesh.phases.length, 0),
-      elements: draft.pieces.length,
+      elements: solved.pieces.length,
       residuals: solution.residuals,
       meshError: estimates.flat().reduce((worst, { error }) => Math.max(worst, error), 0),
     });
@@ -137,26 +137,26 @@ export class Refinement {
     const tolerance = TOLERANCE * Math.min(this.settings.coarseness, 30);
     const attempt = (from: Guess, barrier: number): Solution => {
       const maxIterations = Math.min(MOST_ITERATIONS, this.settings.mostIterations - this.iterations);
-      const solution = minimise(problem, pack(problem, from), { tolerance, barrier, maxIterations });
+      const solution = minimise(problem, startFrom(problem, from), { tolerance, barrier, maxIterations });
       this.iterations += solution.iterations;
       return solution;
     };
-    let solution = guess.draft && attempt(guess, WARM_BARRIER);
-    if (solution?.status !== "optimal") solution = attempt({ ...guess, draft: undefined }, COLD_BARRIER);
+    let solution = guess.solved && attempt(guess, WARM_BARRIER);
+    if (solution?.status !== "optimal") solution = attempt({ ...guess, solved: undefined }, COLD_BARRIER);
     return { problem, solution };
   }
 
   /** Takes over only the elements around each switch, so that the mesh does not grow from one solve to the next. */
-  private resume({ draft, arcs }: Optimum): Guess {
+  private resume({ draft: solved, arcs }: Optimum): Guess {
     const cuts = arcs.slice(1).flatMap(({ start }) => {
-      const i = rowAt(draft.pieces, start);
-      return draft.pieces.slice(Math.max(0, i - 1), i + 3).map((piece) => piece.position);
+      const i = rowAt(solved.pieces, start);
+      return solved.pieces.slice(Math.max(0, i - 1), i + 3).map((piece) => piece.position);
     });
     this.meshes = this.meshes.map((mesh) => withCuts(mesh, cuts));
-    return guessFrom(draft);
+    return guessFrom(solved);
   }
 
-  private breakTies({ cost, pieces }: Draft): void {
+  private breakTies({ cost, pieces }: MeshSolution): void {
     if (this.settings.timePrice > 0) return;
     const power = Math.abs(cost) / (pieces[pieces.length - 1].endTime - pieces[0].startTime);
     this.prices = { ...this.prices, running: Math.max(LEAST_TIE_BREAK, TIE_BREAK_SHARE * power) };
@@ -192,11 +192,11 @@ export class Refinement {
   }
 }
 
-function guessFrom(draft: Draft): Guess {
+function guessFrom(solved: MeshSolution): Guess {
   return {
-    draft,
-    speedAt: (position) => speedIn(pieceAt(draft.pieces, position), position),
-    priceAt: (position) => pieceAt(draft.pieces, position).price,
+    solved,
+    speedAt: (position) => speedIn(pieceAt(solved.pieces, position), position),
+    priceAt: (position) => pieceAt(solved.pieces, position).price,
   };
 }
 

@@ -1,5 +1,5 @@
 import { TIME_TOLERANCE } from "../model/units.js";
-import type { Estimate } from "./estimate.js";
+import type { ErrorEstimate } from "./estimate.js";
 
 /** The objective has settled once a finer mesh changes it by less than this share. */
 const SETTLED = 2e-5;
@@ -18,10 +18,10 @@ export function hasSettled(objective: number, previous: number): boolean {
  * resolves. So once the objective has settled and the switches have had their turn, only errors in time count.
  */
 export function cuttingRule(
-  estimates: readonly Estimate[],
+  estimates: readonly ErrorEstimate[],
   meshes: number,
   settled: boolean,
-): (estimate: Estimate) => boolean {
+): (estimate: ErrorEstimate) => boolean {
   const coarse = estimates.filter(({ error }) => error > 1);
   const blend = meshes >= USUAL_MESHES || (meshes >= 4 && coarse.length > FEW_PIECES);
   const timesOnly = settled && (blend || coarse.every(({ error }) => error <= NEARLY_MET));

@@ -22,7 +22,7 @@ const MOST_ROWS = 1e6;
 /** A row every `spacing` metres, and at each switch, change of limit and timing point. A stop on the way has two. */
 export function trajectory(optimum: Optimum, spacing: number): TrajectoryRow[] {
   const { points } = optimum.scenario.journey;
-  const { pieces } = optimum.draft;
+  const { pieces } = optimum;
   const [start, end] = [points[0].position, points[points.length - 1].position];
   const least = (end - start) / MOST_ROWS;
   if (!(spacing >= least))

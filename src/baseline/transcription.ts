@@ -1,5 +1,5 @@
 import type { Evaluation, Problem } from "../numerics/interior-point/problem.js";
-import type { Forces } from "./forces.js";
+import type { ForceConstraints } from "./forces.js";
 import type { Layout } from "./layout.js";
 import { stretchAt } from "./mesh.js";
 import { DEGREE, NODES } from "./radau.js";
@@ -7,7 +7,7 @@ import { Jet } from "./smooth.js";
 
 /**
  * The Radau transcription as a nonlinear program, for each kilogram of inertia. Its rows are, in order: the time
- * across each element; each free state's floor; each one's ceiling; the layout's linear rows; and the rows of `Forces`
+ * across each element; each free state's floor; each one's ceiling; the layout's linear rows; and the rows of `ForceConstraints`
  * at every collocation point. Those are weighted by the point's length, so their multipliers do not depend on the mesh.
  */
 export class Transcription implements Problem {
@@ -32,7 +32,7 @@ export class Transcription implements Problem {
 
   constructor(
     readonly layout: Layout,
-    readonly forces: Forces,
+    readonly forces: ForceConstraints,
   ) {
     const { slots, freeStates, linear, zeros } = layout;
     this.variables = linear.guess.length;

@@ -39,7 +39,7 @@ export interface Validation {
   readonly limits: ValidationLimits;
   /** One run of the nominal train. */
   readonly calm: Comparison;
-  /** Disturbed runs, beside the baseline of a train that has the distribution's mean deviations. */
+  /** Disturbed runs, beside the baseline of a train that has the uncertainty model's mean deviations. */
   readonly uncertain: Comparison;
 }
 
@@ -47,7 +47,10 @@ const DEFAULT_GAP = 0.03;
 /** A run that needs no energy has its gap measured against this much, J/kg. */
 const LEAST_ENERGY = 10;
 
-/** Sets the selector beside the baseline, which knows nothing of the tables but their scenario. */
+/**
+ * Sets the selector beside the baseline, which knows nothing of the tables but their scenario. A broken limit is listed
+ * in `failures`. Throws an `InputError` for a bad option, and a `ConvergenceError` if the baseline finds no optimum.
+ */
 export async function validate(tables: Tables, options: ValidateOptions = {}): Promise<Validation> {
   const { scenario, objective, risk } = tables;
   const { runs = 1000, uncertainty = tables.uncertainty, seed, threads, onProgress, maxLateS } = options;

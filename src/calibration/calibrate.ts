@@ -6,8 +6,8 @@ import { byQuantity } from "../model/uncertainty.js";
 import { KMH } from "../model/units.js";
 import { type Evidence, evidenceOf } from "./evidence.js";
 import { type Findings, findingsOf } from "./findings.js";
-import { type Estimate, Fit } from "./fit.js";
-import { dot, Forces } from "./forces.js";
+import { Fit, type FitParameters } from "./fit.js";
+import { dot, ForceModel } from "./forces.js";
 import { type HeldOutFit, heldOutFit } from "./held-out.js";
 import { cruisingSpeed, flickers, noiseOf, type RunLog } from "./log.js";
 import { type PlacedLog, placeLogs } from "./placing.js";
@@ -35,34 +35,37 @@ const LAST_ROUND = 1.5;
 const FLICKER =
   "The regime changes faster than the logs record it. Unseen bursts of traction lower the resistance and its spreads.";
 
-/** Estimates resistance, traction and their spreads from logs of runs on a line. The line's train gives the mass, and a start. */
+/**
+ * Estimates resistance, traction and their spreads from logs of runs on a line. The line's train gives the mass, and
+ * a start. Throws an `InputError` if a log is off the line, contradicts itself, or no log shows any force.
+ */
 export function calibrate(line: Line, logs: readonly RunLog[], options: CalibrateOptions = {}): Calibration {
   const cellLength = numberOption("cellLengthM", options.cellLengthM ?? 250, 10, 100_000);
   const placed = placeLogs(
     line,
     logs.filter(({ samples }) => samples.length > 1),
   );
-  const forces = new Forces(line.train, Math.max(cruisingSpeed(placed), 1));
+  const forces = new ForceModel(line.train, Math.max(cruisingSpeed(placed), 1));
   const forceNoise = noiseOf(placed, "force");
-  const evidence = (runs: readonly PlacedLog[], { coefficients, speedNoise }: Estimate): Evidence[] =>
+  const evidence = (runs: readonly PlacedLog[], { coefficients, speedNoise }: FitParameters): Evidence[] =>
     runs.map((log) => evidenceOf(log, { forces, coefficients, speedNoise, forceNoise }, cellLength));
-  const fitted = (runs: readonly PlacedLog[], start: Estimate, reach: number): Fit =>
+  const fitted = (runs: readonly PlacedLog[], start: FitParameters, reach: number): Fit =>
     new Fit(evidence(runs, start), forces.given, start).improve(reach);
 
   const isHeldOut = (i: number): boolean =>
     placed.length > 1 && (i + 1) % Math.min(HOLD_OUT_EVERY, placed.length) === 0;
   const [seen, unseen] = [false, true].map((held) => placed.filter((_, i) => isHeldOut(i) === held));
   const guess = byQuantity(() => 0.05);
-  const start: Estimate = {
+  const start: FitParameters = {
     coefficients: forces.given,
     local: guess,
     run: guess,
     speedNoise: Math.max(noiseOf(placed, "speed"), 0.01),
   };
-  const partial = ROUNDS.reduce((estimate: Estimate, reach) => fitted(seen, estimate, reach), start);
+  const partial = ROUNDS.reduce((estimate: FitParameters, reach) => fitted(seen, estimate, reach), start);
   // With few runs, those held out may show what the others do not, so the search opens up again.
   const fit = (placed.length < 20 ? [...ROUNDS, LAST_ROUND] : [LAST_ROUND]).reduce(
-    (estimate: Estimate, reach) => fitted(placed, estimate, reach),
+    (estimate: FitParameters, reach) => fitted(placed, estimate, reach),
     partial,
   ) as Fit;
   if (fit.evidence.every(({ stretches }) => stretches.length === 0))

@@ -1,7 +1,7 @@
 import { byQuantity, type Quantity } from "../model/uncertainty.js";
 import { COEFFICIENTS, dot, FORCE, POWER } from "./forces.js";
 import type { Sample } from "./log.js";
-import { type Belief, type Phase, phasesOf, spansOf } from "./phases.js";
+import { type Assumptions, type Phase, phasesOf, spansOf } from "./phases.js";
 import type { PlacedLog } from "./placing.js";
 
 // A stretch has one row for each sample. A row starts with the speed that each coefficient has added since the first.
@@ -40,14 +40,15 @@ export interface Evidence {
 
 const FEWEST_SAMPLES = 4;
 
-export function evidenceOf(log: PlacedLog, belief: Belief, cellLength: number): Evidence {
-  const { motion, traction } = phasesOf(log, belief);
-  const { forces, coefficients, forceNoise } = belief;
+/** Finds the usable stretches of a log, and the readings of its force meter. `cellLength` is in m. */
+export function evidenceOf(log: PlacedLog, assumed: Assumptions, cellLength: number): Evidence {
+  const { motion, traction } = phasesOf(log, assumed);
+  const { forces, coefficients, forceNoise } = assumed;
   const cells = byQuantity(() => new Set<number>());
   const [stretches, readings, speeds]: [Stretch[], Reading[], number[]] = [[], [], []];
   for (const [first, end, phase] of spansOf(log.samples, motion)) {
     if (end - first < FEWEST_SAMPLES) continue;
-    const rows = rowsOf(log, log.samples.slice(first, end), phase, belief, cellLength);
+    const rows = rowsOf(log, log.samples.slice(first, end), phase, assumed, cellLength);
     stretches.push({ phase, rows });
     const quantity = phase === "force" || phase === "power" ? phase : "resistance";
     for (let at = ROW; at < rows.length; at += ROW) cells[quantity].add(rows[at + CELL]);
@@ -78,10 +79,10 @@ function rowsOf(
   log: PlacedLog,
   samples: readonly Sample[],
   phase: Phase,
-  belief: Belief,
+  assumed: Assumptions,
   cellLength: number,
 ): Float64Array {
-  const { forces, coefficients, forceNoise } = belief;
+  const { forces, coefficients, forceNoise } = assumed;
   const rows = new Float64Array(samples.length * ROW);
   rows.set([samples[0].speed, 0, 0, 0, -Infinity, samples[0].time], SPEED);
   let known = 0;

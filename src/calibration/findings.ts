@@ -2,7 +2,7 @@ import type { NormalDistribution } from "../model/distribution.js";
 import { byQuantity, QUANTITIES, type Quantity, type Uncertainty } from "../model/uncertainty.js";
 import { KMH } from "../model/units.js";
 import type { Fit, Level } from "./fit.js";
-import { dot, FORCE, type Forces, POWER, partOf, TUNNEL } from "./forces.js";
+import { dot, FORCE, type ForceModel, POWER, partOf, TUNNEL } from "./forces.js";
 
 /** A standard deviation, as a share. It has a 95% interval only if the logs identify it. */
 export interface Spread {
@@ -50,7 +50,8 @@ function cautious(spread: Spread): number {
   return isRough(spread) ? Math.max(sd, (low + high) / 2) : sd;
 }
 
-export function findingsOf(fit: Fit, forces: Forces, cellLength: number): Findings {
+/** Turns a fit into findings and an uncertainty model, and says what the logs leave open. */
+export function findingsOf(fit: Fit, forces: ForceModel, cellLength: number): Findings {
   const unidentified: string[] = [];
   const repeats = (quantity: Quantity): number =>
     fit.evidence.reduce((sum, { cells }) => sum + Math.max(0, cells[quantity].size - 1), 0);
@@ -58,7 +59,7 @@ export function findingsOf(fit: Fit, forces: Forces, cellLength: number): Findin
     const [sd, interval] = [fit[level][quantity], fit.intervalOf(level, quantity)];
     if (isRough({ sd, interval }))
       unidentified.push(
-        `The spread of ${NAMES[quantity]} ${LEVELS[level]} is rough: it may be up to ${(100 * interval[1]).toFixed(1)}%. The distribution takes no less than the middle of its interval.`,
+        `The spread of ${NAMES[quantity]} ${LEVELS[level]} is rough: it may be up to ${(100 * interval[1]).toFixed(1)}%. The uncertainty model takes no less than the middle of its interval.`,
       );
     return { sd, interval };
   };
@@ -72,13 +73,14 @@ export function findingsOf(fit: Fit, forces: Forces, cellLength: number): Findin
     );
     if (runs === 0) {
       const spreads = lends ? `the spreads of ${NAMES[twin]}` : "no spread";
-      const outcome = quantity === "resistance" ? "rests on full traction alone" : `is kept as given, with ${spreads}`;
-      unidentified.push(`No log shows ${NEEDS[quantity]}, so ${NAMES[quantity]} ${outcome}.`);
+      const consequence =
+        quantity === "resistance" ? "rests on full traction alone" : `is kept as given, with ${spreads}`;
+      unidentified.push(`No log shows ${NEEDS[quantity]}, so ${NAMES[quantity]} ${consequence}.`);
       return [{ sd: local }, { sd: run }];
     }
     if (runs <= 2) {
       unidentified.push(
-        `Too few runs show ${NAMES[quantity]} to give its spread between runs, so the distribution understates it.`,
+        `Too few runs show ${NAMES[quantity]} to give its spread between runs, so the uncertainty model understates it.`,
       );
       return [spreadOf("local", quantity), { sd: 0 }];
     }
@@ -116,10 +118,10 @@ export function findingsOf(fit: Fit, forces: Forces, cellLength: number): Findin
     };
   });
   unidentified.push(...limitsOf(fit, forces));
-  return { findings, uncertainty: lawOf(findings, errors, cellLength), unidentified };
+  return { findings, uncertainty: uncertaintyOf(findings, errors, cellLength), unidentified };
 }
 
-function limitsOf(fit: Fit, forces: Forces): string[] {
+function limitsOf(fit: Fit, forces: ForceModel): string[] {
   const limits: string[] = [];
   const speeds = Float64Array.from(fit.evidence.flatMap((run) => run.speeds)).sort();
   const [low, high] = [0.01, 0.99].map((share) => (speeds[Math.floor(share * speeds.length)] / KMH).toFixed(0));
@@ -140,7 +142,7 @@ function limitsOf(fit: Fit, forces: Forces): string[] {
 }
 
 /** The doubt about a mean lasts a whole run too, so it is added to the spread between runs. */
-function lawOf(findings: Findings["findings"], errors: Record<Quantity, number>, length: number): Uncertainty {
+function uncertaintyOf(findings: Findings["findings"], errors: Record<Quantity, number>, length: number): Uncertainty {
   const [local, run]: Partial<Record<Quantity, NormalDistribution>>[] = [{}, {}];
   const short = (value: number): number => Number(value.toPrecision(3));
   for (const quantity of QUANTITIES) {

@@ -1,10 +1,11 @@
 import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
 import { byQuantity, QUANTITIES, type Quantity } from "../model/uncertainty.js";
+import { findMinimum, findRoot } from "../numerics/roots.js";
 import { type Evidence, SPEED } from "./evidence.js";
 import { COEFFICIENTS, type Coefficients, dot, partOf, TUNNEL } from "./forces.js";
 import { COLUMNS, type Products, productsOf, type Spreads, withRunDeviation } from "./likelihood.js";
 
-export interface Estimate {
+export interface FitParameters {
   readonly coefficients: Coefficients;
   readonly local: Spreads;
   readonly run: Spreads;
@@ -19,10 +20,11 @@ const SPREADS = [1e-3, 1] as const;
 const NOISES = [1e-3, 3] as const;
 /** Twice the fall in log-likelihood at the ends of a 95% interval. */
 const CHI_SQUARED = 3.84;
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
+/** Spreads are searched by their logarithms, to within these. */
+const [BEST_WITHIN, INTERVAL_WITHIN] = [0.03, 0.02];
 
 /** Restricted maximum likelihood. The spreads are found one at a time, and the coefficients follow in closed form. */
-export class Fit implements Estimate {
+export class Fit implements FitParameters {
   coefficients: Coefficients;
   readonly local: Spreads;
   readonly run: Spreads;
@@ -34,7 +36,7 @@ export class Fit implements Estimate {
   constructor(
     readonly evidence: readonly Evidence[],
     given: Coefficients,
-    private readonly start: Estimate,
+    private readonly start: FitParameters,
   ) {
     this.coefficients = start.coefficients;
     this.local = byQuantity((quantity) => (this.runsWith(quantity) > 0 ? start.local[quantity] : 0));
@@ -52,8 +54,10 @@ export class Fit implements Estimate {
 
   /** Moves each spread in turn to its best value within a factor of `reach`, and then the coefficients to theirs. */
   improve(reach: number): this {
-    const best = (now: number, [least, most]: readonly [number, number], cost: (value: number) => number): number =>
-      minimise(cost, Math.max(least, now / reach), Math.min(most, Math.max(now, least) * reach));
+    const best = (now: number, [least, most]: readonly [number, number], cost: (value: number) => number): number => {
+      const [low, high] = [Math.max(least, now / reach), Math.min(most, Math.max(now, least) * reach)].map(Math.log);
+      return Math.exp(findMinimum((log) => cost(Math.exp(log)), low, high, BEST_WITHIN));
+    };
     this.speedNoise = best(
       this.speedNoise,
       NOISES,
@@ -90,16 +94,10 @@ export class Fit implements Estimate {
   intervalOf(level: Level, quantity: Quantity): [number, number] {
     const best = Math.max(this[level][quantity], SPREADS[0]);
     const bound = this.devianceAt(level, quantity, best) + CHI_SQUARED;
-    const [low, high] = SPREADS.map((end) => {
-      let [inside, outside]: number[] = [best, end];
-      while (Math.abs(Math.log(outside / inside)) > 0.02) {
-        const middle = Math.sqrt(inside * outside);
-        if (this.devianceAt(level, quantity, middle) < bound) inside = middle;
-        else outside = middle;
-      }
-      return outside;
-    });
-    return [low === SPREADS[0] ? 0 : low, high];
+    const excess = (log: number): number => this.devianceAt(level, quantity, Math.exp(log)) - bound;
+    const ends = SPREADS.map(Math.log);
+    const [low, high] = ends.map((end) => findRoot(excess, Math.log(best), end, { x: INTERVAL_WITHIN }).above.x);
+    return [low === ends[0] ? 0 : Math.exp(low), Math.exp(high)];
   }
 
   private devianceAt(level: Level, quantity: Quantity, spread: number): number {
@@ -138,21 +136,4 @@ export class Fit implements Estimate {
     for (const pivot of factor.lowerTriangularMatrix.diag()) deviance += 2 * Math.log(pivot);
     return { coefficients, deviance: deviance + total[SPEED * COLUMNS + SPEED] - dot(right, coefficients), factor };
   }
-}
-
-/** Golden-section search on a logarithmic scale, to about a percent. */
-function minimise(cost: (value: number) => number, least: number, most: number): number {
-  const probe = (at: number): [at: number, cost: number] => [at, cost(Math.exp(at))];
-  let [low, high] = [Math.log(least), Math.log(most)];
-  let [left, right] = [probe(high - GOLDEN * (high - low)), probe(low + GOLDEN * (high - low))];
-  while (high - low > 0.03) {
-    if (left[1] <= right[1]) {
-      [high, right] = [right[0], left];
-      left = probe(high - GOLDEN * (high - low));
-    } else {
-      [low, left] = [left[0], right];
-      right = probe(low + GOLDEN * (high - low));
-    }
-  }
-  return Math.exp((left[1] <= right[1] ? left : right)[0]);
 }

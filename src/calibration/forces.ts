@@ -1,3 +1,4 @@
+import { scaledTraction } from "../baseline/mean-train.js";
 import { Dynamics } from "../model/dynamics.js";
 import type { Section } from "../model/sections.js";
 import type { Train } from "../model/train.js";
@@ -9,6 +10,7 @@ export type Coefficients = readonly number[];
 export const COEFFICIENTS = 6;
 export const [TUNNEL, FORCE, POWER] = [3, 4, 5];
 
+/** The scalar product of `b` with the part of `a` that starts at `offset`. */
 export function dot(a: ArrayLike<number>, b: Coefficients, offset = 0): number {
   let sum = 0;
   for (let i = 0; i < b.length; i++) sum += a[offset + i] * b[i];
@@ -23,7 +25,7 @@ export function partOf(coefficients: Coefficients, quantity: Quantity): number[]
 }
 
 /** The given train, and the trains that other coefficients make of it. Resistance is scaled to be near 1 at `speed`. */
-export class Forces {
+export class ForceModel {
   readonly dynamics: Dynamics;
   readonly given: Coefficients;
   private readonly scale: number;
@@ -53,15 +55,13 @@ export class Forces {
     };
   }
 
+  /** The train that these coefficients describe, to six digits, as its file will hold it. */
   trainOf(coefficients: Coefficients): Train {
     const { train, scale, speed } = this;
     const short = (value: number): number => Number(value.toPrecision(6));
     const [r0, r1, r2] = [0, 1, 2].map((power) => short((coefficients[power] * scale) / speed ** power));
-    const { maxForce, maxPower, curve } = train.traction;
-    const [force, power] = [short(maxForce * coefficients[FORCE]), short(maxPower * coefficients[POWER])];
-    const factorAt = (at: number): number =>
-      at > 0 ? Math.min(force, power / at) / Math.min(maxForce, maxPower / at) : force / maxForce;
-    const values = curve?.values.map((value, i) => short(value * factorAt(curve.speeds[i])));
+    const { maxForce, maxPower, curve } = scaledTraction(train.traction, coefficients[FORCE], coefficients[POWER]);
+    const rounded = curve && { curve: { ...curve, values: curve.values.map(short) } };
     return {
       ...train,
       resistance: { r0, r1, r2 },
@@ -69,7 +69,7 @@ export class Forces {
         ...row,
         coefficient: short(row.coefficient * coefficients[TUNNEL]),
       })),
-      traction: { maxForce: force, maxPower: power, ...(curve && values && { curve: { ...curve, values } }) },
+      traction: { maxForce: short(maxForce), maxPower: short(maxPower), ...rounded },
     };
   }
 }

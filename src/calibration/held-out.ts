@@ -10,7 +10,7 @@ import {
   type Stretch,
   TIME,
 } from "./evidence.js";
-import type { Estimate } from "./fit.js";
+import type { FitParameters } from "./fit.js";
 import { type Coefficients, dot } from "./forces.js";
 
 /** How well a fit that has not seen these runs foresees their speed, up to a minute ahead. */
@@ -26,7 +26,12 @@ export interface HeldOutFit {
 
 const [SHORTEST, LONGEST] = [10, 60];
 
-export function heldOutFit(runs: readonly Evidence[], estimate: Estimate, given: Coefficients): HeldOutFit | undefined {
+/** Forecasts runs that the fit has not seen. Returns nothing if they have no stretch that is long enough. */
+export function heldOutFit(
+  runs: readonly Evidence[],
+  estimate: FitParameters,
+  given: Coefficients,
+): HeldOutFit | undefined {
   let [forecasts, givenSquares, squares, within] = [0, 0, 0, 0];
   for (const stretch of runs.flatMap(({ stretches }) => stretches)) {
     const { rows } = stretch;
@@ -51,7 +56,7 @@ function varianceOver(
   { rows, phase }: Stretch,
   from: number,
   to: number,
-  { local, run, speedNoise }: Estimate,
+  { local, run, speedNoise }: FitParameters,
 ): number {
   let variance = 2 * speedNoise ** 2;
   for (let at = from + ROW; at <= to; at += ROW) variance += rows[at + METER_VARIANCE];

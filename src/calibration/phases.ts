@@ -1,13 +1,14 @@
 // Finds the samples at which the force at the wheel is known, or is known to be full traction.
-import { type Coefficients, dot, type Forces } from "./forces.js";
+import { type Coefficients, dot, type ForceModel } from "./forces.js";
 import type { Sample } from "./log.js";
 import type { PlacedLog } from "./placing.js";
 
+/** What drives the train: nothing, full traction limited by force or by power, or a force that the log records. */
 export type Phase = "coasting" | "force" | "power" | "metered";
 
-/** What is believed so far. Phases are found again as it improves. */
-export interface Belief {
-  readonly forces: Forces;
+/** The fit so far. Phases are found again as it improves. */
+export interface Assumptions {
+  readonly forces: ForceModel;
   readonly coefficients: Coefficients;
   readonly speedNoise: number;
   readonly forceNoise: number;
@@ -39,8 +40,8 @@ export function spansOf<Label>(
 }
 
 /** `motion` is what explains each sample's change of speed. `traction` marks full traction, whether metered or not. */
-export function phasesOf(log: PlacedLog, belief: Belief): Record<"motion" | "traction", (Phase | undefined)[]> {
-  const { forces, coefficients, forceNoise } = belief;
+export function phasesOf(log: PlacedLog, assumed: Assumptions): Record<"motion" | "traction", (Phase | undefined)[]> {
+  const { forces, coefficients, forceNoise } = assumed;
   const { samples } = log;
   const idle = Math.max(3 * forceNoise, 0.002 * forces.train.traction.maxForce);
   const claims = samples.map(({ regime, force, position, speed }) => {
@@ -52,7 +53,7 @@ export function phasesOf(log: PlacedLog, belief: Belief): Record<"motion" | "tra
   });
   const confirmed: (Phase | undefined)[] = samples.map(() => undefined);
   for (const [first, end, claim] of spansOf(samples, claims)) {
-    confirm(log, samples.slice(first, end), claim, belief).forEach((phase, i) => {
+    confirm(log, samples.slice(first, end), claim, assumed).forEach((phase, i) => {
       confirmed[first + i] = phase;
     });
   }
@@ -74,9 +75,9 @@ function confirm(
   log: PlacedLog,
   samples: readonly Sample[],
   claim: "free" | "full",
-  belief: Belief,
+  assumed: Assumptions,
 ): (Phase | undefined)[] {
-  const { forces, coefficients, speedNoise } = belief;
+  const { forces, coefficients, speedNoise } = assumed;
   const { inertia, maxAcceleration } = forces.dynamics;
   const states = samples.map(({ position, speed }) => {
     const section = log.sectionAt(position);

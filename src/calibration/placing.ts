@@ -18,7 +18,7 @@ const SHORTEST_INTERVAL = 0.45;
 /** The distance by the speeds may differ from that by the positions by this factor. More is a mistake of units. */
 const DISAGREEMENT = 1.25;
 
-/** Puts each log on the line, in whichever direction it runs. */
+/** Puts each log on the line, in whichever direction it runs. Throws an `InputError` that names a log which does not fit. */
 export function placeLogs({ track, train }: Line, logs: readonly RunLog[]): PlacedLog[] {
   const [forward, backward] = [track, reverseTrack(track)].map((directed) => {
     const points = [directed.stops[0].position, trackEnd(directed)].map((position) => ({ position, stop: true }));

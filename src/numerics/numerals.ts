@@ -38,6 +38,7 @@ export function parseNumeral(text: string): Numeral | undefined {
     : undefined;
 }
 
+/** The end of a message about a numeral that is `ambiguous`. */
 export function ambiguity({ value }: Numeral): string {
   return `may mean ${value} or ${Math.round(value * 1000)}; write it without a thousands mark, or with other decimals`;
 }

@@ -100,7 +100,7 @@ describe("coastline validate", () => {
     expect(run.stderr).toMatch(/over the baseline's \(limit 0.001%\)/);
   });
 
-  it("fails tables that are late under a distribution they were not learnt for", () => {
+  it("fails tables that are late under an uncertainty model they were not learnt for", () => {
     const [file, weak] = [join(folder, "weak.json"), { mean: -0.7, sd: 0.05, min: -0.8, max: -0.6 }];
     writeFileSync(file, JSON.stringify({ run: { force: weak, power: weak } }));
     const run = coastline("validate", learnt, "--runs", 16, "--uncertainty", file, "--max-gap", 1, "--max-late", 0);

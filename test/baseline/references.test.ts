@@ -60,7 +60,7 @@ describeWithShared("the baseline beside other solvers", () => {
     }
   });
 
-  it("is within 0.3% of that program for the train with the biased distribution's mean deviations", async () => {
+  it("is within 0.3% of that program for the train with the biased preset's mean deviations", async () => {
     for (const { track, train, journey, delayS, optimumKWh } of JSON.parse(
       readFileSync(shared("cases/cases.json"), "utf8"),
     )) {

@@ -73,11 +73,11 @@ describe("simulated logs with sensor noise", () => {
     ({ given, tables } = await wornIntercity());
   });
 
-  test("fifty give back the train and its spreads, and tables learnt from the files are punctual under the true distribution", async () => {
+  test("fifty give back the train and its spreads, and tables learnt from the files are punctual under the true uncertainty model", async () => {
     const [logs, out] = [join(scratch, "logs"), join(scratch, "out")];
     mkdirSync(logs);
     for (let run = 1; run <= 50; run++) {
-      // The days are spread evenly over the distribution, so that the test is of the estimator, not of the luck of 50 draws.
+      // The days are spread evenly over their distributions, so that the test is of the estimator, not of the luck of 50 draws.
       const day = (quantity, stride) => {
         const values = equallyLikely(tables.uncertainty.run[quantity]);
         return { samples: [values[Math.floor(((((run * stride) % 50) + 0.5) / 50) * values.length)]] };
@@ -109,7 +109,7 @@ describe("simulated logs with sensor noise", () => {
     expect(heldOut.withinBandShare).toBeGreaterThan(0.85);
     expect(coastline(...command)).toMatchObject({ status: 2, stderr: expect.stringContaining("--force") });
 
-    const learnt = await learn(scenario, await loadUncertainty(files.uncertainty), { risk: 0.01 });
+    const learnt = await learn(scenario, await loadUncertainty(files.uncertainty), { risk: 0.01, threads: 1 });
     const batch = { runs: 400, policy: "tables", seed: 1, stream: "true distribution", delay: 0 };
     const { lateShare } = await new MonteCarlo(new Pool(1), tables.scenario, tables.uncertainty).summarise(
       learnt.tables,

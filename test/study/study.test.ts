@@ -9,10 +9,10 @@ import { Notes } from "../../src/formats/notes.js";
 import { readStudy } from "../../src/formats/study.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
-import { learn } from "../../training/learn.js";
 import { describeWithRedis, startCoastline, startRedis, TRAIN, writeTrack } from "../job/support.js";
 import { describeInBrowser, PHONE, sidewaysOverflow } from "../support/browser.js";
 import { coastline, ROOT, scratchFolder } from "../support/cli.js";
+import { learnt } from "../support/learnt.js";
 
 const scratch = scratchFolder();
 const track = writeTrack(join(scratch, "track.json"));
@@ -40,9 +40,8 @@ beforeAll(() => {
 });
 
 test("each row of a sweep is what learn and simulate give for its setting", async () => {
-  const { tables } = await learn(await loadScenario({ track, train: TRAIN, supplementPercent: 4 }), PRESETS.wide, {
+  const { tables } = await learnt(await loadScenario({ track, train: TRAIN, supplementPercent: 4 }), PRESETS.wide, {
     seed: 3,
-    threads: 1,
   });
   expect(result.rows.map(({ delayS, method }) => `${delayS} ${method}`)).toEqual([
     "0 adp",

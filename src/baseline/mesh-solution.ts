@@ -1,13 +1,12 @@
 import { Iterate } from "../numerics/interior-point/iterate.js";
 import type { Solution, Start } from "../numerics/interior-point/problem.js";
-
 import { coordinateAt, positionAt, stretchAt } from "./mesh.js";
 import { type Piece, pieceAt } from "./piece.js";
 import { DEGREE } from "./radau.js";
 import type { Transcription } from "./transcription.js";
 
 /** A solution apart from the numbering of its mesh, so that it can start a solve on another. */
-export interface Draft {
+export interface MeshSolution {
   readonly pieces: readonly Piece[];
   /** The energy that is minimised, J/kg. */
   readonly cost: number;
@@ -25,7 +24,8 @@ function floorRows({ layout, equalities, variables }: Transcription): Int32Array
   return rows;
 }
 
-export function unpack(problem: Transcription, { x, multipliers }: Solution): Draft {
+/** Sorts the solver's variables and multipliers into pieces along the line. */
+export function meshSolutionOf(problem: Transcription, { x, multipliers }: Solution): MeshSolution {
   const { layout, domainRows, firstLinearRow, firstForceRow } = problem;
   const floors = floorRows(problem);
   const kinds = problem.forces.powered.length;
@@ -55,7 +55,7 @@ export function unpack(problem: Transcription, { x, multipliers }: Solution): Dr
 }
 
 /** The layout's first values, with the costs that go with them and the multipliers that the guess knows. */
-export function pack(problem: Transcription, { priceAt, draft }: Guess): Start {
+export function startFrom(problem: Transcription, { priceAt, solved }: Guess): Start {
   const { layout, firstLinearRow, firstForceRow, forces } = problem;
   const start = new Iterate(problem);
   const { x, multipliers, rows } = start;
@@ -73,17 +73,17 @@ export function pack(problem: Transcription, { priceAt, draft }: Guess): Start {
     }
     multipliers[slot] = priceAt((element.start + element.end) / 2);
   });
-  if (draft) {
-    carryPointMultipliers(problem, draft.pieces, multipliers);
+  if (solved) {
+    transferMultipliers(problem, solved.pieces, multipliers);
     for (const [i, { key }] of layout.linear.rows.entries()) {
-      multipliers[firstLinearRow + i] = draft.linearMultipliers.get(key) ?? 0;
+      multipliers[firstLinearRow + i] = solved.linearMultipliers.get(key) ?? 0;
     }
   }
   return start;
 }
 
 /** Each collocation point takes the multipliers of the nearest earlier one. Those of bounds are shared out by length. */
-function carryPointMultipliers(problem: Transcription, pieces: readonly Piece[], multipliers: Float64Array): void {
+function transferMultipliers(problem: Transcription, pieces: readonly Piece[], multipliers: Float64Array): void {
   const { layout, domainRows, lengths } = problem;
   const floors = floorRows(problem);
   const kinds = problem.forces.powered.length;
@@ -112,5 +112,5 @@ export interface Guess {
   /** The price of time, W/kg. */
   priceAt(position: number): number;
   /** The solution that this comes from, if any. */
-  readonly draft?: Draft;
+  readonly solved?: MeshSolution;
 }
