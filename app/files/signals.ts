@@ -1,8 +1,3 @@
-import { parseDocument } from "../../src/formats/document.js";
-import { LIMITS } from "../../src/formats/limits.js";
-import { Notes } from "../../src/formats/notes.js";
-import { readSignalling } from "../../src/formats/signalling.js";
-import { decodeText } from "../../src/formats/text.js";
 import { InputError } from "../../src/model/errors.js";
 import { numberOption } from "../../src/model/options.js";
 import type { Scenario } from "../../src/model/scenario.js";
@@ -15,10 +10,10 @@ import {
 } from "../../src/planning/green-wave/compare.js";
 import type { Planner } from "../../src/planning/green-wave/wave-plan.js";
 import { clearingTimes, type Path } from "../../src/signalling/blocks.js";
-import { type SignallingSystem, THREE_ASPECTS } from "../../src/signalling/system.js";
+import { type SignallingSystem, systemOf, THREE_ASPECTS } from "../../src/signalling/system.js";
 import { withPool } from "../../src/simulation/threads/pool.js";
 import { type LearnOptions, learnOn } from "../../training/learn.js";
-import { readBytes } from "./io.js";
+import { readSignallingFile } from "./timetable.js";
 
 export interface SignalOptions extends ComparisonOptions, Pick<LearnOptions, "threads" | "onProgress"> {
   /** Three aspects, with 40 km/h after a yellow, by default. */
@@ -33,10 +28,17 @@ export interface SignalStudy extends SignalComparison {
   readonly ahead: Path;
 }
 
+/** Reads a signalling file, and fills in the defaults. Throws an `InputError` that names the file and the key. */
 export async function loadSignalling(file: string): Promise<SignallingSystem> {
-  const notes = new Notes(file);
-  return readSignalling(await parseDocument(decodeText(await readBytes(file, LIMITS.fileBytes), notes), notes), file);
+  return systemOf(await readSignallingFile(file));
 }
+
+/** What only blocking times and timetables have a use for. */
+const UNUSED = [
+  ["sight", "sightS has no effect here: a driver reads a signal from sightDistanceM before it"],
+  ["approachDistance", "approachDistanceM has no effect here: a driver is warned by the main signals"],
+  ["blockLength", "blockLengthM has no effect here: the trains run under the track's own signals"],
+] as const;
 
 /** What the green wave saves over responding to the aspects seen, behind another train on the same track. */
 export async function compareSignalPolicies(
@@ -57,6 +59,8 @@ export async function compareSignalPolicies(
       const { tables } = await learnOn(pool, planned, uncertainty, { objective, seed, onProgress });
       return () => new Selector(tables);
     };
-    return { ...(await comparePolicies(scenario, signalling, clearsAt, plan, options)), signalling, ahead };
+    const comparison = await comparePolicies(scenario, signalling, clearsAt, plan, options);
+    const unused = UNUSED.flatMap(([key, warning]) => (signalling[key] === undefined ? [] : warning));
+    return { ...comparison, warnings: [...unused, ...comparison.warnings], signalling, ahead };
   });
 }

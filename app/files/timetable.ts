@@ -3,13 +3,16 @@ import type { z } from "zod";
 import { assemble, routeFor } from "../../src/formats/assemble.js";
 import { parseDocument } from "../../src/formats/document.js";
 import { LIMITS } from "../../src/formats/limits.js";
-import { type LineFile, lineSchema, type ServiceEntry, type SignallingEntry } from "../../src/formats/line/schema.js";
-import { callsOf, departingAt, onOneClock, platformsOf, signallingOf } from "../../src/formats/line/services.js";
+import { type LineFile, lineSchema, type ServiceEntry } from "../../src/formats/line/schema.js";
+import { callsOf, departingAt, onOneClock, platformsOf } from "../../src/formats/line/services.js";
 import { readSheetTrains, type SheetTrain } from "../../src/formats/line/sheet.js";
 import { type Findings, Notes } from "../../src/formats/notes.js";
-import { optionProblems } from "../../src/formats/options.js";
+import { operatedTrack } from "../../src/formats/operating.js";
+import { optionProblems, type ScenarioOptions } from "../../src/formats/options.js";
 import { placeCalls } from "../../src/formats/placement.js";
+import { checkTrack } from "../../src/formats/plausibility.js";
 import { findDelimiter } from "../../src/formats/sheet/columns.js";
+import { readSignalling, type SignallingEntry, statedSignalling } from "../../src/formats/signalling.js";
 import { parseSource } from "../../src/formats/source.js";
 import { cleanName, decodeText, stem } from "../../src/formats/text.js";
 import { readWith } from "../../src/formats/tidy.js";
@@ -18,29 +21,47 @@ import { InputError } from "../../src/model/errors.js";
 import { quoted } from "../../src/model/names.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import type { Track } from "../../src/model/track.js";
-import { withBlockLength } from "../../src/planning/capacity/blocking.js";
 import type { LineTimetable, Service } from "../../src/planning/timetable/timetable.js";
+import { withBlockLength } from "../../src/signalling/blocking-times.js";
+import { type StatedSignalling, signallingOf } from "../../src/signalling/system.js";
 import { readBytes } from "./io.js";
-import { loadScenario, scheduled } from "./load.js";
+import { loadScenario, type ScenarioFiles, scheduled } from "./load.js";
 
 type Warn = (message: string) => void;
 
-/** What may be said beside the file, and then holds in place of what it says. */
-export interface TimetableOptions extends SignallingEntry {
+/**
+ * What may be said beside the file, and then holds in place of what it says. Scenario options hold for every train,
+ * but `sheets` picks the timetable's sheet, and `departure` is the clock time at which its first train leaves.
+ */
+export interface TimetableOptions extends ScenarioOptions, SignallingEntry {
+  /** A signalling file. Its keys hold over the timetable's, and the keys given here over both. */
+  readonly signalling?: string;
   readonly track?: string;
   /** For trains that name no rolling stock of their own. */
   readonly train?: string;
   readonly cycleS?: number;
-  readonly sheets?: readonly string[];
 }
 
-/** Reads a timetable of several trains: a JSON or YAML file, or a spreadsheet with a column "train". */
+/**
+ * Reads a timetable of several trains: a JSON or YAML file, or a spreadsheet with a column "train".
+ * Throws an `InputError` that lists the problems of all trains.
+ */
 export async function loadTimetable(
   file: string,
   options: TimetableOptions = {},
   warn: Warn = () => {},
 ): Promise<LineTimetable> {
-  return timetableOf(await readLineFile(file, lineSchema, warn), file, options, warn);
+  const timetable = await timetableOf(await readLineFile(file, lineSchema, warn), file, options, warn);
+  const { sightDistance, sight } = timetable.signalling;
+  if (sightDistance !== undefined)
+    warn(`sightDistanceM has no effect here: a blocking time allows sightS, ${sight} s, for seeing a signal`);
+  return timetable;
+}
+
+/** What a signalling file states, without defaults. */
+export async function readSignallingFile(file: string): Promise<StatedSignalling> {
+  const notes = new Notes(file);
+  return readSignalling(await parseDocument(decodeText(await readBytes(file, LIMITS.fileBytes), notes), notes), file);
 }
 
 /** Runs `read` with notes on a file, and passes their warnings on. */
@@ -77,20 +98,27 @@ function beside(file: string, path?: string): string | undefined {
   return path === undefined || isAbsolute(path) ? path : join(dirname(file), path);
 }
 
-/** The services are those of `trains` in their order, and then the spreadsheet's others. */
+/** The services are those of `trains` in their order, and then the spreadsheet's others. `defaults` lie under all other signalling. */
 export async function timetableOf(
   document: LineFile,
   file: string,
   options: TimetableOptions = {},
   tell: Warn = () => {},
+  defaults: StatedSignalling = {},
 ): Promise<LineTimetable> {
   const told = new Set<string>();
   const warn: Warn = (message) => void (told.has(message) || (told.add(message) && tell(message)));
   const notes = new Notes(file);
   const track = options.track ?? beside(file, document.track);
   if (track === undefined) throw notes.error("no track is named: give --track");
-  const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
-  const signalling: SignallingEntry = { ...document.signalling, ...given };
+  const problem = optionProblems(options).join("\n");
+  if (problem) throw new InputError(problem);
+  const signalling = signallingOf(
+    defaults,
+    statedSignalling(document.signalling ?? {}, `${file}: signalling`),
+    options.signalling === undefined ? {} : await readSignallingFile(options.signalling),
+    statedSignalling(options, "the options"),
+  );
   const sheetFile = beside(file, document.timetable) ?? "";
   const rows = sheetFile ? await noting(sheetFile, warn, (own) => readSheet(options.sheets ?? [], own)) : [];
   const listedTrains = (document.trains ?? []).map((entry) => ({ ...entry, name: cleanName(entry.name) ?? "train" }));
@@ -100,7 +128,7 @@ export async function timetableOf(
   ];
   if (entries.length === 0) throw notes.error('there are no trains: list them under "trains", or name a "timetable"');
 
-  const stocks = new Map<string, Promise<Scenario>>();
+  const stocks = new Map<string, Scenario>();
   const [services, problems]: [Service[], string[]] = [[], []];
   for (const [i, entry] of entries.entries()) {
     const row = rows.find(({ name }) => name === entry.name);
@@ -110,11 +138,16 @@ export async function timetableOf(
       const train =
         beside(file, entry.train) ?? beside(sheetFile, row?.stock) ?? options.train ?? beside(file, document.train);
       if (train === undefined) throw new InputError(`${place}: no rolling stock is named: give --train`);
-      if (!stocks.has(train)) stocks.set(train, loadScenario({ track, train }, warn));
-      const line = await (stocks.get(train) as Promise<Scenario>);
-      const files = { track, train, journey: beside(file, entry.journey) };
-      const service = await noting(place, warn, (own) => serviceOf(entry, row, line, files, own));
-      services.push(withSignals(service, line.track, signalling.blockLengthM));
+      const own = optionsOf(entry, options);
+      const files = { track, train, pathId: own.pathId, trainId: own.trainId };
+      const key = JSON.stringify(files);
+      const line = await (stocks.get(key) ?? loadScenario(files, warn));
+      stocks.set(key, line);
+      const journey = beside(file, entry.journey);
+      const service = await noting(place, warn, (notes) =>
+        serviceOf(entry, row, line, { ...own, ...files, journey }, notes),
+      );
+      services.push(withSignals(service, line.track, signalling.blockLength));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       problems.push(error.message.replace(/^(?=--)/gm, `${place}: `));
@@ -123,8 +156,8 @@ export async function timetableOf(
   if (problems.length > 0) throw new InputError([...new Set(problems)].join("\n"));
   return {
     name: cleanName(document.name) ?? stem(file),
-    services: onOneClock(services, notes),
-    signalling: signallingOf(signalling),
+    services: onOneClock(services, notes, options.departure),
+    signalling,
     cycle: options.cycleS ?? document.cycleS,
   };
 }
@@ -135,23 +168,45 @@ async function readSheet(wanted: readonly string[], notes: Notes): Promise<Sheet
   return readSheetTrains(source.sheets, wanted, notes);
 }
 
+/** A train's own scenario options under those that hold for all. Restrictions and unpowered stretches add up. */
+function optionsOf(entry: ScenarioOptions, all: ScenarioOptions): ScenarioOptions {
+  const given: ScenarioOptions = Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
+  const retimed = (given.supplementPercent ?? given.runningTimeS) !== undefined;
+  return {
+    ...entry,
+    ...(retimed && { supplementPercent: undefined, runningTimeS: undefined }),
+    ...given,
+    restrictions: entry.restrictions?.concat(given.restrictions ?? []) ?? given.restrictions,
+    unpowered: entry.unpowered?.concat(given.unpowered ?? []) ?? given.unpowered,
+    departure: undefined,
+    sheets: entry.sheets,
+  };
+}
+
 async function serviceOf(
   entry: ServiceEntry,
   row: SheetTrain | undefined,
   line: Scenario,
-  files: { track: string; train: string; journey?: string },
+  options: ScenarioFiles,
   notes: Notes,
 ): Promise<Service> {
   if ([row, entry.calls, entry.journey].filter(Boolean).length > 1)
     throw notes.error('its times stand in more than one of "timetable", "calls" and "journey"');
-  const { name, from, to, reverse, supplementPercent, runningTimeS, dwellS } = entry;
-  const options = { from, to, reverse, supplementPercent, runningTimeS, dwellS };
+  const { name } = entry;
   for (const problem of optionProblems(options)) throw notes.error(problem);
   const warn: Warn = (message) => notes.warn(message);
   const timetable = entry.calls ? callsOf(entry, line.track, notes) : row?.timetable;
-  const route = (): Scenario =>
-    assemble(routeFor(line.track, timetable && { journey: timetable, notes }, options, warn), line.train, {}, warn);
-  const scenario = entry.journey ? await loadScenario({ ...files, ...options }, warn) : scheduled(route(), entry);
+  const fromCalls = (): Scenario => {
+    if (options.trip !== undefined) warn("--trip has no effect on a train without a GTFS journey");
+    const track = operatedTrack(line.track, options);
+    if (options.restrictions || options.speedMarginKmh) checkTrack(track, line.train, notes);
+    // The loaded train already allows for its brake's build-up time, which must not count twice.
+    const { buildUp, decelerationCurve } = line.train;
+    const stock = { ...line.train, decelerationCurve: buildUp ? buildUp.statedCurve : decelerationCurve };
+    const route = routeFor(track, timetable && { journey: timetable, notes }, options, warn);
+    return scheduled(assemble(route, stock, options, warn), options);
+  };
+  const scenario = entry.journey ? await loadScenario(options, warn) : fromCalls();
   const service = {
     name,
     scenario: { ...scenario, journey: { ...scenario.journey, name } },

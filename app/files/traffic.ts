@@ -1,7 +1,7 @@
 import { Notes } from "../../src/formats/notes.js";
 import { cleanName } from "../../src/formats/text.js";
 import { type TrafficFile, trafficSchema } from "../../src/formats/traffic/schema.js";
-import { defined, trafficOf } from "../../src/formats/traffic/traffic.js";
+import { trafficOf } from "../../src/formats/traffic/traffic.js";
 import { InputError } from "../../src/model/errors.js";
 import { listed, quoted } from "../../src/model/names.js";
 import type { Aim, Traffic } from "../../src/planning/traffic/traffic.js";
@@ -18,7 +18,10 @@ export interface TrafficFileOptions extends TimetableOptions {
   readonly chance?: number;
 }
 
-/** Reads a scenario for `traffic`: a timetable of several trains, with the rules and aims of their plan. */
+/** Moving block has no routes to set and release, and no signals to see, unless the scenario gives times for them. */
+const NO_ROUTES = { setup: 0, sight: 0, release: 0 };
+
+/** Reads a timetable of several trains, with the rules and aims of their plan. Throws an `InputError` that names the place. */
 export async function loadTraffic(
   file: string,
   options: TrafficFileOptions = {},
@@ -26,7 +29,7 @@ export async function loadTraffic(
 ): Promise<Traffic> {
   const { delaysS = {}, aim, greenWave, bufferS, chance, ...rest } = options;
   const document = await readLineFile(file, trafficSchema, warn);
-  const timetable = await timetableOf(document, file, rest, warn);
+  const timetable = await timetableOf(document, file, rest, warn, document.signalling?.movingBlock && NO_ROUTES);
   const names = timetable.services.map(({ name }) => name);
   const delays = new Map(Object.entries(delaysS).map(([name, seconds]) => [cleanName(name), seconds]));
   for (const name of delays.keys())
@@ -38,7 +41,7 @@ export async function loadTraffic(
       const entry = document.trains?.[i];
       return { ...entry, name, delayS: delays.get(name) ?? entry?.delayS, aim: aim ?? entry?.aim };
     }),
-    signalling: { ...document.signalling, ...defined(rest), greenWave: greenWave ?? document.signalling?.greenWave },
+    signalling: { ...document.signalling, greenWave: greenWave ?? document.signalling?.greenWave },
     bufferS: bufferS ?? document.bufferS,
     interference: {
       ...document.interference,

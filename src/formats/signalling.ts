@@ -1,6 +1,7 @@
 import { z } from "zod";
+import { InputError } from "../model/errors.js";
 import { KMH } from "../model/units.js";
-import { type SignallingSystem, THREE_ASPECTS } from "../signalling/system.js";
+import { type StatedSignalling, signallingOf } from "../signalling/system.js";
 import { validate } from "./validate.js";
 
 const aspect = z.strictObject({ name: z.string().min(1), speedKmh: z.number().min(5).max(600).optional() });
@@ -19,25 +20,51 @@ const aspects = z
     });
   });
 
-const schema = z.strictObject({
+const seconds = z.number().min(0).max(86_400);
+const metres = z.number().min(0).max(100_000);
+
+/** The keys of a signalling file, and of "signalling" in a timetable or a traffic scenario. */
+export const signallingSchema = z.object({
   name: z.string().optional(),
-  aspects: aspects.optional(),
-  sightDistanceM: z.number().min(0).max(100_000).default(THREE_ASPECTS.sightDistance),
-  overlapM: z.number().min(0).max(5000).default(THREE_ASPECTS.overlap),
-  releaseTimeS: z.number().min(0).max(600).default(THREE_ASPECTS.releaseTime),
+  setupS: seconds.optional(),
+  sightS: seconds.optional(),
+  releaseS: seconds.optional(),
+  releaseTimeS: seconds.optional().describe("Another name for releaseS"),
+  overlapM: metres.optional(),
+  aspects: aspects.optional().describe("From stop to clear"),
+  approachBlocks: z.number().int().min(1).max(100).optional().describe("Two fewer than there are aspects"),
+  approachDistanceM: metres.optional(),
+  sightDistanceM: metres.optional().describe("From where a simulated driver can read the next signal"),
+  blockLengthM: metres.min(10).optional().describe("Spaces signals evenly, in place of the track's own"),
 });
 
-/** What a file leaves out is as in the default system. */
-export function readSignalling(document: unknown, file: string): SignallingSystem {
-  const read = validate(schema, document, file);
-  return {
-    name: read.name ?? file,
-    aspects:
-      read.aspects?.map(({ name, speedKmh }) =>
-        speedKmh === undefined ? { name } : { name, speed: speedKmh * KMH },
-      ) ?? THREE_ASPECTS.aspects,
-    sightDistance: read.sightDistanceM,
-    overlap: read.overlapM,
-    releaseTime: read.releaseTimeS,
+export type SignallingEntry = z.output<typeof signallingSchema>;
+
+/** What an entry states, in SI units. Throws an `InputError` that names `place` if two of its keys contradict. */
+export function statedSignalling(entry: SignallingEntry, place: string): StatedSignalling {
+  const stated = {
+    name: entry.name,
+    setup: entry.setupS,
+    sight: entry.sightS,
+    release: entry.releaseS,
+    releaseTime: entry.releaseTimeS,
+    overlap: entry.overlapM,
+    aspects: entry.aspects?.map(({ name, speedKmh }) => (speedKmh ? { name, speed: speedKmh * KMH } : { name })),
+    approachBlocks: entry.approachBlocks,
+    approachDistance: entry.approachDistanceM,
+    sightDistance: entry.sightDistanceM,
+    blockLength: entry.blockLengthM,
   };
+  try {
+    signallingOf(stated);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${place}: ${error.message}`) : error;
+  }
+  return stated;
+}
+
+/** What a signalling file states. Throws an `InputError` that names the file and the key. */
+export function readSignalling(document: unknown, file: string): StatedSignalling {
+  const entry = validate(signallingSchema.strict(), document, file);
+  return statedSignalling({ ...entry, name: entry.name ?? file }, file);
 }

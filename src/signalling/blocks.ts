@@ -1,8 +1,10 @@
 // Block b runs from signal b of the track to signal b + 1. Block -1 lies before the first, and the last has no end.
 import type { Scenario } from "../model/scenario.js";
 import type { Track } from "../model/track.js";
+import { interpolate } from "../numerics/interpolation.js";
 import { rowAt } from "../numerics/search.js";
-import type { SignallingSystem } from "./system.js";
+import { blockingTimes, blockUses } from "./blocking-times.js";
+import { type SignallingSystem, signallingOf } from "./system.js";
 
 /** The time from which a block is clear for one train: -Infinity if it always is, and Infinity while that is not known. */
 export type ClearingTimes = (block: number) => number;
@@ -46,25 +48,24 @@ export function blockAt({ signals = [] }: Track, position: number): number {
   return signals[block]?.position === position ? block - 1 : block;
 }
 
-/** When each block is clear behind a train that runs along `path`, and leaves the line where that ends. */
+/**
+ * When each block is clear behind a train that runs along `path`, and leaves the line where that ends: at the end of
+ * its blocking time, and after the setup time if the system states one. Automatic block signals need none.
+ */
 export function clearingTimes(
   { track, train }: Pick<Scenario, "track" | "train">,
   system: SignallingSystem,
   path: Path,
 ): ClearingTimes {
-  const { signals = [] } = track;
-  const [first, last] = [path[0], path[path.length - 1]];
-  const times = Array.from({ length: signals.length + 1 }, (_, next) => {
-    const head = (signals[next]?.position ?? Infinity) + system.overlap + train.length;
-    const used = head >= first.position && (signals[next - 1]?.position ?? -Infinity) < last.position;
-    return used ? leavingTime(path, head) + system.releaseTime : -Infinity;
-  });
-  return (block) => times[block + 1];
-}
-
-function leavingTime(path: Path, position: number): number {
-  const index = rowAt(path, position);
-  const [from, to] = [path[index], path[index + 1]];
-  if (!to) return from.time;
-  return from.time + ((to.time - from.time) * (position - from.position)) / (to.position - from.position);
+  const signalling = signallingOf({ setup: 0 }, system);
+  const edges = [-Infinity, ...(track.signals ?? []).map(({ position }) => position), Infinity];
+  const blocks = edges.slice(1).map((exit, index) => ({ index, name: "", entry: edges[index], exit }));
+  const [positions, times] = [path.map((row) => row.position), path.map((row) => row.time)];
+  const ends = [positions[0], positions[path.length - 1]].map((position) => ({ position, stop: true }));
+  const leaves = (position: number): number => interpolate(positions, times, position);
+  const uses = blockUses(blocks, ends, train.length, signalling);
+  const run = { arrivalAt: leaves, departureAt: leaves, speedAt: () => 0 };
+  const clear = blocks.map(() => -Infinity);
+  for (const { block, end, setup } of blockingTimes(uses, ends, run, signalling)) clear[block.index] = end + setup;
+  return (block) => clear[block + 1];
 }

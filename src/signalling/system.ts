@@ -1,3 +1,4 @@
+import { InputError } from "../model/errors.js";
 import { KMH } from "../model/units.js";
 
 export interface Aspect {
@@ -6,20 +7,42 @@ export interface Aspect {
   readonly speed?: number;
 }
 
-/** Fixed-block signalling as plain data. */
-export interface SignallingSystem {
-  readonly name: string;
-  /** By the number of clear blocks beyond the signal: the first means stop, and the last that the line is clear. */
-  readonly aspects: readonly Aspect[];
-  /** The distance from which a driver can read the next signal. */
-  readonly sightDistance: number;
-  /** How far the tail must be beyond the signal that ends a block, for the block to be released. */
+/** The one description of fixed-block signalling, in s and m. */
+export interface Signalling {
+  readonly name?: string;
+  /** The time to set and lock a route. */
+  readonly setup: number;
+  /** The time that a blocking time allows for seeing a signal and reacting. */
+  readonly sight: number;
+  /** The time to release a route once the train has cleared it. */
+  readonly release: number;
+  /** How far beyond a block's exit signal the tail must be, for the block to be released. */
   readonly overlap: number;
-  /** From then until the signals behind have changed. */
+  /** How many blocks ahead a signal warns: two fewer than there are aspects. */
+  readonly approachBlocks: number;
+  /** The distance of a distant signal from its main signal. In blocking times it replaces `approachBlocks`. */
+  readonly approachDistance?: number;
+  /** By the number of clear blocks beyond the signal: the first means stop, and the last that the line is clear. */
+  readonly aspects?: readonly Aspect[];
+  /** The distance from which the driver of a simulated train can read the next signal. */
+  readonly sightDistance?: number;
+  /** The loaders space signals evenly, at most this far apart, in place of the track's own. */
+  readonly blockLength?: number;
+}
+
+/** `Signalling` with all that a driven train needs filled in. The release time goes by a second name here. */
+export interface SignallingSystem extends Partial<Omit<Signalling, "release" | "approachBlocks">> {
+  readonly name: string;
+  readonly aspects: readonly Aspect[];
+  readonly sightDistance: number;
+  readonly overlap: number;
   readonly releaseTime: number;
 }
 
-/** The aspects and speed of the Dutch NS'54, as chapter 2 of Wang's thesis gives them. The other figures are assumed. */
+/** What one source says of the signalling, under either name of the release time. */
+export type StatedSignalling = Partial<Signalling> & { readonly releaseTime?: number };
+
+/** The aspects and speed of the Dutch NS'54, as chapter 2 of Wang's thesis gives them. All other figures are assumed. */
 export const THREE_ASPECTS: SignallingSystem = {
   name: "three aspects",
   aspects: [{ name: "red" }, { name: "yellow", speed: 40 * KMH }, { name: "green" }],
@@ -27,3 +50,39 @@ export const THREE_ASPECTS: SignallingSystem = {
   overlap: 0,
   releaseTime: 3,
 };
+const DEFAULTS: Signalling = { setup: 12, sight: 9, release: THREE_ASPECTS.releaseTime, overlap: 0, approachBlocks: 1 };
+
+/** Lays each source over the defaults and the sources before it. Throws an `InputError` if one contradicts itself. */
+export function signallingOf(...sources: readonly StatedSignalling[]): Signalling {
+  return sources.reduce<Signalling>(overlaid, DEFAULTS);
+}
+
+function overlaid(under: Signalling, source: StatedSignalling): Signalling {
+  const { releaseTime, release = releaseTime, aspects, approachBlocks = aspects && aspects.length - 2 } = source;
+  if (releaseTime !== undefined && release !== releaseTime)
+    throw new InputError(`the release time is given twice, as ${release} s and as ${releaseTime} s`);
+  if (aspects && approachBlocks !== aspects.length - 2)
+    throw new InputError(
+      `${aspects.length} aspects mean ${aspects.length - 2} as approachBlocks, not ${approachBlocks}`,
+    );
+  const stated = Object.entries({ ...source, release, approachBlocks, releaseTime: undefined });
+  const merged: Signalling = { ...under, ...Object.fromEntries(stated.filter(([, value]) => value !== undefined)) };
+  // Another number of approach blocks means other aspects.
+  return merged.aspects && merged.aspects.length - 2 !== merged.approachBlocks
+    ? { ...merged, aspects: undefined }
+    : merged;
+}
+
+/** Fills in from `THREE_ASPECTS`, with one more aspect for each further block that a signal warns of. */
+export function systemOf(stated: StatedSignalling): SignallingSystem {
+  const { release: releaseTime, approachBlocks, aspects, setup, sight, ...rest } = signallingOf(stated);
+  const warnings = Array.from({ length: approachBlocks - 1 }, (_, i) => ({ name: `warning ${i + 2}` }));
+  return {
+    ...THREE_ASPECTS,
+    ...rest,
+    aspects: aspects ?? THREE_ASPECTS.aspects.toSpliced(2, 0, ...warnings),
+    releaseTime,
+    setup: stated.setup,
+    sight: stated.sight,
+  };
+}

@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { blocksOf, stairwayOf } from "../../src/planning/capacity/blocking.js";
+import { stairwayOf } from "../../src/planning/capacity/blocking.js";
 import { compress } from "../../src/planning/capacity/compression.js";
 import { conflicts, minimumHeadway, neighbours } from "../../src/planning/capacity/succession.js";
 import { RecordedPath, shiftPath } from "../../src/planning/timetable/train-path.js";
 import { buildCourse } from "../../src/run/course.js";
 import { fastestRun } from "../../src/run/feasibility.js";
+import { blocksOf } from "../../src/signalling/blocking-times.js";
 import { journeyOf, plainTrack, plainTrain, stop } from "../support/scenarios.js";
 import { LINE, SIGNALLING, steady } from "./support.js";
 

@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { optimise } from "../../src/baseline/optimise.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { stairwayOf } from "../../src/planning/capacity/blocking.js";
-import { deriveEnvelopes } from "../../src/planning/capacity/envelope.js";
+import { stairwayEnvelopes } from "../../src/planning/capacity/envelope.js";
 import { envelope } from "../../src/planning/capacity/envelope-study.js";
 import { headway } from "../../src/planning/capacity/headway.js";
 import { overtakingsAt } from "../../src/planning/capacity/overtaking.js";
@@ -32,7 +32,7 @@ function closeBehind(first, second, buffer) {
 describe("envelopes", () => {
   it("leaves trains that are far apart as they are", () => {
     const timetable = closeBehind(230, 230, 200);
-    const journeys = deriveEnvelopes(plannedStairways(timetable));
+    const journeys = stairwayEnvelopes(plannedStairways(timetable));
     expect(journeys).toEqual(timetable.services.map(({ scenario }) => scenario.journey));
   });
 
@@ -41,7 +41,7 @@ describe("envelopes", () => {
     const property = fc.property(time, time, fc.integer({ min: 2, max: 6 }), (first, second, buffer) => {
       const timetable = closeBehind(first, second, buffer);
       const planned = plannedStairways(timetable);
-      const journeys = deriveEnvelopes(planned, { buffer: 1 });
+      const journeys = stairwayEnvelopes(planned, { buffer: 1 });
       journeys.forEach(({ points }, i) => {
         for (const { position, earliest = -Infinity, latest = Infinity } of points) {
           expect(planned[i].path.arrivalAt(position)).toBeGreaterThan(earliest - 0.05);
@@ -80,7 +80,7 @@ describe("envelopes", () => {
       return neighbours([planned[0], stairwayOf(timetable.services[1], path, SIGNALLING)])[0].buffer;
     };
     expect(bufferWhenHurrying(timetable.services[1].scenario.journey)).toBeLessThan(-5);
-    expect(bufferWhenHurrying(deriveEnvelopes(planned)[1])).toBeGreaterThan(0);
+    expect(bufferWhenHurrying(stairwayEnvelopes(planned)[1])).toBeGreaterThan(0);
   });
 
   it("names the trains and the block if the plans conflict", async () => {

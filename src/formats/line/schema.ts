@@ -1,13 +1,13 @@
 import { z } from "zod";
+import { signallingSchema } from "../signalling.js";
 
 /** The most trains in one timetable. Every two of them are compared. */
 export const MOST_TRAINS = 500;
 
 const name = z.string().min(1).max(200);
 const file = z.string().min(1);
-const seconds = z.number().min(0).max(86_400);
-const metres = z.number().min(0).max(100_000);
-const place = z.string().describe("A stop's name, or a position such as 12500 or 12.5 km");
+export const seconds = z.number().min(0).max(86_400);
+export const place = z.string().describe("A stop's name, or a position such as 12500 or 12.5 km");
 const time = z.string().describe("A clock time such as 08:15:30, or seconds");
 
 const callSchema = z.object({
@@ -37,16 +37,6 @@ export const serviceSchema = z.object({
     .describe("The platform at each place where it leaves the main track"),
 });
 
-export const signallingSchema = z.object({
-  setupS: seconds.optional(),
-  sightS: seconds.optional(),
-  releaseS: seconds.optional(),
-  overlapM: metres.optional(),
-  approachBlocks: z.number().int().min(1).max(100).optional(),
-  approachDistanceM: metres.optional(),
-  blockLengthM: metres.min(10).optional().describe("Spaces signals evenly, in place of the track's own"),
-});
-
 /** Several trains on one line. Paths are relative to the file. */
 export const lineSchema = z.object({
   name: name.optional(),
@@ -60,5 +50,4 @@ export const lineSchema = z.object({
 });
 
 export type ServiceEntry = z.output<typeof serviceSchema>;
-export type SignallingEntry = z.output<typeof signallingSchema>;
 export type LineFile = z.output<typeof lineSchema>;

@@ -4,23 +4,12 @@ import { startTime } from "../../model/journey.js";
 import { listed, quoted } from "../../model/names.js";
 import { locate, stopFinder } from "../../model/places.js";
 import type { Track } from "../../model/track.js";
-import { DEFAULT_SIGNALLING, type Service, type Signalling } from "../../planning/timetable/timetable.js";
+import { type Service, withJourney } from "../../planning/timetable/timetable.js";
 import { shiftJourney } from "../../planning/timetable/train-path.js";
 import type { Notes } from "../notes.js";
 import { parseClockTime } from "../times.js";
-import type { ServiceEntry, SignallingEntry } from "./schema.js";
+import type { ServiceEntry } from "./schema.js";
 import type { PlatformCall, SheetTrain } from "./sheet.js";
-
-export function signallingOf(entry: SignallingEntry = {}): Signalling {
-  return {
-    setup: entry.setupS ?? DEFAULT_SIGNALLING.setup,
-    sight: entry.sightS ?? DEFAULT_SIGNALLING.sight,
-    release: entry.releaseS ?? DEFAULT_SIGNALLING.release,
-    overlap: entry.overlapM ?? DEFAULT_SIGNALLING.overlap,
-    approachBlocks: entry.approachBlocks ?? DEFAULT_SIGNALLING.approachBlocks,
-    approachDistance: entry.approachDistanceM,
-  };
-}
 
 function readTime(text: string, place: string, notes: Notes): { seconds: number; daily: boolean } {
   const clock = parseClockTime(text);
@@ -82,16 +71,28 @@ function platformName(written: string): string {
   return /^\d+(\.0+)?$/.test(name) ? String(Number(name)) : name;
 }
 
+/** The service with its whole journey moved, so that it starts at a clock time or a number of seconds. */
 export function departingAt(service: Service, departure: string, notes: Notes): Service {
   const { seconds, daily } = readTime(departure, "departure", notes);
   const { journey } = service.scenario;
   const moved = shiftJourney(journey, (daily ? 0 : seconds) - startTime(journey));
-  return { ...service, scenario: { ...service.scenario, journey: { ...moved, clock: daily ? seconds : undefined } } };
+  return withJourney(service, { ...moved, clock: daily ? seconds : undefined });
 }
 
-/** Counts every journey's times from the first departure: the one after the longest pause of the day. */
-export function onOneClock(services: readonly Service[], notes: Notes): Service[] {
+/**
+ * Counts every journey's times from the first departure: the one after the longest pause of the day.
+ * `departure` is the clock time of that one, for trains that have no clock times.
+ */
+export function onOneClock(services: readonly Service[], notes: Notes, departure?: string): Service[] {
   const unclocked = services.filter(({ scenario }) => scenario.journey.clock === undefined);
+  if (departure !== undefined) {
+    if (unclocked.length < services.length) throw notes.error("--departure: the trains have clock times of their own");
+    const { seconds, daily } = readTime(departure, "--departure", notes);
+    if (!daily) throw notes.error(`--departure: ${quoted(departure)} is not a time such as 08:15`);
+    const first = Math.min(...services.map(({ scenario }) => startTime(scenario.journey)));
+    const clock = (((seconds - first) % DAY) + DAY) % DAY;
+    return services.map((service) => withJourney(service, { ...service.scenario.journey, clock }));
+  }
   if (unclocked.length === services.length) return [...services];
   if (unclocked.length > 0)
     throw notes.error(
@@ -104,6 +105,6 @@ export function onOneClock(services: readonly Service[], notes: Notes): Service[
   return services.map((service, i) => {
     const { journey } = service.scenario;
     const moved = shiftJourney(journey, ((departures[i] - clock + DAY) % DAY) - startTime(journey));
-    return { ...service, scenario: { ...service.scenario, journey: { ...moved, clock } } };
+    return withJourney(service, { ...moved, clock });
   });
 }

@@ -1,10 +1,9 @@
 import { z } from "zod";
 import { AIMS } from "../../planning/traffic/traffic.js";
-import { lineSchema, MOST_TRAINS, serviceSchema, signallingSchema } from "../line/schema.js";
+import { lineSchema, MOST_TRAINS, place, seconds, serviceSchema } from "../line/schema.js";
+import { signallingSchema } from "../signalling.js";
 
-const seconds = z.number().min(0).max(86_400);
 const weight = z.number().min(0).max(10_000);
-const place = z.string().describe("A stop's name, or a position such as 12500 or 12.5 km");
 const aim = z.enum(AIMS);
 
 const trainSchema = serviceSchema.extend({

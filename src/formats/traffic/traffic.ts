@@ -1,9 +1,8 @@
 import { joinStretches, postAt, roundPosition } from "../../model/direction.js";
 import { locate } from "../../model/places.js";
-import { blocksOf } from "../../planning/capacity/blocking.js";
 import type { LineTimetable } from "../../planning/timetable/timetable.js";
 import { DEFAULT_WEIGHTS, type Span, type Traffic, type TrafficService } from "../../planning/traffic/traffic.js";
-import { signallingOf } from "../line/services.js";
+import { blocksOf } from "../../signalling/blocking-times.js";
 import type { Notes } from "../notes.js";
 import type { TrafficFile } from "./schema.js";
 
@@ -19,11 +18,10 @@ export function trafficOf(file: TrafficFile, timetable: LineTimetable, notes: No
     throw notes.error(
       'the track has no signals: list them in its file, or give "blockLengthM" or "movingBlock" under "signalling"',
     );
-  const signalling = moving
-    ? signallingOf({ setupS: 0, sightS: 0, releaseS: 0, ...file.signalling })
-    : timetable.signalling;
   const reach =
-    Math.max(...timetable.services.map(({ scenario }) => scenario.train.length)) + signalling.overlap + STATION_ROOM;
+    Math.max(...timetable.services.map(({ scenario }) => scenario.train.length)) +
+    timetable.signalling.overlap +
+    STATION_ROOM;
   const blocks = moving
     ? []
     : blocksOf(track).map(({ entry, exit }) => spanOf(postAt(track, entry), postAt(track, exit)));
@@ -62,7 +60,6 @@ export function trafficOf(file: TrafficFile, timetable: LineTimetable, notes: No
   const traffic: Traffic = {
     ...timetable,
     services,
-    signalling,
     singleTrack: loops.reduce(without, joined(single)),
     movingBlock: moving && {
       distance: moving.separationM,
@@ -93,7 +90,7 @@ export function trafficOf(file: TrafficFile, timetable: LineTimetable, notes: No
 }
 
 /** An empty value in a file leaves the default. */
-export function defined<Fields extends object>(fields?: Fields): Partial<Fields> {
+function defined<Fields extends object>(fields?: Fields): Partial<Fields> {
   return Object.fromEntries(Object.entries(fields ?? {}).filter(([, value]) => value !== undefined)) as Partial<Fields>;
 }
 

@@ -2,12 +2,12 @@ import type { Journey } from "../../model/journey.js";
 import { choiceOption, numberOption } from "../../model/options.js";
 import type { Objective } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
+import type { TrainPath } from "../../signalling/blocking-times.js";
 import { type SampleOptions, sampleSize } from "../timetable/full-effort.js";
 import type { Learner } from "../timetable/learner.js";
-import type { LineTimetable, Service } from "../timetable/timetable.js";
-import type { TrainPath } from "../timetable/train-path.js";
+import { type LineTimetable, type Service, withJourney } from "../timetable/timetable.js";
 import type { Stairway } from "./blocking.js";
-import { deriveEnvelopes } from "./envelope.js";
+import { stairwayEnvelopes } from "./envelope.js";
 import { plannedStairways } from "./planned.js";
 import { assertDue, type ConflictShare, conflictShareOf, simulateBuffers } from "./simulated.js";
 import { neighbours } from "./succession.js";
@@ -59,11 +59,8 @@ export async function envelope(timetable: LineTimetable, options: EnvelopeStudyO
     timetable,
     choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]),
   );
-  const journeys = deriveEnvelopes(stairways, { cycle, buffer, uncertainty });
-  const services = timetable.services.map((service, i) => ({
-    ...service,
-    scenario: { ...service.scenario, journey: journeys[i] },
-  }));
+  const journeys = stairwayEnvelopes(stairways, { cycle, buffer, uncertainty });
+  const services = timetable.services.map((service, i) => withJourney(service, journeys[i]));
   const links = learn ? neighbours(stairways, cycle) : [];
   const buffers =
     learn && (await simulateBuffers({ ...timetable, services }, links, { uncertainty, learn, runs, seed }));

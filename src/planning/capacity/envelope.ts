@@ -14,21 +14,52 @@ export interface EnvelopeOptions {
   readonly uncertainty?: Uncertainty;
 }
 
-/** The time between one train's release of a block and the next one's claim, as planned. */
-interface Gap {
-  readonly ahead: TimeWindows;
-  readonly behind: TimeWindows;
+/** Two trains, by their index, that use one piece of track in turn. */
+export interface Handover {
+  readonly leader: number;
+  readonly follower: number;
+  /** Where the leader clears it, and where the follower claims it. */
   readonly clearAt: number;
   readonly claimAt: number;
-  readonly seconds: number;
+  /** The seconds between the two as planned, beyond all that must stay free. */
+  readonly room: number;
 }
 
 /**
- * For each train, its journey with the windows that keep it clear of its neighbours. In each block, the gap between two
- * planned runs is halved, and what one train cannot use goes to the other, so no window can widen unless a neighbour's
+ * Train path envelopes: for each train, its journey with the windows that keep it clear of its neighbours. The room of
+ * each handover is halved, and what one train cannot use goes to the other, so no window can widen unless a neighbour's
  * narrows. Trains that keep their windows cannot conflict.
  */
-export function deriveEnvelopes(stairways: readonly Stairway[], options: EnvelopeOptions = {}): Journey[] {
+export function deriveEnvelopes(
+  planned: readonly Pick<Stairway, "service" | "path">[],
+  handovers: readonly Handover[],
+  uncertainty: Uncertainty,
+): Journey[] {
+  const places = planned.map((): number[] => []);
+  for (const { leader, follower, clearAt, claimAt } of handovers) {
+    places[leader].push(clearAt);
+    places[follower].push(claimAt);
+  }
+  const trains = planned.map((train, i) => new TimeWindows(train, places[i], uncertainty));
+  // Each of the two may miss its window by the tolerance.
+  const gaps = handovers.map((handover) => ({ ...handover, room: Math.max(0, handover.room - 2 * TIME_TOLERANCE) }));
+  const leftToLeader = ({ follower, claimAt, room }: Handover): number => room - trains[follower].earliness(claimAt);
+  const boundLeaders = (allowance: (gap: Handover) => number): void => {
+    for (const gap of gaps) trains[gap.leader].limitLateness(gap.clearAt, Math.max(0, allowance(gap)));
+    for (const train of trains) train.settleLateness();
+  };
+  // The leader gets half of each gap at least. Then each side in turn takes all that the other cannot use.
+  boundLeaders((gap) => Math.max(gap.room / 2, leftToLeader(gap)));
+  for (const { leader, follower, clearAt, claimAt, room } of gaps)
+    trains[follower].limitEarliness(claimAt, Math.max(0, room - trains[leader].lateness(clearAt)));
+  for (const train of trains) train.settleEarliness();
+  for (const train of trains) train.forgetLateness();
+  boundLeaders(leftToLeader);
+  return trains.map((train) => train.journey());
+}
+
+/** The envelopes of a timetable's stairways. Throws an `InfeasibleError` if two are closer than the buffer. */
+export function stairwayEnvelopes(stairways: readonly Stairway[], options: EnvelopeOptions = {}): Journey[] {
   const { cycle, buffer = 0, uncertainty = {} } = options;
   const links = neighbours(stairways, cycle);
   const clashes = links
@@ -39,26 +70,11 @@ export function deriveEnvelopes(stairways: readonly Stairway[], options: Envelop
     });
   if (clashes.length > 0) throw new InfeasibleError(`no windows keep these trains apart:\n${clashes.join("\n")}`);
 
-  const trains = stairways.map((stairway) => new TimeWindows(stairway, uncertainty));
-  const gaps = links.flatMap(({ leader, follower, cycles, pairs }) =>
-    pairs.map(([i, j]): Gap => {
+  const handovers = links.flatMap(({ leader, follower, cycles, pairs }) =>
+    pairs.map(([i, j]) => {
       const [{ end, clearAt }, { start, claimAt }] = [stairways[leader].steps[i], stairways[follower].steps[j]];
-      // Each of the two may miss its window by the tolerance.
-      const seconds = Math.max(0, start + cycles * (cycle ?? 0) - end - buffer - 2 * TIME_TOLERANCE);
-      return { ahead: trains[leader], behind: trains[follower], clearAt, claimAt, seconds };
+      return { leader, follower, clearAt, claimAt, room: start + cycles * (cycle ?? 0) - end - buffer };
     }),
   );
-  const leftToLeader = ({ behind, claimAt, seconds }: Gap): number => seconds - behind.earliness(claimAt);
-  const boundLeaders = (allowance: (gap: Gap) => number): void => {
-    for (const gap of gaps) gap.ahead.limitLateness(gap.clearAt, Math.max(0, allowance(gap)));
-    for (const train of trains) train.settleLateness();
-  };
-  // The leader gets half of each gap at least. Then each side in turn takes all that the other cannot use.
-  boundLeaders((gap) => Math.max(gap.seconds / 2, leftToLeader(gap)));
-  for (const { ahead, behind, clearAt, claimAt, seconds } of gaps)
-    behind.limitEarliness(claimAt, Math.max(0, seconds - ahead.lateness(clearAt)));
-  for (const train of trains) train.settleEarliness();
-  for (const train of trains) train.forgetLateness();
-  boundLeaders(leftToLeader);
-  return trains.map((train) => train.journey());
+  return deriveEnvelopes(stairways, handovers, uncertainty);
 }

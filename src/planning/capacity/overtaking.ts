@@ -1,10 +1,10 @@
 import { InputError } from "../../model/errors.js";
 import { quoted } from "../../model/names.js";
-import type { Place } from "../../model/places.js";
-import { locate } from "../../model/places.js";
-import type { Signalling } from "../timetable/timetable.js";
-import { shiftPath, type TrainPath } from "../timetable/train-path.js";
-import { blockAt, blocksOf, type Stairway, stairwayOf } from "./blocking.js";
+import { locate, type Place } from "../../model/places.js";
+import { blocksOf, type TrainPath } from "../../signalling/blocking-times.js";
+import type { Signalling } from "../../signalling/system.js";
+import { shiftPath } from "../timetable/train-path.js";
+import { blockHolding, type Stairway, stairwayOf } from "./blocking.js";
 import { compress } from "./compression.js";
 import { closest, headwayBetween, minimumHeadway, sharedStretches } from "./succession.js";
 
@@ -42,9 +42,9 @@ export function overtakingsAt(stairways: readonly Stairway[], place: Place, sign
 
 function overtaking(slow: Stairway, fast: Stairway, position: number, signalling: Signalling): Overtaking | undefined {
   const blocks = blocksOf(slow.service.scenario.track);
-  const station = blockAt(blocks, position);
+  const station = blockHolding(blocks, position);
   const at = ({ service, path }: Stairway, name?: string, wait = 0): Stairway => {
-    const platforms = (service.platforms ?? []).filter((other) => blockAt(blocks, other.position) !== station);
+    const platforms = (service.platforms ?? []).filter((other) => blockHolding(blocks, other.position) !== station);
     if (name) platforms.push({ position, name });
     return stairwayOf({ ...service, platforms }, waiting(path, position, wait), signalling);
   };

@@ -3,9 +3,10 @@ import { InfeasibleError } from "../../model/errors.js";
 import { startTime } from "../../model/journey.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import { assertDrivable } from "../../run/feasibility.js";
+import type { TrainPath } from "../../signalling/blocking-times.js";
 import { flatOut } from "../timetable/running.js";
 import type { LineTimetable, Service } from "../timetable/timetable.js";
-import { pathOfOptimum, shiftJourney, shiftPath, type TrainPath } from "../timetable/train-path.js";
+import { pathOfOptimum, shiftJourney, shiftPath } from "../timetable/train-path.js";
 import { type Stairway, stairwayOf } from "./blocking.js";
 
 /** Works on a train's scenario with its departure at time 0, once for all trains that differ only in that time. */

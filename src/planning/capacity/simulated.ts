@@ -11,7 +11,7 @@ import { type SampleOptions, sampleSize } from "../timetable/full-effort.js";
 import type { Learner } from "../timetable/learner.js";
 import type { LineTimetable, Service } from "../timetable/timetable.js";
 import { RecordedPath, shiftPath } from "../timetable/train-path.js";
-import { blockUses, type Stairway, stairwayOf } from "./blocking.js";
+import { type Stairway, stairwayOf, usesOf } from "./blocking.js";
 import { oncePerPattern } from "./planned.js";
 import { closest, isConflict, type Succession } from "./succession.js";
 
@@ -51,7 +51,7 @@ export async function simulateBuffers(
   const drivers: (() => Stairway | undefined)[] = [];
   for (const [i, service] of services.entries()) {
     const { tables, course } = await prepare(service);
-    const [uses, random] = [blockUses(service, signalling), randomStream(seed, `timetable/${i}`)];
+    const [uses, random] = [usesOf(service, signalling), randomStream(seed, `timetable/${i}`)];
     const disturbance = new Draws(uncertainty, course.scenario.journey);
     drivers.push(() => {
       const path = new RecordedPath();

@@ -1,5 +1,6 @@
 import { TIME_TOLERANCE } from "../../model/units.js";
-import type { Block, BlockingTime, Stairway } from "./blocking.js";
+import type { Block, BlockingTime } from "../../signalling/blocking-times.js";
+import type { Stairway } from "./blocking.js";
 
 /** The steps of two stairways in one block, as indices: the leader's and the follower's. */
 export type StepPair = readonly [number, number];

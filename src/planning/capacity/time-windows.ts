@@ -6,13 +6,13 @@ import { KMH } from "../../model/units.js";
 import { buildCourse } from "../../run/course.js";
 import { minTimePolicy } from "../../run/min-time.js";
 import { driveRun } from "../../run/run.js";
-import type { BlockUse, Stairway } from "./blocking.js";
+import type { Stairway } from "./blocking.js";
 
 /** A place where a train claims or clears a block, or has a timing point of its own. */
-interface Mark {
+interface Checkpoint {
   readonly point: TimingPoint;
   readonly own: boolean;
-  /** The least time from leaving the mark before. */
+  /** The least time from leaving the checkpoint before. */
   readonly running: number;
   /** What the neighbours ask: leave no sooner, arrive no later. */
   notBefore: number;
@@ -21,25 +21,25 @@ interface Mark {
 
 /** How far a train can stray from its planned run within its own journey, and the bounds that neighbours add. */
 export class TimeWindows {
-  private readonly marks: Mark[];
+  private readonly checkpoints: Checkpoint[];
   private readonly indexAt: Map<number, number>;
   private soonest: number[];
   private latest: number[];
 
+  /** `places` are all the positions that the other methods will be asked about. */
   constructor(
-    private readonly stairway: Pick<Stairway, "service" | "path"> & {
-      readonly steps: readonly Pick<BlockUse, "claimAt" | "clearAt">[];
-    },
+    private readonly train: Pick<Stairway, "service" | "path">,
+    places: readonly number[],
     uncertainty: Uncertainty,
   ) {
-    const { scenario } = stairway.service;
+    const { scenario } = train.service;
     const own = new Map(scenario.journey.points.map((point) => [point.position, point]));
-    const wanted = stairway.steps.flatMap(({ claimAt, clearAt }) => [this.within(claimAt), this.within(clearAt)]);
+    const wanted = places.map((position) => this.within(position));
     const points = [...new Set([...own.keys(), ...wanted])]
       .sort((a, b) => a - b)
       .map((position) => own.get(position) ?? { position, stop: false });
     const running = leastRunningTimes({ ...scenario, journey: { ...scenario.journey, points } }, uncertainty);
-    this.marks = points.map((point, i) => {
+    this.checkpoints = points.map((point, i) => {
       return { point, own: own.has(point.position), running: running[i], notBefore: -Infinity, notAfter: Infinity };
     });
     this.indexAt = new Map(points.map(({ position }, i) => [position, i]));
@@ -47,22 +47,27 @@ export class TimeWindows {
     this.latest = this.backwards().times;
   }
 
+  /** The most seconds by which the train can reach a position later than planned. */
   lateness(position: number): number {
-    return Math.max(0, this.latest[this.index(position)] - this.stairway.path.arrivalAt(this.within(position)));
+    return Math.max(0, this.latest[this.index(position)] - this.train.path.arrivalAt(this.within(position)));
   }
 
+  /** The most seconds by which it can leave one earlier. */
   earliness(position: number): number {
-    return Math.max(0, this.stairway.path.departureAt(this.within(position)) - this.soonest[this.index(position)]);
+    return Math.max(0, this.train.path.departureAt(this.within(position)) - this.soonest[this.index(position)]);
   }
 
   limitLateness(position: number, seconds: number): void {
-    const mark = this.marks[this.index(position)];
-    mark.notAfter = Math.min(mark.notAfter, this.stairway.path.arrivalAt(mark.point.position) + seconds);
+    const checkpoint = this.checkpoints[this.index(position)];
+    checkpoint.notAfter = Math.min(checkpoint.notAfter, this.train.path.arrivalAt(checkpoint.point.position) + seconds);
   }
 
   limitEarliness(position: number, seconds: number): void {
-    const mark = this.marks[this.index(position)];
-    mark.notBefore = Math.max(mark.notBefore, this.stairway.path.departureAt(mark.point.position) - seconds);
+    const checkpoint = this.checkpoints[this.index(position)];
+    checkpoint.notBefore = Math.max(
+      checkpoint.notBefore,
+      this.train.path.departureAt(checkpoint.point.position) - seconds,
+    );
   }
 
   /** Makes `lateness` count the limits set so far. */
@@ -75,14 +80,14 @@ export class TimeWindows {
   }
 
   forgetLateness(): void {
-    for (const mark of this.marks) mark.notAfter = Infinity;
+    for (const checkpoint of this.checkpoints) checkpoint.notAfter = Infinity;
   }
 
   /** The journey, with those of the neighbours' bounds that no other bound implies. */
   journey(): Journey {
     const [early, late] = [this.forwards().needed, this.backwards().needed];
     const rounded = (time: number): number => Math.round(time * 100) / 100;
-    const points = this.marks.flatMap(({ point, own, notBefore, notAfter }, i): TimingPoint | [] => {
+    const points = this.checkpoints.flatMap(({ point, own, notBefore, notAfter }, i): TimingPoint | [] => {
       if (!own && !early[i] && !late[i]) return [];
       return {
         ...point,
@@ -90,13 +95,13 @@ export class TimeWindows {
         ...(late[i] && { latest: rounded(notAfter) }),
       };
     });
-    return { ...this.stairway.service.scenario.journey, points };
+    return { ...this.train.service.scenario.journey, points };
   }
 
-  /** The soonest time of leaving each mark, and whether a neighbour's bound is what sets it. */
+  /** The soonest time of leaving each checkpoint, and whether a neighbour's bound is what sets it. */
   private forwards(): { times: number[]; needed: boolean[] } {
-    const [times, needed] = [[startTime(this.stairway.service.scenario.journey)], [false]];
-    this.marks.slice(1).forEach(({ point, running, notBefore }, before) => {
+    const [times, needed] = [[startTime(this.train.service.scenario.journey)], [false]];
+    this.checkpoints.slice(1).forEach(({ point, running, notBefore }, before) => {
       const arrival = Math.max(times[before] + running, point.earliest ?? -Infinity);
       const implied = point.stop ? departureAfter(point, arrival) : arrival;
       needed.push(notBefore > implied + IMPLIED);
@@ -105,12 +110,12 @@ export class TimeWindows {
     return { times, needed };
   }
 
-  /** The same for the latest time of reaching each mark. */
+  /** The same for the latest time of reaching each checkpoint. */
   private backwards(): { times: number[]; needed: boolean[] } {
     const [times, needed]: [number[], boolean[]] = [[], []];
     let leaving = Infinity;
-    for (let i = this.marks.length - 1; i >= 0; i--) {
-      const { point, running, notAfter } = this.marks[i];
+    for (let i = this.checkpoints.length - 1; i >= 0; i--) {
+      const { point, running, notAfter } = this.checkpoints[i];
       const implied = Math.min(leaving - (point.minDwell ?? 0), point.latest ?? Infinity);
       needed[i] = i > 0 && notAfter < implied - IMPLIED;
       times[i] = Math.min(implied, notAfter);
@@ -124,7 +129,7 @@ export class TimeWindows {
   }
 
   private within(position: number): number {
-    const { points } = this.stairway.service.scenario.journey;
+    const { points } = this.train.service.scenario.journey;
     return Math.min(Math.max(position, points[0].position), points[points.length - 1].position);
   }
 }

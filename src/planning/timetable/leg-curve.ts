@@ -1,7 +1,7 @@
 import { optimise } from "../../baseline/optimise.js";
 import type { Leg } from "../../model/journey.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
-import { intervalAt } from "../../numerics/search.js";
+import { interpolate } from "../../numerics/interpolation.js";
 import { dueAt, flatOut, LEAST_SUPPLEMENT, type PricedRun, pricedRun, untimed } from "./running.js";
 
 /** Times closer than this, s, share one solution. */
@@ -51,12 +51,9 @@ export class LegCurve {
 
   /** The time at which a second is worth exp(−`cheapness`) J, as far as the solutions so far tell. */
   timeAt(cheapness: number): number {
-    const [xs, ys] = [this.cheapness, this.supplements];
-    const last = xs.length - 1;
-    const edge = cheapness <= xs[0] ? 0 : cheapness >= xs[last] ? last : undefined;
-    if (edge !== undefined) return this.fastest.time + Math.exp(ys[edge] + cheapness - xs[edge]);
-    const i = intervalAt(xs, cheapness);
-    return this.fastest.time + Math.exp(ys[i] + ((ys[i + 1] - ys[i]) * (cheapness - xs[i])) / (xs[i + 1] - xs[i]));
+    const known = Math.min(Math.max(cheapness, this.cheapness[0]), this.cheapness[this.cheapness.length - 1]);
+    // Beyond the solutions, the supplement is taken to go inversely with the price.
+    return this.fastest.time + Math.exp(interpolate(this.cheapness, this.supplements, known) + cheapness - known);
   }
 
   /** How far a time is from the nearest that has been solved. */

@@ -49,8 +49,8 @@ export interface ParetoPoint extends Energies, Partial<Lateness> {
   readonly supplementPercent: number;
   /** What one more second would save. None at the fastest time. */
   readonly priceKWhPerS?: number;
-  /** The same time, with the same percentage on every leg, used up by habit. Left out where the train would stall. */
-  readonly habits: { readonly [habit in DrivingStyle]?: Energies & { readonly savingShare: number } };
+  /** The same time, with the same percentage on every leg, used up in each driving style. Left out where the train would stall. */
+  readonly habits: { readonly [style in DrivingStyle]?: Energies & { readonly savingShare: number } };
   /** The means and the punctuality of a train that follows learnt tables. */
   readonly tables?: Energies & Lateness;
 }
@@ -83,7 +83,7 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
   const legs = legsOf(scenario.journey);
   const fastest = flatOut(scenario);
   const times = timesOf(fastest.time, options);
-  const drivers = legs.map((leg) => new StyledRuns(scenario, leg));
+  const styled = legs.map((leg) => new StyledRuns(scenario, leg));
   const effort = uncertainty && new FullEffort(scenario, uncertainty, options);
   const key = objective === "net" ? "netKWh" : "wheelKWh";
 
@@ -98,12 +98,12 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
     start = hurried ? undefined : optimise(dueAt(scenario, time), { objective, start, coarseness });
     const run = start ? pricedRun(start) : fastest;
     const energies = energiesOf(run);
-    const habits = DRIVING_STYLES.flatMap((habit) => {
-      const driven = drivers.flatMap((driver) => driver.run(habit, time / fastest.time) ?? []);
+    const styles = DRIVING_STYLES.flatMap((style) => {
+      const driven = styled.flatMap((leg) => leg.run(style, time / fastest.time) ?? []);
       if (driven.length < legs.length) return [];
-      if (time === shown) runs[habit] = driven.flatMap((each, i) => profileOf(each, legs[i]));
+      if (time === shown) runs[style] = driven.flatMap((each, i) => profileOf(each, legs[i]));
       const own = hurried ? energies : energiesOf(...driven);
-      return [[habit, { ...own, savingShare: (own[key] - energies[key]) / (Math.abs(own[key]) || 1) }]];
+      return [[style, { ...own, savingShare: (own[key] - energies[key]) / (Math.abs(own[key]) || 1) }]];
     });
     if (time === shown) runs.optimum = legs.flatMap((leg) => profileOf(run, leg));
 
@@ -117,7 +117,7 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
       supplementPercent: percentOver(fastest.time, time),
       ...energies,
       priceKWhPerS: run.price === undefined ? undefined : run.price / KWH,
-      habits: Object.fromEntries(habits),
+      habits: Object.fromEntries(styles),
       ...(effort && { lateShare: late / effort.runs, lateShareInterval: shareInterval(late, effort.runs) }),
       tables:
         learn &&

@@ -5,7 +5,8 @@ import type { Scenario } from "../../model/scenario.js";
 import { KWH } from "../../model/units.js";
 import { buildCourse } from "../../run/course.js";
 import { fastestRun } from "../../run/feasibility.js";
-import { pathOfOptimum, RecordedPath, type TrainPath } from "./train-path.js";
+import type { TrainPath } from "../../signalling/blocking-times.js";
+import { pathOfOptimum, RecordedPath } from "./train-path.js";
 
 export interface Energies {
   readonly wheelKWh: number;

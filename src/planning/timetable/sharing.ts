@@ -1,3 +1,4 @@
+import { findRoot } from "../../numerics/roots.js";
 import type { LegCurve } from "./leg-curve.js";
 import { LEAST_SUPPLEMENT, sum } from "./running.js";
 
@@ -37,13 +38,8 @@ export function shareTime(legs: readonly BoundedLeg[], total: number): number[] 
 function atOnePrice(legs: readonly BoundedLeg[], total: number): number[] {
   const timesAt = (cheapness: number): number[] =>
     legs.map(({ curve, least, most }) => Math.min(most, Math.max(least, curve.timeAt(cheapness))));
-  let [low, high] = [-60, 60];
-  for (let step = 0; step < 70; step++) {
-    const middle = (low + high) / 2;
-    if (sum(timesAt(middle)) < total) low = middle;
-    else high = middle;
-  }
-  return timesAt(high);
+  // Cheapness is minus the logarithm of a price in J/s, so this range holds every price there can be.
+  return timesAt(findRoot((cheapness) => sum(timesAt(cheapness)) - total, -60, 60, { x: 1e-13 }).above.x);
 }
 
 /**

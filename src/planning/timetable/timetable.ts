@@ -1,22 +1,6 @@
+import type { Journey } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
-
-/** Fixed-block signalling, in s and m. */
-export interface Signalling {
-  /** To set and lock the route. */
-  readonly setup: number;
-  /** To see a signal and react. */
-  readonly sight: number;
-  /** To release the route once the train has cleared it. */
-  readonly release: number;
-  /** How far beyond a block's exit signal the tail must be. */
-  readonly overlap: number;
-  /** How many blocks ahead a signal warns: 1 with three aspects, 2 with four. */
-  readonly approachBlocks: number;
-  /** The distance of a distant signal from its main signal. It replaces `approachBlocks`. */
-  readonly approachDistance?: number;
-}
-
-export const DEFAULT_SIGNALLING: Signalling = { setup: 12, sight: 9, release: 3, overlap: 0, approachBlocks: 1 };
+import type { Signalling } from "../../signalling/system.js";
 
 /** One train of a timetable. Its track is turned the way it runs. */
 export interface Service {
@@ -35,4 +19,8 @@ export interface LineTimetable {
   readonly signalling: Signalling;
   /** Every train runs again after so many seconds. */
   readonly cycle?: number;
+}
+
+export function withJourney(service: Service, journey: Journey): Service {
+  return { ...service, scenario: { ...service.scenario, journey } };
 }

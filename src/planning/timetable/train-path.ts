@@ -1,14 +1,9 @@
 import type { Optimum } from "../../baseline/optimum.js";
 import type { Journey } from "../../model/journey.js";
+import { blend, shareOf } from "../../numerics/interpolation.js";
 import { intervalAt } from "../../numerics/search.js";
 import type { RunOptions } from "../../run/run.js";
-
-/** When the head of a train is where. The two times differ only at a stop on the way. */
-export interface TrainPath {
-  arrivalAt(position: number): number;
-  departureAt(position: number): number;
-  speedAt(position: number): number;
-}
+import type { TrainPath } from "../../signalling/blocking-times.js";
 
 export function pathOfOptimum(optimum: Optimum): TrainPath {
   const { points } = optimum.scenario.journey;
@@ -29,6 +24,7 @@ export function shiftPath(path: TrainPath, seconds: number): TrainPath {
   };
 }
 
+/** The journey with all its times so many seconds later. */
 export function shiftJourney(journey: Journey, seconds: number): Journey {
   const later = (time?: number): number | undefined =>
     time === undefined ? undefined : Math.round((time + seconds) * 1e6) / 1e6;
@@ -65,14 +61,15 @@ export class RecordedPath implements TrainPath {
     const i = intervalAt(this.positions, position);
     const distance = position - this.positions[i];
     if (distance <= 0) return this.times[i];
+    // At a constant acceleration, time goes as distance over the sum of the speeds at both ends.
     const pace = (to: number, speed: number): number => (to - this.positions[i]) / (this.speeds[i] + speed);
     const share = pace(position, this.speedAt(position)) / pace(this.positions[i + 1], this.speeds[i + 1]);
-    return this.times[i] + share * (this.times[i + 1] - this.times[i]);
+    return blend(this.times[i], this.times[i + 1], share);
   }
 
   speedAt(position: number): number {
     const i = intervalAt(this.positions, position);
-    const share = (position - this.positions[i]) / (this.positions[i + 1] - this.positions[i] || 1);
-    return Math.sqrt(Math.max(0, (1 - share) * this.speeds[i] ** 2 + share * this.speeds[i + 1] ** 2));
+    const share = shareOf(this.positions[i], this.positions[i + 1], position);
+    return Math.sqrt(blend(this.speeds[i] ** 2, this.speeds[i + 1] ** 2, share));
   }
 }

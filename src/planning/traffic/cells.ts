@@ -2,8 +2,9 @@
 // Under fixed block they are the blocks. Under moving block they are so short that they cost next to no room.
 import { positionAt, postAt } from "../../model/direction.js";
 import { trackEnd } from "../../model/track.js";
-import { blocksOf, blockUses } from "../capacity/blocking.js";
-import type { Service } from "../timetable/timetable.js";
+import { blocksOf, clearingPoint } from "../../signalling/blocking-times.js";
+import { usesOf } from "../capacity/blocking.js";
+import { type Service, withJourney } from "../timetable/timetable.js";
 import { type MovingBlock, type Traffic, USUAL_DECELERATION } from "./traffic.js";
 
 /** How a train uses a cell, whatever its times. Positions are on its own track. */
@@ -42,7 +43,7 @@ function fixedUses({ signalling, greenWave, clearBeyondStops }: Traffic, service
   const { track, train, journey } = service.scenario;
   const count = blocksOf(track).length;
   const points = journey.points.filter((_, i) => !clearBeyondStops || i === 0 || i === journey.points.length - 1);
-  const uses = blockUses({ ...service, scenario: { track, train, journey: { ...journey, points } } }, signalling);
+  const uses = usesOf(withJourney(service, { ...journey, points }), signalling);
   const deceleration = train.maxDeceleration ?? USUAL_DECELERATION;
   return uses.map(({ block: { index, entry, exit }, platform, claimAt, clearAt }) => {
     const claim = greenWave ? { claimAt } : { claimAt: entry, deceleration };
@@ -62,7 +63,8 @@ function movingUses(traffic: Traffic, rule: MovingBlock, service: Service, cellL
   const edges = cellEdges(service, rule, cellLength);
   return edges.slice(1).flatMap((exit, i): Use | [] => {
     const entry = edges[i];
-    if (entry >= end || exit + train.length <= start) return [];
+    const clearAt = clearingPoint(exit, train.length, traffic.signalling);
+    if (entry >= end || clearAt < start) return [];
     const stops = stations.map((station) => (station.exit <= entry ? (station.stop ?? -Infinity) : -Infinity));
     return {
       cell: service.reversed ? edges.length - 2 - i : i,
@@ -71,7 +73,7 @@ function movingUses(traffic: Traffic, rule: MovingBlock, service: Service, cellL
       platform: stations.find((station) => entry >= station.entry && exit <= station.exit)?.platform,
       claimAt: Math.max(entry - rule.distance, start, ...stops),
       deceleration: rule.deceleration,
-      clearAt: exit + train.length + traffic.signalling.overlap,
+      clearAt,
     };
   });
 }

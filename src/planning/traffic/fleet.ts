@@ -2,6 +2,7 @@ import { InfeasibleError } from "../../model/errors.js";
 import { legsOf } from "../../model/journey.js";
 import type { Objective } from "../../model/scenario.js";
 import { assertDrivable } from "../../run/feasibility.js";
+import { blockingMargins } from "../../signalling/blocking-times.js";
 import { LegCurve } from "../timetable/leg-curve.js";
 import { untimed } from "../timetable/running.js";
 import { type CellUse, cellUses } from "./cells.js";
@@ -66,10 +67,11 @@ export class Fleet {
       return { ...duty, mark: markOn(legs.findLast(({ leg }) => leg.start < position) ?? legs[0], position) };
     });
     const uses = cellUses(this.traffic, service);
+    const { before, after } = blockingMargins(signalling);
     const blocking = {
       claims: uses.map((use) => leaving(use.claimAt, use.deceleration)),
       clears: uses.map((use) => leaving(use.clearAt)),
-      gap: signalling.setup + signalling.sight + signalling.release,
+      gap: after + before,
     };
     const headways = (headway > 0 ? (["entry", "exit"] as const) : []).map((edge) => {
       const marks = uses.map((use) => leaving(use[edge]));

@@ -4,6 +4,8 @@ import { InfeasibleError } from "../../model/errors.js";
 import type { Leg, TimingPoint } from "../../model/journey.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import { KWH, kineticOf } from "../../model/units.js";
+import { shareOf } from "../../numerics/interpolation.js";
+import { intervalAt } from "../../numerics/search.js";
 import type { LegCurve } from "../timetable/leg-curve.js";
 import { destinationOf, type PricedRun, pricedRun, untimed } from "../timetable/running.js";
 
@@ -152,13 +154,8 @@ function brakingPlaces({ path }: PricedRun, { start, end }: Leg, deceleration: n
   return (target) => {
     const wanted = target - BRAKING_GRID;
     if (wanted <= reaches[0]) return start;
-    let [low, high] = [0, count];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (reaches[middle] < wanted) low = middle;
-      else high = middle;
-    }
-    return start + step * (low + Math.min(1, (wanted - reaches[low]) / (reaches[high] - reaches[low])));
+    const i = intervalAt(reaches, wanted);
+    return start + step * (i + shareOf(reaches[i], reaches[i + 1], wanted));
   };
 }
 

@@ -1,6 +1,6 @@
 import { InfeasibleError } from "../../model/errors.js";
 import type { Objective } from "../../model/scenario.js";
-import type { TrainPath } from "../timetable/train-path.js";
+import type { TrainPath } from "../../signalling/blocking-times.js";
 import { Fleet, type PlannedTrain } from "./fleet.js";
 import type { PlannedLeg, Run } from "./legs.js";
 import { Master } from "./master.js";

@@ -1,6 +1,7 @@
 import { type Journey, legsOf } from "../../model/journey.js";
+import { blend, shareOf } from "../../numerics/interpolation.js";
 import { intervalAt } from "../../numerics/search.js";
-import type { TrainPath } from "../timetable/train-path.js";
+import type { TrainPath } from "../../signalling/blocking-times.js";
 
 /** Metres between samples, on average. They lie closer near stops. */
 const SPACING = 10;
@@ -34,10 +35,10 @@ export class Playback {
   at(time: number): { position: number; speed: number } {
     const { times, positions, speeds } = this;
     const i = intervalAt(times, time);
-    const share = Math.min(1, Math.max(0, (time - times[i]) / (times[i + 1] - times[i] || 1)));
-    const speed = speeds[i] + share * (speeds[i + 1] - speeds[i]);
+    const share = shareOf(times[i], times[i + 1], time);
+    const speed = blend(speeds[i], speeds[i + 1], share);
     const covered = (share * (speeds[i] + speed)) / (speeds[i] + speeds[i + 1] || 1);
-    return { position: positions[i] + covered * (positions[i + 1] - positions[i]), speed };
+    return { position: blend(positions[i], positions[i + 1], covered), speed };
   }
 
   /** When the head leaves a position, or NaN if the journey does not go there. */

@@ -9,10 +9,10 @@ import { buildCourse } from "../../run/course.js";
 import type { Disturbance } from "../../run/run.js";
 import { SignalledLine } from "../../run/signalled-line.js";
 import { type SignalledResult, SignalledRun } from "../../run/signalled-run.js";
-import { type SignallingSystem, THREE_ASPECTS } from "../../signalling/system.js";
+import { blockingMargins } from "../../signalling/blocking-times.js";
+import { systemOf } from "../../signalling/system.js";
 import { type CellUse, cellUses } from "./cells.js";
 import type { Plan } from "./plan.js";
-import type { Traffic } from "./traffic.js";
 
 export interface Driver {
   readonly policy: Policy;
@@ -43,10 +43,10 @@ export class Railway {
     private readonly plan: Plan,
     scenarios: readonly Scenario[],
     uncertainty: Uncertainty,
-    system: SignallingSystem = aspectsOf(plan.traffic),
   ) {
     const { traffic, paths } = plan;
     const { cycle, movingBlock } = traffic;
+    const system = systemOf(traffic.signalling);
     const trains = scenarios.map((scenario, train) => {
       const uses = cellUses(traffic, traffic.services[train], VIRTUAL_BLOCK);
       if (!movingBlock) return { train, uses, line: new SignalledLine(scenario, system, uncertainty), braking: 0 };
@@ -88,13 +88,15 @@ export class Railway {
   run(drivers: readonly Driver[]): (SignalledResult | undefined)[] {
     const { trips } = this;
     const { signalling, cycle = 0 } = this.plan.traffic;
+    // A signal clears once the route of the train ahead is released, and the next route is set.
+    const signalDelay = blockingMargins(signalling).after + signalling.setup;
     const cleared = trips.map(({ uses }) => new Float64Array(uses.length).fill(Infinity));
     const progress = trips.map(() => 0);
     const runs = trips.map(({ line, awaits, turn }, i) => {
       const clearsAt = (block: number): number => {
         let time = -Infinity;
         for (const [trip, use] of awaits[block + 1] ?? []) time = Math.max(time, cleared[trip][use]);
-        return time + signalling.release + signalling.setup - turn * cycle;
+        return time + signalDelay - turn * cycle;
       };
       return new SignalledRun(line, drivers[i].policy, clearsAt, { disturbance: drivers[i].disturbance });
     });
@@ -129,13 +131,6 @@ export class Railway {
     }
     return runs.map((run) => (run.done && run.result().stalledAt === undefined ? run.result() : undefined));
   }
-}
-
-/** Three aspects, and one more for each further block that a signal warns of. */
-function aspectsOf({ signalling: { approachBlocks } }: Traffic): SignallingSystem {
-  const [red, yellow, green] = THREE_ASPECTS.aspects;
-  const warnings = Array.from({ length: approachBlocks - 1 }, (_, i) => ({ name: `warning ${i + 2}` }));
-  return { ...THREE_ASPECTS, aspects: [red, yellow, ...warnings, green] };
 }
 
 /** From the limit to rest, where that is longest. */

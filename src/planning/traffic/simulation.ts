@@ -5,7 +5,6 @@ import { KWH } from "../../model/units.js";
 import { Selector } from "../../onboard/core/selector.js";
 import { driveSignalled, type SignalledResult } from "../../run/signalled-run.js";
 import { FREE_LINE } from "../../signalling/blocks.js";
-import type { SignallingSystem } from "../../signalling/system.js";
 import { Draws } from "../../simulation/draws.js";
 import { randomStream } from "../../simulation/random.js";
 import type { Tables } from "../../tables/tables.js";
@@ -21,7 +20,6 @@ export interface SimulationOptions {
   readonly learn: Learner;
   readonly runs: number;
   readonly seed: number;
-  readonly aspects?: SignallingSystem;
 }
 
 /** Means for one run. */
@@ -58,7 +56,7 @@ const PUNCTUAL_WITHIN = 60;
 type Tally = { -readonly [Key in keyof Outcome]: number };
 
 export async function simulateTraffic(plan: Plan, options: SimulationOptions): Promise<TrafficSimulation> {
-  const { uncertainty, learn, runs, seed, aspects } = options;
+  const { uncertainty, learn, runs, seed } = options;
   const { services, adjustment } = plan.traffic;
   const planned = envelopesOf(plan, uncertainty).map(({ scenario }) => scenario);
   const lastOf = ({ journey: { points } }: Scenario): number | undefined => points[points.length - 1].latest;
@@ -75,7 +73,7 @@ export async function simulateTraffic(plan: Plan, options: SimulationOptions): P
     // An adjusted timetable is the one that its trains are judged by.
     const dues = (adjustment ? scenarios : own).map((scenario) => lastOf(scenario) as number);
     variants.push({
-      railway: new Railway(plan, scenarios, uncertainty, aspects),
+      railway: new Railway(plan, scenarios, uncertainty),
       tables,
       dues,
       tallies: services.map(emptyTally),

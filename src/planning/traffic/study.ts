@@ -2,7 +2,7 @@ import { InputError } from "../../model/errors.js";
 import { numberOption, wholeOption } from "../../model/options.js";
 import { PRESETS, type Uncertainty } from "../../model/uncertainty.js";
 import { TIME_TOLERANCE } from "../../model/units.js";
-import type { SignallingSystem } from "../../signalling/system.js";
+import { type SignallingSystem, signallingOf, THREE_ASPECTS } from "../../signalling/system.js";
 import type { Learner } from "../timetable/learner.js";
 import type { Service } from "../timetable/timetable.js";
 import { envelopesOf } from "./envelopes.js";
@@ -25,7 +25,10 @@ export interface StudyOptions extends PlanOptions {
   readonly uncertainty?: Uncertainty;
   /** Learns every train's tables and runs all trains together. */
   readonly simulate?: boolean;
-  /** The aspects of the simulation under fixed block: by default three, with 40 km/h after a yellow. */
+  /**
+   * Holds over the traffic's own signalling, in the plan and in the simulation. A system cannot leave out its overlap
+   * or release time, so where these are the defaults, 0 m and 3 s, the traffic's own stay.
+   */
   readonly aspects?: SignallingSystem;
   readonly runs?: number;
   readonly seed?: number;
@@ -54,12 +57,9 @@ const MOST_SIZINGS = 5;
 const SIZING_TOLERANCE = 1;
 
 /** Plans the trains together, sizes their buffer if a chance of interference is stated, and simulates them if asked. */
-export async function studyTraffic(
-  traffic: Traffic,
-  learn: Learner,
-  options: StudyOptions = {},
-): Promise<TrafficStudy> {
+export async function studyTraffic(given: Traffic, learn: Learner, options: StudyOptions = {}): Promise<TrafficStudy> {
   const { uncertainty, aspects, timeLimitS = Infinity } = options;
+  const traffic = aspects ? underSystem(given, aspects) : given;
   const { interferenceChance: chance, timingNoise } = traffic;
   const deadline = performance.now() + 1000 * numberOption("timeLimitS", timeLimitS, 0, Infinity);
   const seed = wholeOption("seed", options.seed ?? 1, 0);
@@ -91,8 +91,17 @@ export async function studyTraffic(
     bufferS: made.traffic.buffer,
     interference: noise && least && Number.isFinite(least[0]) ? interferenceOf(least, noise) : undefined,
     simulation: options.simulate
-      ? await simulateTraffic(made, { uncertainty: distribution, learn, runs: runs ?? SIMULATED_RUNS, seed, aspects })
+      ? await simulateTraffic(made, { uncertainty: distribution, learn, runs: runs ?? SIMULATED_RUNS, seed })
       : undefined,
   };
   return { result, plan: made, envelopes: () => envelopesOf(made, distribution) };
+}
+
+function underSystem(traffic: Traffic, system: SignallingSystem): Traffic {
+  if (system.blockLength !== undefined)
+    throw new InputError('a block length moves the signals, so give its file to loadTraffic, as "signalling"');
+  const stated = (key: "overlap" | "releaseTime"): number | undefined =>
+    system[key] === THREE_ASPECTS[key] ? undefined : system[key];
+  const over = { ...system, overlap: stated("overlap"), releaseTime: stated("releaseTime") };
+  return { ...traffic, signalling: signallingOf(traffic.signalling, over) };
 }
