@@ -8,7 +8,7 @@ import { callsOf, departingAt, onOneClock, platformsOf } from "../../src/formats
 import { readSheetTrains, type SheetTrain } from "../../src/formats/line/sheet.js";
 import { type Findings, Notes } from "../../src/formats/notes.js";
 import { operatedTrack } from "../../src/formats/operating.js";
-import { optionProblems, type ScenarioOptions } from "../../src/formats/options.js";
+import { optionProblems, optionsOf, type ScenarioOptions } from "../../src/formats/options.js";
 import { placeCalls } from "../../src/formats/placement.js";
 import { checkTrack } from "../../src/formats/plausibility.js";
 import { findDelimiter } from "../../src/formats/sheet/columns.js";
@@ -138,7 +138,7 @@ export async function timetableOf(
       const train =
         beside(file, entry.train) ?? beside(sheetFile, row?.stock) ?? options.train ?? beside(file, document.train);
       if (train === undefined) throw new InputError(`${place}: no rolling stock is named: give --train`);
-      const own = optionsOf(entry, options);
+      const own = trainOptions(entry, options);
       const files = { track, train, pathId: own.pathId, trainId: own.trainId };
       const key = JSON.stringify(files);
       const line = await (stocks.get(key) ?? loadScenario(files, warn));
@@ -169,11 +169,11 @@ async function readSheet(wanted: readonly string[], notes: Notes): Promise<Sheet
 }
 
 /** A train's own scenario options under those that hold for all. Restrictions and unpowered stretches add up. */
-function optionsOf(entry: ScenarioOptions, all: ScenarioOptions): ScenarioOptions {
-  const given: ScenarioOptions = Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
+function trainOptions(entry: ScenarioOptions, all: ScenarioOptions): ScenarioOptions {
+  const given: ScenarioOptions = optionsOf(all);
   const retimed = (given.supplementPercent ?? given.runningTimeS) !== undefined;
   return {
-    ...entry,
+    ...optionsOf(entry),
     ...(retimed && { supplementPercent: undefined, runningTimeS: undefined }),
     ...given,
     restrictions: entry.restrictions?.concat(given.restrictions ?? []) ?? given.restrictions,
@@ -197,7 +197,7 @@ async function serviceOf(
   const warn: Warn = (message) => notes.warn(message);
   const timetable = entry.calls ? callsOf(entry, line.track, notes) : row?.timetable;
   const fromCalls = (): Scenario => {
-    if (options.trip !== undefined) warn("--trip has no effect on a train without a GTFS journey");
+    if (options.trip ?? options.sheets) warn("--trip and --sheet have no effect on a train without a journey file");
     const track = operatedTrack(line.track, options);
     if (options.restrictions || options.speedMarginKmh) checkTrack(track, line.train, notes);
     // The loaded train already allows for its brake's build-up time, which must not count twice.

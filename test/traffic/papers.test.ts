@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { interferenceOf, leastBuffers, wienerNoise } from "#built/src/planning/traffic/interference.js";
-import { makePlan } from "#built/src/planning/traffic/plan.js";
 import { studyTraffic } from "#built/src/planning/traffic/study.js";
 import { summarise } from "#built/src/planning/traffic/summary.js";
-import { callAt, example, planned } from "./support.js";
+import { callAt, example, planner } from "./support.js";
+
+const { plan: makePlan, planned } = planner();
 
 describe("Howlett, Pudney and Albrecht's fleet", () => {
   /** Their Table 7: the times at Lenzie, Croy, Falkirk, Polmont, Linlithgow and Haymarket, from twelve clearance times. */

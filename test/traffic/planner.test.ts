@@ -4,15 +4,16 @@ import { loadTraffic } from "#built/app/files/traffic.js";
 import { optimise } from "#built/src/baseline/optimise.js";
 import { reverseTrack } from "#built/src/model/direction.js";
 import { envelopesOf } from "#built/src/planning/traffic/envelopes.js";
-import { makePlan, masterOf } from "#built/src/planning/traffic/plan.js";
+import { masterOf } from "#built/src/planning/traffic/plan.js";
 import { planOrders } from "#built/src/planning/traffic/search.js";
 import { summarise } from "#built/src/planning/traffic/summary.js";
 import { assertDrivable } from "#built/src/run/feasibility.js";
 import { scratchFolder } from "../support/cli.js";
 import { stop } from "../support/scenarios.js";
 import { randomScenario } from "./scenarios.mjs";
-import { example, LINE, planned, serviceOf, trafficOf } from "./support.js";
+import { example, LINE, planner, serviceOf, trafficOf } from "./support.js";
 
+const { curves, plan: makePlan, planned } = planner();
 const folder = scratchFolder();
 /** The fastest run takes 340 s. */
 const run = (departure, due) => [stop(0, { departure }), stop(6000, { latest: due })];
@@ -86,7 +87,7 @@ describe("the planner", () => {
     ["orders and overtakings", 37, { trains: 2, stations: 4, single: false, interval: 60 }],
   ])("chooses the %s that trying all finds best", async (_, seed, options) => {
     const traffic = await loadTraffic(randomScenario(folder, seed, { ...options, moving: false }));
-    const master = await masterOf(traffic);
+    const master = await masterOf(traffic, {}, curves);
     const { encounters } = master;
     const costs = Array.from({ length: 2 ** encounters.length }, (_, bits) => {
       const orders = new Map(encounters.map((encounter, i) => [encounter, (bits >> i) & 1]));

@@ -1,16 +1,19 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { planTraffic } from "#built/app/files/plan-traffic.js";
+import { planTraffic, studyWithTrainer } from "#built/app/files/plan-traffic.js";
+import { loadSignalling } from "#built/app/files/signals.js";
 import { loadTraffic } from "#built/app/files/traffic.js";
 import { reverseTrack } from "#built/src/model/direction.js";
 import { NOMINAL, PRESETS } from "#built/src/model/uncertainty.js";
-import { makePlan } from "#built/src/planning/traffic/plan.js";
 import { Railway } from "#built/src/planning/traffic/railway.js";
 import { minTimePolicy } from "#built/src/run/min-time.js";
 import { scratchFolder } from "../support/cli.js";
 import { stop } from "../support/scenarios.js";
 import { writeScenario } from "./scenarios.mjs";
-import { LINE, serviceOf, trafficOf } from "./support.js";
+import { LINE, planner, serviceOf, trafficOf } from "./support.js";
 
+const { plan: makePlan } = planner();
 const folder = scratchFolder();
 const run = (departure) => [stop(0, { departure }), stop(6000, { latest: departure + 340 })];
 
@@ -34,6 +37,22 @@ describe("trains that obey each other's signals", () => {
     const traffic = trafficOf(services, { singleTrack: [{ from: 0, to: 6000 }] });
     expect((await arrivals(traffic, 0))[1]).toBeCloseTo(740, 0);
     expect(Math.abs((await arrivals(traffic, 200))[1] - (540 + 15 + 340))).toBeLessThan(1.1);
+  });
+
+  test("keep the overlap and the release time of a signalling file", async () => {
+    const track = ["0,A,,72,0", "3000,,S,72,0", "6000,B,,72,0"];
+    const trains = ["First", "Second"].map((name, i) => ({ name, departure: 900 * i, to: i ? "2 km" : "B" }));
+    const scenario = writeScenario(folder, "two", { trains }, track);
+    const signalling = join(folder, "system.yaml");
+    writeFileSync(signalling, "aspects: [{name: r}, {name: y}, {name: g}]\noverlapM: 400\nreleaseTimeS: 63");
+    // The second train waits at its start for the first block. The first runs the overlap at 20 m/s, and the route
+    // is released a minute later than by default.
+    const [, usual] = await arrivals(await loadTraffic(scenario), 900);
+    const [, slower] = await arrivals(await loadTraffic(scenario, { signalling }), 900);
+    expect(slower - usual).toBeCloseTo(20 + 60, 3);
+    const aspects = await loadSignalling(signalling);
+    const { plan } = await studyWithTrainer(await loadTraffic(scenario), { aspects });
+    expect((await arrivals(plan.traffic, 900))[1]).toBe(slower);
   });
 
   test("pass a delay on to the next cycle", async () => {

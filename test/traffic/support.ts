@@ -7,7 +7,12 @@ import { journeyOf, plainTrack, plainTrain } from "../support/scenarios.js";
 
 export const examplePath = (name) => `${ROOT}examples/traffic/${name}.yaml`;
 export const example = (name, options = {}) => loadTraffic(examplePath(name), options);
-export const planned = async (traffic, options = {}) => summarise(await makePlan(traffic, options));
+/** The plans of a test file share the first runs of each leg, as those of one study do. */
+export function planner() {
+  const curves = new Map();
+  const plan = (traffic, options = {}) => makePlan(traffic, options, curves);
+  return { curves, plan, planned: async (traffic, options = {}) => summarise(await plan(traffic, options)) };
+}
 export const callAt = (train, name) => train.calls.find((call) => call.name === name);
 
 /** 6 km at 20 m/s, with a signal every kilometre. */

@@ -1,5 +1,5 @@
 import { describeTime } from "../../../src/model/clock.js";
-import type { Outcome } from "../../../src/planning/traffic/simulation.js";
+import type { TrainFigures } from "../../../src/planning/traffic/simulation.js";
 import type { TrafficResult } from "../../../src/planning/traffic/study.js";
 import { percent } from "../columns.js";
 import type { Table } from "../report.js";
@@ -74,7 +74,7 @@ export function simulationTables({ simulation }: TrafficResult): Table[] {
     { ...train, name: `${train.name}, together` },
     { ...alone.trains[i], name: `${train.name}, alone` },
   ]);
-  const columns: Column<Outcome & { name: string }>[] = [
+  const columns: Column<TrainFigures & { name: string }>[] = [
     ["Trains", (row) => row.name],
     ["Delay, s", (row) => fixed(row.delayS)],
     ["Knock-on, s", (row) => fixed(row.knockOnDelayS)],

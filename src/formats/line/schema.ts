@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { optionKeys } from "../settings.js";
 import { signallingSchema } from "../signalling.js";
 
 /** The most trains in one timetable. Every two of them are compared. */
@@ -19,18 +20,16 @@ const callSchema = z.object({
   platform: name.optional(),
 });
 
+/** A train may have every scenario option of its own, but for the path: all run on one line. */
+const { pathId: _, ...ownOptions } = optionKeys("journey", "times", "track", "train");
+
 export const serviceSchema = z.object({
   name,
   train: file.optional().describe("The rolling stock, if it is not that of the whole file"),
   journey: file.optional().describe("A file with this train's times"),
   calls: z.array(callSchema).min(2).optional(),
-  from: place.optional(),
-  to: place.optional(),
-  reverse: z.boolean().optional(),
+  ...ownOptions,
   departure: time.optional().describe("Moves the whole journey so that it starts at this time"),
-  supplementPercent: z.number().min(0).max(10_000).optional(),
-  runningTimeS: z.number().positive().max(1e7).optional(),
-  dwellS: seconds.optional(),
   platforms: z
     .record(z.string(), name)
     .optional()

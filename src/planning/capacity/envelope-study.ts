@@ -3,7 +3,7 @@ import { choiceOption, numberOption } from "../../model/options.js";
 import type { Objective } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import type { TrainPath } from "../../signalling/blocking-times.js";
-import { type SampleOptions, sampleSize } from "../timetable/full-effort.js";
+import { type MonteCarloOptions, runsAndSeed } from "../timetable/full-effort.js";
 import type { Learner } from "../timetable/learner.js";
 import { type LineTimetable, type Service, withJourney } from "../timetable/timetable.js";
 import type { Stairway } from "./blocking.js";
@@ -12,7 +12,7 @@ import { plannedStairways } from "./planned.js";
 import { assertDue, type ConflictShare, conflictShareOf, simulateBuffers } from "./simulated.js";
 import { neighbours } from "./succession.js";
 
-export interface EnvelopeStudyOptions extends SampleOptions {
+export interface EnvelopeStudyOptions extends MonteCarloOptions {
   readonly objective?: Objective;
   /** Seconds that stay free between two trains even at the edges of their windows. */
   readonly bufferS?: number;
@@ -53,7 +53,7 @@ export async function envelope(timetable: LineTimetable, options: EnvelopeStudyO
   const { cycle } = timetable;
   const { uncertainty = {}, learn } = options;
   const buffer = numberOption("bufferS", options.bufferS ?? 0, 0, 86_400);
-  const { runs, seed } = sampleSize(options);
+  const { runs, seed } = runsAndSeed(options);
   timetable.services.forEach(assertDue);
   const stairways = plannedStairways(
     timetable,

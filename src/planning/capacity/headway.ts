@@ -4,7 +4,7 @@ import type { Place } from "../../model/places.js";
 import type { Objective } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import type { BlockingTime } from "../../signalling/blocking-times.js";
-import { MOST_RUNS, type SampleOptions, sampleSize } from "../timetable/full-effort.js";
+import { MOST_RUNS, type MonteCarloOptions, runsAndSeed } from "../timetable/full-effort.js";
 import type { Learner } from "../timetable/learner.js";
 import type { LineTimetable } from "../timetable/timetable.js";
 import type { Stairway } from "./blocking.js";
@@ -14,7 +14,7 @@ import { plannedStairways } from "./planned.js";
 import { type ConflictShare, conflictShareOf, simulateBuffers } from "./simulated.js";
 import { conflicts, headwayBetween, neighbours } from "./succession.js";
 
-export interface HeadwayOptions extends SampleOptions {
+export interface HeadwayOptions extends MonteCarloOptions {
   readonly objective?: Objective;
   /** A stop at which to try an overtaking. */
   readonly overtake?: Place;
@@ -86,7 +86,7 @@ export async function headway(timetable: LineTimetable, options: HeadwayOptions 
   if (uncertainty && !learn) throw new InputError("a study under uncertainty needs a function that learns tables");
   const risk = numberOption("risk", options.risk ?? 0.01, 1 / MOST_RUNS, 0.5);
   const ample = Math.min(MOST_RUNS, Math.max(1000, Math.ceil(10 / risk)));
-  const { runs, seed } = sampleSize({ ...options, runs: options.runs ?? ample });
+  const { runs, seed } = runsAndSeed({ ...options, runs: options.runs ?? ample });
   if (uncertainty && runs * risk < 1)
     throw new InputError(`${runs} runs cannot show a risk of ${risk}: it takes at least ${Math.ceil(1 / risk)}`);
 

@@ -7,7 +7,7 @@ import { driveRun } from "../../run/run.js";
 import { Draws } from "../../simulation/draws.js";
 import { randomStream } from "../../simulation/random.js";
 import { courseUnder } from "../../simulation/trials.js";
-import { type SampleOptions, sampleSize } from "../timetable/full-effort.js";
+import { type MonteCarloOptions, runsAndSeed } from "../timetable/full-effort.js";
 import type { Learner } from "../timetable/learner.js";
 import type { LineTimetable, Service } from "../timetable/timetable.js";
 import { RecordedPath, shiftPath } from "../timetable/train-path.js";
@@ -15,7 +15,7 @@ import { type Stairway, stairwayOf, usesOf } from "./blocking.js";
 import { oncePerPattern } from "./planned.js";
 import { closest, isConflict, type Succession } from "./succession.js";
 
-export interface SimulatedOptions extends SampleOptions {
+export interface SimulatedOptions extends MonteCarloOptions {
   readonly uncertainty: Uncertainty;
   readonly learn: Learner;
 }
@@ -26,6 +26,7 @@ export interface ConflictShare {
   readonly conflictShareInterval: readonly [number, number];
 }
 
+/** Throws an `InputError` if the train has no last arrival time. */
 export function assertDue({ name, scenario: { journey } }: Service): void {
   const last = journey.points[journey.points.length - 1];
   if (last.latest === undefined)
@@ -42,18 +43,18 @@ export async function simulateBuffers(
   options: SimulatedOptions,
 ): Promise<Float64Array[]> {
   const { uncertainty, learn } = options;
-  const { runs, seed } = sampleSize(options);
+  const { runs, seed } = runsAndSeed(options);
   services.forEach(assertDue);
   const prepare = oncePerPattern(async (scenario) => ({
     tables: await learn(scenario),
     course: courseUnder(scenario, uncertainty),
   }));
-  const drivers: (() => Stairway | undefined)[] = [];
+  const trains: (() => Stairway | undefined)[] = [];
   for (const [i, service] of services.entries()) {
     const { tables, course } = await prepare(service);
     const [uses, random] = [usesOf(service, signalling), randomStream(seed, `timetable/${i}`)];
     const disturbance = new Draws(uncertainty, course.scenario.journey);
-    drivers.push(() => {
+    trains.push(() => {
       const path = new RecordedPath();
       disturbance.drawRun(random);
       if (driveRun(course, new Selector(tables), { disturbance, record: path.record }).stalledAt !== undefined) return;
@@ -61,9 +62,9 @@ export async function simulateBuffers(
     });
   }
   const buffers = links.map(() => new Float64Array(runs));
-  let earlier = drivers.map((drive) => drive());
+  let earlier = trains.map((drive) => drive());
   for (let run = 0; run < runs; run++) {
-    const current = drivers.map((drive) => drive());
+    const current = trains.map((drive) => drive());
     links.forEach(({ leader, follower, cycles, pairs }, i) => {
       // A train that follows itself a cycle later meets other draws.
       const [ahead, behind] = [(leader === follower ? earlier : current)[leader], current[follower]];

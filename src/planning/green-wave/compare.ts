@@ -45,14 +45,14 @@ export interface SignalFigures {
 export const SIGNAL_POLICIES = ["freeLine", "signalResponse", "greenWave"] as const;
 export type SignalPolicy = (typeof SIGNAL_POLICIES)[number];
 
-interface Moment {
+interface TracePoint {
   readonly positionM: number;
   readonly timeS: number;
   readonly speedKmh: number;
 }
 
 interface Driven {
-  readonly trace: readonly Moment[];
+  readonly trace: readonly TracePoint[];
   readonly overruledAt: number | undefined;
   readonly figures: SignalFigures;
 }
@@ -67,7 +67,7 @@ export interface SignalComparison {
   /** The journey of the green wave, with the latest times that it cannot meet moved. */
   readonly journey: Journey;
   /** The undisturbed run of each policy. */
-  readonly traces: Readonly<Record<SignalPolicy, readonly Moment[]>>;
+  readonly traces: Readonly<Record<SignalPolicy, readonly TracePoint[]>>;
 }
 
 const MOST_RUNS = 100_000;
@@ -102,7 +102,7 @@ export async function comparePolicies(
       if (run.stalledAt === undefined) return run;
       throw new InfeasibleError(`under these signals the train stalls at ${describePosition(run.stalledAt)}`);
     };
-    const trace: Moment[] = [];
+    const trace: TracePoint[] = [];
     const { overruledAt } = once({
       record: ({ position, time, speed }) => trace.push({ positionM: position, timeS: time, speedKmh: speed / KMH }),
     });

@@ -7,13 +7,13 @@ import type { Place } from "../../model/places.js";
 import { locate } from "../../model/places.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
-import type { FullEffort, SampleOptions } from "./full-effort.js";
+import type { FullEffort, MonteCarloOptions } from "./full-effort.js";
 import { type Bound, describeLeg, type LegBounds, tightest } from "./leg-bounds.js";
 import type { LegCurve } from "./leg-curve.js";
 import { destinationOf, presentRunningTimes, sum } from "./running.js";
 
 /** Without `supplementPercent` or `runningTimeS`, the journey keeps its last arrival. */
-export interface AllocateOptions extends SampleOptions {
+export interface AllocateOptions extends MonteCarloOptions {
   readonly supplementPercent?: number;
   /** In all, without dwells. */
   readonly runningTimeS?: number;
@@ -54,6 +54,7 @@ function legEndingAt({ track, journey }: Scenario, place: Place, flag: string): 
   return index;
 }
 
+/** The least and most running time of each leg. Throws an `InputError` for a bad option, and an `InfeasibleError` for a stall. */
 export function boundsOf(
   scenario: Scenario,
   curves: readonly LegCurve[],

@@ -8,7 +8,7 @@ import { RUNS_IN_BLOCK } from "../../simulation/sampling.js";
 import { courseUnder, driveRuns } from "../../simulation/trials.js";
 import { sum, untimed } from "./running.js";
 
-export interface SampleOptions {
+export interface MonteCarloOptions {
   /** 1,000 by default. */
   readonly runs?: number;
   readonly seed?: number;
@@ -16,7 +16,8 @@ export interface SampleOptions {
 
 export const MOST_RUNS = 100_000;
 
-export function sampleSize({ runs = 1000, seed = 1 }: SampleOptions): { runs: number; seed: number } {
+/** With the defaults filled in. Throws an `InputError` if either is out of range. */
+export function runsAndSeed({ runs = 1000, seed = 1 }: MonteCarloOptions): { runs: number; seed: number } {
   return { runs: wholeOption("runs", runs, 1, MOST_RUNS), seed: wholeOption("seed", seed, 0) };
 }
 
@@ -26,8 +27,8 @@ export class FullEffort {
   /** By leg, then by run. Infinity after a stall. */
   private readonly times: number[][];
 
-  constructor(scenario: Scenario, uncertainty: Uncertainty, options: SampleOptions) {
-    const { runs, seed } = sampleSize(options);
+  constructor(scenario: Scenario, uncertainty: Uncertainty, options: MonteCarloOptions) {
+    const { runs, seed } = runsAndSeed(options);
     this.runs = isCertain(uncertainty) ? 1 : runs;
     const course = courseUnder({ ...scenario, journey: untimed(scenario.journey) }, uncertainty);
     const policy = minTimePolicy(course);

@@ -9,7 +9,7 @@ import { KWH, TIME_TOLERANCE } from "../../model/units.js";
 import { shareInterval } from "../../numerics/statistics.js";
 import { simulate } from "../../simulation/monte-carlo.js";
 import { DRIVING_STYLES, type DrivingStyle, StyledRuns } from "./driving-styles.js";
-import { FullEffort, type SampleOptions, sampleSize } from "./full-effort.js";
+import { FullEffort, type MonteCarloOptions, runsAndSeed } from "./full-effort.js";
 import type { Learner } from "./learner.js";
 import { seconds } from "./leg-bounds.js";
 import { type ProfileRow, profileOf } from "./profile.js";
@@ -24,7 +24,7 @@ import {
   untimed,
 } from "./running.js";
 
-export interface ParetoOptions extends SampleOptions {
+export interface ParetoOptions extends MonteCarloOptions {
   /** Without these or `runningTimesS`, every per cent from 0 to 25. */
   readonly supplementsPercent?: readonly number[];
   readonly runningTimesS?: readonly number[];
@@ -151,7 +151,7 @@ function timesOf(fastest: number, { supplementsPercent, runningTimesS }: ParetoO
 }
 
 async function underTables(scenario: Scenario, learn: Learner, options: ParetoOptions): Promise<Energies & Lateness> {
-  const sampling = { ...sampleSize(options), uncertainty: options.uncertainty, threads: options.threads };
+  const sampling = { ...runsAndSeed(options), uncertainty: options.uncertainty, threads: options.threads };
   const { wheelKWh, netKWh, lateShare, lateShareInterval } = await simulate(await learn(scenario), sampling);
   return { wheelKWh, netKWh, lateShare, lateShareInterval };
 }

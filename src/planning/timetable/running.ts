@@ -54,6 +54,7 @@ export function untimed({ name, points }: Journey): Journey {
   };
 }
 
+/** The scenario with this latest arrival at its last point. */
 export function dueAt(scenario: Scenario, latest: number): Scenario {
   const { points } = scenario.journey;
   return {
@@ -62,11 +63,13 @@ export function dueAt(scenario: Scenario, latest: number): Scenario {
   };
 }
 
+/** The price is that of the first timing point after the start. */
 export function pricedRun(optimum: Optimum): PricedRun {
   const { wheelEnergy, netEnergy, passages } = optimum;
   return { wheelEnergy, netEnergy, price: passages[1].price, path: pathOfOptimum(optimum), optimum };
 }
 
+/** The fastest run, with its path and its running time. */
 export function flatOut(scenario: Scenario): PricedRun & { readonly time: number } {
   const path = new RecordedPath();
   const { wheelEnergy, netEnergy, runningTime } = fastestRun(buildCourse(scenario), path.record);

@@ -31,6 +31,7 @@ export interface Separation {
   readonly use: number;
 }
 
+/** Every stretch that two trains share, pair by pair and in the first train's order of travel. */
 export function encountersOf({ trains }: Fleet): Encounter[] {
   return trains.flatMap((first, i) => trains.slice(i).flatMap((second) => encountersBetween(first, second)));
 }
@@ -43,12 +44,14 @@ function encountersBetween(first: PlannedTrain, second: PlannedTrain): Encounter
     const j = (cell - second.uses[0].cell) * (second.service.reversed ? -1 : 1);
     const shared = second.uses[j]?.track === track;
     if (shared && open) found[found.length - 1].count++;
+    // Adding 0 turns −0 into 0, here and wherever the planner does so.
     else if (shared) found.push({ trains: [first, second], opposing, starts: [i, j + 0], count: 1 });
     open = shared;
   });
   return found;
 }
 
+/** Whether it is between a train and its own run of the next cycle. */
 export function isRepeat({ trains }: Encounter): boolean {
   return trains[0] === trains[1];
 }

@@ -22,10 +22,10 @@ export function envelopesOf(plan: Plan, uncertainty: Uncertainty = {}): Service[
 }
 
 /** The journey with the plan's departures. A train stays due when its timetable says, unless the plan moves or misses that. */
-function plannedJourney({ traffic, solution, paths }: Plan, { index, service, duties }: PlannedTrain): Journey {
+function plannedJourney({ traffic, solution, paths }: Plan, { index, service, calls }: PlannedTrain): Journey {
   const path = paths[index];
   const hundredths = (time: number, round: (value: number) => number): number => round(time * 100) / 100;
-  const points = duties.map(({ point, mark, arrival }, i) => {
+  const points = calls.map(({ point, mark, arrival }, i) => {
     const { position, stop } = point;
     const departure = hundredths(path.departureAt(position), Math.round);
     if (i === 0) return { ...point, departure };
@@ -37,7 +37,7 @@ function plannedJourney({ traffic, solution, paths }: Plan, { index, service, du
         ? Math.max(due ?? -Infinity, hundredths(planned - 1e-6, Math.ceil))
         : undefined;
     const earliest = point.earliest === undefined ? undefined : Math.min(arrival[0], planned);
-    return { ...point, earliest, latest, ...(stop && i < duties.length - 1 && { departure }) };
+    return { ...point, earliest, latest, ...(stop && i < calls.length - 1 && { departure }) };
   });
   return { ...service.scenario.journey, points };
 }

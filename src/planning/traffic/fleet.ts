@@ -7,11 +7,11 @@ import { LegCurve } from "../timetable/leg-curve.js";
 import { untimed } from "../timetable/running.js";
 import { type CellUse, cellUses } from "./cells.js";
 import { type Mark, PlannedLeg } from "./legs.js";
-import { type Duty, dutiesOf } from "./schedule.js";
+import { type CallRules, callRulesOf } from "./schedule.js";
 import type { Traffic, TrafficService } from "./traffic.js";
 
 /** One rule of separation: in each cell, the follower's claim comes at least `gap` seconds after the leader's clearing. */
-export interface Holds {
+export interface SeparationRule {
   readonly claims: readonly Mark[];
   readonly clears: readonly Mark[];
   readonly gap: number;
@@ -22,23 +22,25 @@ export interface PlannedTrain {
   readonly service: TrafficService;
   readonly legs: readonly PlannedLeg[];
   /** For each timing point. The mark is the arrival, or at the first point the start. */
-  readonly duties: readonly (Duty & { readonly mark: Mark })[];
+  readonly calls: readonly (CallRules & { readonly mark: Mark })[];
   readonly uses: readonly CellUse[];
   /** The blocking times, and then the headways, which hold only between trains of one direction. */
-  readonly holds: readonly Holds[];
+  readonly holds: readonly SeparationRule[];
 }
+
+/** By kind of train, and then by leg. Trains, and plans, that share one solve the first runs of each leg only once. */
+export type LegCurves = Map<string, Map<string, LegCurve>>;
 
 /** The trains as the planner sees them. */
 export class Fleet {
   readonly trains: readonly PlannedTrain[];
   readonly legs: readonly PlannedLeg[];
   markCount = 0;
-  /** Trains of one kind share the first runs of each leg. */
-  private readonly curves = new Map<string, Map<string, LegCurve>>();
 
   constructor(
     readonly traffic: Traffic,
     readonly objective: Objective,
+    private readonly curves: LegCurves,
   ) {
     this.trains = traffic.services.map((service, index) => {
       try {
@@ -62,9 +64,9 @@ export class Fleet {
     };
     const leaving = (position: number, deceleration?: number): Mark =>
       markOn(legs.findLast(({ leg }) => leg.start <= position) ?? legs[0], position, deceleration);
-    const duties = dutiesOf(service, this.traffic).map((duty) => {
-      const { position } = duty.point;
-      return { ...duty, mark: markOn(legs.findLast(({ leg }) => leg.start < position) ?? legs[0], position) };
+    const calls = callRulesOf(service, this.traffic).map((call) => {
+      const { position } = call.point;
+      return { ...call, mark: markOn(legs.findLast(({ leg }) => leg.start < position) ?? legs[0], position) };
     });
     const uses = cellUses(this.traffic, service);
     const { before, after } = blockingMargins(signalling);
@@ -78,11 +80,11 @@ export class Fleet {
       return { claims: marks, clears: marks, gap: headway };
     });
     for (const leg of legs) leg.seed();
-    return { index, service, legs, duties, uses, holds: [blocking, ...headways] };
+    return { index, service, legs, calls, uses, holds: [blocking, ...headways] };
   }
 
   private legsOf({ scenario }: TrafficService): PlannedLeg[] {
-    const kind = JSON.stringify([scenario.track, scenario.train]);
+    const kind = JSON.stringify([scenario.track, scenario.train, this.objective]);
     const curves = this.curves.get(kind) ?? new Map<string, LegCurve>();
     this.curves.set(kind, curves);
     return legsOf(scenario.journey).map((leg) => {

@@ -3,7 +3,7 @@ import { type Encounter, samePair, turnsOf } from "./encounters.js";
 import type { Fleet, PlannedTrain } from "./fleet.js";
 import type { PlannedLeg } from "./legs.js";
 import type { Answer } from "./program.js";
-import type { Blend, Question, Rule, Solution, Watched } from "./solution.js";
+import type { Blend, HeldSeparation, Rule, Solution, Subproblem } from "./solution.js";
 import { difference, type Sum, TimingProgram } from "./timing-program.js";
 
 /** The weight of buffer rewards up to this many seconds. */
@@ -19,22 +19,22 @@ export class Formulation {
   /** Without a cycle, `period` is a time so long that a rule which is put off by it binds nothing. */
   constructor(
     private readonly fleet: Fleet,
-    private readonly question: Question,
-    watched: Iterable<Watched>,
+    private readonly subproblem: Subproblem,
+    watched: Iterable<HeldSeparation>,
     private readonly period: number,
   ) {
     const { weights } = fleet.traffic;
-    const program = new TimingProgram(fleet, question.focus?.others.times);
+    const program = new TimingProgram(fleet, subproblem.focus?.others.times);
     this.program = program;
     this.extraBuffer = program.addVariable(-weights.buffer, 0, weights.buffer > 0 ? MOST_EXTRA_BUFFER : 0);
     this.occupation = program.addVariable(weights.occupation);
     this.shifts = fleet.trains.map(() => program.addVariable(0, -Infinity));
-    for (const train of question.focus?.movers ?? question.trains) {
+    for (const train of subproblem.focus?.movers ?? subproblem.trains) {
       let arrival: number | undefined;
       for (const leg of train.legs) arrival = this.addLeg(train, leg, arrival);
       program.costs[arrival as number] += weights.runningTime;
     }
-    for (const [encounter, [least, most]] of question.open ?? [])
+    for (const [encounter, [least, most]] of subproblem.open ?? [])
       this.orderVariables.set(encounter, program.addVariable(0, least, most, true));
     this.addMeetingOrder();
     for (const separation of watched) this.addSeparation(separation);
@@ -42,7 +42,7 @@ export class Formulation {
 
   read(answer: Answer): Solution {
     const { values, cost } = answer;
-    const orders = new Map(this.question.orders);
+    const orders = new Map(this.subproblem.orders);
     for (const [encounter, variable] of this.orderVariables) orders.set(encounter, Math.round(values[variable]) + 0);
     const [extraBuffer, occupation] = [values[this.extraBuffer], values[this.occupation]];
     const shifts = this.shifts.map((shift) => values[shift]);
@@ -55,8 +55,8 @@ export class Formulation {
     const { weights, adjustment } = this.fleet.traffic;
     const first = leg.leg.firstIndex - 1;
     const last = first + leg.leg.points.length;
-    const rule = (duty: number, name: string): Rule => ({ train, duty, name });
-    const origin = train.duties[first];
+    const rule = (call: number, name: string): Rule => ({ train, call, name });
+    const origin = train.calls[first];
     const { departure, arrival } = program.addLeg(leg, origin.departure[0]);
     program.keep([[departure, 1]], [-Infinity, origin.departure[1]], rule(first, "departure"));
     if (arrived === undefined) program.costs[departure] -= weights.runningTime;
@@ -64,16 +64,16 @@ export class Formulation {
       program.keep(difference(departure, arrived), [origin.dwell[0], Infinity]);
       program.keep(difference(departure, arrived), [-Infinity, origin.dwell[1]], rule(first, "longest dwell"));
     }
-    program.keep(difference(arrival, train.duties[last].mark), [0, adjustment?.rounding ?? 0]);
+    program.keep(difference(arrival, train.calls[last].mark), [0, adjustment?.rounding ?? 0]);
     if (adjustment?.leastSupplement) {
       const least = leg.curve.fastest.time * (1 + adjustment.leastSupplement);
       program.keep(difference(arrival, departure), [least, Infinity], rule(last, "least supplement"));
     }
     for (let i = first + 1; i <= last; i++) {
-      const duty = train.duties[i];
-      const time = i === last ? arrival : duty.mark;
-      program.keep([[time, 1]], duty.arrival, rule(i, "time"));
-      for (const due of duty.dues)
+      const call = train.calls[i];
+      const time = i === last ? arrival : call.mark;
+      program.keep([[time, 1]], call.arrival, rule(i, "time"));
+      for (const due of call.dues)
         program.keep(difference(time, program.addVariable(due.price)), [-Infinity, due.time]);
     }
     this.addRounding(train, leg, first, "departure", departure);
@@ -85,21 +85,21 @@ export class Formulation {
   private addRounding(
     train: PlannedTrain,
     leg: PlannedLeg,
-    duty: number,
+    call: number,
     event: "arrival" | "departure",
     time: number,
   ): void {
     const { program } = this;
-    const [{ rounding }, step] = [this.question, this.fleet.traffic.adjustment?.rounding];
-    const [least, most] = train.duties[duty][event];
-    if (!rounding || !step || least === most || !train.duties[duty].point.stop) return;
+    const [{ rounding }, step] = [this.subproblem, this.fleet.traffic.adjustment?.rounding];
+    const [least, most] = train.calls[call][event];
+    if (!rounding || !step || least === most || !train.calls[call].point.stop) return;
     if (rounding === "choose") {
       const offset = -(train.service.scenario.journey.clock ?? 0) % step;
       const steps: Sum = [[program.addVariable(0, -Infinity, Infinity, true), -step]];
       program.keep([[time, 1], ...steps], [offset, offset]);
     } else {
       const held = (rounding.blends.get(leg) as Blend)[event];
-      program.keep([[time, 1]], [held, held], { train, duty, name: "rounded time" });
+      program.keep([[time, 1]], [held, held], { train, call, name: "rounded time" });
     }
   }
 
@@ -113,9 +113,9 @@ export class Formulation {
     }
   }
 
-  private addSeparation(separation: Watched): void {
+  private addSeparation(separation: HeldSeparation): void {
     const { encounter, side, clear, claim, gap, compressed } = separation;
-    const [variable, order] = [this.orderVariables.get(encounter), this.question.orders.get(encounter)];
+    const [variable, order] = [this.orderVariables.get(encounter), this.subproblem.orders.get(encounter)];
     const keep = (sum: Sum, least: number): void =>
       this.program.keep([...difference(claim, clear), ...sum], [least, Infinity], { separation });
     const buffer: Sum = [[this.extraBuffer, -1]];

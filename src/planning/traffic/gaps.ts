@@ -24,6 +24,7 @@ export interface Gap {
 /** Under moving block, the tightest gap in each of so many parts of a shared stretch stands for the rest. */
 const MOVING_PARTS = 12;
 
+/** The tightest gap in each block that two trains use in turn, and on each stretch where they meet. */
 export function gapsOf({ master, solution, traffic }: Plan): Gap[] {
   const moment = (train: number, { leg, index, id }: Mark): Moment => {
     return { train, position: drivenOn(solution, leg).run.places[index], time: solution.times[id] };

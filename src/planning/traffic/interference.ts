@@ -16,7 +16,7 @@ import type { Plan } from "./plan.js";
 import type { TimingNoise } from "./traffic.js";
 
 export interface Interference {
-  /** The errors are a Wiener process, or those of trains that follow their tables under a uncertainty model. */
+  /** The errors are a Wiener process, or those of trains that follow their tables under an uncertainty model. */
   readonly noise: "wiener" | "tables";
   readonly runs: number;
   /** The share of runs in which the blocking times of some two trains overlap, and its 95% interval. */
@@ -38,6 +38,7 @@ export interface Noise {
 /** Gaps that are this many seconds wider than the tightest are never the least of a run. */
 const OUT_OF_REACH = 600;
 
+/** Timing errors that grow as a random walk, and start afresh at each place of correction. */
 export function wienerNoise({ scale, correctedAt }: TimingNoise): Noise {
   const errorsOf = async ({ traffic, paths }: Plan, seed: number): Promise<Errors[]> =>
     traffic.services.map(({ scenario: { track, journey } }, train) => (moments) => {
@@ -115,6 +116,7 @@ export async function leastBuffers(plan: Plan, noise: Noise, runs: number, seed:
   return least.sort();
 }
 
+/** Sums up the least buffers that `leastBuffers` returns. */
 export function interferenceOf(least: Float64Array, noise: Noise): Interference {
   const moments = new RunningMoments();
   for (const value of least) moments.add(value);

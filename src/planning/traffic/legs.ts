@@ -20,7 +20,7 @@ export interface Mark {
 }
 
 /** One way to drive a leg. */
-export interface Run extends PricedRun {
+export interface LegRun extends PricedRun {
   /** Of the objective, kWh. */
   readonly energy: number;
   /** For each mark of the leg: the time from departure, and where the head then is. */
@@ -51,9 +51,9 @@ const LEAST_PRICE = 1;
 /** A train's way from one stop to the next, with the runs that have been found for it. */
 export class PlannedLeg {
   readonly marks: Mark[] = [];
-  runs: Run[] = [];
+  runs: LegRun[] = [];
   /** The run that it is bound to, once that is settled. */
-  pinned?: Run;
+  pinned?: LegRun;
   private readonly points: readonly TimingPoint[];
 
   constructor(
@@ -89,7 +89,7 @@ export class PlannedLeg {
   drive(
     demands: ReadonlyMap<number, Demand>,
     options: Pick<OptimiseOptions, "start" | "coarseness" | "mostIterations">,
-  ): Run | undefined {
+  ): LegRun | undefined {
     const byPosition = new Map(this.points.map((point) => [point.position, point]));
     for (const [position, { earliest, latest }] of demands) {
       const window = { earliest: earliest === undefined ? undefined : Math.min(earliest, latest ?? Infinity), latest };
@@ -114,7 +114,7 @@ export class PlannedLeg {
     return [position, demand];
   }
 
-  private measure(run: PricedRun, exact: boolean): Run {
+  private measure(run: PricedRun, exact: boolean): LegRun {
     const { start, end, origin } = this.leg;
     const { path } = run;
     const [times, places] = [new Float64Array(this.marks.length), new Float64Array(this.marks.length)];

@@ -14,7 +14,7 @@ import {
 } from "./encounters.js";
 import type { Fleet, PlannedTrain } from "./fleet.js";
 import { Formulation } from "./formulation.js";
-import type { Question, Solution, Watched } from "./solution.js";
+import type { HeldSeparation, Solution, Subproblem } from "./solution.js";
 
 /** Seconds by which a separation may be short before the program has to hold it. */
 const UNSEEN = 0.005;
@@ -24,7 +24,7 @@ const WATCHED_SHARE = 8;
 /** Solves the master program. Of the very many separations, that holds only those which have ever been short. */
 export class Master {
   readonly encounters: readonly Encounter[];
-  private readonly watched = new Map<Encounter, Map<string, Watched>>();
+  private readonly watched = new Map<Encounter, Map<string, HeldSeparation>>();
   private readonly period: number;
 
   constructor(
@@ -38,7 +38,7 @@ export class Master {
     this.encounters = encountersOf(fleet).filter((encounter) => repeats || !isRepeat(encounter));
     // Long enough for every train to wait until all others have gone.
     const stated = fleet.trains
-      .flatMap(({ duties }) => duties.flatMap(({ departure, point }) => [departure[0], point.latest ?? Number.NaN]))
+      .flatMap(({ calls }) => calls.flatMap(({ departure, point }) => [departure[0], point.latest ?? Number.NaN]))
       .filter(Number.isFinite);
     const running = fleet.legs.reduce(
       (sum, { curve, leg }) => sum + 2 * curve.fastest.time + (leg.origin.minDwell ?? 0),
@@ -58,14 +58,14 @@ export class Master {
   }
 
   /** One solve, with the separations watched so far. None if the limits ended a search with integer variables too soon. */
-  ask(question: Question, seconds?: number): Solution | undefined {
-    const watched = this.among(question.trains)
-      .filter(({ trains }) => trains.some((train) => question.focus?.movers.has(train) ?? true))
+  ask(subproblem: Subproblem, seconds?: number): Solution | undefined {
+    const watched = this.among(subproblem.trains)
+      .filter(({ trains }) => trains.some((train) => subproblem.focus?.movers.has(train) ?? true))
       .flatMap((encounter) => [...(this.watched.get(encounter)?.values() ?? [])]);
-    const formulation = new Formulation(this.fleet, question, watched, this.period);
+    const formulation = new Formulation(this.fleet, subproblem, watched, this.period);
     const hint = new Map<number, number>();
     for (const [encounter, variable] of formulation.orderVariables) {
-      const [order, range] = [question.orders.get(encounter), question.open?.get(encounter)];
+      const [order, range] = [subproblem.orders.get(encounter), subproblem.open?.get(encounter)];
       if (order !== undefined && range && order >= range[0] && order <= range[1]) hint.set(variable, order);
     }
     const answer = formulation.program.solve(this.highs, {
@@ -76,10 +76,10 @@ export class Master {
   }
 
   /** The best times under every separation of these orders. An encounter with no order gets the nearest. */
-  settle(question: Question): Solution {
-    const encounters = this.among(question.trains);
-    for (let { orders } = question; ; ) {
-      const solution = this.ask({ ...question, orders });
+  settle(subproblem: Subproblem): Solution {
+    const encounters = this.among(subproblem.trains);
+    for (let { orders } = subproblem; ; ) {
+      const solution = this.ask({ ...subproblem, orders });
       if (!solution) throw new Error("HiGHS found no answer to the master program");
       orders = solution.orders;
       this.complete(solution, encounters);
@@ -97,7 +97,7 @@ export class Master {
     return encounters.filter((encounter) => {
       const before = this.watched.get(encounter)?.size ?? 0;
       const batch = Math.max(WATCHED_SHARE, encounter.count / WATCHED_SHARE);
-      const worst = new Map<string, Watched & { room: number }>();
+      const worst = new Map<string, HeldSeparation & { room: number }>();
       this.eachRoom(solution, encounter, (side, compressed, room, clear, claim, gap, use) => {
         if (room >= -UNSEEN) return;
         const key = `${side} ${compressed} ${encounter.opposing ? 0 : Math.floor(use / batch)}`;
@@ -142,8 +142,8 @@ export class Master {
     }
   }
 
-  private watch(separation: Watched): void {
-    const held = this.watched.get(separation.encounter) ?? new Map<string, Watched>();
+  private watch(separation: HeldSeparation): void {
+    const held = this.watched.get(separation.encounter) ?? new Map<string, HeldSeparation>();
     held.set(`${separation.clear.id} ${separation.claim.id} ${separation.compressed}`, separation);
     this.watched.set(separation.encounter, held);
   }

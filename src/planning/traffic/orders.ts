@@ -3,7 +3,7 @@ import { type Encounter, isRepeat, type Orders, samePair } from "./encounters.js
 import type { PlannedTrain } from "./fleet.js";
 import type { Master } from "./master.js";
 import type { Range } from "./schedule.js";
-import type { Question, Solution } from "./solution.js";
+import type { Solution, Subproblem } from "./solution.js";
 
 const MOST_ROUNDS = 12;
 /** Costs within this share are the same. */
@@ -20,7 +20,7 @@ export interface Choice {
   /** The orders so far. Those of encounters that are not free stay. */
   readonly orders: Orders;
   readonly isFree: (encounter: Encounter) => boolean;
-  readonly focus?: Question["focus"];
+  readonly focus?: Subproblem["focus"];
 }
 
 export function isCheaper(cost: number, than: number): boolean {
@@ -72,7 +72,7 @@ export function chooseOrders(master: Master, { trains, orders, isFree, focus }: 
 }
 
 function byDeparture({ fleet }: Master): PlannedTrain[] {
-  return fleet.trains.toSorted((a, b) => a.duties[0].departure[0] - b.duties[0].departure[0]);
+  return fleet.trains.toSorted((a, b) => a.calls[0].departure[0] - b.calls[0].departure[0]);
 }
 
 /** Chooses the orders of one train of a queue with all the others, whose own orders stay. */

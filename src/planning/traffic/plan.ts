@@ -1,8 +1,8 @@
 import { InfeasibleError } from "../../model/errors.js";
 import type { Objective } from "../../model/scenario.js";
 import type { TrainPath } from "../../signalling/blocking-times.js";
-import { Fleet, type PlannedTrain } from "./fleet.js";
-import type { PlannedLeg, Run } from "./legs.js";
+import { Fleet, type LegCurves, type PlannedTrain } from "./fleet.js";
+import type { LegRun, PlannedLeg } from "./legs.js";
 import { Master } from "./master.js";
 import { describeStretch, placeName } from "./places.js";
 import { loadSolver } from "./program.js";
@@ -30,24 +30,31 @@ const MOST_REASONS = 6;
 /** A separation is named as a cause if its price is at least this share of the highest. */
 const CAUSE_SHARE = 0.1;
 
+/** The master program of a traffic, with the first runs of every leg. */
 export async function masterOf(
   traffic: Traffic,
   { objective = "wheel", timeLimitS = Infinity }: PlanOptions = {},
+  curves: LegCurves = new Map(),
 ): Promise<Master> {
   const deadline = performance.now() + 1000 * timeLimitS;
-  return new Master(new Fleet(traffic, objective), await loadSolver(), () => (deadline - performance.now()) / 1000);
+  return new Master(
+    new Fleet(traffic, objective, curves),
+    await loadSolver(),
+    () => (deadline - performance.now()) / 1000,
+  );
 }
 
 /** Throws an InfeasibleError that names the trains and the place if it finds no valid plan. */
-export async function makePlan(traffic: Traffic, options: PlanOptions = {}): Promise<Plan> {
-  const master = await masterOf(traffic, options);
+export async function makePlan(traffic: Traffic, options: PlanOptions = {}, curves?: LegCurves): Promise<Plan> {
+  const master = await masterOf(traffic, options, curves);
   const solution = search(master);
   if (solution.breaches.length > 0) throw new InfeasibleError(explain(master, solution));
   const paths = master.fleet.trains.map((train) => pathOf(train, solution));
   return { traffic, master, solution, paths, timeLimitReached: master.secondsLeft() <= 0 };
 }
 
-export function drivenOn({ blends }: Solution, leg: PlannedLeg): Blend & { readonly run: Run } {
+/** The times and the one run of a leg, in a solution that has been made real. */
+export function drivenOn({ blends }: Solution, leg: PlannedLeg): Blend & { readonly run: LegRun } {
   const blend = blends.get(leg) as Blend;
   return { ...blend, run: blend.shares[0][0] };
 }
@@ -74,8 +81,8 @@ function explain(master: Master, solution: Solution): string {
   const { prices, breaches } = solution;
   const broken = breaches.flatMap((breach) => {
     if (!("train" in breach)) return [];
-    const { service, duties } = breach.train;
-    const place = placeName(service.scenario.track, duties[breach.duty].point);
+    const { service, calls } = breach.train;
+    const place = placeName(service.scenario.track, calls[breach.call].point);
     return `${service.name} misses its ${breach.name} at ${place} by ${breach.seconds.toFixed(1)} s`;
   });
   const causes = master.encounters.flatMap((encounter) => {

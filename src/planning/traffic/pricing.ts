@@ -1,8 +1,8 @@
 // Column generation: the master's prices on time tell each leg which run would lower the cost, and the baseline finds it.
 import { KWH } from "../../model/units.js";
-import type { Demand, PlannedLeg, Run } from "./legs.js";
+import type { Demand, LegRun, PlannedLeg } from "./legs.js";
 import type { Master } from "./master.js";
-import type { Blend, Question, Solution } from "./solution.js";
+import type { Blend, Solution, Subproblem } from "./solution.js";
 
 const MOST_ROUNDS = 40;
 /** The search ends when new runs promise less than this share of the energy. */
@@ -23,18 +23,18 @@ const FEW_TO_MEET = 4;
 /** Orders are given up when even this many times the promised gain would not beat the best plan. */
 const BENEFIT_OF_DOUBT = 3;
 
-export function energyOf({ blends }: Solution): number {
+function energyOf({ blends }: Solution): number {
   let energy = 0;
   for (const { shares } of blends.values()) for (const [run, share] of shares) energy += share * Math.abs(run.energy);
   return energy;
 }
 
-/** Adds runs until the cost under the question's orders no longer falls, or clearly will not fall below `toBeat`. */
-export function improveRuns(master: Master, question: Question, toBeat = Infinity): Solution {
+/** Adds runs until the cost under the subproblem's orders no longer falls, or clearly will not fall below `toBeat`. */
+export function improveRuns(master: Master, subproblem: Subproblem, toBeat = Infinity): Solution {
   const { weights, singleTrack } = master.fleet.traffic;
-  const fewMeet = singleTrack.length > 0 && question.trains.length <= FEW_TO_MEET;
+  const fewMeet = singleTrack.length > 0 && subproblem.trains.length <= FEW_TO_MEET;
   const fruitless = new Map<PlannedLeg, string>();
-  let solution = master.settle(question);
+  let solution = master.settle(subproblem);
   for (let round = 0, stalled = 0, reach = FIRST_REACH; round < MOST_ROUNDS && stalled < PATIENCE; round++) {
     if (master.secondsLeft() <= 0 && solution.breaches.length === 0) break;
     const enough = LEAST_GAIN * Math.max(1, weights.energy * energyOf(solution));
@@ -59,7 +59,7 @@ export function improveRuns(master: Master, question: Question, toBeat = Infinit
       promised += gain;
     }
     const before = solution.cost;
-    solution = master.settle({ ...question, orders: solution.orders });
+    solution = master.settle({ ...subproblem, orders: solution.orders });
     if (promised < enough || before - BENEFIT_OF_DOUBT * promised > toBeat) break;
     stalled = before - solution.cost < enough ? stalled + 1 : 0;
     if (solution.breaches.length === 0) reach *= SHRINKING;
@@ -73,12 +73,13 @@ function forgetIdle(leg: PlannedLeg, { shares }: Blend): void {
   leg.runs = leg.runs.filter((run) => (run.idle ?? 0) <= MOST_IDLE);
 }
 
-export function blended({ shares }: Blend, value: (run: Run) => number): number {
+/** The mean of a value over the runs of a blend, weighted by their shares. */
+export function blended({ shares }: Blend, value: (run: LegRun) => number): number {
   return shares.reduce((sum, [run, share]) => sum + share * value(run), 0);
 }
 
 /** The optimum to start a solve from: that of the run with the largest share, or else of any. */
-export function startOf(leg: PlannedLeg, { shares }: Blend): Run["optimum"] {
+export function startOf(leg: PlannedLeg, { shares }: Blend): LegRun["optimum"] {
   const runs = [...shares.toSorted((a, b) => b[1] - a[1]).map(([run]) => run), ...leg.runs];
   return runs.find((run) => run.optimum)?.optimum;
 }
@@ -91,7 +92,7 @@ function bestRun(
   energyWeight: number,
   reach: number,
   mayLoseTime: boolean,
-): Run | undefined {
+): LegRun | undefined {
   const demands = new Map<number, Demand>([[leg.leg.end, {}]]);
   for (const { id, index } of leg.marks) {
     if (Math.abs(prices[id]) < 1e-9) continue;

@@ -49,22 +49,22 @@ export function loadSolver(): Promise<Highs> {
   return loaded;
 }
 
-/** A linear program to be minimised, some of whose variables may have to be whole. */
+/** A linear program to be minimised, some of whose variables may have to be integers. */
 export class Program {
   readonly costs: number[] = [];
   private readonly lower: number[] = [];
   private readonly upper: number[] = [];
-  private readonly whole: number[] = [];
+  private readonly integer: number[] = [];
   private readonly rowLower: number[] = [];
   private readonly rowUpper: number[] = [];
   private readonly starts = [0];
   private readonly indices: number[] = [];
   private readonly values: number[] = [];
 
-  addVariable(cost: number, lower = 0, upper = Infinity, whole = false): number {
+  addVariable(cost: number, lower = 0, upper = Infinity, integer = false): number {
     this.lower.push(lower);
     this.upper.push(upper);
-    this.whole.push(Number(whole));
+    this.integer.push(Number(integer));
     return this.costs.push(cost) - 1;
   }
 
@@ -100,7 +100,7 @@ export class Program {
       rowLower,
       rowUpper,
       matrix: { format: "csr", ...size, starts, indices, values },
-      integrality: this.whole.includes(1) ? Int32Array.from(this.whole) : undefined,
+      integrality: this.integer.includes(1) ? Int32Array.from(this.integer) : undefined,
     });
     try {
       model.options.set({ ...SETTINGS, ...settings });

@@ -4,6 +4,7 @@ import type { Policy } from "../../model/policy.js";
 import type { Scenario } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import { kineticOf } from "../../model/units.js";
+import { blend, shareOf } from "../../numerics/interpolation.js";
 import { rowAt } from "../../numerics/search.js";
 import { buildCourse } from "../../run/course.js";
 import type { Disturbance } from "../../run/run.js";
@@ -14,7 +15,8 @@ import { systemOf } from "../../signalling/system.js";
 import { type CellUse, cellUses } from "./cells.js";
 import type { Plan } from "./plan.js";
 
-export interface Driver {
+/** What drives one trip, and what disturbs it. */
+export interface TripControl {
   readonly policy: Policy;
   readonly disturbance: Disturbance;
 }
@@ -22,6 +24,7 @@ export interface Driver {
 /** One run of a train. With a cycle, each train has several. */
 export interface Trip {
   readonly train: number;
+  /** The cycle: 0 for the plan's own, and -1 for the one before, whose delays carry over. */
   readonly turn: number;
   readonly line: SignalledLine;
   readonly uses: readonly CellUse[];
@@ -32,8 +35,8 @@ export interface Trip {
 /** Moving block is simulated as blocks of this many metres, with as many aspects as a train needs to stop. */
 const VIRTUAL_BLOCK = 200;
 const WEAKEST_BRAKING = 0.05;
-/** A train may run this many seconds ahead of the others before they get their turn. */
-const TURN = 0.5;
+/** A train may run this many seconds ahead of the others before they are stepped. */
+const TIME_SLICE = 0.5;
 
 export class Railway {
   readonly trips: readonly Trip[];
@@ -85,7 +88,7 @@ export class Railway {
   }
 
   /** Times in the results are those of the plan, whatever the turn. None for a trip that a stalled train holds up for ever. */
-  run(drivers: readonly Driver[]): (SignalledResult | undefined)[] {
+  run(controls: readonly TripControl[]): (SignalledResult | undefined)[] {
     const { trips } = this;
     const { signalling, cycle = 0 } = this.plan.traffic;
     // A signal clears once the route of the train ahead is released, and the next route is set.
@@ -98,7 +101,7 @@ export class Railway {
         for (const [trip, use] of awaits[block + 1] ?? []) time = Math.max(time, cleared[trip][use]);
         return time + signalDelay - turn * cycle;
       };
-      return new SignalledRun(line, drivers[i].policy, clearsAt, { disturbance: drivers[i].disturbance });
+      return new SignalledRun(line, controls[i].policy, clearsAt, { disturbance: controls[i].disturbance });
     });
     const clockOf = (i: number): number => runs[i].motion.time + trips[i].turn * cycle;
     const running = new Set(trips.keys());
@@ -119,12 +122,10 @@ export class Railway {
           const { clearAt } = uses[progress[next]];
           if (!arrived && !(clearAt < run.motion.position)) break;
           const share =
-            moved > 0 && run.motion.speed > 0
-              ? Math.min(1, Math.max(0, (clearAt - position) / moved))
-              : Number(arrived);
-          cleared[next][progress[next]] = time + share * (clockOf(next) - time);
+            moved > 0 && run.motion.speed > 0 ? shareOf(position, run.motion.position, clearAt) : Number(arrived);
+          cleared[next][progress[next]] = blend(time, clockOf(next), share);
         }
-      } while (!run.done && run.waitingFor === undefined && clockOf(next) < until + TURN);
+      } while (!run.done && run.waitingFor === undefined && clockOf(next) < until + TIME_SLICE);
       if (run.waitingFor === undefined) stuck.clear();
       else stuck.add(next);
       if (run.done) running.delete(next);

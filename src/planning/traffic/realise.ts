@@ -1,9 +1,9 @@
 // A blend of runs is not a run. Each leg gets the real run of least energy within its share of every gap.
 
-import type { Demand, Mark, PlannedLeg, Run } from "./legs.js";
+import type { Demand, LegRun, Mark, PlannedLeg } from "./legs.js";
 import type { Master } from "./master.js";
 import { blended, improveRuns, startOf } from "./pricing.js";
-import type { Blend, Question, Solution } from "./solution.js";
+import type { Blend, Solution, Subproblem } from "./solution.js";
 
 /** By the id of a mark, on the clock of all trains. */
 interface Bounds {
@@ -13,7 +13,7 @@ interface Bounds {
 
 /** A run, and the most seconds by which it misses a bound. */
 interface Judged {
-  readonly run: Run;
+  readonly run: LegRun;
   readonly miss: number;
 }
 
@@ -29,22 +29,22 @@ const PARTS = 8;
 export function realise(master: Master, relaxed: Solution): Solution {
   const { legs, trains, traffic } = master.fleet;
   const rounds = traffic.adjustment?.rounding !== undefined;
-  const free: Question = { trains, orders: relaxed.orders };
-  const rounded = (): Question => ({ ...free, rounding: master.settle({ ...free, rounding: "choose" }) });
+  const free: Subproblem = { trains, orders: relaxed.orders };
+  const rounded = (): Subproblem => ({ ...free, rounding: master.settle({ ...free, rounding: "choose" }) });
   try {
-    let question = rounds ? rounded() : free;
-    let solution = rounds ? improveRuns(master, question) : relaxed;
+    let subproblem = rounds ? rounded() : free;
+    let solution = rounds ? improveRuns(master, subproblem) : relaxed;
     while (solution.breaches.length === 0) {
       const bounds = boundsOf(master, solution);
       const found = legs.filter((leg) => !leg.pinned).map((leg) => ({ leg, ...realRun(leg, solution, bounds) }));
       const missed = found.filter(({ miss }) => miss > MISS);
       for (const { leg, run } of found) if (!leg.runs.includes(run)) leg.runs.push(run);
       for (const { leg, run } of missed.length > 0 ? missed : found) leg.pinned = run;
-      if (missed.length === 0) return master.settle(question);
+      if (missed.length === 0) return master.settle(subproblem);
       // The other legs make room for those that could not do what their blends promised.
-      solution = master.settle(question);
-      if (solution.breaches.length > 0 && rounds) question = rounded();
-      if (solution.breaches.length > 0) solution = improveRuns(master, question);
+      solution = master.settle(subproblem);
+      if (solution.breaches.length > 0 && rounds) subproblem = rounded();
+      if (solution.breaches.length > 0) solution = improveRuns(master, subproblem);
     }
     return solution;
   } finally {
@@ -63,7 +63,7 @@ function boundsOf(master: Master, solution: Solution): Bounds {
       earliest[claim.id] = Math.max(earliest[claim.id], times[claim.id] - half);
     });
   }
-  for (const { mark, arrival, dues, dwell } of trains.flatMap((train) => train.duties.slice(1))) {
+  for (const { mark, arrival, dues, dwell } of trains.flatMap((train) => train.calls.slice(1))) {
     const time = times[mark.id];
     const ends = mark.position === mark.leg.leg.end;
     const shown = ends ? (blends.get(mark.leg) as Blend).arrival : time;
@@ -79,14 +79,14 @@ function boundsOf(master: Master, solution: Solution): Bounds {
 function realRun(leg: PlannedLeg, solution: Solution, bounds: Bounds): Judged {
   const blend = solution.blends.get(leg) as Blend;
   /** Positive if the run is late at a mark, and negative if early. */
-  const missAt = (run: Run, { id, index }: Mark): number => {
+  const missAt = (run: LegRun, { id, index }: Mark): number => {
     const time = blend.departure + run.times[index];
     return Math.max(0, time - bounds.latest[id]) - Math.max(0, bounds.earliest[id] - time);
   };
-  const judged = (run: Run): Judged => {
+  const judged = (run: LegRun): Judged => {
     return { run, miss: leg.marks.reduce((worst, mark) => Math.max(worst, Math.abs(missAt(run, mark))), 0) };
   };
-  const bestOf = (runs: readonly Run[]): Judged => runs.map(judged).reduce((a, b) => (isBetter(b, a) ? b : a));
+  const bestOf = (runs: readonly LegRun[]): Judged => runs.map(judged).reduce((a, b) => (isBetter(b, a) ? b : a));
   let best = bestOf(leg.runs.filter((run) => run.exact));
   if (best.miss <= MISS && best.run.energy <= blended(blend, (run) => run.energy) + 1e-6) return best;
 

@@ -11,7 +11,7 @@ interface Due {
 }
 
 /** The rules for one timing point. */
-export interface Duty {
+export interface CallRules {
   readonly point: TimingPoint;
   /** For arriving or passing, and for leaving a stop. */
   readonly arrival: Range;
@@ -23,7 +23,8 @@ export interface Duty {
 /** A train that saves energy gives this share of the weight to the delay that it started with, as in Wang's thesis. */
 const SAVING_SHARE = 0.01;
 
-export function dutiesOf(service: TrafficService, { adjustment, weights }: Traffic): Duty[] {
+/** The rules for each timing point of a train. */
+export function callRulesOf(service: TrafficService, { adjustment, weights }: Traffic): CallRules[] {
   const { journey } = service.scenario;
   const { delay, aim, priority, maxDwell = Infinity } = service;
   const price = weights.delay * priority;
@@ -36,7 +37,7 @@ export function dutiesOf(service: TrafficService, { adjustment, weights }: Traff
       { time: time + delay, price: (1 - SAVING_SHARE) * price },
     ];
   };
-  return journey.points.map((point, i): Duty => {
+  return journey.points.map((point, i): CallRules => {
     const last = i === journey.points.length - 1;
     const play = (i === 0 || last ? adjustment?.atEnds : adjustment?.onTheWay) ?? 0;
     const leaves = i === 0 ? start + delay : point.departure;

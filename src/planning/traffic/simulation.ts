@@ -12,7 +12,7 @@ import type { Learner } from "../timetable/learner.js";
 import { type Energies, sum } from "../timetable/running.js";
 import { envelopesOf } from "./envelopes.js";
 import type { Plan } from "./plan.js";
-import { type Driver, Railway } from "./railway.js";
+import { Railway, type TripControl } from "./railway.js";
 
 export interface SimulationOptions {
   readonly uncertainty: Uncertainty;
@@ -23,7 +23,7 @@ export interface SimulationOptions {
 }
 
 /** Means for one run. */
-export interface Outcome extends Energies {
+export interface TrainFigures extends Energies {
   /** At the last point, against the timetable. */
   readonly delayS: number;
   /** The part of it that the train would not have had on an empty line. */
@@ -38,23 +38,24 @@ export interface Outcome extends Energies {
 }
 
 /** Sums over the trains, and means of their shares. */
-export interface TrafficOutcome extends Outcome {
-  readonly trains: readonly (Outcome & { readonly name: string })[];
+export interface TrafficFigures extends TrainFigures {
+  readonly trains: readonly (TrainFigures & { readonly name: string })[];
 }
 
 export interface TrafficSimulation {
   readonly runs: number;
   readonly punctualWithinS: number;
   /** Each train on the tables of its envelope. */
-  readonly together: TrafficOutcome;
+  readonly together: TrafficFigures;
   /** Each on tables for its own timetable, in the same order of trains and under the same draws. */
-  readonly alone: TrafficOutcome;
+  readonly alone: TrafficFigures;
 }
 
 const PUNCTUAL_WITHIN = 60;
 
-type Tally = { -readonly [Key in keyof Outcome]: number };
+type Tally = { -readonly [Key in keyof TrainFigures]: number };
 
+/** Runs all trains together under signals, on tables for their envelopes and on tables for their own timetables. */
 export async function simulateTraffic(plan: Plan, options: SimulationOptions): Promise<TrafficSimulation> {
   const { uncertainty, learn, runs, seed } = options;
   const { services, adjustment } = plan.traffic;
@@ -87,20 +88,20 @@ export async function simulateTraffic(plan: Plan, options: SimulationOptions): P
   }));
   for (let run = 0; run < runs; run++) {
     for (const { disturbance, random } of draws) disturbance.drawRun(random);
-    const driversOf = (tables: readonly Tables[]): Driver[] =>
+    const controlsOf = (tables: readonly Tables[]): TripControl[] =>
       trips.map(({ train }, i) => ({ policy: new Selector(tables[train]), disturbance: draws[i].disturbance }));
-    const free = driversOf(alone.tables).map(({ policy, disturbance }, i) => {
+    const free = controlsOf(alone.tables).map(({ policy, disturbance }, i) => {
       const { line, turn, train } = trips[i];
       return turn === 0 ? delayOf(driveSignalled(line, policy, FREE_LINE, { disturbance }), alone.dues[train]) : 0;
     });
     for (const { railway, tables, dues, tallies } of variants) {
-      railway.run(driversOf(tables)).forEach((result, i) => {
+      railway.run(controlsOf(tables)).forEach((result, i) => {
         const { train, turn } = trips[i];
         if (turn === 0) count(tallies[train], result, dues[train], free[i]);
       });
     }
   }
-  const outcomeOf = (tallies: readonly Tally[]): TrafficOutcome => {
+  const figuresOf = (tallies: readonly Tally[]): TrafficFigures => {
     const trains = tallies.map((tally, i) => ({
       name: services[i].name,
       ...eachKey((key) => tally[key] / (isShare(key) ? runs : Math.max(1, runs - tally.stalledShare))),
@@ -110,8 +111,8 @@ export async function simulateTraffic(plan: Plan, options: SimulationOptions): P
   return {
     runs,
     punctualWithinS: PUNCTUAL_WITHIN,
-    together: outcomeOf(together.tallies),
-    alone: outcomeOf(alone.tallies),
+    together: figuresOf(together.tallies),
+    alone: figuresOf(alone.tallies),
   };
 }
 
@@ -147,12 +148,12 @@ function emptyTally(): Tally {
   };
 }
 
-function isShare(key: keyof Outcome): boolean {
+function isShare(key: keyof TrainFigures): boolean {
   return key.endsWith("Share");
 }
 
-function eachKey(value: (key: keyof Outcome) => number): Outcome {
-  const outcome = emptyTally();
-  for (const key of Object.keys(outcome) as (keyof Outcome)[]) outcome[key] = value(key);
-  return outcome;
+function eachKey(value: (key: keyof TrainFigures) => number): TrainFigures {
+  const figures = emptyTally();
+  for (const key of Object.keys(figures) as (keyof TrainFigures)[]) figures[key] = value(key);
+  return figures;
 }

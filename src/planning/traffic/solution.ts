@@ -1,15 +1,15 @@
 // What the master program is asked, and what it answers.
 import type { Encounter, Orders, Separation } from "./encounters.js";
 import type { PlannedTrain } from "./fleet.js";
-import type { PlannedLeg, Run } from "./legs.js";
+import type { LegRun, PlannedLeg } from "./legs.js";
 import type { Range } from "./schedule.js";
 
 /** A separation that the program holds: in the plan itself, or in the plan compressed to measure its occupation. */
-export interface Watched extends Separation {
+export interface HeldSeparation extends Separation {
   readonly compressed: boolean;
 }
 
-export interface Question {
+export interface Subproblem {
   readonly trains: readonly PlannedTrain[];
   readonly orders: Orders;
   /** Lets only these trains move, and holds the others at the times of a solution. */
@@ -24,14 +24,14 @@ export interface Blend {
   readonly departure: number;
   /** As the timetable shows it: with rounding, the train may be there a little sooner. */
   readonly arrival: number;
-  readonly shares: readonly (readonly [Run, number])[];
+  readonly shares: readonly (readonly [LegRun, number])[];
   /** A new run helps if its weighted energy, with its times at the marks' prices, is less than this. */
   readonly worth: number;
 }
 
 /** A rule that may be broken: a separation, or what one timing point asks of a train. */
 export type Rule =
-  { readonly separation: Separation } | { readonly train: PlannedTrain; readonly duty: number; readonly name: string };
+  { readonly separation: Separation } | { readonly train: PlannedTrain; readonly call: number; readonly name: string };
 
 export type Breach = Rule & { readonly seconds: number };
 

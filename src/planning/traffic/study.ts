@@ -6,6 +6,7 @@ import { type SignallingSystem, signallingOf, THREE_ASPECTS } from "../../signal
 import type { Learner } from "../timetable/learner.js";
 import type { Service } from "../timetable/timetable.js";
 import { envelopesOf } from "./envelopes.js";
+import type { LegCurves } from "./fleet.js";
 import { keptBuffer, leastRoom } from "./gaps.js";
 import {
   type Interference,
@@ -26,7 +27,7 @@ export interface StudyOptions extends PlanOptions {
   /** Learns every train's tables and runs all trains together. */
   readonly simulate?: boolean;
   /**
-   * Holds over the traffic's own signalling, in the plan and in the simulation. A system cannot leave out its overlap
+   * SeparationRule over the traffic's own signalling, in the plan and in the simulation. A system cannot leave out its overlap
    * or release time, so where these are the defaults, 0 m and 3 s, the traffic's own stay.
    */
   readonly aspects?: SignallingSystem;
@@ -51,7 +52,7 @@ export interface TrafficStudy {
 const MOST_RUNS = 1_000_000;
 const SIMULATED_RUNS = 100;
 /** For each kind of noise: the fewest runs, and how many of them should interfere at the chance that is asked for. */
-const SAMPLES = { wiener: [20_000, 100], tables: [200, 5] } as const;
+const SIZING_RUNS = { wiener: [20_000, 100], tables: [200, 5] } as const;
 const MOST_SIZINGS = 5;
 /** A buffer is sized to within this many seconds above what is needed. */
 const SIZING_TOLERANCE = 1;
@@ -71,11 +72,16 @@ export async function studyTraffic(given: Traffic, learn: Learner, options: Stud
   const noise: Noise | undefined =
     uncertainty && chance !== undefined ? tablesNoise(uncertainty, learn) : timingNoise && wienerNoise(timingNoise);
 
+  const curves: LegCurves = new Map();
   let [buffer, plan, least]: [number, Plan?, Float64Array?] = [traffic.buffer];
   for (let sizing = 0; sizing < MOST_SIZINGS; sizing++) {
-    plan = await makePlan({ ...traffic, buffer }, { ...options, timeLimitS: (deadline - performance.now()) / 1000 });
+    plan = await makePlan(
+      { ...traffic, buffer },
+      { ...options, timeLimitS: (deadline - performance.now()) / 1000 },
+      curves,
+    );
     if (!noise) break;
-    const [fewest, events] = SAMPLES[noise.kind];
+    const [fewest, events] = SIZING_RUNS[noise.kind];
     least = await leastBuffers(plan, noise, runs ?? Math.max(fewest, Math.ceil(events / (chance ?? 1))), seed);
     const spare = least[Math.floor((chance ?? 0) * least.length)] + TIME_TOLERANCE;
     if (chance === undefined || (spare >= 0 && (spare <= SIZING_TOLERANCE || buffer === 0 || plan.timeLimitReached)))

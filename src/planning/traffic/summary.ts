@@ -59,6 +59,7 @@ export interface PlanSummary extends Energies {
 
 const tidy = (value: number): number => Math.round(value * 100) / 100 + 0;
 
+/** The figures of a plan, with what the independent check finds in it. */
 export async function summarise(plan: Plan): Promise<PlanSummary> {
   const { traffic, master, solution, paths, timeLimitReached } = plan;
   const trains = master.fleet.trains.map((train) => trainSummary(plan, train));
@@ -79,13 +80,13 @@ export async function summarise(plan: Plan): Promise<PlanSummary> {
 
 function trainSummary(
   { solution, paths, traffic }: Plan,
-  { index, service, legs, duties }: PlannedTrain,
+  { index, service, legs, calls: rules }: PlannedTrain,
 ): TrainSummary {
   const { track } = service.scenario;
   const path = paths[index];
-  const calls = duties.map(({ point, mark }, i): PlannedCall => {
+  const calls = rules.map(({ point, mark }, i): PlannedCall => {
     const { position, stop, latest } = point;
-    const last = i === duties.length - 1;
+    const last = i === rules.length - 1;
     const arrival =
       i > 0 && position === mark.leg.leg.end ? drivenOn(solution, mark.leg).arrival : path.arrivalAt(position);
     const play = (last ? traffic.adjustment?.atEnds : traffic.adjustment?.onTheWay) ?? 0;

@@ -1,7 +1,7 @@
 // Each leg is a departure time and a blend of its runs, so the time of every mark is linear, and so is every rule.
 // A rule may be broken at a heavy price: there is always an answer, and it says what cannot be kept.
 import type { Fleet } from "./fleet.js";
-import type { Mark, PlannedLeg, Run } from "./legs.js";
+import type { LegRun, Mark, PlannedLeg } from "./legs.js";
 import { type Answer, Program, type Term } from "./program.js";
 import type { Range } from "./schedule.js";
 import type { Blend, Rule, Solution } from "./solution.js";
@@ -13,7 +13,7 @@ export type Sum = readonly (readonly [time: Time, coefficient: number])[];
 interface LegVariables {
   readonly departure: number;
   readonly arrival: number;
-  readonly shares: readonly (readonly [Run, variable: number])[];
+  readonly shares: readonly (readonly [LegRun, variable: number])[];
   /** The row that makes the shares add up to one. */
   readonly row: number;
 }
