@@ -47,8 +47,8 @@ export { runStudy, type StudyOptions, type StudyResult } from "./files/study.js"
 export { loadTables } from "./files/tables-file.js";
 export { loadTimetable, type TimetableOptions } from "./files/timetable.js";
 export { loadTraffic } from "./files/traffic.js";
+export type { Contender } from "./report/contenders.js";
 export type { PolicyReportOptions } from "./report/policy-report.js";
-export type { Contender } from "./report/study.js";
 export type { ServeOptions, Server } from "./service/server.js";
 
 /** Starts the advice service. The web framework is loaded only when this is called. */

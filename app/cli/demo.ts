@@ -8,7 +8,7 @@ import { writeWhole } from "../files/io.js";
 import { loadScenario, loadUncertainty } from "../files/load.js";
 import { writePolicyReport } from "../report/policy-report.js";
 
-export interface DemoOptions {
+interface DemoOptions {
   readonly out: string;
   readonly uncertainty: string;
   readonly runs: number;
@@ -17,7 +17,7 @@ export interface DemoOptions {
   readonly onProgress: (message: string) => void;
 }
 
-export interface DemoResult {
+interface DemoResult {
   readonly lengthM: number;
   readonly dueS: number | undefined;
   readonly policies: readonly ({ name: string; medianDelayS: number } & Omit<Summary, "points">)[];

@@ -2,7 +2,7 @@ import type { Box, Chart, Colour, Landmark } from "./report.js";
 
 const BINS = 30;
 
-export interface Sample {
+export interface Observations {
   readonly name: string;
   readonly colour: Colour;
   readonly values: readonly number[];
@@ -11,7 +11,7 @@ export interface Sample {
 }
 
 /** Bars of a round width whose heights add up to 100%. The landmark is shown if it is near enough. */
-export function histogram(title: string, label: string, sample: Sample, landmark?: Landmark): Chart {
+export function histogram(title: string, label: string, sample: Observations, landmark?: Landmark): Chart {
   const { name, colour, values, precision } = sample;
   const [least, most] = values.reduce(
     ([a, b], value) => [Math.min(a, value), Math.max(b, value)],

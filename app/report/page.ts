@@ -3,15 +3,34 @@ import { writeWhole } from "../files/io.js";
 import { SCRIPT, STYLE, WIDTHS } from "./assets.js";
 import { chartSvg } from "./chart.js";
 import { chartCsv } from "./chart-data.js";
-import type { Chart, KeyFigure, Part, Report, Table } from "./report.js";
+import type { Chart, KeyFigure, Report, ReportTable } from "./report.js";
 import { escapeHtml } from "./text.js";
 
+type Drawn = string | ReportTable | Chart;
+type Page = Omit<Report, "parts"> & { readonly parts: readonly Drawn[] };
+
 export async function writeReport(file: string, report: Report): Promise<void> {
-  await writeWhole(file, reportHtml(report));
+  await writeWhole(file, pageHtml(await withPlots(report)));
+}
+
+/** Makes the plots. They may bring key figures, and a title where the report has none. */
+async function withPlots(report: Report): Promise<Page> {
+  let { title, subtitle, figures = [] } = report;
+  const parts: Drawn[] = (report.warnings ?? []).map((warning) => `Warning: ${warning}.`);
+  for (const part of report.parts) {
+    if (typeof part === "function") {
+      const plots = await withPlots(await part());
+      title ??= plots.title;
+      subtitle ??= plots.subtitle;
+      figures = [...figures, ...(plots.figures ?? [])];
+      parts.push(...plots.parts);
+    } else if (typeof part === "string" || "layers" in part || part.rows.length > 0) parts.push(part);
+  }
+  return { title, subtitle, figures, parts };
 }
 
 /** One page that holds all that it needs. Its policy lets it load nothing, and run no script but its own. */
-export function reportHtml({ title, subtitle, figures = [], parts }: Report): string {
+function pageHtml({ title, subtitle, figures = [], parts }: Page): string {
   const hash = createHash("sha256").update(SCRIPT).digest("base64");
   const ids = new Set<string>();
   return `<!doctype html>
@@ -45,7 +64,7 @@ function figureHtml({ label, value, note }: KeyFigure): string {
   return `<div>${element("dt", label)}${element("dd", value)}${element("dd", note)}</div>`;
 }
 
-function partHtml(part: Part, ids: Set<string>): string {
+function partHtml(part: Drawn, ids: Set<string>): string {
   if (typeof part === "string") return element("p", part);
   const chart = "layers" in part;
   const buttons = (chart ? ["svg", "csv"] : []).map(
@@ -73,7 +92,7 @@ function chartHtml(chart: Chart): string {
   return `<figure>${drawings.join("\n")}</figure>\n${element("template", chartCsv(chart))}`;
 }
 
-function tableHtml({ header, rows }: Table): string {
+function tableHtml({ header, rows }: ReportTable): string {
   const row = (cells: readonly string[], tag: string): string =>
     `<tr>${cells.map((cell) => element(tag, cell)).join("")}</tr>`;
   const body = rows.map((cells) => row(cells, "td")).join("\n");

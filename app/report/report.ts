@@ -1,14 +1,20 @@
-// A report is plain data: `reportHtml` in page.ts turns it into a page. Every string in it is shown as text.
+// What a command has to say, once, for `reportText` to draw on a terminal and `writeReport` as a page.
+// Every string in it is shown as text.
 
 export interface Report {
-  readonly title: string;
+  /** The title, the subtitle and the key figures head the page. */
+  readonly title?: string;
   readonly subtitle?: string;
   readonly figures?: readonly KeyFigure[];
-  /** In the order of the page. A string is a paragraph. */
+  /** On a terminal they go to standard error. */
+  readonly warnings?: readonly string[];
   readonly parts: readonly Part[];
+  /** The main rows, in full precision. */
+  readonly csv?: () => string;
 }
 
-export type Part = Chart | Table | string;
+/** A string is a paragraph. A function makes plots, and is called only for a page, since that takes time. */
+export type Part = string | ReportTable | Chart | (() => Report | Promise<Report>);
 
 export interface KeyFigure {
   readonly label: string;
@@ -16,8 +22,8 @@ export interface KeyFigure {
   readonly note?: string;
 }
 
-/** The first column is aligned to the left and the others to the right, as `columns` does for a terminal. */
-export interface Table {
+/** The first column is aligned to the left and the others to the right. */
+export interface ReportTable {
   readonly title: string;
   readonly note?: string;
   readonly header: readonly string[];

@@ -1,20 +1,16 @@
-import type { Command } from "commander";
 import { InfeasibleError, InputError } from "../../../src/model/errors.js";
-import { jsonOption, type ScenarioFlags, scenarioFiles, withScenarioFlags } from "../options.js";
-import { printResult } from "../output.js";
+import { command } from "../command.js";
+import { common } from "../flags.js";
+import { ONE_TRAIN } from "../inputs.js";
 
-export function register(program: Command): void {
-  withScenarioFlags(program.command("check"))
-    .description("show what is understood of a scenario, the slack of each section, and every problem")
-    .addOption(jsonOption())
-    .action(async (flags: ScenarioFlags & { json?: boolean }) => {
-      const [{ checkScenario }, { checkLines }] = await Promise.all([
-        import("../../files/check.js"),
-        import("../../report/check-text.js"),
-      ]);
-      const report = await checkScenario(scenarioFiles(flags));
-      printResult(report, flags, checkLines);
-      if (report.verdict !== "ok")
-        throw new (report.verdict === "invalid" ? InputError : InfeasibleError)(report.problems.join("\n"));
-    });
-}
+export default command({
+  description: "show what is understood of a scenario, the slack of each section, and every problem",
+  flags: { ...ONE_TRAIN, ...common("json") },
+  async run(flags) {
+    const { checkScenario } = await import("../../files/check.js");
+    const { checkParts } = await import("../../report/check.js");
+    const data = await checkScenario(flags);
+    const Failure = { ok: undefined, invalid: InputError, infeasible: InfeasibleError }[data.verdict];
+    return { data, parts: checkParts(data), failure: Failure && new Failure(data.problems.join("\n")) };
+  },
+});

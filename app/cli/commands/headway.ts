@@ -1,50 +1,31 @@
-import type { Command } from "commander";
-import { decimal } from "../options.js";
-import { printResult, warn } from "../output.js";
-import { threadsOption, uncertaintyOption } from "../run-options.js";
-import {
-  learnerFor,
-  type TimetableFlags,
-  timetableFrom,
-  uncertaintyFrom,
-  withStudyFlags,
-  withTimetableFlags,
-  writeOutputs,
-} from "../timetable-flags.js";
+import { command } from "../command.js";
+import { common, decimal, flag, uncertaintyFlag } from "../flags.js";
+import { learnerFor, MANY_TRAINS, RUNS_FLAG, TIMETABLE_ARGUMENT, timetableFrom, uncertaintyFrom } from "../inputs.js";
+import { warn } from "../output.js";
 
-interface Flags extends TimetableFlags {
-  overtake?: string;
-  risk?: number;
-}
-
-export function register(program: Command): void {
-  const command = withTimetableFlags(program.command("headway"))
-    .description("blocking times, headways, conflicts and occupation of a timetable")
-    .option("--overtake <stop>", "show what an overtaking there would do")
-    .addOption(uncertaintyOption(": learns tables and simulates them"))
-    .option(
+export default command({
+  description: "blocking times, headways, conflicts and occupation of a timetable",
+  argument: TIMETABLE_ARGUMENT,
+  flags: {
+    ...MANY_TRAINS,
+    overtake: flag("--overtake <stop>", "show what an overtaking there would do"),
+    uncertainty: uncertaintyFlag(": learns tables and simulates them"),
+    risk: flag(
       "--risk <share>",
       "the share of runs that may conflict at the reliable headway (default: 0.01)",
       decimal(1e-5, 0.5),
-    )
-    .addOption(threadsOption());
-  withStudyFlags(command, "the blocking times").action(run);
-}
-
-async function run(file: string, flags: Flags): Promise<void> {
-  const [timetable, uncertainty, { headway }, text] = await Promise.all([
-    timetableFrom(file, flags),
-    uncertaintyFrom(flags),
-    import("../../../src/planning/capacity/headway.js"),
-    import("../../report/timetable/headway-text.js"),
-  ]);
-  if (flags.risk !== undefined && !uncertainty) warn("--risk has no effect without --uncertainty");
-  const learn = uncertainty && learnerFor(uncertainty, { ...flags, risk: undefined });
-  const study = await headway(timetable, { ...flags, uncertainty, learn });
-  await writeOutputs(
-    flags,
-    () => text.blockingCsv(study),
-    async () => (await import("../../report/timetable/headway-page.js")).headwayPage(timetable, study),
-  );
-  printResult({ ...study, stairways: undefined }, flags, () => text.headwayLines(study));
-}
+    ),
+    runs: RUNS_FLAG,
+    csv: flag("--csv <file>", "write the blocking times as CSV"),
+    ...common("seed", "threads", "objective", "report", "json"),
+  },
+  async run(flags, file) {
+    const { headway } = await import("../../../src/planning/capacity/headway.js");
+    const { headwayReport } = await import("../../report/timetable/headway.js");
+    const [timetable, uncertainty] = [await timetableFrom(file, flags), await uncertaintyFrom(flags)];
+    if (flags.risk !== undefined && !uncertainty) warn("--risk has no effect without --uncertainty");
+    const learn = uncertainty && learnerFor(uncertainty, { ...flags, risk: undefined });
+    const study = await headway(timetable, { ...flags, uncertainty, learn });
+    return { ...headwayReport(timetable, study), data: { ...study, stairways: undefined } };
+  },
+});

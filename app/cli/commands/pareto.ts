@@ -1,20 +1,7 @@
-import { type Command, InvalidArgumentError } from "commander";
-import { type ScenarioFlags, scenarioFrom, withScenarioFlags } from "../options.js";
-import { printResult } from "../output.js";
-import { threadsOption, uncertaintyOption } from "../run-options.js";
-import { learnerFor, type StudyFlags, uncertaintyFrom, withStudyFlags, writeOutputs } from "../timetable-flags.js";
-
-interface Flags extends Omit<ScenarioFlags, "supplement" | "runningTime">, StudyFlags {
-  supplement?: number[];
-  runningTime?: number[];
-  learn?: boolean;
-  threads?: number;
-}
-
-const LISTS: Record<string, string> = {
-  "--supplement": "the points, as 5,10,15 or 0..20/0.5 (default: 0..25)",
-  "--running-time": "or the points as running times, without dwells",
-};
+import { InvalidArgumentError } from "commander";
+import { command } from "../command.js";
+import { common, duration, flag, percentage, toggle, uncertaintyFlag } from "../flags.js";
+import { learnerFor, ONE_TRAIN, RUNS_FLAG, scenarioFrom, uncertaintyFrom } from "../inputs.js";
 
 /** Values with commas between them, each a number or FROM..TO/STEP. */
 function listOf(parse: (text: string) => number): (text: string, earlier?: number[]) => number[] {
@@ -29,38 +16,28 @@ function listOf(parse: (text: string) => number): (text: string, earlier?: numbe
   return (text, earlier = []) => [...earlier, ...text.split(",").flatMap(expand)];
 }
 
-export function register(program: Command): void {
-  const command = withScenarioFlags(program.command("pareto"))
-    .description("the least energy against running time, beside the usual ways of using up time")
-    .addOption(uncertaintyOption(": adds the punctuality under full effort"))
-    .option("--learn", "under that distribution, also learn and simulate tables for each point")
-    .addOption(threadsOption());
-  // Here the two flags that make one timetable elsewhere take lists.
-  for (const option of command.options) {
-    const [description, single] = [LISTS[option.long ?? ""], option.parseArg];
-    if (description && single) option.argParser(listOf((text) => single(text, 0))).description = description;
-  }
-  withStudyFlags(command, "the points").action(run);
-}
-
-async function run({ supplement, runningTime, ...flags }: Flags): Promise<void> {
-  const [scenario, uncertainty, { pareto }, text] = await Promise.all([
-    scenarioFrom(flags),
-    uncertaintyFrom(flags),
-    import("../../../src/planning/timetable/pareto.js"),
-    import("../../report/timetable/pareto-text.js"),
-  ]);
-  const tradeOff = await pareto(scenario, {
-    ...flags,
-    supplementsPercent: supplement,
-    runningTimesS: runningTime,
-    uncertainty,
-    learn: flags.learn ? learnerFor(uncertainty ?? {}, flags) : undefined,
-  });
-  await writeOutputs(
-    flags,
-    () => text.paretoCsv(tradeOff),
-    async () => (await import("../../report/timetable/pareto-page.js")).paretoPage(scenario, tradeOff),
-  );
-  printResult({ ...tradeOff, profiles: undefined }, flags, () => text.paretoLines(tradeOff));
-}
+export default command({
+  description: "the least energy against running time, beside the usual ways of using up time",
+  flags: {
+    ...ONE_TRAIN,
+    supplementPercent: flag(
+      "--supplement <percent>",
+      "the points, as 5,10,15 or 0..20/0.5 (default: 0..25)",
+      listOf(percentage()),
+    ),
+    runningTimeS: flag("--running-time <s>", "or the points as running times, without dwells", listOf(duration)),
+    uncertainty: uncertaintyFlag(": adds the punctuality under full effort"),
+    learn: toggle("--learn", "under that uncertainty, also learn and simulate tables for each point"),
+    runs: RUNS_FLAG,
+    csv: flag("--csv <file>", "write the points as CSV"),
+    ...common("seed", "threads", "objective", "report", "json"),
+  },
+  async run({ supplementPercent: supplementsPercent, runningTimeS: runningTimesS, ...flags }) {
+    const { pareto } = await import("../../../src/planning/timetable/pareto.js");
+    const { paretoReport } = await import("../../report/timetable/pareto.js");
+    const [scenario, uncertainty] = [await scenarioFrom(flags), await uncertaintyFrom(flags)];
+    const learn = flags.learn ? learnerFor(uncertainty ?? {}, flags) : undefined;
+    const tradeOff = await pareto(scenario, { ...flags, supplementsPercent, runningTimesS, uncertainty, learn });
+    return { ...paretoReport(scenario, tradeOff), data: { ...tradeOff, profiles: undefined } };
+  },
+});

@@ -1,76 +1,46 @@
-import { type Command, Option } from "commander";
-import { MAX_RUNS, POLICIES, type PolicyName } from "../../../src/simulation/sampling.js";
+import { MAX_RUNS, POLICIES } from "../../../src/simulation/sampling.js";
 import { writeWhole } from "../../files/io.js";
-import { pointLines, runsText, summaryLines } from "../../report/summary-text.js";
-import { decimal, jsonOption, whole } from "../options.js";
-import { printResult, showProgress } from "../output.js";
-import { reportOption } from "../report-option.js";
-import { seedOption, threadsOption, uncertaintyOption } from "../run-options.js";
+import { benchmarkPlots, pointTable, runsText, summaryLines } from "../../report/summary.js";
+import { command } from "../command.js";
+import { byDefault, common, decimal, flag, oneOf, uncertaintyFlag, whole } from "../flags.js";
+import { TABLES_ARGUMENT, tablesFrom, uncertaintyFrom } from "../inputs.js";
+import { showProgress } from "../output.js";
 
-interface Flags {
-  runs: number;
-  uncertainty?: string;
-  policy: PolicyName;
-  delay: number;
-  seed: number;
-  threads?: number;
-  trace?: string;
-  traceRun: number;
-  report?: string;
-  json?: boolean;
-}
-
-export function register(program: Command): void {
-  program
-    .command("simulate")
-    .description("drive many disturbed runs, and report punctuality and energy")
-    .argument("<tables>", "a table file")
-    .option("--runs <n>", "the number of runs", whole(1, MAX_RUNS), 1000)
-    .addOption(uncertaintyOption(" (default: the tables' own)"))
-    .addOption(
-      new Option("--policy <name>", "the tables, or the MinTime or Static benchmark")
-        .choices(POLICIES)
-        .default("tables"),
-    )
-    .option("--delay <s>", "seconds by which the train starts late", decimal(), 0)
-    .addOption(seedOption())
-    .addOption(threadsOption())
-    .option("--trace <file>", "write one run, step by step, as CSV")
-    .option("--trace-run <n>", "which run to trace", whole(1, MAX_RUNS), 1)
-    .addOption(reportOption())
-    .addOption(jsonOption())
-    .action(run);
-}
-
-async function run(file: string, flags: Flags): Promise<void> {
-  const [{ loadTables }, { simulate }] = await Promise.all([
-    import("../../files/tables-file.js"),
-    import("../../../src/simulation/monte-carlo.js"),
-  ]);
-  const tables = await loadTables(file);
-  const { journey } = tables.scenario;
-  const uncertainty =
-    flags.uncertainty === undefined
-      ? undefined
-      : await (await import("../../files/load.js")).loadUncertainty(flags.uncertainty);
-  const options = { ...flags, uncertainty };
-  if (flags.trace !== undefined) {
-    const { traceCsv } = await import("../../../src/formats/run-csv.js");
-    const { traceRun } = await import("../../../src/simulation/trace.js");
-    await writeWhole(flags.trace, traceCsv(traceRun(tables, { ...options, run: flags.traceRun }), journey));
-  }
-  const summary = await simulate(tables, {
-    ...options,
-    onProgress: (done) => showProgress(`Simulating: ${done} of ${flags.runs} runs`),
-  });
-  showProgress();
-  printResult({ policy: flags.policy, ...summary }, flags, () => [
-    `Policy "${flags.policy}", ${runsText(summary.runs)}`,
-    ...summaryLines(summary),
-    "",
-    ...pointLines(summary, journey),
-  ]);
-  if (flags.report === undefined) return;
-  const { withBenchmarks, writePolicyReport } = await import("../../report/policy-report.js");
-  await writePolicyReport(flags.report, withBenchmarks(tables, summary, flags.policy), options);
-}
+export default command({
+  description: "drive many disturbed runs, and report punctuality and energy",
+  argument: TABLES_ARGUMENT,
+  flags: {
+    runs: flag("--runs <n>", "the number of runs", whole(1, MAX_RUNS), 1000),
+    uncertainty: uncertaintyFlag(" (default: the tables' own)"),
+    policy: byDefault(oneOf("--policy <name>", "the tables, or the MinTime or Static benchmark", POLICIES), "tables"),
+    delay: flag("--delay <s>", "seconds by which the train starts late", decimal(), 0),
+    trace: flag("--trace <file>", "write one run, step by step, as CSV"),
+    run: flag("--trace-run <n>", "which run to trace", whole(1, MAX_RUNS), 1),
+    ...common("seed", "threads", "report", "json"),
+  },
+  async run(flags, file) {
+    const [tables, { simulate }] = await Promise.all([
+      tablesFrom(file),
+      import("../../../src/simulation/monte-carlo.js"),
+    ]);
+    const { journey } = tables.scenario;
+    const { policy, runs } = flags;
+    const options = { ...flags, uncertainty: await uncertaintyFrom(flags) };
+    if (flags.trace !== undefined) {
+      const { traceCsv } = await import("../../../src/formats/run-csv.js");
+      const { traceRun } = await import("../../../src/simulation/trace.js");
+      await writeWhole(flags.trace, traceCsv(traceRun(tables, options), journey));
+    }
+    const onProgress = (done: number): void => showProgress(`Simulating: ${done} of ${runs} runs`);
+    const summary = await simulate(tables, { ...options, onProgress });
+    return {
+      data: { policy, ...summary },
+      parts: [
+        `Policy "${policy}", ${runsText(summary.runs)}`,
+        ...summaryLines(summary),
+        benchmarkPlots(options, tables, summary, policy),
+        pointTable(summary, journey),
+      ],
+    };
+  },
+});

@@ -1,74 +1,37 @@
-import type { Command } from "commander";
 import { MAX_RUNS } from "../../../src/simulation/sampling.js";
-import { decimal, jsonOption, whole } from "../options.js";
-import { printResult, showProgress } from "../output.js";
-import { reportOption } from "../report-option.js";
-import { seedOption, threadsOption, uncertaintyOption } from "../run-options.js";
-
-interface Flags {
-  runs: number;
-  uncertainty?: string;
-  seed: number;
-  threads?: number;
-  maxGap?: number;
-  maxMissShare?: number;
-  maxLate?: number;
-  report?: string;
-  json?: boolean;
-}
+import { command } from "../command.js";
+import { common, decimal, flag, percentage, uncertaintyFlag, whole } from "../flags.js";
+import { TABLES_ARGUMENT, tablesFrom, uncertaintyFrom } from "../inputs.js";
+import { showProgress } from "../output.js";
 
 /** A share, written as 0.01 or as 1%. A bare 2 is refused, since it is far more often meant as 2% than as 200%. */
 function share(text: string): number {
-  return text.trim().endsWith("%") ? decimal(0)(text.trim().slice(0, -1)) / 100 : decimal(0, 1)(text);
+  return text.trim().endsWith("%") ? percentage(0)(text) / 100 : decimal(0, 1)(text);
 }
 
-export function register(program: Command): void {
-  program
-    .command("validate")
-    .description("set the selector beside the baseline, calm and under uncertainty, and exit with 1 past a limit")
-    .argument("<tables>", "a table file")
-    .option("--runs <n>", "the number of disturbed runs", whole(1, MAX_RUNS), 1000)
-    .addOption(uncertaintyOption(" (default: the tables' own)"))
-    .option(
-      "--max-gap <share>",
-      "how much more energy than the baseline is allowed, as 0.01 or 1% (default: 3%)",
-      share,
-    )
-    .option(
+export default command({
+  description: "set the selector beside the baseline, calm and under uncertainty, and exit with 1 past a limit",
+  argument: TABLES_ARGUMENT,
+  flags: {
+    runs: flag("--runs <n>", "the number of disturbed runs", whole(1, MAX_RUNS), 1000),
+    uncertainty: uncertaintyFlag(" (default: the tables' own)"),
+    maxGap: flag("--max-gap <share>", "the energy allowed over the baseline, as 0.01 or 1% (default: 3%)", share),
+    maxMissShare: flag(
       "--max-miss-share <share>",
       "how many runs may be late, or early (default: the tables' risk, with sampling error)",
       share,
-    )
-    .option("--max-late <s>", "how late any run may be", decimal(0))
-    .addOption(seedOption())
-    .addOption(threadsOption())
-    .addOption(reportOption())
-    .addOption(jsonOption())
-    .action(run);
-}
-
-async function run(file: string, flags: Flags): Promise<void> {
-  const [{ loadTables }, { validate }, { validationLines }] = await Promise.all([
-    import("../../files/tables-file.js"),
-    import("../../../src/baseline/validation.js"),
-    import("../../report/validation-text.js"),
-  ]);
-  const tables = await loadTables(file);
-  const uncertainty =
-    flags.uncertainty === undefined
-      ? undefined
-      : await (await import("../../files/load.js")).loadUncertainty(flags.uncertainty);
-  const result = await validate(tables, {
-    ...flags,
-    uncertainty,
-    maxLateS: flags.maxLate,
-    onProgress: (done) => showProgress(`Simulating: ${done} of ${flags.runs} runs`),
-  });
-  showProgress();
-  printResult(result, flags, () => validationLines(result, tables.scenario.journey));
-  if (flags.report !== undefined) {
-    const { writeValidationReport } = await import("../../report/validation-report.js");
-    await writeValidationReport(flags.report, tables, result, { ...flags, uncertainty });
-  }
-  if (!result.passed) throw new Error(`${file} fails validation: ${result.failures.join("; ")}`);
-}
+    ),
+    maxLateS: flag("--max-late <s>", "how late any run may be", decimal(0)),
+    ...common("seed", "threads", "report", "json"),
+  },
+  async run(flags, file) {
+    const { validate } = await import("../../../src/baseline/validation.js");
+    const { validationReport } = await import("../../report/validation.js");
+    const tables = await tablesFrom(file);
+    const options = { ...flags, uncertainty: await uncertaintyFrom(flags) };
+    const onProgress = (done: number): void => showProgress(`Simulating: ${done} of ${flags.runs} runs`);
+    const data = await validate(tables, { ...options, onProgress });
+    const failure = data.passed ? undefined : new Error(`${file} fails validation: ${data.failures.join("; ")}`);
+    return { ...validationReport(tables, data, options), data, failure };
+  },
+});

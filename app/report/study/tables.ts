@@ -3,14 +3,15 @@ import type { Setting } from "../../../batch/study/runner.js";
 import type { SweepRow } from "../../../batch/study/sweep.js";
 import { type Cell, csvText } from "../../../src/formats/csv.js";
 import type { StudyResult } from "../../files/study.js";
-import { percent } from "../columns.js";
+import { type Column, fixed, percent, percentWithin, tableOf } from "../cells.js";
+import type { ReportTable } from "../report.js";
 
 export type Axis = keyof Setting;
 
 export const AXES: Readonly<Record<Axis, string>> = {
   journey: "Journey",
   train: "Train",
-  uncertainty: "Distribution",
+  uncertainty: "Uncertainty",
   supplementPercent: "Supplement, %",
   delayS: "Departure delay, s",
   windowS: "Window width, s",
@@ -72,32 +73,41 @@ export function sharePercent(share: number): string {
   return `${Number((100 * share).toPrecision(8))}%`;
 }
 
-function lateAndEnergy(study: StudyResult, row: SweepRow): string[] {
-  const { lateShare, lateShareInterval } = row;
-  if (lateShare === undefined || !lateShareInterval) return ["", ""];
-  const [mean, , high] = energyOf(study, row);
-  const digits = (row.runs ?? 0) > 20_000 ? 4 : 2;
-  return [
-    `${percent(lateShare, digits)} (${(100 * lateShareInterval[0]).toFixed(digits)}–${percent(lateShareInterval[1], digits)})`,
-    `${mean.toFixed(2)} ± ${(high - mean).toFixed(2)}`,
-  ];
+/** The setting, in the axes given, and its time, then lateness and energy. */
+function scoreTableColumns(
+  study: StudyResult,
+  axes: readonly Axis[],
+  ...times: Column<SweepRow>[]
+): Column<SweepRow>[] {
+  const late = ({ problem, lateShare, lateShareInterval, runs = 0 }: SweepRow): string | undefined =>
+    lateShare === undefined || !lateShareInterval
+      ? problem && "cannot be driven"
+      : percentWithin(lateShare, lateShareInterval, runs > 20_000 ? 4 : 2);
+  const energy = (row: SweepRow): string | undefined => {
+    const [mean, , high] = energyOf(study, row);
+    return Number.isNaN(mean) ? undefined : `${fixed(mean, 2)} ± ${fixed(high - mean, 2)}`;
+  };
+  const setting = axes.map((axis): Column<SweepRow> => [AXES[axis], (row) => String(row[axis])]);
+  return [...setting, ...times, ["Late", late], [energyLabel(study), energy]];
 }
 
-/** Header and rows, for a terminal or a page. Only what varies gets a column. */
-export function sweepTable(study: StudyResult): string[][] {
+/** Only what varies gets a column. */
+export function sweepTable(study: StudyResult): ReportTable {
   const varied = variedAxes(study.rows);
-  const axes = varied.length > 0 ? varied : (["method"] as const);
-  return [
-    [...axes.map((axis) => AXES[axis]), "Time, s", "Late", energyLabel(study), "Arrival, s", "Worst late, s", "Early"],
-    ...study.rows.map((row) => [
-      ...axes.map((axis) => String(row[axis])),
-      row.runningTimeS?.toFixed(1) ?? "",
-      ...(row.problem ? ["cannot be driven", ""] : lateAndEnergy(study, row)),
-      row.arrivalDelayS?.toFixed(1) ?? "",
-      row.worstLateS?.toFixed(1) ?? "",
-      row.earlyShare === undefined ? "" : percent(row.earlyShare),
-    ]),
-  ];
+  return tableOf(
+    `Every setting, over ${study.runs.toLocaleString("en")} runs`,
+    study.rows,
+    [
+      ...scoreTableColumns(study, varied.length > 0 ? varied : ["method"], [
+        "Time, s",
+        (row) => fixed(row.runningTimeS),
+      ]),
+      ["Arrival, s", (row) => fixed(row.arrivalDelayS)],
+      ["Worst late, s", (row) => fixed(row.worstLateS)],
+      ["Early", (row) => percent(row.earlyShare)],
+    ],
+    "Intervals are 95%. Arrival is the mean of the last arrival less its latest time.",
+  );
 }
 
 export function answerAxes({ answers }: StudyResult): Axis[] {
@@ -105,32 +115,21 @@ export function answerAxes({ answers }: StudyResult): Axis[] {
   return varied.length > 0 ? varied : ["method"];
 }
 
-export function answerTable(study: StudyResult): string[][] {
-  const axes = answerAxes(study);
-  return [
-    [...axes.map((axis) => AXES[axis]), "Least time, s", "Supplement, %", "Late", energyLabel(study), "Price, kWh"],
-    ...study.answers.map((answer) => [
-      ...axes.map((axis) => String(answer[axis])),
-      String(answer.runningTimeS ?? "none"),
-      answer.supplementPercent?.toFixed(2) ?? "",
-      ...lateAndEnergy(study, answer),
-      answer.priceKWh?.toFixed(2) ?? "",
-    ]),
-  ];
-}
-
-export const SWEEP_NOTE = "Intervals are 95%. Arrival is the mean of the last arrival less its latest time.";
-export const ANSWER_NOTE =
-  "The price is the energy beyond the optimum of an undisturbed train in the same running time. Its interval is as wide as the energy's.";
-
-export function question({ punctuality = 0, graceS }: StudyResult): string {
-  return `The least running time for ${sharePercent(punctuality)} punctuality${graceS > 0 ? `, to within ${graceS} s` : ""}`;
-}
-
-export function problemsOf({ rows, answers }: StudyResult): string[] {
-  return [
-    ...new Set(
-      [...rows, ...answers].flatMap(({ problem }) => (problem ? `Where figures are missing, ${problem}.` : [])),
-    ),
-  ];
+export function answerTable(study: StudyResult): ReportTable {
+  const { answers, punctuality = 0, graceS } = study;
+  const grace = graceS > 0 ? `, to within ${graceS} s` : "";
+  return tableOf<Answer>(
+    `The least running time for ${sharePercent(punctuality)} punctuality${grace}`,
+    answers,
+    [
+      ...scoreTableColumns(
+        study,
+        answerAxes(study),
+        ["Least time, s", (row) => String(row.runningTimeS ?? "none")],
+        ["Supplement, %", (row) => fixed(row.supplementPercent, 2)],
+      ),
+      ["Price, kWh", (row) => fixed(row.priceKWh, 2)],
+    ],
+    "The price is the energy beyond the optimum of an undisturbed train in the same running time. Its interval is as wide as the energy's.",
+  );
 }

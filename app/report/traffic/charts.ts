@@ -2,40 +2,20 @@ import { postAt } from "../../../src/model/direction.js";
 import { legsOf } from "../../../src/model/journey.js";
 import { type ProfileRow, profileOf } from "../../../src/planning/timetable/profile.js";
 import type { Plan } from "../../../src/planning/traffic/plan.js";
-import type { TrafficStudy } from "../../../src/planning/traffic/study.js";
 import { KM, speedChart, timeAxis } from "../journey-charts.js";
-import type { Box, Chart, Layer, Point, Range, Report } from "../report.js";
+import type { Box, Chart, Layer, Point, Range } from "../report.js";
 import { colourOf } from "../timetable/stairway-chart.js";
-import { callsTable, simulationTables, trainsTable, verdictOf } from "./text.js";
 
 /** More trains than this get no entries in the legend, and only so many get a speed profile. */
 const MOST_NAMED = 12;
 /** Under moving block, the stretch that a train needs is drawn at about so many places. */
 const BAND_POINTS = 400;
 
-export function trafficPage({ result, plan }: TrafficStudy): Report {
-  const { services } = plan.traffic;
-  const speeds = services.slice(0, MOST_NAMED).map(({ name, scenario }, i): Chart => {
+export function speedCharts(plan: Plan): Chart[] {
+  return plan.traffic.services.slice(0, MOST_NAMED).map(({ name, scenario }, i) => {
     const chart = speedChart(scenario, [{ name, rows: rowsOf(plan, i, 150), colour: colourOf(i) }]);
     return { ...chart, title: `Speed of ${name}`, half: true, height: 280 };
   });
-  return {
-    title: result.name,
-    subtitle: `${services.length} ${services.length === 1 ? "train" : "trains"} planned together under ${plan.traffic.movingBlock ? "moving" : "fixed"} block.`,
-    figures: [
-      { label: "Conflicts", value: String(result.conflicts.length), note: "by an independent check" },
-      { label: "Delay", value: `${result.delayS.toFixed(0)} s`, note: "of all trains, at their ends" },
-      { label: "Energy", value: `${result.wheelKWh.toFixed(1)} kWh`, note: "at the wheel" },
-    ],
-    parts: [
-      verdictOf(result).join(" "),
-      diagramOf(plan),
-      trainsTable(result),
-      ...simulationTables(result),
-      ...speeds,
-      callsTable(result),
-    ],
-  };
 }
 
 function rowsOf({ traffic, paths }: Plan, train: number, perLeg: number): ProfileRow[] {
@@ -45,7 +25,7 @@ function rowsOf({ traffic, paths }: Plan, train: number, perLeg: number): Profil
 }
 
 /** Both directions in one diagram, by kilometre post, so that meetings show. */
-function diagramOf(plan: Plan): Chart {
+export function diagramOf(plan: Plan): Chart {
   const { traffic, master, solution } = plan;
   const { signalling, services, cycle, movingBlock, singleTrack } = traffic;
   const layers = master.fleet.trains.flatMap(({ index, service, uses, holds: [{ claims, clears }] }): Layer[] => {

@@ -2,16 +2,12 @@ import type { SweepRow } from "../../../batch/study/sweep.js";
 import type { StudyResult } from "../../files/study.js";
 import type { Chart, KeyFigure, Layer, Part, Report } from "../report.js";
 import {
-  ANSWER_NOTE,
   AXES,
   type Axis,
   answerAxes,
   answerTable,
   energyLabel,
   energyOf,
-  problemsOf,
-  question,
-  SWEEP_NOTE,
   sharePercent,
   sweepTable,
   variedAxes,
@@ -32,24 +28,17 @@ const lateness: Measure = ({ lateShare = Number.NaN, lateShareInterval = [lateSh
 ];
 
 export function studyReport(study: StudyResult): Report {
-  const { name, runs, seed, rows, answers } = study;
-  const table = (title: string, note: string, [header, ...cells]: string[][]): Part => ({
-    title,
-    note,
-    header,
-    rows: cells,
-  });
+  const { name, seed, rows, answers } = study;
+  const problems = new Set([...rows, ...answers].flatMap(({ problem }) => problem ?? []));
   return {
     title: name,
-    subtitle: `Seed ${seed}. Under one distribution, every setting meets the same draws.`,
+    subtitle: `Seed ${seed}. Under one uncertainty model, every setting meets the same draws.`,
     figures: keyFigures(study),
     parts: [
-      ...(answers.length > 0 ? [table(question(study), ANSWER_NOTE, answerTable(study))] : []),
-      ...(rows.length > 1 ? sweepCharts(study) : []),
-      ...(rows.length > 0
-        ? [table(`Every setting, over ${runs.toLocaleString("en")} runs`, SWEEP_NOTE, sweepTable(study))]
-        : []),
-      ...problemsOf(study),
+      answerTable(study),
+      () => ({ parts: rows.length > 1 ? sweepCharts(study) : [] }),
+      sweepTable(study),
+      ...[...problems].map((problem) => `Where figures are missing, ${problem}.`),
     ],
   };
 }

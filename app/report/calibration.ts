@@ -1,14 +1,13 @@
 import type { Calibration } from "../../src/calibration/calibrate.js";
 import type { Spread } from "../../src/calibration/findings.js";
-import { columns, percent } from "./columns.js";
+import { counted, percent, percentWithin } from "./cells.js";
+import type { Part } from "./report.js";
 
-export function calibrationLines(
-  calibration: Omit<Calibration, "train" | "uncertainty">,
-  { traction }: Calibration["train"],
-): string[] {
+export function calibrationParts(calibration: Calibration): Part[] {
   const { runs, findings, heldOut, unidentified, cruisingSpeedKmh, cruisingResistanceKN, speedNoiseKmh } = calibration;
+  const { traction } = calibration.train;
   const spread = ({ sd, interval }: Spread): string =>
-    `${percent(sd, 1)} (${interval ? `${(100 * interval[0]).toFixed(1)}–${percent(interval[1], 1)}` : "assumed"})`;
+    interval ? percentWithin(sd, interval, 1) : `${percent(sd, 1)} (assumed)`;
   const quantities = [
     [`Resistance at ${cruisingSpeedKmh.toFixed(0)} km/h`, `${cruisingResistanceKN.toFixed(2)} kN`, findings.resistance],
     ["Maximum force", `${(traction.maxForce / 1000).toFixed(1)} kN`, findings.force],
@@ -19,9 +18,11 @@ export function calibrationLines(
     return [name, value, Number.isFinite(ratio) ? share : "", spread(withinRun), spread(betweenRuns)];
   });
   return [
-    `${runs} ${runs === 1 ? "run" : "runs"}, with ${speedNoiseKmh.toFixed(2)} km/h of noise on the speed (95% intervals)`,
-    ...columns([["", "Estimate", "Of the given", "Spread within a run", "Between runs"], ...rows]),
-    "",
+    {
+      title: `${counted(runs, "run")}, with ${speedNoiseKmh.toFixed(2)} km/h of noise on the speed (95% intervals)`,
+      header: ["", "Estimate", "Of the given", "Spread within a run", "Between runs"],
+      rows,
+    },
     ...(heldOut
       ? [
           `Held out: ${heldOut.runs} of the runs, with ${heldOut.forecasts} forecasts of speed up to a minute ahead`,

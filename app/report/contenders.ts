@@ -25,7 +25,7 @@ export interface Contender {
   readonly summary?: Summary;
 }
 
-export interface Outcome extends Required<Contender> {
+export interface PolicyRuns extends Required<Contender> {
   readonly colour: Colour;
   /** Those that did not stall. */
   readonly runs: readonly RunResult[];
@@ -46,27 +46,27 @@ export async function driveAll(
   contenders: readonly Contender[],
   { uncertainty, ...sampling }: Sampling,
   count: number,
-): Promise<Outcome[]> {
-  const outcomes: Outcome[] = [];
+): Promise<PolicyRuns[]> {
+  const policies: PolicyRuns[] = [];
   for (const { tables, policy = "tables", name, summary } of contenders) {
     const [tally, runs] = [new Tally(tables.scenario.journey), [] as RunResult[]];
     const study = new MonteCarlo(pool, tables.scenario, uncertainty);
     for await (const block of study.blocks(tables, { ...sampling, policy, runs: count })) runs.push(...block);
     for (const run of runs) tally.add(run);
-    outcomes.push({
+    policies.push({
       tables,
       policy,
       name: name ?? NAMES[policy === "tables" ? tables.method : policy],
-      colour: nthColour(outcomes.length),
+      colour: nthColour(policies.length),
       summary: summary ?? tally.summary(),
       runs: runs.filter((run) => run.stalledAt === undefined),
       nominal: nominalRun(tables, policy, sampling.delay),
     });
   }
-  return outcomes;
+  return policies;
 }
 
-/** The baseline of a train with the study's delay and its distribution's mean deviations, or the reason why there is none. */
+/** The baseline of a train with the given delay and the uncertainty model's mean deviations, or the reason why there is none. */
 export function baselineFor({ scenario, objective }: Tables, { delay, uncertainty }: Sampling): Optimum | string {
   const [origin, ...rest] = scenario.journey.points;
   const points = [{ ...origin, departure: startTime(scenario.journey) + delay }, ...rest];

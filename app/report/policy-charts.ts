@@ -2,11 +2,11 @@ import type { Optimum } from "../../src/baseline/optimum.js";
 import { trajectory } from "../../src/baseline/trajectory.js";
 import { KWH } from "../../src/model/units.js";
 import type { Spread } from "./bands.js";
+import type { PolicyRuns } from "./contenders.js";
 import { histogram } from "./histogram.js";
 import { type Curve, KM, speedChart, timeChart } from "./journey-charts.js";
 import { altitudeChart, withRegimes } from "./line-charts.js";
 import type { Chart, Layer, Point, Range } from "./report.js";
-import type { Outcome } from "./study.js";
 
 export function baselineCurve(optimum: Optimum): Curve {
   const { points } = optimum.scenario.journey;
@@ -14,11 +14,11 @@ export function baselineCurve(optimum: Optimum): Curve {
   return { name: "Baseline", rows: trajectory(optimum, spacing), colour: "ink", dashed: true };
 }
 
-/** The first outcome with its band, against the baseline; then the others. */
-export function runCharts(outcomes: readonly Outcome[], band: readonly Spread[], optimum?: Optimum): Chart[] {
-  const [first] = outcomes;
+/** The first driven with its band, against the baseline; then the others. */
+export function runCharts(policies: readonly PolicyRuns[], band: readonly Spread[], optimum?: Optimum): Chart[] {
+  const [first] = policies;
   const { scenario } = first.tables;
-  const curves = outcomes.map(({ name, colour, nominal }): Curve => ({ name, colour, rows: nominal.rows }));
+  const curves = policies.map(({ name, colour, nominal }): Curve => ({ name, colour, rows: nominal.rows }));
   const reference = optimum ? [baselineCurve(optimum)] : [];
   const bandOver = (range: (spread: Spread) => readonly [number, number]): Layer => ({
     name: `${first.name}, 90% of runs`,
@@ -58,17 +58,17 @@ export function runCharts(outcomes: readonly Outcome[], band: readonly Spread[],
       ],
     });
   }
-  if (outcomes.length === 1) return charts;
+  if (policies.length === 1) return charts;
   // Static replays the undisturbed run of its tables, and would hide it.
   const all = speedChart(
     scenario,
-    curves.map((curve, i) => ({ ...curve, dashed: outcomes[i].policy === "static" })),
+    curves.map((curve, i) => ({ ...curve, dashed: policies[i].policy === "static" })),
   );
   return [...charts, { ...all, title: "Speed of each policy", note: "On the undisturbed train." }];
 }
 
 /** Each has its own scale, since the policies lie much further apart than the runs of one. */
-export function distributionCharts({ name, colour, runs, tables }: Outcome, baselineKWh?: number): Chart[] {
+export function distributionCharts({ name, colour, runs, tables }: PolicyRuns, baselineKWh?: number): Chart[] {
   if (runs.length < 2) return [];
   const { points } = tables.scenario.journey;
   const due = points[points.length - 1].latest;
@@ -90,8 +90,8 @@ export function distributionCharts({ name, colour, runs, tables }: Outcome, base
   ];
 }
 
-export function learningCharts(outcomes: readonly Outcome[]): Chart[] {
-  const learnt = outcomes.filter(({ policy, tables }) => policy === "tables" && tables.training.curve.length > 0);
+export function learningCharts(policies: readonly PolicyRuns[]): Chart[] {
+  const learnt = policies.filter(({ policy, tables }) => policy === "tables" && tables.training.curve.length > 0);
   if (learnt.length === 0) return [];
   const chart = (title: string, y: Chart["y"], key: "energyKWh" | "missedShare", scale: number): Chart => ({
     title,

@@ -2,10 +2,11 @@ import type { Scenario } from "../../src/model/scenario.js";
 import { SIGNAL_POLICIES } from "../../src/planning/green-wave/compare.js";
 import { clearingTimes, showsFrom } from "../../src/signalling/blocks.js";
 import type { SignalStudy } from "../files/signals.js";
+import { fixed, tableOf } from "./cells.js";
 import { type Curve, describeScenario, KM, speedChart, timeChart } from "./journey-charts.js";
 import type { Box, KeyFigure, Layer, Report } from "./report.js";
-import { comparisonRows, NO_SAFETY_FUNCTION, POLICY_NAMES, plain } from "./signals-text.js";
 
+const POLICY_NAMES = { freeLine: "Free line", signalResponse: "Signal response", greenWave: "Green wave" };
 const STYLES = {
   freeLine: { colour: "ink", dashed: true },
   signalResponse: { colour: "blue" },
@@ -17,10 +18,14 @@ export function signalsReport(scenario: Scenario, trainAhead: Scenario, study: S
   const curves = SIGNAL_POLICIES.map((key): Curve => ({ name: POLICY_NAMES[key], rows: traces[key], ...STYLES[key] }));
   const figure = (label: string, key: "stops" | "delayS" | "wheelKWh", unit: string, digits: number): KeyFigure => ({
     label: `${label} in the green wave`,
-    value: plain(policies.greenWave[key], digits) + unit,
-    note: `against ${plain(policies.signalResponse[key], digits)}${unit} by signal response`,
+    value: fixed(policies.greenWave[key], digits) + unit,
+    note: `against ${fixed(policies.signalResponse[key], digits)}${unit} by signal response`,
   });
-  const [header, ...rows] = comparisonRows(study);
+  const digits = study.runs > 1 ? 2 : 0;
+  const rows = [
+    ...SIGNAL_POLICIES.map((key) => ({ ...policies[key], name: POLICY_NAMES[key] })),
+    { ...study.saved, name: "Green wave saves" },
+  ];
   const leader: Layer = {
     name: "Train ahead",
     colour: "grey",
@@ -30,20 +35,32 @@ export function signalsReport(scenario: Scenario, trainAhead: Scenario, study: S
     title: `${scenario.journey.name}, behind ${trainAhead.journey.name}`,
     subtitle: `${describeScenario(scenario)} Signalling: ${study.signalling.name}.`,
     figures: [
-      figure("Stops", "stops", "", study.runs > 1 ? 2 : 0),
+      figure("Stops", "stops", "", digits),
       figure("Delay", "delayS", " s", 0),
       figure("Wheel energy", "wheelKWh", " kWh", 1),
     ],
+    warnings: study.warnings,
     parts: [
-      ...study.warnings,
-      { ...speedChart(scenario, curves), note: "On the undisturbed train." },
-      {
-        ...timeChart(scenario.journey, curves, [...aspectLayers(scenario, trainAhead, study), leader]),
-        height: 560,
-        note: "The bars show each signal's aspect behind the train ahead.",
-      },
-      { title: "Policies", header, rows },
-      NO_SAFETY_FUNCTION,
+      () => ({
+        parts: [
+          { ...speedChart(scenario, curves), note: "On the undisturbed train." },
+          {
+            ...timeChart(scenario.journey, curves, [...aspectLayers(scenario, trainAhead, study), leader]),
+            height: 560,
+            note: "The bars show each signal's aspect behind the train ahead.",
+          },
+        ],
+      }),
+      tableOf("Policies", rows, [
+        [study.runs > 1 ? `Mean of ${study.runs} runs` : "Policy", (row) => row.name],
+        ["Stops", (row) => fixed(row.stops, digits)],
+        ["Restrictive aspects", (row) => fixed(row.restrictiveAspects, digits)],
+        ["Wait, s", (row) => fixed(row.waitS)],
+        ["Delay, s", (row) => fixed(row.delayS)],
+        ["Wheel, kWh", (row) => fixed(row.wheelKWh)],
+        ["Net, kWh", (row) => fixed(row.netKWh)],
+      ]),
+      "Advice is no safety function: the train runs under its signals and train protection.",
     ],
   };
 }

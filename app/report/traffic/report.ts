@@ -1,18 +1,34 @@
-import { describeTime } from "../../../src/model/clock.js";
 import type { TrainFigures } from "../../../src/planning/traffic/simulation.js";
-import type { TrafficResult } from "../../../src/planning/traffic/study.js";
-import { percent } from "../columns.js";
-import type { Table } from "../report.js";
-import { type Column, fixed, linesOf, share, tableOf } from "../timetable/tables.js";
+import type { TrafficResult, TrafficStudy } from "../../../src/planning/traffic/study.js";
+import { type Column, counted, fixed, percent, tableOf, timeOn } from "../cells.js";
+import type { Report, ReportTable } from "../report.js";
+import { diagramOf, speedCharts } from "./charts.js";
 
-function clockOf({ clockS }: TrafficResult): (seconds?: number) => string | undefined {
-  return (seconds) => (seconds === undefined ? undefined : describeTime({ clock: clockS }, seconds, 0));
+export function trafficReport({ result, plan }: TrafficStudy): Report {
+  const { services, movingBlock } = plan.traffic;
+  return {
+    title: result.name,
+    subtitle: `${counted(services.length, "train")} planned together under ${movingBlock ? "moving" : "fixed"} block.`,
+    figures: [
+      { label: "Conflicts", value: String(result.conflicts.length), note: "by an independent check" },
+      { label: "Delay", value: `${result.delayS.toFixed(0)} s`, note: "of all trains, at their ends" },
+      { label: "Energy", value: `${result.wheelKWh.toFixed(1)} kWh`, note: "at the wheel" },
+    ],
+    parts: [
+      ...verdictOf(result),
+      () => ({ parts: [diagramOf(plan)] }),
+      trainsTable(result),
+      ...simulationTables(result),
+      () => ({ parts: speedCharts(plan) }),
+      callsTable(result),
+    ],
+  };
 }
 
 /** The plan in a few sentences. */
-export function verdictOf(result: TrafficResult): string[] {
+function verdictOf(result: TrafficResult): string[] {
   const { conflicts, meetings, leastBufferS, occupationS, interference, timeLimitReached } = result;
-  const time = clockOf(result);
+  const time = timeOn({ clock: result.clockS }, 0);
   const lines = conflicts.map(
     ({ trains, kind, timeS, positionM }) =>
       `CONFLICT of ${kind}: ${trains.join(" and ")}, at ${positionM.toFixed(0)} m, ${time(timeS)}.`,
@@ -32,8 +48,8 @@ export function verdictOf(result: TrafficResult): string[] {
   return [...lines, ...meetings.map(({ trains, kind, at }) => `${trains[0]} ${kind} ${trains[1]} at ${at}.`)];
 }
 
-export function trainsTable(result: TrafficResult): Table {
-  const time = clockOf(result);
+function trainsTable(result: TrafficResult): ReportTable {
+  const time = timeOn({ clock: result.clockS }, 0);
   const all = { ...result, name: "All", departureS: undefined, arrivalS: undefined };
   return tableOf(
     "Trains",
@@ -49,8 +65,8 @@ export function trainsTable(result: TrafficResult): Table {
   );
 }
 
-export function callsTable(result: TrafficResult): Table {
-  const time = clockOf(result);
+function callsTable(result: TrafficResult): ReportTable {
+  const time = timeOn({ clock: result.clockS }, 0);
   const rows = result.trains.flatMap(({ name, calls }) => calls.map((call) => ({ ...call, train: name })));
   return tableOf("Times", rows, [
     ["Train", (call) => call.train],
@@ -63,7 +79,7 @@ export function callsTable(result: TrafficResult): Table {
   ]);
 }
 
-export function simulationTables({ simulation }: TrafficResult): Table[] {
+function simulationTables({ simulation }: TrafficResult): ReportTable[] {
   if (!simulation) return [];
   const { runs, punctualWithinS, together, alone } = simulation;
   const rows = [
@@ -79,21 +95,12 @@ export function simulationTables({ simulation }: TrafficResult): Table[] {
     ["Delay, s", (row) => fixed(row.delayS)],
     ["Knock-on, s", (row) => fixed(row.knockOnDelayS)],
     ["Unplanned stops", (row) => fixed(row.unplannedStops, 2)],
-    ["Checked", (row) => share(row.checkedShare, 0)],
-    ["Punctual", (row) => share(row.punctualShare, 0)],
-    ["Stalled", (row) => (row.stalledShare > 0 ? share(row.stalledShare) : undefined)],
+    ["Checked", (row) => percent(row.checkedShare, 0)],
+    ["Punctual", (row) => percent(row.punctualShare, 0)],
+    ["Stalled", (row) => (row.stalledShare > 0 ? percent(row.stalledShare) : undefined)],
     ["Wheel, kWh", (row) => fixed(row.wheelKWh)],
     ["Net, kWh", (row) => fixed(row.netKWh)],
   ];
   const note = `Means of ${runs} runs. Checked: slowed by a signal. Punctual: at most ${punctualWithinS} s late at the end.`;
   return [tableOf("Simulated on tables, obeying signals", [...rows, ...byTrain], columns, note)];
-}
-
-export function trafficLines(result: TrafficResult): string[] {
-  return [
-    result.name,
-    ...linesOf([callsTable(result), trainsTable(result), ...simulationTables(result)]),
-    "",
-    ...verdictOf(result),
-  ];
 }

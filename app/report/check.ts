@@ -1,12 +1,11 @@
 import type { JourneySummary, TrackSummary, TrainSummary } from "../../src/formats/summary.js";
 import { parseClockTime } from "../../src/formats/times.js";
-import { describeTime } from "../../src/model/clock.js";
-import type { CheckReport, SectionSlack } from "../files/check.js";
-import { columns, percent } from "./columns.js";
+import type { CheckReport } from "../files/check.js";
+import { counted, fixed, percent, tableOf, timeOn } from "./cells.js";
+import type { Part, ReportTable } from "./report.js";
 
 const short = (value: number): number =>
   Math.abs(value) >= 1000 ? Number(value.toFixed(1)) : Number(value.toPrecision(4));
-const counted = (count: number, what: string): string => `${count} ${what}${count === 1 ? "" : "s"}`;
 const span = (low: number, high: number, unit: string): string =>
   `${short(low)}${low === high ? "" : ` to ${short(high)}`}${unit}`;
 const joined = (...parts: (string | false | 0 | undefined)[]): string => parts.filter(Boolean).join(", ");
@@ -70,63 +69,38 @@ function trainLines(train: TrainSummary): string[] {
   ];
 }
 
-function journeyLines({ clock, points }: JourneySummary): string[] {
-  const timed = { clock: clock === undefined ? undefined : parseClockTime(clock)?.seconds };
-  const time = (value?: number): string => (value === undefined ? "" : describeTime(timed, value));
+function journeyTable(title: string, { clock, points }: JourneySummary): ReportTable {
+  const time = timeOn({ clock: clock === undefined ? undefined : parseClockTime(clock)?.seconds });
   const hasPosts = points.some((point) => point.postM !== point.positionM);
-  const rows = points.map(({ name, positionM, postM, stop, minSpeedKmh, maxSpeedKmh, ...point }) => [
-    name ?? "",
-    String(short(positionM)),
-    hasPosts ? (postM / 1000).toFixed(3) : "",
-    stop ? "stop" : "pass",
-    time(point.earliestS),
-    time(point.latestS),
-    time(point.departureS),
-    point.minDwellS ? String(short(point.minDwellS)) : "",
-    minSpeedKmh === maxSpeedKmh
-      ? String(minSpeedKmh ?? "")
-      : joined(minSpeedKmh && `from ${minSpeedKmh}`, maxSpeedKmh && `up to ${maxSpeedKmh}`),
+  const speeds = ({ minSpeedKmh: least, maxSpeedKmh: most }: (typeof points)[number]): string =>
+    least === most ? String(least ?? "") : joined(least && `from ${least}`, most && `up to ${most}`);
+  return tableOf(title, points, [
+    ["Point", (point) => point.name],
+    ["Position, m", (point) => String(short(point.positionM))],
+    ["Post, km", (point) => (hasPosts ? fixed(point.postM / 1000, 3) : undefined)],
+    ["Call", (point) => (point.stop ? "stop" : "pass")],
+    ["Earliest", (point) => time(point.earliestS)],
+    ["Latest", (point) => time(point.latestS)],
+    ["Departure", (point) => time(point.departureS)],
+    ["Least dwell, s", (point) => (point.minDwellS ? String(short(point.minDwellS)) : undefined)],
+    ["Speed, km/h", (point) => speeds(point) || undefined],
   ]);
-  return table(
-    ["Point", "Position, m", "Post, km", "Call", "Earliest", "Latest", "Departure", "Least dwell, s", "Speed, km/h"],
-    rows,
-  );
 }
 
-function sectionLines(sections: readonly SectionSlack[]): string[] {
-  const rows = sections.map(({ from, to, fastestS, scheduledS, slackS }) => [
-    `${from} to ${to}`,
-    fastestS.toFixed(1),
-    scheduledS?.toFixed(1) ?? "",
-    slackS?.toFixed(1) ?? "",
-    slackS === undefined ? "" : percent(slackS / fastestS, 1),
-  ]);
-  return rows.length > 0 ? table(["Section", "Fastest, s", "Scheduled, s", "Slack, s", "Slack"], rows) : [];
-}
-
-/** Without the columns that are empty. */
-function table(header: readonly string[], rows: readonly string[][]): string[] {
-  const filled = header.map((_, i) => rows.some((row) => row[i] !== ""));
-  return columns([header, ...rows].map((row) => row.filter((_, i) => filled[i])));
-}
-
-export function checkLines({
-  formats,
-  track,
-  train,
-  journey,
-  sections,
-  ignored,
-  warnings,
-  problems,
-}: CheckReport): string[] {
+export function checkParts(report: CheckReport): Part[] {
+  const { formats, track, train, journey, sections, ignored, warnings, problems } = report;
+  const format = formats.journey ? ` (${formats.journey})` : "";
   return [
     ...(track ? block(`Track: ${track.name} (${formats.track})`, trackLines(track)) : []),
     ...(train ? block(`Train: ${train.name} (${formats.train})`, trainLines(train)) : []),
-    ...(journey
-      ? block(`Journey: ${journey.name}${formats.journey ? ` (${formats.journey})` : ""}`, journeyLines(journey))
-      : []),
-    ...block("Slack", sectionLines(sections)),
+    ...(journey ? [journeyTable(`Journey: ${journey.name}${format}`, journey)] : []),
+    tableOf("Slack", sections, [
+      ["Section", ({ from, to }) => `${from} to ${to}`],
+      ["Fastest, s", (section) => fixed(section.fastestS)],
+      ["Scheduled, s", (section) => fixed(section.scheduledS)],
+      ["Slack, s", (section) => fixed(section.slackS)],
+      ["Slack", ({ slackS, fastestS }) => percent(slackS && slackS / fastestS, 1)],
+    ]),
     ...block("Ignored", ignored),
     ...block("Warnings", warnings),
     problems.length === 0 ? "No problems." : `${counted(problems.length, "problem")}.`,

@@ -1,0 +1,114 @@
+// The flags that name a command's inputs, and the loading of those inputs. The readers are imported only when needed.
+import { InvalidArgumentError } from "commander";
+import {
+  isList,
+  type OptionEntry,
+  type OptionKind,
+  optionEntries,
+  type ScenarioOptions,
+  type Scope,
+} from "../../src/formats/options.js";
+import type { Scenario } from "../../src/model/scenario.js";
+import type { Uncertainty } from "../../src/model/uncertainty.js";
+import type { Learner } from "../../src/planning/timetable/learner.js";
+import type { LineTimetable } from "../../src/planning/timetable/timetable.js";
+import type { Tables } from "../../src/tables/tables.js";
+import type { LearnOptions } from "../../training/learn.js";
+import type { ScenarioFiles } from "../files/load.js";
+import type { TimetableOptions } from "../files/timetable.js";
+import { decimal, duration, each, type Flag, flag, grouped, percentage, required, whole } from "./flags.js";
+import { showProgress, warn } from "./output.js";
+
+function between(text: string, form: string): { from: string; to: string; speedKmh?: number } {
+  const [from, to, speed] = text.split(":");
+  if (text.split(":").length !== form.split(":").length) throw new InvalidArgumentError(`Write it as ${form}.`);
+  return speed === undefined ? { from, to } : { from, to, speedKmh: decimal()(speed) };
+}
+
+/** Ranges are checked when the scenario is read, so that `check` lists them with every other problem. */
+const PARSERS: Partial<Record<OptionKind, Flag["parse"]>> = {
+  number: decimal(),
+  seconds: duration,
+  percent: percentage(),
+  texts: each(String),
+  stretches: each((text) => between(text, "FROM:TO")),
+  restrictions: each((text) => between(text, "FROM:TO:KMH")),
+};
+const HEADINGS: Record<Scope, string> = { journey: "Journey", times: "Journey", track: "Track", train: "Train" };
+
+function flagFor({ flag, help, kind, scope, choices }: OptionEntry): Flag {
+  const repeatable = isList(kind) ? " (repeatable)" : "";
+  return { spelling: flag, help: help + repeatable, parse: PARSERS[kind], choices, group: HEADINGS[scope] };
+}
+
+export const SCENARIO_FLAGS = Object.fromEntries(optionEntries().map(([key, entry]) => [key, flagFor(entry)])) as {
+  [Key in keyof Required<ScenarioOptions>]: Flag<ScenarioOptions[Key]>;
+};
+
+export const FILE_FLAGS = grouped("Files", {
+  track: required(flag("--track <file>", "the line: TTOBench, railtoolkit, SFERA, CSV or xlsx")),
+  train: required(flag("--train <file>", "the rolling stock: TTOBench, railtoolkit or RailJSON")),
+  journey: flag(
+    "--journey <file>",
+    "the timetable: TTOBench, SFERA, GTFS, CSV or xlsx (default: every stop of the track)",
+  ),
+});
+
+/** For a command that takes one train. */
+export const ONE_TRAIN = { ...FILE_FLAGS, ...SCENARIO_FLAGS };
+
+const [SECONDS, METRES] = [decimal(0, 86_400), decimal(0, 100_000)];
+
+export const TIMETABLE_FLAGS = grouped("Timetable, in place of what its file says", {
+  track: flag("--track <file>", "the line, with its signals"),
+  train: flag("--train <file>", "the rolling stock of trains that name none"),
+  cycleS: flag("--cycle <s>", "every train runs again after this time", decimal(1, 604_800)),
+  signalling: flag("--signalling <file>", "a description of the signalling, which the flags below override"),
+  blockLengthM: flag("--block-length <m>", "space signals evenly, in place of the track's own", decimal(10, 100_000)),
+  setupS: flag("--setup <s>", "the time to set a route (default: 12)", SECONDS),
+  sightS: flag("--sight <s>", "the time to see a signal and react (default: 9)", SECONDS),
+  releaseS: flag("--release <s>", "the time to release a route (default: 3)", SECONDS),
+  overlapM: flag("--overlap <m>", "how far beyond a block the tail must be (default: 0)", METRES),
+  approachBlocks: flag("--approach-blocks <n>", "how many blocks ahead a signal warns (default: 1)", whole(1, 100)),
+  approachDistanceM: flag("--approach-distance <m>", "or the distance of distant signals", METRES),
+});
+
+/** For a command that takes a timetable. The scenario options then hold for every train. */
+export const MANY_TRAINS = { ...TIMETABLE_FLAGS, ...SCENARIO_FLAGS };
+
+export const TABLES_ARGUMENT = ["<tables>", "a table file"] as const;
+export const TIMETABLE_ARGUMENT = [
+  "<timetable>",
+  'several trains: JSON or YAML, or CSV or xlsx with a column "train"',
+] as const;
+export const RUNS_FLAG = flag("--runs <n>", "runs to simulate under uncertainty", whole(1, 100_000));
+
+export async function scenarioFrom(files: ScenarioFiles): Promise<Scenario> {
+  return (await import("../files/load.js")).loadScenario(files, warn);
+}
+
+export async function timetableFrom(file: string, options: TimetableOptions): Promise<LineTimetable> {
+  return (await import("../files/timetable.js")).loadTimetable(file, options, warn);
+}
+
+export async function tablesFrom(file: string): Promise<Tables> {
+  return (await import("../files/tables-file.js")).loadTables(file);
+}
+
+export function uncertaintyFrom(flags: { uncertainty: string }): Promise<Uncertainty>;
+export function uncertaintyFrom(flags: { uncertainty?: string }): Promise<Uncertainty | undefined>;
+export async function uncertaintyFrom({ uncertainty }: { uncertainty?: string }): Promise<Uncertainty | undefined> {
+  return uncertainty === undefined ? undefined : (await import("../files/load.js")).loadUncertainty(uncertainty);
+}
+
+/** Learns as the command `learn` does, and passes its warnings on. */
+export function learnerFor(uncertainty: Uncertainty, { objective, seed, threads, risk }: LearnOptions): Learner {
+  return async (scenario) => {
+    const { learn } = await import("../../training/learn.js");
+    const { name } = scenario.journey;
+    const onProgress = (message: string): void => showProgress(`Learning ${name}: ${message}`);
+    const { tables, warnings } = await learn(scenario, uncertainty, { objective, seed, threads, risk, onProgress });
+    for (const warning of warnings) warn(`${name}: ${warning}`);
+    return tables;
+  };
+}

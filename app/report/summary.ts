@@ -1,0 +1,63 @@
+import type { BaselineResult } from "../../src/baseline/baseline.js";
+import { describePoint, type Journey } from "../../src/model/journey.js";
+import type { PointSummary, Summary } from "../../src/simulation/summary.js";
+import { type Column, fixed, percent, percentWithin, tableOf, timeOn } from "./cells.js";
+import type { PolicyReportOptions, withBenchmarks } from "./policy-report.js";
+import type { Part, ReportTable } from "./report.js";
+
+/** One run gives no interval worth showing. */
+function shareText(runs: number, share: number, interval: readonly number[]): string {
+  return runs > 1 ? percentWithin(share, interval) : percent(share, 0);
+}
+
+export function runsText(runs: number, kind = ""): string {
+  return runs > 1 ? `${runs} ${kind}runs, with 95% intervals` : `1 ${kind}run`;
+}
+
+export function summaryLines(summary: Summary): string[] {
+  const { runs, wheelKWh, wheelIntervalKWh, netKWh, stalledShare } = summary;
+  const late = shareText(runs, summary.lateShare, summary.lateShareInterval);
+  const early = shareText(runs, summary.earlyShare, summary.earlyShareInterval);
+  const stalled = stalledShare > 0 ? `; stalled ${percent(stalledShare)}` : "";
+  const spread = runs > 1 ? ` ± ${(wheelIntervalKWh[1] - wheelKWh).toFixed(2)}` : "";
+  return [
+    `Late ${late}, by ${summary.worstLateS.toFixed(2)} s at worst; early ${early}${stalled}`,
+    `${wheelKWh.toFixed(2)}${spread} kWh at the wheel, ${netKWh.toFixed(2)} kWh net; ${summary.regimeChanges.toFixed(1)} regime changes a run`,
+  ];
+}
+
+export function pointTable({ runs, points }: Summary, journey: Journey, title = "Timing points"): ReportTable {
+  const time = timeOn(journey);
+  const delays = Object.entries({ p05: "Delay, s: 5%", p50: "50%", p95: "95%", p99: "99%", max: "worst" });
+  return tableOf(title, points, [
+    ["Timing point", (_, i) => describePoint(journey.points[i + 1])],
+    ["Earliest", (point) => time(point.earliestS)],
+    ["Latest", (point) => time(point.latestS)],
+    ["Mean time", (point) => time(point.meanTimeS)],
+    ["Late", (point) => shareText(runs, point.lateShare, point.lateShareInterval)],
+    [
+      "Early",
+      (point) =>
+        point.earliestS === undefined ? undefined : shareText(runs, point.earlyShare, point.earlyShareInterval),
+    ],
+    ...delays.map(
+      ([key, title]): Column<PointSummary> => [title, ({ delayS }) => fixed(delayS?.[key as keyof typeof delayS], 2)],
+    ),
+  ]);
+}
+
+export function relaxedLines(journey: Journey, relaxed: BaselineResult["relaxed"]): string[] {
+  const time = timeOn(journey, 2);
+  return relaxed.map(({ positionM, name, bound, fromS, toS }) => {
+    const place = describePoint({ position: positionM, name, stop: false });
+    return `Relaxed the ${bound} time at ${place} from ${time(fromS)} to ${time(toS)}`;
+  });
+}
+
+/** The plots of a policy beside the benchmarks. Their runs are driven, and their modules loaded, only for a page. */
+export function benchmarkPlots(options: PolicyReportOptions, ...studied: Parameters<typeof withBenchmarks>): Part {
+  return async () => {
+    const { policyPlots, withBenchmarks } = await import("./policy-report.js");
+    return policyPlots(withBenchmarks(...studied), options);
+  };
+}

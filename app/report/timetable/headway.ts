@@ -1,0 +1,136 @@
+import { csvText } from "../../../src/formats/csv.js";
+import { describeClock } from "../../../src/model/clock.js";
+import { stairwayOf } from "../../../src/planning/capacity/blocking.js";
+import { compress } from "../../../src/planning/capacity/compression.js";
+import type { HeadwayStudy } from "../../../src/planning/capacity/headway.js";
+import type { LineTimetable } from "../../../src/planning/timetable/timetable.js";
+import { shiftPath } from "../../../src/planning/timetable/train-path.js";
+import { counted, fixed, percent, tableOf, timeOn } from "../cells.js";
+import type { Chart, Report, ReportTable } from "../report.js";
+import { stairwayCharts } from "./stairway-chart.js";
+
+function compressedCharts({ cycle, signalling }: LineTimetable, { stairways }: HeadwayStudy): Chart[] {
+  const compression = compress(stairways, cycle);
+  if (!compression) return [];
+  const pushed = stairways.map(({ service, path }, i) =>
+    stairwayOf(service, shiftPath(path, compression.shifts[i]), signalling),
+  );
+  return stairwayCharts("Compressed", pushed, { cycle: compression.occupation }).map((chart) => ({
+    ...chart,
+    note: "The stairways are pushed together in their order and drawn twice. They touch in the critical blocks.",
+  }));
+}
+
+export function headwayReport(timetable: LineTimetable, study: HeadwayStudy): Report {
+  const { stairways, conflicts, headways, occupationS, occupationShare, cycleS, simulation } = study;
+  const ofCycle = cycleS === undefined ? "" : `, ${percent(occupationShare, 1)} of the cycle of ${cycleS} s`;
+  const [tightest] = headways.toSorted((a, b) => a.bufferS - b.bufferS);
+  const figures = [
+    { label: "Blocks in conflict", value: String(conflicts.length) },
+    tightest && {
+      label: "Least buffer",
+      value: `${fixed(tightest.bufferS)} s`,
+      note: `${tightest.leader}, then ${tightest.follower}`,
+    },
+    occupationS !== undefined && {
+      label: "Occupation",
+      value: `${fixed(occupationS)} s`,
+      note: occupationShare === undefined ? undefined : `${percent(occupationShare, 1)} of the cycle`,
+    },
+    simulation && {
+      label: "Runs with a conflict",
+      value: percent(simulation.conflictShare),
+      note: `of ${simulation.runs} simulated`,
+    },
+  ];
+  return {
+    title: "Blocking times and headways",
+    subtitle: timetable.name,
+    figures: figures.filter((figure) => !!figure),
+    csv: () => blockingCsv(study),
+    parts: [
+      conflicts.length === 0 ? "No conflicts." : `Conflicts in ${counted(conflicts.length, "block")}.`,
+      occupationS === undefined
+        ? "The timetable cannot be compressed: a train waits too briefly to be overtaken."
+        : `Compressed, the trains occupy the line for ${fixed(occupationS)} s${ofCycle}.`,
+      ...(simulation
+        ? [`${percent(simulation.conflictShare)} of ${simulation.runs} simulated runs have a conflict.`]
+        : []),
+      () => ({ parts: stairwayCharts("Blocking-time stairways", stairways, { cycle: timetable.cycle }) }),
+      ...headwayTables(study),
+      () => ({ parts: compressedCharts(timetable, study) }),
+    ],
+  };
+}
+
+function cycleName(cycles: number): string {
+  if (cycles === 0) return "";
+  return Math.abs(cycles) === 1
+    ? ` (${cycles > 0 ? "next" : "last"} cycle)`
+    : ` (cycle ${cycles > 0 ? "+" : ""}${cycles})`;
+}
+
+function headwayTables({ headways, conflicts, overtakings = [], simulation, clockS }: HeadwayStudy): ReportTable[] {
+  const time = timeOn({ clock: clockS });
+  const pairOf = ({ leader, follower, cycles }: (typeof headways)[number]): string =>
+    `${leader}, then ${follower}${cycleName(cycles)}`;
+  const reliable = `Free in ${Number((100 * (1 - (simulation?.risk ?? 0))).toFixed(3))}%, s`;
+  const against = (value: number, without: number): string => `${fixed(value)} (${fixed(without)})`;
+  return [
+    tableOf("Headways", headways, [
+      ["Trains", pairOf],
+      ["Over, km", (pair) => `${fixed(pair.fromM / 1000)}–${fixed(pair.toM / 1000)}`],
+      ["Scheduled, s", (pair) => fixed(pair.scheduledS)],
+      ["Minimum, s", (pair) => fixed(pair.minimumS)],
+      ["Buffer, s", (pair) => fixed(pair.bufferS)],
+      [reliable, (pair) => fixed(pair.reliableHeadwayS)],
+      ["In conflict", (pair) => percent(pair.conflictShare)],
+      ["Critical block", (pair) => pair.criticalBlock],
+    ]),
+    tableOf("Conflicts", conflicts, [
+      ["Trains", ({ leader, follower }) => `${leader}, then ${follower}`],
+      ["Block", (conflict) => conflict.block],
+      ["Claimed", (conflict) => time(conflict.claimedS)],
+      ["Released", (conflict) => time(conflict.releasedS)],
+      ["Overlap, s", (conflict) => fixed(conflict.overlapS)],
+    ]),
+    tableOf(
+      "With an overtaking",
+      overtakings,
+      [
+        ["Trains", ({ overtaken, by }) => `${by} passes ${overtaken}`],
+        ["Headway, s", (row) => against(row.headwayS, row.headwayWithoutS)],
+        ["Arrival to passing, s", (row) => fixed(row.arrivalHeadwayS)],
+        ["Passing to departure, s", (row) => fixed(row.departureHeadwayS)],
+        ["Dwell, s", (row) => against(row.dwellS, row.dwellWithoutS)],
+        ["Occupation, s", (row) => against(row.occupationS, row.occupationWithoutS)],
+      ],
+      "In brackets: without the overtaking. Each pair is taken alone.",
+    ),
+  ];
+}
+
+function blockingCsv({ trains, clockS }: HeadwayStudy): string {
+  const keys = [
+    "block",
+    "platform",
+    "fromM",
+    "toM",
+    "startS",
+    "endS",
+    "setupS",
+    "sightS",
+    "approachS",
+    "runningS",
+    "clearingS",
+    "releaseS",
+  ] as const;
+  const clocks = (...times: number[]): string[] =>
+    clockS === undefined ? [] : times.map((time) => describeClock(clockS + time));
+  return csvText(
+    ["train", ...keys, ...(clockS === undefined ? [] : ["start", "end"])],
+    trains.flatMap(({ name, blocks }) =>
+      blocks.map((row) => [name, ...keys.map((key) => row[key]), ...clocks(row.startS, row.endS)]),
+    ),
+  );
+}

@@ -1,0 +1,51 @@
+import type { Validation } from "../../src/baseline/validation.js";
+import { describePoint } from "../../src/model/journey.js";
+import type { Tables } from "../../src/tables/tables.js";
+import { fixed, percent, signed, tableOf, timeOn } from "./cells.js";
+import type { PolicyReportOptions } from "./policy-report.js";
+import type { Report } from "./report.js";
+import { benchmarkPlots } from "./summary.js";
+
+export function validationReport(tables: Tables, validation: Validation, options: PolicyReportOptions): Report {
+  const { passed, failures, objective, limits, calm, uncertain } = validation;
+  const { journey } = tables.scenario;
+  const [key, time] = [`${objective}KWh` as const, timeOn(journey)];
+  const cases = [
+    { ...calm, name: "Calm" },
+    { ...uncertain, name: `Uncertain, ${uncertain.selector.runs} runs` },
+  ];
+  const verdict = passed ? "Passed" : "Failed";
+  const lateness = limits.maxLateS === undefined ? "" : `, by ${limits.maxLateS} s at most`;
+  return {
+    figures: [{ label: "Validation", value: verdict }],
+    parts: [
+      `${verdict}. The limits are a gap of ${percent(limits.maxGap)}, and ${percent(limits.maxMissShare)} of runs late or early${lateness}.`,
+      ...failures.map((failure) => `Failed: ${failure}.`),
+      tableOf(
+        "Validation",
+        cases,
+        [
+          [objective === "wheel" ? "Wheel energy" : "Net energy", ({ name }) => name],
+          ["Baseline, kWh", ({ baseline }) => fixed(baseline[key], 2)],
+          ["Selector, kWh", ({ selector }) => fixed(selector[key], 2)],
+          ["Gap", ({ gap }) => `${signed(100 * gap, 2)}%`],
+          ["Late", ({ selector }) => percent(selector.lateShare)],
+          ["Early", ({ selector }) => percent(selector.earlyShare)],
+          ["Worst late, s", ({ selector }) => fixed(selector.worstLateS, 2)],
+        ],
+        "Disturbed runs are set beside the baseline of a train that has the uncertainty model's mean deviations.",
+      ),
+      benchmarkPlots(options, tables, uncertain.selector),
+      tableOf("Timing points", uncertain.selector.points, [
+        ["Timing point", (_, i) => describePoint(journey.points[i + 1])],
+        ["Earliest", (point) => time(point.earliestS)],
+        ["Latest", (point) => time(point.latestS)],
+        ["Baseline", (_, i) => time(calm.baseline.points[i + 1].timeS)],
+        ["Calm", (_, i) => time(calm.selector.points[i].meanTimeS)],
+        ["Uncertain, mean", (point) => time(point.meanTimeS)],
+        ["Late", (point) => percent(point.lateShare)],
+        ["Early", (point) => percent(point.earlyShare)],
+      ]),
+    ],
+  };
+}
