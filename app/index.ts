@@ -51,10 +51,16 @@ export type { Contender } from "./report/contenders.js";
 export type { PolicyReportOptions } from "./report/policy-report.js";
 export type { ServeOptions, Server } from "./service/server.js";
 
-/** Starts the advice service. The web framework is loaded only when this is called. */
+/**
+ * Starts the advice service on a folder of table files, and returns the server once it listens. It throws an `InputError`
+ * for a bad folder or option. The web framework is loaded only when this is called.
+ */
 export const serve: typeof import("./service/server.js").serve = async (...given) =>
   (await import("./service/server.js")).serve(...given);
 
-/** Sets policies side by side in one page. The plotting library is loaded only when this is called. */
+/**
+ * Writes a page that sets policies side by side on the same draws, and returns the summary of each. It throws an
+ * `InputError` for a bad option or path. The plotting library is loaded only when this is called.
+ */
 export const writePolicyReport: typeof import("./report/policy-report.js").writePolicyReport = async (...given) =>
   (await import("./report/policy-report.js")).writePolicyReport(...given);

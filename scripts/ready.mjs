@@ -4,7 +4,7 @@ import { existsSync, statSync } from "node:fs";
 
 const receipt = "node_modules/.package-lock.json";
 const installed = existsSync(receipt) && statSync(receipt).mtimeMs >= statSync("package-lock.json").mtimeMs;
-// `npm ci` builds too, through the `prepare` script.
-execSync(installed ? "npm run --silent build" : "npm ci --include=dev --no-audit --no-fund", {
+// `npm ci` builds too, through the `prepare` script. It would inherit the flag of `npm pack --dry-run`.
+execSync(installed ? "npm run --silent build" : "npm ci --include=dev --no-dry-run --no-audit --no-fund", {
   stdio: ["ignore", 2, 2],
 });

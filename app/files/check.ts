@@ -32,7 +32,10 @@ export interface CheckReport extends Pick<Reading, "formats" | "problems" | "war
   readonly sections: readonly SectionSlack[];
 }
 
-/** Reads a scenario and reports all that is wrong with it, what was understood, and each section's slack. */
+/**
+ * Reads what `loadScenario` does, and returns what was understood, each section's slack and all that is wrong. Bad input
+ * and a journey that cannot be driven are its verdict, and are not thrown.
+ */
 export async function checkScenario(files: ScenarioFiles): Promise<CheckReport> {
   const { track, train, journey, formats, problems, warnings, ignored } = await readScenario(files).catch(
     (error: unknown) => {

@@ -1,5 +1,5 @@
 import { basename, dirname, join } from "node:path";
-import { assemble, routeFor } from "../../src/formats/assemble.js";
+import { assemble, journeyOn } from "../../src/formats/assemble.js";
 import { parseDocument } from "../../src/formats/document.js";
 import { LIMITS } from "../../src/formats/limits.js";
 import { Notes } from "../../src/formats/notes.js";
@@ -78,13 +78,13 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
   if (train) await attempt(() => checkTrain(train, notes(files.train)));
   if (track) await attempt(() => checkTrack(track, train, notes(files.track)));
   const written = journey && { journey, notes: notes(journeyFile ?? "") };
-  const route =
+  const directed =
     track && usable && (written || journeyFile === undefined)
-      ? await attempt(() => routeFor(track, written, files, warn))
+      ? await attempt(() => journeyOn(track, written, files, warn))
       : undefined;
   const scenario =
-    route && train && problems.length === 0
-      ? await attempt(() => scheduled(assemble(route, train, files, warn), files))
+    directed && train && problems.length === 0
+      ? await attempt(() => scheduled(assemble(directed, train, files, warn), files))
       : undefined;
 
   const formats = { track: trackSource?.format, train: trainSource?.format, journey: journeySource?.format };
@@ -102,7 +102,7 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
   return {
     track,
     train,
-    ...route,
+    ...directed,
     ...scenario,
     formats,
     problems: [...new Set(problems)],
@@ -129,7 +129,11 @@ export function scheduled(
   };
 }
 
-/** Reads files of any known format. The `InputError` lists every problem, one to a line. */
+/**
+ * Reads files of any known format, applies the options, and returns the scenario in SI units. It passes warnings to
+ * `warn`. It throws an `InputError` that lists every problem, one to a line, and an `InfeasibleError` if a timetable is
+ * to be made for a run that cannot be driven.
+ */
 export async function loadScenario(
   files: ScenarioFiles,
   warn: (message: string) => void = () => {},
@@ -152,7 +156,7 @@ function withoutGaps<Value>(value: Value): Value {
   return kept as Value;
 }
 
-/** A preset by its name, or a JSON or YAML file. */
+/** The uncertainty model of a preset's name, or of a JSON or YAML file. It throws an `InputError` for anything else. */
 export async function loadUncertainty(presetOrFile: string): Promise<Uncertainty> {
   if (isPresetName(presetOrFile)) return PRESETS[presetOrFile];
   const bytes = await readBytes(presetOrFile, LIMITS.fileBytes).catch((error: unknown) => {

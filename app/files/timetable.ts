@@ -1,6 +1,6 @@
 import { basename, dirname, isAbsolute, join } from "node:path";
 import type { z } from "zod";
-import { assemble, routeFor } from "../../src/formats/assemble.js";
+import { assemble, journeyOn } from "../../src/formats/assemble.js";
 import { parseDocument } from "../../src/formats/document.js";
 import { LIMITS } from "../../src/formats/limits.js";
 import { type LineFile, lineSchema, type ServiceEntry } from "../../src/formats/line/schema.js";
@@ -203,7 +203,7 @@ async function serviceOf(
     // The loaded train already allows for its brake's build-up time, which must not count twice.
     const { buildUp, decelerationCurve } = line.train;
     const stock = { ...line.train, decelerationCurve: buildUp ? buildUp.statedCurve : decelerationCurve };
-    const route = routeFor(track, timetable && { journey: timetable, notes }, options, warn);
+    const route = journeyOn(track, timetable && { journey: timetable, notes }, options, warn);
     return scheduled(assemble(route, stock, options, warn), options);
   };
   const scenario = entry.journey ? await loadScenario(options, warn) : fromCalls();

@@ -8,7 +8,7 @@ import { type Curve, KM, speedChart, timeChart } from "./journey-charts.js";
 import { altitudeChart, withRegimes } from "./line-charts.js";
 import type { Chart, Layer, Point, Range } from "./report.js";
 
-export function baselineCurve(optimum: Optimum): Curve {
+function baselineCurve(optimum: Optimum): Curve {
   const { points } = optimum.scenario.journey;
   const spacing = (points[points.length - 1].position - points[0].position) / 1000;
   return { name: "Baseline", rows: trajectory(optimum, spacing), colour: "ink", dashed: true };

@@ -35,10 +35,7 @@ export function withBenchmarks(tables: Tables, summary?: Summary, first: PolicyN
   return [{ tables, policy: first, summary }, ...others.map((policy) => ({ tables, policy }))];
 }
 
-/**
- * Writes a page that sets policies side by side on the same draws, and returns how each did. They share a journey, and
- * the first gets the band of runs. It throws an `InputError` for a bad option or a path that cannot be written.
- */
+/** The contenders share a journey, and the first gets the band of runs. */
 export async function writePolicyReport(
   file: string,
   contenders: readonly Contender[],

@@ -13,14 +13,14 @@ import type { Notes } from "./notes.js";
 import { operatedTrain } from "./operating.js";
 import type { ScenarioOptions } from "./options.js";
 import { placeCalls } from "./placement.js";
-import { chooseRoute, type WrittenJourney } from "./route.js";
+import { directJourney, type WrittenJourney } from "./directed.js";
 import { parseClockTime } from "./times.js";
 import { journeyOfCalls, type Timetable } from "./timetable.js";
 
 type Warn = (message: string) => void;
 
 /** The track in the direction of travel, with the journey on it. */
-export function routeFor(
+export function journeyOn(
   line: Track,
   read: { journey: Journey | Timetable; notes: Notes } | undefined,
   options: ScenarioOptions,
@@ -53,8 +53,8 @@ export function routeFor(
     if (options.dwellS !== undefined && !makesTimetable)
       warn("--dwell has no effect without a spreadsheet, a GTFS trip, --supplement or --running-time");
   }
-  const route = chooseRoute(track, written, options, warn);
-  return options.departure === undefined ? route : { ...route, journey: departingAt(route.journey, options.departure) };
+  const directed = directJourney(track, written, options, warn);
+  return options.departure === undefined ? directed : { ...directed, journey: departingAt(directed.journey, options.departure) };
 }
 
 function departingAt(journey: Journey, departure: string): Journey {

@@ -44,7 +44,7 @@ interface Written {
   readonly problem?: string;
 }
 
-/** The entries of a manifest in JSON, YAML or CSV. An entry with several trains or distributions gives one for each pair. */
+/** The entries of a manifest in JSON, YAML or CSV. An entry with several trains or uncertainty models gives one for each pair. */
 export async function readManifest(bytes: Uint8Array, notes: Notes): Promise<ManifestEntry[]> {
   const text = decodeText(bytes, notes);
   if (text.trim() === "") throw notes.error("the file is empty");
@@ -84,7 +84,7 @@ export async function readManifest(bytes: Uint8Array, notes: Notes): Promise<Man
   return entries;
 }
 
-/** A list of trains or of distributions adds the name of each to the entry's. */
+/** A list of trains or of uncertainty models adds the name of each to the entry's. */
 function crossed(entry: Record<string, unknown>, where: string): Record<string, unknown>[] {
   let variants = [entry];
   for (const key of ["train", "uncertainty"]) {

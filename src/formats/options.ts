@@ -109,7 +109,7 @@ export function optionsOf<Scopes extends Scope>(options: ScenarioOptions, ...sco
   return Object.fromEntries(set.map(([key]) => [key, options[key]])) as OptionsOf<Scopes>;
 }
 
-export function flagOf(key: OptionKey): string {
+function flagOf(key: OptionKey): string {
   return SCENARIO_OPTIONS[key].flag.split(" ")[0];
 }
 

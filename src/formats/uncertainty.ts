@@ -27,7 +27,7 @@ function boundsOf(distribution: Distribution | undefined): [number, number] {
   return ["exponential" in distribution ? 0 : distribution.min, distribution.max];
 }
 
-function lawWithin(least: number, most: number, hint: string): z.ZodType<Distribution> {
+function distributionWithin(least: number, most: number, hint: string): z.ZodType<Distribution> {
   return anyDistribution.refine(
     (distribution) => boundsOf(distribution)[0] >= least && boundsOf(distribution)[1] <= most,
     `must lie from ${least} to ${most}: ${hint}`,
@@ -35,8 +35,8 @@ function lawWithin(least: number, most: number, hint: string): z.ZodType<Distrib
 }
 
 const SHARES = "deviations are shares, so -10% is -0.1";
-const deviation = lawWithin(-1, 10, SHARES).optional();
-const delay = lawWithin(0, 86_400, "a delay is in seconds").optional();
+const deviation = distributionWithin(-1, 10, SHARES).optional();
+const delay = distributionWithin(0, 86_400, "a delay is in seconds").optional();
 const distributions = { force: deviation, power: deviation, resistance: deviation };
 
 const lowAdhesion = z
@@ -44,7 +44,7 @@ const lowAdhesion = z
     from: z.number(),
     to: z.number(),
     probability: z.number().min(0).max(1).default(1),
-    force: lawWithin(-0.95, 0, SHARES),
+    force: distributionWithin(-0.95, 0, SHARES),
   })
   .refine(({ from, to }) => from < to, "`from` must be before `to`");
 
@@ -59,8 +59,8 @@ export const uncertaintySchema = z
       })
       .optional(),
     run: z.strictObject(distributions).optional(),
-    load: lawWithin(-0.9, 10, SHARES).optional(),
-    headwindKmh: lawWithin(-150, 150, "a wind is in km/h, and negative from behind").optional(),
+    load: distributionWithin(-0.9, 10, SHARES).optional(),
+    headwindKmh: distributionWithin(-150, 150, "a wind is in km/h, and negative from behind").optional(),
     adhesion: z.array(lowAdhesion).max(1000).optional(),
     departureDelay: delay,
     dwellDelay: delay,

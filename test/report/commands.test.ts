@@ -114,7 +114,8 @@ describe("--report", () => {
     const loaded = readdirSync(coverage)
       .map((file) => readFileSync(join(coverage, file), "utf8"))
       .join();
-    expect([...new Set(loaded.match(/app\/report\/[\w-]+|observablehq|linkedom/g))]).toEqual(["app/report/option"]);
+    expect(loaded).toContain("app/report/terminal");
+    expect(loaded.match(/app\/report\/(page|chart|policy)|observablehq|linkedom|node_modules\/zod/g)).toBe(null);
   });
 });
 

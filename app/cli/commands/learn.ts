@@ -12,7 +12,14 @@ export default command({
     ...ONE_TRAIN,
     uncertainty: required(uncertaintyFlag()),
     out: required(flag("--out <file>", "the table file to write")),
-    method: byDefault(oneOf("--method <name>", "adp is stochastic dynamic programming, ddp is deterministic, and paper follows Wang et al. (2020)", METHODS), "adp"),
+    method: byDefault(
+      oneOf(
+        "--method <name>",
+        "adp is stochastic dynamic programming, ddp is deterministic, and paper follows Wang et al. (2020)",
+        METHODS,
+      ),
+      "adp",
+    ),
     risk: flag("--risk <share>", "the share of runs that may be late", decimal(1e-9, 0.5), 0.001),
     ...common("objective", "relax", "seed", "threads", "report", "json"),
   },

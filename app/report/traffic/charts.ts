@@ -2,6 +2,7 @@ import { postAt } from "../../../src/model/direction.js";
 import { legsOf } from "../../../src/model/journey.js";
 import { type ProfileRow, profileOf } from "../../../src/planning/timetable/profile.js";
 import type { Plan } from "../../../src/planning/traffic/plan.js";
+import { blockingMargins } from "../../../src/signalling/blocking-times.js";
 import { KM, speedChart, timeAxis } from "../journey-charts.js";
 import type { Box, Chart, Layer, Point, Range } from "../report.js";
 import { colourOf } from "../timetable/stairway-chart.js";
@@ -28,6 +29,7 @@ function rowsOf({ traffic, paths }: Plan, train: number, perLeg: number): Profil
 export function diagramOf(plan: Plan): Chart {
   const { traffic, master, solution } = plan;
   const { signalling, services, cycle, movingBlock, singleTrack } = traffic;
+  const { before, after } = blockingMargins(signalling);
   const layers = master.fleet.trains.flatMap(({ index, service, uses, holds: [{ claims, clears }] }): Layer[] => {
     const { track, journey } = service.scenario;
     const x = (position: number): number => postAt(track, position) / KM;
@@ -43,9 +45,9 @@ export function diagramOf(plan: Plan): Chart {
       const boxes = uses.map(
         ({ entry, exit }, i): Box => [
           x(entry),
-          solution.times[claims[i].id] - signalling.setup - signalling.sight + offset,
+          solution.times[claims[i].id] - before + offset,
           x(exit),
-          solution.times[clears[i].id] + signalling.release + offset,
+          solution.times[clears[i].id] + after + offset,
         ],
       );
       const every = Math.ceil(boxes.length / BAND_POINTS);

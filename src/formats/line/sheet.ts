@@ -2,7 +2,7 @@ import { listed, nameKey, quoted } from "../../model/names.js";
 import { overLimit } from "../limits.js";
 import type { Notes } from "../notes.js";
 import { type Cell, type Sheet, textOf } from "../sheet/sheet.js";
-import { describeRow, type Table, tablesIn } from "../sheet/table.js";
+import { describeRow, type SheetTable, tablesIn } from "../sheet/table.js";
 import { isTimetable, readSheetTimetable } from "../sheet/timetable.js";
 import { cleanName } from "../text.js";
 import type { Call, Timetable } from "../timetable.js";
@@ -72,7 +72,7 @@ function extraColumns(titles: readonly string[], notes: Notes): Record<Extra, nu
   return { train: find("train"), stock: find("stock"), platform: find("platform") };
 }
 
-function rowsByTrain(table: Table, nameAt: (row: number) => string | undefined, notes: Notes): Map<string, number[]> {
+function rowsByTrain(table: SheetTable, nameAt: (row: number) => string | undefined, notes: Notes): Map<string, number[]> {
   const groups = new Map<string, number[]>();
   let name: string | undefined;
   table.rows.forEach((_, row) => {

@@ -10,7 +10,7 @@ import {
   attribute,
   flag,
   instantOf,
-  journeyIndexOf,
+  routeOf,
   journeyProfileIn,
   keyword,
   numberOf,
@@ -26,7 +26,7 @@ export function readSferaJourney(root: XmlElement, trackRoot: XmlElement | undef
   const journey = journeyProfileIn(root, notes);
   if (!journey) throw notes.error("this XML holds no SFERA JourneyProfile");
   const profiles = findAll(trackRoot ?? root, "SegmentProfile");
-  const route = profiles.length > 0 ? journeyIndexOf(profiles, journey, notes) : undefined;
+  const route = profiles.length > 0 ? routeOf(profiles, journey, notes) : undefined;
   if (!route && findAll(journey, "AdditionalSpeedRestriction").length > 0)
     throw notes.error(
       "the journey profile has speed restrictions, which cannot be placed without its segment profiles",

@@ -74,7 +74,7 @@ export function journeyProfileIn(root: XmlElement, notes: Notes): XmlElement | u
 }
 
 /** The segments end to end: in the journey profile's order, or without one in that of the file. */
-export function journeyIndexOf(
+export function routeOf(
   profiles: readonly XmlElement[],
   journey: XmlElement | undefined,
   notes: Notes,

@@ -9,7 +9,7 @@ import { callsAlong, restrictionsAlong } from "./journey.js";
 import {
   attribute,
   flag,
-  journeyIndexOf,
+  routeOf,
   journeyProfileIn,
   keyword,
   numberOf,
@@ -30,7 +30,7 @@ const READ =
 export function readSferaTrack(root: XmlElement, journeyRoot: XmlElement | undefined, notes: Notes): Track {
   const profiles = findAll(root, "SegmentProfile");
   if (profiles.length === 0) throw notes.error("this XML holds no SFERA SegmentProfile, so it describes no track");
-  const route = journeyIndexOf(
+  const route = routeOf(
     profiles,
     (journeyRoot && findAll(journeyRoot, "JourneyProfile")[0]) ?? journeyProfileIn(root, notes),
     notes,

@@ -2,12 +2,12 @@ import type { Notes } from "../notes.js";
 import { HEADER_ROWS, isUnit } from "./columns.js";
 import { parseSheet } from "./delimited.js";
 import { type Cell, textOf } from "./sheet.js";
-import type { Column, Table } from "./table.js";
+import type { Column, SheetTable } from "./table.js";
 
 /** Tells what a heading names, and in which unit. */
 export type HeadingReader<Key extends string> = (title: string) => { key: Key; unit?: string } | undefined;
 
-export interface NamedTable<Key extends string> extends Table {
+export interface NamedTable<Key extends string> extends SheetTable {
   readonly named: Partial<Record<Key, Column>>;
 }
 

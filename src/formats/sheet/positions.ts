@@ -4,16 +4,16 @@ import type { Notes } from "../notes.js";
 import type { Mark, Survey } from "../survey.js";
 import { cleanName } from "../text.js";
 import { NO, readPosts, readTexts, type Values, YES } from "./quantities.js";
-import { describeRow, type Table } from "./table.js";
+import { describeRow, type SheetTable } from "./table.js";
 
 /** A track's table, with where each row starts and, if it says so, ends. */
 export interface Placed {
-  readonly table: Table;
+  readonly table: SheetTable;
   readonly posts: Values;
   readonly untils: Values;
 }
 
-export function placeRows(table: Table, notes: Notes): Placed {
+export function placeRows(table: SheetTable, notes: Notes): Placed {
   const { position, until } = table.columns;
   const given = readPosts(table, position, notes);
   const { posts, untils } =
@@ -39,7 +39,7 @@ export function placeRows(table: Table, notes: Notes): Placed {
 }
 
 /** Rows that give their lengths. With no positions they follow each other from 0. */
-function byLengths(table: Table, given: Values, notes: Notes): Omit<Placed, "table"> {
+function byLengths(table: SheetTable, given: Values, notes: Notes): Omit<Placed, "table"> {
   const direction = (given.at(-1) ?? 0) < (given[0] ?? 0) ? -1 : 1;
   const posts: Values = [];
   let end = 0;

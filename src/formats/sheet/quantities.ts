@@ -4,7 +4,7 @@ import { factorOf, LENGTH, type Units } from "../../model/unit-names.js";
 import { ambiguity, type DecimalMark, type Numeral, parseNumeral } from "../../numerics/numerals.js";
 import type { Notes } from "../notes.js";
 import { type Cell, textOf } from "./sheet.js";
-import { type Column, describeRow, type Table } from "./table.js";
+import { type Column, describeRow, type SheetTable } from "./table.js";
 
 export interface Quantity {
   readonly units: Units;
@@ -23,7 +23,7 @@ const BLANK = /^[-–—]*$/;
 
 /** A column in SI. An empty cell is undefined. */
 export function readQuantities(
-  table: Table,
+  table: SheetTable,
   column: Column | undefined,
   { units, usual, special }: Quantity,
   notes: Notes,
@@ -90,7 +90,7 @@ export function readQuantities(
 const LEAST_METRES = 1000;
 
 /** The decimal mark that the column's other numbers prove, or else those of the other columns. */
-function decimalMarkOf(table: Table, own: Column): DecimalMark | undefined {
+function decimalMarkOf(table: SheetTable, own: Column): DecimalMark | undefined {
   const proved = (cell: Cell): DecimalMark | undefined => {
     const numeral = typeof cell === "string" ? parseNumeral(textOf(cell)) : undefined;
     return numeral && !numeral.ambiguous ? numeral.mark : undefined;
@@ -113,12 +113,12 @@ function kilometrePost(text: string): number | undefined {
   return numeral && !numeral.unit ? 1000 * numeral.value : undefined;
 }
 
-export function readPosts(table: Table, column: Column | undefined, notes: Notes): Values {
+export function readPosts(table: SheetTable, column: Column | undefined, notes: Notes): Values {
   const posts = readQuantities(table, column, { units: LENGTH, usual: "m", special: kilometrePost }, notes);
   return posts.map((post) => (post === undefined ? post : roundPosition(post)));
 }
 
-export function readTexts(table: Table, column: Column | undefined): string[] {
+export function readTexts(table: SheetTable, column: Column | undefined): string[] {
   return column ? table.rows.map((cells) => textOf(cells[column.index])) : [];
 }
 

@@ -10,7 +10,7 @@ export interface Column {
 }
 
 /** A sheet with its header understood. */
-export interface Table {
+export interface SheetTable {
   readonly sheet: Sheet;
   readonly columns: Partial<Record<Role, Column>>;
   readonly unknown: readonly string[];
@@ -23,7 +23,7 @@ export interface Table {
   readonly width: number;
 }
 
-export function findTable(sheet: Sheet): Table | undefined {
+function findTable(sheet: Sheet): SheetTable | undefined {
   const texts = (row: number): string[] => sheet.rows[row]?.map(textOf) ?? [];
   const scores = sheet.rows.slice(0, HEADER_ROWS).map((_, row) => headerScore(texts(row)));
   const top = scores.indexOf(Math.max(1, ...scores));
@@ -74,12 +74,12 @@ export function findTable(sheet: Sheet): Table | undefined {
   return { sheet, columns, unknown, rivals, rows, numbers, width: titles.length };
 }
 
-export function describeRow({ sheet, numbers }: Table, row: number): string {
+export function describeRow({ sheet, numbers }: SheetTable, row: number): string {
   return `${sheet.name === undefined ? "" : `sheet ${quoted(sheet.name)}, `}row ${numbers[row]}`;
 }
 
 /** Names the columns that are not among `used`, and refuses rows whose cells do not line up with the header. */
-export function checkShape(table: Table, used: readonly Role[], notes: Notes): void {
+export function checkShape(table: SheetTable, used: readonly Role[], notes: Notes): void {
   const { columns, rows, width, sheet } = table;
   if (rows.length === 0) throw notes.error("there are no rows under the header");
   for (const title of table.unknown) notes.unknown(`the column ${quoted(title)}`);
@@ -104,8 +104,8 @@ export function checkShape(table: Table, used: readonly Role[], notes: Notes): v
 export function tablesIn(
   sheets: readonly Sheet[],
   wanted: readonly string[],
-  fits: (table: Table) => boolean,
-): Table[] {
+  fits: (table: SheetTable) => boolean,
+): SheetTable[] {
   const tables = sheets.flatMap((sheet) => findTable(sheet) ?? []).filter(fits);
   const chosen = tables.filter(({ sheet }) => wanted.some((name) => nameKey(name) === nameKey(sheet.name ?? "")));
   return chosen.length > 0 ? chosen : tables;

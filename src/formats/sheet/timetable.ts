@@ -7,7 +7,7 @@ import type { Call, Timetable } from "../timetable.js";
 import type { Role } from "./columns.js";
 import { NO, readPosts, readQuantities, readTexts, type Values, YES } from "./quantities.js";
 import type { Sheet } from "./sheet.js";
-import { type Column, checkShape, describeRow, type Table, tablesIn } from "./table.js";
+import { type Column, checkShape, describeRow, type SheetTable, tablesIn } from "./table.js";
 
 const TIMES = ["arrival", "departure", "passing", "time", "earliest", "latest"] as const;
 const USED: readonly Role[] = [
@@ -23,7 +23,7 @@ const USED: readonly Role[] = [
 ];
 const PASSES = /^(pass|passes|passing|[|>↓]+)$/i;
 
-export function isTimetable({ columns }: Table): boolean {
+export function isTimetable({ columns }: SheetTable): boolean {
   return TIMES.some((role) => columns[role]);
 }
 
@@ -113,7 +113,7 @@ function span(text: string): number | undefined {
 }
 
 /** Clock times, or times from the start. `kinds` gathers which. */
-function readTimes(table: Table, column: Column | undefined, kinds: Set<Timetable["clock"]>, notes: Notes): Values {
+function readTimes(table: SheetTable, column: Column | undefined, kinds: Set<Timetable["clock"]>, notes: Notes): Values {
   if (!column) return [];
   const texts = readTexts(table, column);
   const minutesFirst = /^mm?:ss$/i.test(column.unit ?? "");

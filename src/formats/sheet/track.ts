@@ -8,7 +8,7 @@ import type { Role } from "./columns.js";
 import { type Placed, placeRows, postsFall, readPlaces } from "./positions.js";
 import { NO, type Quantity, readQuantities, readTexts, type Values, YES } from "./quantities.js";
 import type { Sheet } from "./sheet.js";
-import { checkShape, describeRow, type Table, tablesIn } from "./table.js";
+import { checkShape, describeRow, type SheetTable, tablesIn } from "./table.js";
 import { isTimetable } from "./timetable.js";
 
 const none = (text: string): number | undefined => (NO.test(text) || /^(none|open)$/.test(text) ? 0 : undefined);
@@ -96,7 +96,7 @@ export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string
   return trackFromSurvey({ name: stem(notes.file), first, last, series, stops, signals }, notes);
 }
 
-function readColumns(table: Table, notes: Notes): [Characteristic, Values][] {
+function readColumns(table: SheetTable, notes: Notes): [Characteristic, Values][] {
   const read = QUANTITIES.flatMap(([kind, role, quantity]): [Characteristic, Values][] => {
     if (!table.columns[role]) return [];
     const values = readQuantities(table, table.columns[role], quantity, notes);

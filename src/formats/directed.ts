@@ -15,18 +15,18 @@ export interface WrittenJourney {
   readonly notes: Notes;
 }
 
-interface Route {
+interface DirectedJourney {
   readonly track: Track;
   readonly journey: Journey;
 }
 
 /** Turns the track the way the train runs, and cuts the journey to the part that is asked for. */
-export function chooseRoute(
+export function directJourney(
   line: Track,
   written: WrittenJourney | undefined,
   options: ScenarioOptions,
   warn: (message: string) => void,
-): Route {
+): DirectedJourney {
   if (!written) return callingEverywhere(line, options, warn);
   const { track, journey } = lay(line, written, options.reverse ?? false);
   const indexOf = (place: Place | undefined, flag: string, otherwise: number): number => {
@@ -69,7 +69,7 @@ function callingEverywhere(
   line: Track,
   { from, to, reverse }: ScenarioOptions,
   warn: (message: string) => void,
-): Route {
+): DirectedJourney {
   const ends = (track: Track): number[] => [
     from === undefined ? track.stops[0].position : locate(track, from, "--from"),
     to === undefined ? trackEnd(track) : locate(track, to, "--to"),
@@ -89,7 +89,7 @@ function callingEverywhere(
 }
 
 /** Puts a journey on the track, and gives its stops the track's names. */
-function lay(line: Track, { journey, alongPosts, notes }: WrittenJourney, reverse: boolean): Route {
+function lay(line: Track, { journey, alongPosts, notes }: WrittenJourney, reverse: boolean): DirectedJourney {
   const [first, last] = [journey.points[0], journey.points[journey.points.length - 1]];
   const against = alongPosts ? positionAt(line, last.position) < positionAt(line, first.position) : reverse;
   if (reverse && !against)
