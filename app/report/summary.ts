@@ -2,8 +2,7 @@ import type { BaselineResult } from "../../src/baseline/baseline.js";
 import { describePoint, type Journey } from "../../src/model/journey.js";
 import type { PointSummary, Summary } from "../../src/simulation/summary.js";
 import { type Column, fixed, percent, percentWithin, tableOf, timeOn } from "./cells.js";
-import type { PolicyReportOptions, withBenchmarks } from "./policy-report.js";
-import type { Part, ReportTable } from "./report.js";
+import type { ReportTable } from "./report.js";
 
 /** One run gives no interval worth showing. */
 function shareText(runs: number, share: number, interval: readonly number[]): string {
@@ -52,12 +51,4 @@ export function relaxedLines(journey: Journey, relaxed: BaselineResult["relaxed"
     const place = describePoint({ position: positionM, name, stop: false });
     return `Relaxed the ${bound} time at ${place} from ${time(fromS)} to ${time(toS)}`;
   });
-}
-
-/** The plots of a policy beside the benchmarks. Their runs are driven, and their modules loaded, only for a page. */
-export function benchmarkPlots(options: PolicyReportOptions, ...studied: Parameters<typeof withBenchmarks>): Part {
-  return async () => {
-    const { policyPlots, withBenchmarks } = await import("./policy-report.js");
-    return policyPlots(withBenchmarks(...studied), options);
-  };
 }

@@ -1,10 +1,10 @@
 import type { Validation } from "../../src/baseline/validation.js";
 import { describePoint } from "../../src/model/journey.js";
 import type { Tables } from "../../src/tables/tables.js";
+import { benchmarkPlots } from "./benchmark-plots.js";
 import { fixed, percent, signed, tableOf, timeOn } from "./cells.js";
 import type { PolicyReportOptions } from "./policy-report.js";
 import type { Report } from "./report.js";
-import { benchmarkPlots } from "./summary.js";
 
 export function validationReport(tables: Tables, validation: Validation, options: PolicyReportOptions): Report {
   const { passed, failures, objective, limits, calm, uncertain } = validation;

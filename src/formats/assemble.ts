@@ -8,12 +8,12 @@ import { withFlyingStart } from "../model/scheduling.js";
 import type { Track } from "../model/track.js";
 import type { Train } from "../model/train.js";
 import { KMH } from "../model/units.js";
+import { directJourney, type WrittenJourney } from "./directed.js";
 import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
 import { operatedTrain } from "./operating.js";
 import type { ScenarioOptions } from "./options.js";
 import { placeCalls } from "./placement.js";
-import { directJourney, type WrittenJourney } from "./directed.js";
 import { parseClockTime } from "./times.js";
 import { journeyOfCalls, type Timetable } from "./timetable.js";
 
@@ -54,7 +54,9 @@ export function journeyOn(
       warn("--dwell has no effect without a spreadsheet, a GTFS trip, --supplement or --running-time");
   }
   const directed = directJourney(track, written, options, warn);
-  return options.departure === undefined ? directed : { ...directed, journey: departingAt(directed.journey, options.departure) };
+  return options.departure === undefined
+    ? directed
+    : { ...directed, journey: departingAt(directed.journey, options.departure) };
 }
 
 function departingAt(journey: Journey, departure: string): Journey {

@@ -1,6 +1,7 @@
 import { METHODS } from "../../../src/tables/tables.js";
 import { writeWhole } from "../../files/io.js";
-import { benchmarkPlots, pointTable, relaxedLines, runsText, summaryLines } from "../../report/summary.js";
+import { benchmarkPlots } from "../../report/benchmark-plots.js";
+import { pointTable, relaxedLines, runsText, summaryLines } from "../../report/summary.js";
 import { command } from "../command.js";
 import { byDefault, common, decimal, flag, oneOf, required, uncertaintyFlag } from "../flags.js";
 import { ONE_TRAIN, scenarioFrom, uncertaintyFrom } from "../inputs.js";

@@ -1,6 +1,7 @@
 import { MAX_RUNS, POLICIES } from "../../../src/simulation/sampling.js";
 import { writeWhole } from "../../files/io.js";
-import { benchmarkPlots, pointTable, runsText, summaryLines } from "../../report/summary.js";
+import { benchmarkPlots } from "../../report/benchmark-plots.js";
+import { pointTable, runsText, summaryLines } from "../../report/summary.js";
 import { command } from "../command.js";
 import { byDefault, common, decimal, flag, oneOf, uncertaintyFlag, whole } from "../flags.js";
 import { TABLES_ARGUMENT, tablesFrom, uncertaintyFrom } from "../inputs.js";

@@ -72,7 +72,11 @@ function extraColumns(titles: readonly string[], notes: Notes): Record<Extra, nu
   return { train: find("train"), stock: find("stock"), platform: find("platform") };
 }
 
-function rowsByTrain(table: SheetTable, nameAt: (row: number) => string | undefined, notes: Notes): Map<string, number[]> {
+function rowsByTrain(
+  table: SheetTable,
+  nameAt: (row: number) => string | undefined,
+  notes: Notes,
+): Map<string, number[]> {
   const groups = new Map<string, number[]>();
   let name: string | undefined;
   table.rows.forEach((_, row) => {

@@ -74,11 +74,7 @@ export function journeyProfileIn(root: XmlElement, notes: Notes): XmlElement | u
 }
 
 /** The segments end to end: in the journey profile's order, or without one in that of the file. */
-export function routeOf(
-  profiles: readonly XmlElement[],
-  journey: XmlElement | undefined,
-  notes: Notes,
-): Segment[] {
+export function routeOf(profiles: readonly XmlElement[], journey: XmlElement | undefined, notes: Notes): Segment[] {
   const idOf = (element: XmlElement): string => attribute(element, "SP_ID") ?? "";
   const byId = new Map(profiles.map((profile) => [idOf(profile), profile]));
   if (!journey && byId.size > 1)

@@ -9,12 +9,12 @@ import { callsAlong, restrictionsAlong } from "./journey.js";
 import {
   attribute,
   flag,
-  routeOf,
   journeyProfileIn,
   keyword,
   numberOf,
   placeOf,
   positionOf,
+  routeOf,
   type Segment,
   stretchOf,
   timingPointsOf,

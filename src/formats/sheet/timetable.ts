@@ -113,7 +113,12 @@ function span(text: string): number | undefined {
 }
 
 /** Clock times, or times from the start. `kinds` gathers which. */
-function readTimes(table: SheetTable, column: Column | undefined, kinds: Set<Timetable["clock"]>, notes: Notes): Values {
+function readTimes(
+  table: SheetTable,
+  column: Column | undefined,
+  kinds: Set<Timetable["clock"]>,
+  notes: Notes,
+): Values {
   if (!column) return [];
   const texts = readTexts(table, column);
   const minutesFirst = /^mm?:ss$/i.test(column.unit ?? "");
