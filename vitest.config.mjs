@@ -6,8 +6,8 @@ import { defineConfig } from "vitest/config";
 const ROOT = dirname(fileURLToPath(import.meta.url));
 
 /**
- * A test imports a source file and gets the built one, which Node then loads itself. Vite would turn each use of an
- * import into a call of a getter, which slows the inner loops. The tests so run the very code that is shipped.
+ * A test imports a source file and gets the built one, which Node then loads itself. So the tests run the very code
+ * that is shipped, nothing is transformed, and a pool of one thread shares its modules with the test.
  */
 const builtFiles = {
   name: "built-files",

@@ -16,8 +16,8 @@ describe("the baseline on runs with closed forms", () => {
   it("meets every due time from the fastest on with the least energy", () => {
     for (const due of [140, 140.5, 145, 160, 180, 220, 300, 2002]) {
       const result = baseline(plainScenario({ due }));
-      expect(result.timeS).toBeCloseTo(due, 1);
-      expectWithin(result.wheelKWh, kWhToReach(bestSpeed(due)), 5e-4);
+      expect(result.timeS).toBeCloseTo(due, 3);
+      expectWithin(result.wheelKWh, kWhToReach(bestSpeed(due)), 1e-5);
       expect(regimesOf(result)).toBe("MT CO MB");
     }
   });
@@ -25,7 +25,7 @@ describe("the baseline on runs with closed forms", () => {
   it("places the switches, and prices time as the slope of the energy", () => {
     const { regimes, points } = baseline(plainScenario({ due: 220 }));
     expect(regimes.map(({ toM }) => toM)).toEqual([100, 1900, 2000].map((position) => expect.closeTo(position, 0)));
-    expectWithin(points[1].priceKWhPerS, (kWhToReach(bestSpeed(219.9)) - kWhToReach(bestSpeed(220.1))) / 0.2, 2e-3);
+    expectWithin(points[1].priceKWhPerS, (kWhToReach(bestSpeed(219.9)) - kWhToReach(bestSpeed(220.1))) / 0.2, 1e-4);
   });
 
   it("never needs more energy for more time, with resistance and five equal dips", () => {
@@ -34,7 +34,7 @@ describe("the baseline on runs with closed forms", () => {
     let previous = Infinity;
     for (let due = 142; due <= 300; due += 8) {
       const { wheelKWh, timeS } = baseline(plainScenario({ due, track: dips, train }));
-      expect(timeS).toBeCloseTo(due, 1);
+      expect(timeS).toBeCloseTo(due, 3);
       expect(wheelKWh).toBeLessThan(previous);
       previous = wheelKWh;
     }
@@ -71,12 +71,12 @@ describe("the baseline on runs with closed forms", () => {
   ])("copes with %s", (_, changes, topSpeed) => {
     const { wheelKWh, replay } = baseline(plainScenario(changes));
     expectWithin(wheelKWh, kWhToReach(topSpeed), 3e-3);
-    expect(Math.abs(replay.timeGapS)).toBeLessThan(0.05);
+    expect(Math.abs(replay.timeGapS)).toBeLessThan(0.005);
   });
 
   it("loses speed under full power on a steep ramp", () => {
     const scenario = plainScenario({ track: slopes([0, 0.06]), points: [rolling(20), pass(1000, { latest: 57.26 })] });
-    expect(baseline(scenario).points[1].speedKmh / 3.6).toBeCloseTo(14.93, 0);
+    expect(baseline(scenario).points[1].speedKmh / 3.6).toBeCloseTo(14.93, 1);
     expect(baseline(scenario).regimes[0].regime).toBe("MT");
   });
 
@@ -96,7 +96,7 @@ describe("the baseline on runs with closed forms", () => {
     const result = baseline(plainScenario({ points }));
     expect(result.points[1].speedKmh).toBeLessThan(3 * 3.6 + 1e-3);
     expect(result.points[2].speedKmh).toBeGreaterThan(15 * 3.6 - 1e-3);
-    expectWithin(result.wheelKWh, kWhToReach(15), 1e-3);
+    expectWithin(result.wheelKWh, kWhToReach(15), 1e-5);
   });
 
   it("follows a tabulated traction curve", () => {
@@ -107,15 +107,15 @@ describe("the baseline on runs with closed forms", () => {
     const result = baseline(plainScenario({ due, train: { traction: { maxForce: 200_000, maxPower: 2e6, curve } } }), {
       relax: true,
     });
-    expect(result.regimes[0].toM).toBeCloseTo(3200 * Math.LN2 - 1600, -1);
-    expectWithin(result.wheelKWh, kWhToReach(20), 0.01);
+    expect(result.regimes[0].toM).toBeCloseTo(3200 * Math.LN2 - 1600, 0);
+    expectWithin(result.wheelKWh, kWhToReach(20), 1e-5);
   });
 
   it("draws no power in an unpowered section", () => {
     const scenario = plainScenario({ due: 220, track: { unpowered: [{ position: 25, length: 500 }] } });
     const { trajectory } = baseline(scenario, { spacing: 25 });
     for (const row of trajectory.filter(({ positionM }) => positionM >= 25 && positionM <= 525)) {
-      expectWithin(row.wheelKWh, kWhToReach(5), 1e-3);
+      expectWithin(row.wheelKWh, kWhToReach(5), 1e-5);
     }
     expect(trajectory.at(-1).timeS).toBeCloseTo(220, 1);
   });
@@ -125,7 +125,7 @@ describe("the baseline on runs with closed forms", () => {
     const track = { ...slopes([0, 0], [1000, 0.03], [1200, 0]), unpowered: [{ position: 1000, length: 200 }] };
     const { replay, timeS } = baseline(plainScenario({ length: 3000, due: 300, track, train }));
     expect(timeS).toBeCloseTo(300, 1);
-    expect(Math.abs(replay.timeGapS)).toBeLessThan(0.1);
+    expect(Math.abs(replay.timeGapS)).toBeLessThan(0.005);
   });
 
   it("uses the regenerative brake alone where it pays", () => {
@@ -146,7 +146,7 @@ describe("the baseline on runs with closed forms", () => {
     const result = baseline(plainScenario({ due: 1000, track: slopes([0, -0.01]) }));
     expect(result.wheelKWh).toBeCloseTo(0, 3);
     // Rolling at a = 0.0981 m/s² and braking at b = 0.5 − a takes √(2 · length · (1/a + 1/b)).
-    expectWithin(result.timeS, Math.sqrt(4000 * (1 / 0.0981 + 1 / 0.4019)), 2e-3);
+    expectWithin(result.timeS, Math.sqrt(4000 * (1 / 0.0981 + 1 / 0.4019)), 1e-4);
   });
 });
 
@@ -156,14 +156,14 @@ describe("the baseline across stops", () => {
   it("shares time evenly between equal legs that only a dwell links", () => {
     const { points, wheelKWh } = baseline(across({ minDwell: 30 }, stop(4000, { latest: 470 })));
     expect([points[1].timeS, points[1].departureS]).toEqual([expect.closeTo(220, 0), expect.closeTo(250, 0)]);
-    expectWithin(points[1].priceKWhPerS, points[2].priceKWhPerS, 0.01);
-    expectWithin(wheelKWh, 2 * kWhToReach(10), 5e-4);
+    expectWithin(points[1].priceKWhPerS, points[2].priceKWhPerS, 1e-3);
+    expectWithin(wheelKWh, 2 * kWhToReach(10), 1e-5);
   });
 
   it("waits for a departure time, and arrives in time for the dwell", () => {
     const { points, wheelKWh } = baseline(across({ minDwell: 30, departure: 290 }, stop(4000, { latest: 470 })));
     expect([points[1].timeS, points[1].departureS]).toEqual([expect.closeTo(260, 1), expect.closeTo(290, 1)]);
-    expectWithin(wheelKWh, kWhToReach(bestSpeed(260)) + kWhToReach(bestSpeed(180)), 5e-4);
+    expectWithin(wheelKWh, kWhToReach(bestSpeed(260)) + kWhToReach(bestSpeed(180)), 1e-5);
   });
 
   it("leaves on time even if an earliest time ahead makes waiting better", () => {
@@ -191,7 +191,7 @@ describe("the baseline on journeys that cannot be driven", () => {
   it("plans the fastest run if asked to relax", () => {
     const { relaxed, wheelKWh } = baseline(plainScenario({ due: 130 }), { relax: true });
     expect(relaxed).toMatchObject([{ positionM: 2000, bound: "latest", fromS: 130, toS: expect.closeTo(140, 1) }]);
-    expectWithin(wheelKWh, kWhToReach(20), 1e-3);
+    expectWithin(wheelKWh, kWhToReach(20), 1e-5);
   });
 
   it("refuses a journey with no deadline, and options that make no sense", () => {

@@ -21,14 +21,14 @@ describe("optimise", () => {
 
   it("finds the same run from a price as from the deadline that has it", () => {
     const priced = optimise(dueAt(undefined), { timePrice: optimum.passages[1].price });
-    expect(priced.runningTime).toBeCloseTo(1740, 0);
-    expectWithin(priced.wheelEnergy, optimum.wheelEnergy, 5e-4);
+    expect(priced.runningTime).toBeCloseTo(1740, 1);
+    expectWithin(priced.wheelEnergy, optimum.wheelEnergy, 1e-4);
   });
 
   it("prices a passing window by the difference of the prices around it", () => {
     const [sooner, middle, later] = [879, 880, 881].map((latest) => optimise(dueAt(1740, pass(26_000, { latest }))));
     const [, before, after] = middle.passages;
-    expectWithin(before.price - after.price, (sooner.wheelEnergy - later.wheelEnergy) / 2, 0.02);
+    expectWithin(before.price - after.price, (sooner.wheelEnergy - later.wheelEnergy) / 2, 2e-3);
   });
 
   it("gets the same answer sooner from an earlier one, on a mesh that does not grow", () => {
@@ -113,8 +113,8 @@ describe("optimise", () => {
             const found = optimise(withSupplement(scenario, supplement), { objective });
             const run = replay(found);
             expect(found[`${objective}Energy`]).toBeLessThan(previous + 100);
-            expectWithin(run.runningTime, found.runningTime, 5e-3);
-            expect(Math.abs(run.wheelEnergy - found.wheelEnergy)).toBeLessThan(0.01 * found.wheelEnergy + 2e5);
+            expectWithin(run.runningTime, found.runningTime, 1e-3);
+            expect(Math.abs(run.wheelEnergy - found.wheelEnergy)).toBeLessThan(1e-3 * found.wheelEnergy + 1e4);
             previous = found[`${objective}Energy`];
           }
         },

@@ -34,7 +34,7 @@ describe("closed forms", () => {
       regime: "CO",
     }));
     const { train, unidentified } = calibrate(line, [log]);
-    expectWithin(resistanceAt(train, 25), 20_000, 0.005);
+    expectWithin(resistanceAt(train, 25), 20_000, 1e-4);
     expect(train.traction).toEqual(line.train.traction);
     expect(unidentified.join("\n")).toMatch(/maximum power is kept as given[\s\S]*Too few runs show resistance/);
   });
@@ -43,7 +43,7 @@ describe("closed forms", () => {
     const hold = (more) => logOf(300, (t) => ({ position: 30 * t, speed: 30, regime: "MT", ...more }));
     expect(() => calibrate(line, [hold({})])).toThrow(/a held speed hides the forces/);
     const { train } = calibrate(line, [hold({ force: 15_000 + 400_000 * 9.81 * 0.002 })]);
-    expectWithin(resistanceAt(train, 30), 15_000, 0.005);
+    expectWithin(resistanceAt(train, 30), 15_000, 1e-4);
   });
 
   test("a regime that changes faster than the log is named as a doubt", () => {
@@ -100,13 +100,15 @@ describe("simulated logs with sensor noise", () => {
     );
     expectWithin(scenario.train.traction.maxPower, truth.traction.maxPower, 0.02);
     expectWithin(speedNoiseKmh, 0.36, 0.05);
+    // A standard deviation from 50 values has a standard error of 10%, and force shows in few cells of a run.
     for (const [quantity, [within, between]] of Object.entries(SPREADS)) {
       expectWithin(findings[quantity].withinRun.sd, within, 0.25);
       expectWithin(findings[quantity].betweenRuns.sd, between, 0.25);
     }
     expect(heldOut.runs).toBe(10);
     expect(heldOut.calibratedErrorKmh).toBeLessThan(heldOut.givenErrorKmh);
-    expect(heldOut.withinBandShare).toBeGreaterThan(0.85);
+    expect(heldOut.withinBandShare).toBeGreaterThan(0.92);
+    expect(heldOut.withinBandShare).toBeLessThan(0.98);
     expect(coastline(...command)).toMatchObject({ status: 2, stderr: expect.stringContaining("--force") });
 
     const learnt = await learn(scenario, await loadUncertainty(files.uncertainty), { risk: 0.01, threads: 1 });

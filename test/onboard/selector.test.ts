@@ -115,7 +115,8 @@ describe("driven calmly, the selector", () => {
     // Howlett's relation between the cruising speed V and the speed at which braking begins: V²·R′(V) / (V·R(V))′.
     const cruise = speedAt(9000);
     const braking = (cruise ** 2 * (50 + 18 * cruise)) / (2500 + 100 * cruise + 27 * cruise ** 2);
-    expect(steps.find((step) => step.regime === "MB").speed / braking).toBeCloseTo(1, 1);
+    // The energy is flat around that speed, and the selector may switch only between steps, so it is met to 2%.
+    expect(Math.abs(steps.find((step) => step.regime === "MB").speed / braking - 1)).toBeLessThan(0.02);
   });
 
   test("takes over a run in mid-journey", async () => {

@@ -38,8 +38,8 @@ test.each([
   ["through a gap of 40 s in every 400", 64, { blind: (time) => time % 400 > 360 && time < 1600 }],
 ])("errors of 5 m and 0.5 km/h %s leave the intercity punctual, frugal and steady", (_, runs, sensors) => {
   const [exact, noisy] = [study(intercity, runs), study(intercity, runs, sensors)];
-  expect(noisy.lateShare).toBeLessThanOrEqual(0.005);
-  expect(noisy.wheelKWh / exact.wheelKWh).toBeLessThan(1.01);
+  expect(noisy.lateShare).toBeLessThanOrEqual(intercity.risk);
+  expect(noisy.wheelKWh / exact.wheelKWh).toBeLessThan(1.002);
   expect(noisy.regimeChanges).toBeLessThan(2 * exact.regimeChanges);
 });
 
@@ -65,7 +65,7 @@ test.each([
   const run = driveRun(buildCourse(tables.scenario), sensors ? withSensors(exact, sensors) : exact, {
     disturbance: { factorsAt: () => day },
   });
-  expect(pilot.estimator.factors.resistance).toBeCloseTo(1.25, 1);
+  expect(Math.abs(pilot.estimator.factors.resistance - 1.25)).toBeLessThan(0.025);
   expect(pilot.estimator.factors.power).toBeLessThan(0.98);
   expect(run.times[1]).toBeLessThan(560.05);
 });

@@ -33,12 +33,13 @@ describe("a file of format version 1", () => {
     });
     expect(tables.uncertainty.run.force.sd).toBe(0.03);
     const run = driveCalm(tables);
-    expect(run.arrival).toBeGreaterThan(179);
+    expect(run.arrival).toBeGreaterThan(179.8);
     expect(run.arrival).toBeLessThan(180.05);
-    expect(Math.abs(run.kWh / 9.37 - 1)).toBeLessThan(0.03);
+    expect(Math.abs(run.kWh / 9.37 - 1)).toBeLessThan(0.005);
   });
 
   test("of the paper's method opens and drives too", () => {
+    // The paper's rule has no guard on the deadline, so it only lands near its time.
     expect(Math.abs(driveCalm(decodeTables(fixture("format-1-paper.tables"))).arrival - 180)).toBeLessThan(10);
   });
 

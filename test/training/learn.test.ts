@@ -41,11 +41,11 @@ test("the learnt time to go has the mean and spread of simulated runs", async ()
   };
   const { tables } = await learnt(scenario, PRESETS.biased);
   const { p05, p95 } = await simulate(tables, { policy: "fastest", runs: 2000, threads: 1 }).then((summary) => {
-    expect(Math.abs(tables.plan.legs[0].goals[0].fastest.means[0][0] - summary.points[0].meanTimeS)).toBeLessThan(0.5);
+    expect(Math.abs(tables.plan.legs[0].goals[0].fastest.means[0][0] - summary.points[0].meanTimeS)).toBeLessThan(0.2);
     return summary.points[0].delayS;
   });
   const ratio = tables.plan.legs[0].goals[0].fastest.sd[0] / ((p95 - p05) / 3.29);
-  expect(ratio).toBeGreaterThan(0.85);
+  expect(ratio).toBeGreaterThan(1);
   // The trainer errs on the safe side at a start, where a few metres weigh much but share one draw.
   expect(ratio).toBeLessThan(1.5);
 });
@@ -101,9 +101,10 @@ describe("the risk is met", () => {
       { ...PRESETS.symmetric, departureDelay: { exponential: 4, max: 15 }, dwellDelay: { exponential: 3, max: 10 } },
     ],
   ])("%s", async (_, uncertainty) => {
+    // The risk itself: one of the 1,000 runs.
     const summary = await simulated(scenario, uncertainty);
-    expect(summary.lateShare).toBeLessThanOrEqual(0.002);
-    expect(summary.worstLateS).toBeLessThan(1);
+    expect(summary.lateShare).toBeLessThanOrEqual(0.001);
+    expect(summary.worstLateS).toBeLessThan(0.5);
     expect(summary.points[1].delayS.p50).toBeGreaterThan(-2);
   });
 });
