@@ -27,8 +27,8 @@ export default defineConfig({
     setupFiles: ["test/support/setup.ts"],
     server: { deps: { external: [/\/dist\/(src|training|batch|app)\//] } },
     forceRerunTriggers: [join(ROOT, "{src,training,batch,app}/**")],
-    // By default vitest leaves a core idle, which on two cores is half the machine.
-    maxWorkers: availableParallelism(),
+    // By default vitest leaves a core idle, which on two is half the machine. One more works while a test waits.
+    maxWorkers: availableParallelism() + 1,
     // A process runs many test files, and keeps its compiled code. So a support file must register no hook as it loads.
     isolate: false,
     testTimeout: 300_000,

@@ -5,7 +5,7 @@ import type { EntryValidation } from "../../batch/job/entry.js";
 import { digest } from "../../batch/queue/messages.js";
 import { isRecord } from "../../src/formats/document.js";
 import { InputError } from "../../src/model/errors.js";
-import { listFolder, writeWhole } from "./io.js";
+import { listFolder, naming, writeWhole } from "./io.js";
 
 /** What is known of one table file. */
 export interface FileRecord {
@@ -60,17 +60,14 @@ export class JobFolder {
     this.remember(record);
   }
 
-  /** Writes a file whole or not at all. The error names the file, and has the system's own as its `cause`. */
+  /** Writes a file whole or not at all. It is written inside `WORK`, so that a kill leaves no part of it in the folder. */
   async put(file: string, content: string | Uint8Array, beforeMove?: () => Promise<void>): Promise<void> {
     const [target, aside] = [join(this.path, file), join(this.path, WORK, `${digest(Buffer.from(file))}.part`)];
-    try {
+    await naming(target, async () => {
       await writeFile(aside, content, { flush: true });
       await beforeMove?.();
       await rename(aside, target);
-    } catch (cause) {
-      await rm(aside, { force: true });
-      throw new Error(`${target}: cannot write: ${causeOf(cause as Error)}`, { cause });
-    }
+    }).finally(() => rm(aside, { force: true }));
   }
 
   async tableFiles(): Promise<string[]> {
@@ -122,11 +119,6 @@ export class JobFolder {
       return undefined;
     }
   }
-}
-
-/** A system error's message without the call and its paths. */
-export function causeOf({ message }: Error): string {
-  return message.split(",")[0];
 }
 
 function parsed(text: string): unknown {

@@ -6,9 +6,10 @@ import { csvText } from "../../src/formats/csv.js";
 import { LIMITS } from "../../src/formats/limits.js";
 import { type EntrySettings, type ManifestEntry, readManifest } from "../../src/formats/manifest.js";
 import { Notes } from "../../src/formats/notes.js";
+import { InputError } from "../../src/model/errors.js";
 import { TRAINER_VERSION } from "../../training/version.js";
 import { readBytes } from "./io.js";
-import { causeOf, type FileRecord, INDEX, JobFolder } from "./job-folder.js";
+import { type FileRecord, INDEX, JobFolder } from "./job-folder.js";
 import { loadScenario } from "./load.js";
 import { filesBeside, uncertaintyBeside } from "./settings-files.js";
 
@@ -139,9 +140,9 @@ class Job {
       this.entries[index] = { name, status: "ready", ...record };
     } catch (error) {
       // A name that the file system refuses is the entry's own trouble. A full disk is the job's.
-      const cause = (error as Error).cause as NodeJS.ErrnoException;
-      if (!["EISDIR", "ENOTEMPTY", "EINVAL", "ENAMETOOLONG", "EPERM"].includes(cause.code ?? "")) throw error;
-      this.fail(index, name, `cannot write ${record.file}: ${causeOf(cause)}`);
+      const { code, message } = error as NodeJS.ErrnoException;
+      if (!(error instanceof InputError || code === "ENOTEMPTY" || code === "EINVAL")) throw error;
+      this.fail(index, name, `cannot write ${message}`);
     }
   }
 

@@ -15,6 +15,7 @@ export interface Products {
   logDeterminant: number;
 }
 
+/** What one run adds to the normal equations, once its local deviations and sensor noise are allowed for. */
 export function productsOf(
   evidence: Evidence,
   local: Spreads,

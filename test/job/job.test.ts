@@ -26,7 +26,20 @@ test("the job writes the very file that learn does, and validates it against the
   const manifest = writeManifest(folder, [{ name: "Zürich 1", uncertainty: "symmetric", seed: 7, risk: "1%" }]);
   expect(counts(coastline("job", manifest, "--out", out, "--json").json())).toEqual([1, 0, 0]);
   const scenario = ["--track", join(folder, "track.json"), "--train", TRAIN, "--supplement", 10];
-  coastline("learn", ...scenario, "--uncertainty", "symmetric", "--seed", 7, "--risk", 0.01, "--out", `${out}.tables`);
+  coastline(
+    "learn",
+    ...scenario,
+    "--uncertainty",
+    "symmetric",
+    "--seed",
+    7,
+    "--risk",
+    0.01,
+    "--threads",
+    1,
+    "--out",
+    `${out}.tables`,
+  );
   expect(contents(out)["Zürich 1.tables"]).toBe(readFileSync(`${out}.tables`, "base64"));
   const { validation } = indexOf(out).entries[0];
   expect(validation.optimumKWh).toBeCloseTo(coastline("baseline", ...scenario, "--json").json().wheelKWh, 2);
@@ -113,7 +126,7 @@ test.skipIf(process.platform === "win32")("a short write keeps the old file, and
   const before = contents(out);
   const command = [process.execPath, CLI, "job", manifest, "--out", out, "--force"];
   const { status, stderr } = spawnSync("sh", ["-c", 'ulimit -f 2; exec "$@"', "sh", ...command], { encoding: "utf8" });
-  expect([status, stderr]).toEqual([1, expect.stringContaining(`${join(out, "a.tables")}: cannot write`)]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining(`${join(out, "a.tables")}: the file is larger`)]);
   expect(readdirSync(join(out, ".job"))).toEqual([]);
   rmSync(join(out, ".job"), { recursive: true });
   expect(contents(out)).toEqual(before);

@@ -19,7 +19,7 @@ const startWorker = (url) => startCoastline("worker", "--redis", url, "--threads
 describeWithRedis("the job over Redis", () => {
   let local = {};
   beforeAll(async () => {
-    await runJob(manifest, join(scratch, "local"));
+    await runJob(manifest, join(scratch, "local"), { threads: 1 });
     local = contents(join(scratch, "local"));
   });
 

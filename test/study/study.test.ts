@@ -5,9 +5,11 @@ import Papa from "papaparse";
 import { beforeAll, expect, test } from "vitest";
 import { loadScenario } from "../../app/files/load.js";
 import { runStudy } from "../../app/files/study.js";
+import { baseline } from "../../src/baseline/baseline.js";
 import { Notes } from "../../src/formats/notes.js";
 import { readStudy } from "../../src/formats/study.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
+import { fastest } from "../../src/run/fastest.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
 import { describeWithRedis, startCoastline, startRedis, TRAIN, writeTrack } from "../job/support.js";
 import { describeInBrowser, PHONE, sidewaysOverflow } from "../support/browser.js";
@@ -113,20 +115,11 @@ test("with no other disturbance, the least running time is the fastest plus a qu
   // One start in 50 is 30 s late, and one in five 12 s: 90% punctuality must cover the second, but not the first.
   const departureDelay = { samples: [30, ...Array(10).fill(12), ...Array(39).fill(0)] };
   const file = writeStudy("quantile", { departureDelay, punctuality: "90%", graceS: 2, method: "fastest", runs: 300 });
-  const [answer] = (await runStudy(file)).answers;
-  const flatOut = coastline("fastest", "--track", track, "--train", TRAIN, "--json").json();
+  const [answer] = (await runStudy(file, { threads: 1 })).answers;
+  const flatOut = fastest(await loadScenario({ track, train: TRAIN }));
   expect(answer.runningTimeS).toBeCloseTo(Math.ceil(10 * (flatOut.timeS + 12 - 2 - 0.05)) / 10, 6);
   expect(answer.lateShareInterval[1]).toBeLessThanOrEqual(0.1);
-  const optimum = coastline(
-    "baseline",
-    "--track",
-    track,
-    "--train",
-    TRAIN,
-    "--running-time",
-    answer.runningTimeS,
-    "--json",
-  ).json();
+  const optimum = baseline(await loadScenario({ track, train: TRAIN, runningTimeS: answer.runningTimeS }));
   expect(answer.priceKWh).toBeCloseTo(flatOut.wheelKWh - optimum.wheelKWh, 2);
 });
 
@@ -139,7 +132,8 @@ test("a random dwell is late as often as it outlasts the supplement", async () =
     dwellDelay: { exponential: 10, max: 500 },
     graceS: 10,
   };
-  const [row] = (await runStudy(writeStudy("dwell", { ...settings, method: "fastest", runs: 500 }))).rows;
+  const [row] = (await runStudy(writeStudy("dwell", { ...settings, method: "fastest", runs: 500 }), { threads: 1 }))
+    .rows;
   expect(row.lateShareInterval[0]).toBeLessThan(Math.exp(-1));
   expect(row.lateShareInterval[1]).toBeGreaterThan(Math.exp(-1));
 });
