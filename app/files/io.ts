@@ -69,11 +69,12 @@ export function writeWhole(file: string, content: Content): Promise<void> {
 /**
  * Writes each file aside, and moves them into place only once all are whole on disk, so that a failure leaves the old
  * ones as they were. It makes folders and follows links. A pipe or a device cannot be replaced, and is written directly.
- * The error names the file. `beforeMove` runs between the two steps.
+ * The error names the file. `beforeMove` runs between the two steps. Files wait in `workFolder` if that is given, except
+ * those behind a link, which may lead to another disk.
  */
 export async function writeTogether(
   files: readonly (readonly [file: string, content: Content])[],
-  beforeMove?: () => Promise<void>,
+  { workFolder, beforeMove }: { workFolder?: string; beforeMove?: () => Promise<void> } = {},
 ): Promise<void> {
   const moves: { file: string; aside: string; target: string }[] = [];
   try {
@@ -84,7 +85,10 @@ export async function writeTogether(
         const target = await linkTarget(file);
         if (typeof target === "number") return writeDescriptor(target, file, content);
         if (old && !old.isFile()) return writeFile(file, content);
-        const aside = join(dirname(target), `.coastline-${crypto.randomUUID()}.part`);
+        const aside = join(
+          (target === file && workFolder) || dirname(target),
+          `.coastline-${crypto.randomUUID()}.part`,
+        );
         moves.push({ file, aside, target });
         await writeNew(aside, content, old);
       });
