@@ -1,4 +1,4 @@
-// Accuracy, not speed: how well simulated logs give back the train and the distribution that made them.
+// Accuracy, not speed: how well simulated logs give back the train and the uncertainty model that made them.
 import { calibrate } from "../dist/src/calibration/calibrate.js";
 import { Notes } from "../dist/src/formats/notes.js";
 import { readRunLogs } from "../dist/src/formats/run-log.js";
@@ -13,7 +13,7 @@ import { median, report } from "./measure.mjs";
 const SEEDS = Array.from({ length: 10 }, (_, i) => i + 1);
 const RUNS = 4000;
 const { given, tables } = await wornIntercity();
-const { scenario: truth, uncertainty: distribution } = tables;
+const { scenario: truth, uncertainty: model } = tables;
 
 const sdOf = (one) => momentsOf(equallyLikely(one)).sd;
 
@@ -41,12 +41,12 @@ for (const quantity of QUANTITIES) {
   reportErrors(
     `Spread of ${quantity} within a run`,
     25,
-    ({ findings }) => findings[quantity].withinRun.sd / sdOf(distribution.local[quantity]),
+    ({ findings }) => findings[quantity].withinRun.sd / sdOf(model.local[quantity]),
   );
   reportErrors(
     `Spread of ${quantity} between runs`,
     25,
-    ({ findings }) => findings[quantity].betweenRuns.sd / sdOf(distribution.run[quantity]),
+    ({ findings }) => findings[quantity].betweenRuns.sd / sdOf(model.run[quantity]),
   );
 }
 
@@ -57,14 +57,12 @@ const journey = { ...given.journey, points: [start, { ...end, latest: 1620 }] };
 await withPool(undefined, async (pool) => {
   const lateShare = async (train, uncertainty) => {
     const learnt = await learnOn(pool, { ...given, journey, train }, uncertainty, {});
-    const batch = { runs: RUNS, policy: "tables", seed: 1, stream: "true distribution", delay: 0 };
-    return (
-      100 * (await new MonteCarlo(pool, { ...truth, journey }, distribution).summarise(learnt.tables, batch)).lateShare
-    );
+    const batch = { runs: RUNS, policy: "tables", seed: 1, stream: "true law", delay: 0 };
+    return 100 * (await new MonteCarlo(pool, { ...truth, journey }, model).summarise(learnt.tables, batch)).lateShare;
   };
   for (const [i, { train, uncertainty }] of calibrations.slice(0, 2).entries())
     report(`Late runs of the true train, tables from set ${i + 1}`, await lateShare(train, uncertainty), "%", {
       most: 0.1,
     });
-  report("The same, tables from the data sheet and no distribution", await lateShare(given.train, {}), "%");
+  report("The same, tables from the data sheet and no uncertainty model", await lateShare(given.train, {}), "%");
 });

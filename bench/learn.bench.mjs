@@ -5,16 +5,16 @@ import { report, scratchFolder, timeCommand } from "./measure.mjs";
 
 const folder = scratchFolder();
 const out = join(folder, "bench.tables");
-const learn = (scenario, distribution, threads = 2, repeats = 3) =>
-  timeCommand(["learn", ...scenario, "--uncertainty", distribution, "--threads", threads, "--out", out], repeats);
+const learn = (scenario, uncertainty, threads = 2, repeats = 3) =>
+  timeCommand(["learn", ...scenario, "--uncertainty", uncertainty, "--threads", threads, "--out", out], repeats);
 
 const [usual] = [
   ["journey", "symmetric"],
   ["journey-window", "symmetric"],
   ["journey", "weather"],
-].map(([journey, distribution]) => {
-  const run = learn(intercity(journey), distribution);
-  const name = `48.5 km, ${journey === "journey" ? "" : "a window, "}${distribution}`;
+].map(([journey, uncertainty]) => {
+  const run = learn(intercity(journey), uncertainty);
+  const name = `48.5 km, ${journey === "journey" ? "" : "a window, "}${uncertainty}`;
   report(`${name}: time`, run.seconds, "s", { most: 3 });
   report(`${name}: memory`, run.megabytes, "MB", { most: 300 });
   report(`${name}: file`, statSync(out).size / 1000, "kB", { most: 1000 });

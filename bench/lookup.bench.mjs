@@ -43,25 +43,25 @@ function replay(tables, states, timings) {
   return timings;
 }
 
-for (const distribution of ["symmetric", "weather"]) {
+for (const uncertainty of ["symmetric", "weather"]) {
   const file = join(scratchFolder(), "bench.tables");
-  timeCommand(["learn", ...intercity(), "--uncertainty", distribution, "--out", file], 1);
+  timeCommand(["learn", ...intercity(), "--uncertainty", uncertainty, "--out", file], 1);
   const open = () => Number(execFileSync(process.execPath, ["--input-type=module", "-e", OPEN, file], { cwd: ROOT }));
-  report(`${distribution}: read, open and first lookup`, median(Array.from({ length: 7 }, open)), "ms", { most: 30 });
+  report(`${uncertainty}: read, open and first lookup`, median(Array.from({ length: 7 }, open)), "ms", { most: 30 });
 
   const tables = decodeTables(readFileSync(file));
   const runs = statesOf(tables);
   const began = performance.now();
   for (let round = 0; round < ROUNDS; round++) for (const states of runs) replay(tables, states);
   const lookups = ROUNDS * runs.reduce((sum, states) => sum + states.length / 3, 0);
-  report(`${distribution}: mean lookup`, (1000 * (performance.now() - began)) / lookups, "µs", { most: 1 });
+  report(`${uncertainty}: mean lookup`, (1000 * (performance.now() - began)) / lookups, "µs", { most: 1 });
 
   const timed = () =>
     Float64Array.from(
       runs.flatMap((states) => [...replay(tables, states, new Float64Array(states.length / 3))]),
     ).sort();
   const timings = [timed(), timed()][1];
-  report(`${distribution}: 99.9% of lookups within`, 1000 * timings[Math.floor(0.999 * timings.length)], "µs", {
+  report(`${uncertainty}: 99.9% of lookups within`, 1000 * timings[Math.floor(0.999 * timings.length)], "µs", {
     most: 20,
   });
 }

@@ -1,11 +1,11 @@
-import { appendFile, mkdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { appendFile, mkdir, readFile, rm, stat, writeFile } from "node:fs/promises";
 import { hostname, uptime } from "node:os";
 import { join } from "node:path";
 import type { EntryValidation } from "../../batch/job/entry.js";
 import { digest } from "../../batch/queue/messages.js";
 import { isRecord } from "../../src/formats/document.js";
 import { InputError } from "../../src/model/errors.js";
-import { listFolder, naming, writeWhole } from "./io.js";
+import { listFolder, naming, writeTogether, writeWhole } from "./io.js";
 
 /** What is known of one table file. */
 export interface FileRecord {
@@ -56,18 +56,14 @@ export class JobFolder {
 
   async store(record: FileRecord, bytes: Uint8Array): Promise<void> {
     // The line break comes first, to end any line that a kill has cut short.
-    await this.put(record.file, bytes, () => appendFile(this.journal, `\n${JSON.stringify(record)}`));
+    const line = `\n${JSON.stringify(record)}`;
+    await this.put(record.file, bytes, () => naming(this.journal, () => appendFile(this.journal, line)));
     this.remember(record);
   }
 
   /** Writes a file whole or not at all. It is written inside `WORK`, so that a kill leaves no part of it in the folder. */
   async put(file: string, content: string | Uint8Array, beforeMove?: () => Promise<void>): Promise<void> {
-    const [target, aside] = [join(this.path, file), join(this.path, WORK, `${digest(Buffer.from(file))}.part`)];
-    await naming(target, async () => {
-      await writeFile(aside, content, { flush: true });
-      await beforeMove?.();
-      await rename(aside, target);
-    }).finally(() => rm(aside, { force: true }));
+    await writeTogether([[join(this.path, file), content]], { workFolder: join(this.path, WORK), beforeMove });
   }
 
   async tableFiles(): Promise<string[]> {

@@ -112,7 +112,7 @@ describe("simulated logs with sensor noise", () => {
     expect(coastline(...command)).toMatchObject({ status: 2, stderr: expect.stringContaining("--force") });
 
     const learnt = await learn(scenario, await loadUncertainty(files.uncertainty), { risk: 0.01, threads: 1 });
-    const batch = { runs: 400, policy: "tables", seed: 1, stream: "true distribution", delay: 0 };
+    const batch = { runs: 400, policy: "tables", seed: 1, stream: "true law", delay: 0 };
     const { lateShare } = await new MonteCarlo(new Pool(1), tables.scenario, tables.uncertainty).summarise(
       learnt.tables,
       batch,
