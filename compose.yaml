@@ -1,4 +1,4 @@
-# Untried: no container engine has run this file yet. See docs/many-machines.md.
+# Untried: no container engine has run this file yet. See docs/guides/many-machines.md.
 #   docker compose up --detach --scale worker=4
 #   docker compose run --rm --user "$(id -u)" job examples/job/network.yaml --out out/network
 x-coastline: &coastline

@@ -117,7 +117,7 @@ test.each([
       ),
     /still.json: .*\[1\].*no length/,
   ],
-  ["a folder to write to", () => learn(dueAt(200), "--out", folder), /folder/],
+  ["a folder to write to", () => learn(dueAt(200), "--method", "ddp", "--out", folder), /folder/],
   ["an unknown command", () => coastline("drive"), /unknown command/],
 ])("%s exits 2 with the cause", (_, run, message) => {
   expect(run()).toMatchObject({ status: 2, stdout: "", stderr: expect.stringMatching(message) });
@@ -130,6 +130,8 @@ test("the demo shows the pattern of Wang et al. (2020) and writes its files", ()
     join(folder, "demo"),
     "--runs",
     48,
+    "--threads",
+    1,
     "--json",
   ).json();
   const [adp, ddp, paper, profile, minTime] = policies;

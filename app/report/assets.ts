@@ -15,7 +15,7 @@ body { margin: 0 auto; padding: clamp(10px, 2.5vw, 28px); max-width: 1216px; bac
   font: 15px/1.45 system-ui, sans-serif; overflow-wrap: anywhere }
 h1 { margin: 0; font-size: clamp(22px, 4vw, 30px); line-height: 1.2; letter-spacing: -0.01em }
 h2 { margin: 0; font-size: 17px; flex: 1 }
-p { margin: 4px 0 10px; color: var(--soft) }
+p { margin: 4px 0 10px; color: var(--soft); white-space: pre-line }
 dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 12px; margin: 16px 0 12px }
 dl div, section { background: var(--card); border: 1px solid var(--rule); border-radius: 10px;
   padding: 12px clamp(10px, 2vw, 18px); break-inside: avoid }

@@ -24,7 +24,9 @@ async function withPlots(report: Report): Promise<Page> {
       subtitle ??= plots.subtitle;
       figures = [...figures, ...(plots.figures ?? [])];
       parts.push(...plots.parts);
-    } else if (typeof part === "string" || "layers" in part || part.rows.length > 0) parts.push(part);
+    } else if (typeof part !== "string") {
+      if ("layers" in part || part.rows.length > 0) parts.push(part);
+    } else parts.push(typeof parts.at(-1) === "string" ? `${parts.pop()}\n${part}` : part);
   }
   return { title, subtitle, figures, parts };
 }

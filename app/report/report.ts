@@ -13,7 +13,7 @@ export interface Report {
   readonly csv?: () => string;
 }
 
-/** A string is a paragraph. A function makes plots, and is called only for a page, since that takes time. */
+/** A string is a line of text. A function makes plots, and is called only for a page, since that takes time. */
 export type Part = string | ReportTable | Chart | (() => Report | Promise<Report>);
 
 export interface KeyFigure {

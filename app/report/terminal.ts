@@ -1,6 +1,6 @@
 import type { Report, ReportTable } from "./report.js";
 
-/** The paragraphs and tables of a report, for a terminal. */
+/** The text and tables of a report, for a terminal. */
 export function reportText({ parts }: Report): string {
   const lines = parts.flatMap((part) => {
     if (typeof part === "string") return part;

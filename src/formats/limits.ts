@@ -1,6 +1,6 @@
 import { LARGEST_MAGNITUDE } from "../numerics/numerals.js";
 
-/** What a file may hold. docs/limits.md states each. */
+/** What a file may hold. docs/reference/limits.md states each. */
 export const LIMITS = {
   fileBytes: 128e6,
   yamlBytes: 32e6,

@@ -145,7 +145,7 @@ describe("one scenario in every format", () => {
     // dv/dt = 0.5 (1 − v/40) reaches 20 m/s after 80 ln 2 s and 3200 ln 2 − 1600 m.
     const time = 80 * Math.LN2 + (1600 - (3200 * Math.LN2 - 1600)) / 20 + 40;
     const track = "position (m),limit (km/h),gradient (‰)\n0,72,0\n1500,72,-30\n2000,72,0";
-    expect(Math.abs(fastest(await load({ track, train })).timeS - time)).toBeLessThan(0.1);
+    expect(Math.abs(fastest(await load({ track, train })).timeS - time)).toBeLessThan(0.01);
   });
 });
 

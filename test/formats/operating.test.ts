@@ -60,13 +60,16 @@ describe("operating rules", () => {
     // Braking takes 50 s over 750 m, and then 25 s over 125 m.
     const time = await timeOf({ train, etcsBraking: true, brakeBuildUpS: 0 });
     expect(time).toBeGreaterThanOrEqual(40 + 725 / 20 + 75);
-    expect(time).toBeLessThan(40 + 725 / 20 + 75.5);
+    // The step between the two decelerations is a ramp 0.5 m/s wide, which lies under it.
+    expect(time).toBeLessThan(40 + 725 / 20 + 75.3);
     expect((await load({ train, etcsBraking: true })).train.buildUp.time).toBe(3);
     await expect(load({ etcsBraking: true })).rejects.toThrow(/no ETCS braking data/);
   });
 
   test("build-up costs a stop from 20 m/s about T (1 + ln(v / 10 km/h))", async () => {
-    expect(await timeOf({ brakeBuildUpS: 3 })).toBeCloseTo(140 + 3 * (1 + Math.log(7.2)), 0);
+    // This is the manual's rule of thumb, not a closed form of the tabulated curve.
+    const beyondRule = (await timeOf({ brakeBuildUpS: 3 })) - (140 + 3 * (1 + Math.log(7.2)));
+    expect(Math.abs(beyondRule)).toBeLessThan(0.35);
   });
 
   test("from any point of the protection curve, a train whose brake acts late still meets its target", () => {
@@ -84,13 +87,16 @@ describe("operating rules", () => {
           });
           const scenario = { ...plain, train: allowForBuildUp(plain.train, plain.track) };
           const deceleration = 0.5 + (9.81 * permil) / 1000;
+          let [farthest, nearest] = [-Infinity, Infinity];
           for (const stage of cutStages(scenario, legsOf(scenario.journey)[0], () => 10)) {
             const speed = Math.sqrt(2 * protectionAt(stage, stage.start));
             if (stage.start >= 6000 || speed <= Math.max(target + 1e-6, 10 / 3.6)) continue;
             const reached = stage.start + speed * time + (speed ** 2 - target ** 2) / (2 * deceleration);
-            expect(reached).toBeLessThan(6000.5);
-            if (speed < 39.9) expect(reached).toBeGreaterThan(6000 - 3 * time - 5);
+            farthest = Math.max(farthest, reached);
+            if (speed < 39.9) nearest = Math.min(nearest, reached);
           }
+          expect(farthest).toBeLessThan(6000.5);
+          expect(nearest).toBeGreaterThan(6000 - 3 * time - 5);
         },
       ),
       { numRuns: 60 },

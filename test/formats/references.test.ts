@@ -10,13 +10,16 @@ describeWithShared("files of other tools", () => {
     ["freight", [745.07, 840.82], [13435.11, 84.729, 51.8036]],
     ["local", [391.62, 395.52], [1703.41, 28.088, 3.3705]],
     ["longdistance", [330.75, 331.61], [9505.54, 282.398, 23.0437]],
-  ])("the %s train agrees with TrainRuns.jl within 1%%", async (name, times, resistance) => {
+  ])("the %s train agrees with TrainRuns.jl within 0.6%%", async (name, times, resistance) => {
     for (const [i, path] of ["const", "slope"].entries()) {
       const scenario = await loadScenario({
         track: shared(`railtoolkit/paths/${path}.yaml`),
         train: shared(`railtoolkit/trains/${name}.yaml`),
       });
-      expect(Math.abs(fastest(scenario).timeS / times[i] - 1)).toBeLessThan(0.01);
+      // Its first-order steps of 20 m make it up to 0.6% fast.
+      const slower = fastest(scenario).timeS / times[i] - 1;
+      expect(slower).toBeGreaterThan(0);
+      expect(slower).toBeLessThan(0.006);
       for (const [k, value] of Object.values(scenario.train.resistance).entries())
         expect(value / resistance[k]).toBeCloseTo(1, 4);
     }
