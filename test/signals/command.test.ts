@@ -3,39 +3,33 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadSignalling } from "../../app/files/signals.js";
 import { THREE_ASPECTS } from "../../src/signalling/system.js";
-import { coastline, ROOT, scratchFolder } from "../support/cli.js";
+import { ROOT, scratchFolder } from "../support/cli.js";
+import { coastlineInProcess as coastline } from "../support/in-process.js";
 
 const folder = scratchFolder();
 const LINE = ["--track", "examples/signals/track.json", "--train", "examples/intercity/train.json"];
 const EXAMPLE = [...LINE, "--journey", "examples/signals/journey.json", "--ahead", "examples/signals/local.json"];
 
 describe("signals", () => {
-  test("behind the delayed local train, the green wave saves a stop, delay and energy, and is near the optimum", () => {
+  test("behind the delayed local train, the green wave saves a stop, delay and energy, and is near the optimum", async () => {
     const [out, report] = [join(folder, "wave.json"), join(folder, "signals.html")];
     const files = ["--out", out, "--report", report];
-    const { policies, saved } = coastline(
-      "signals",
-      ...EXAMPLE,
-      "--ahead-delay",
-      300,
-      "--threads",
-      1,
-      ...files,
-      "--json",
+    const { policies, saved } = (
+      await coastline("signals", ...EXAMPLE, "--ahead-delay", 300, "--threads", 1, ...files, "--json")
     ).json();
     expect(policies.greenWave).toMatchObject({ stops: 0, restrictiveAspects: 0 });
     expect(saved.stops).toBe(1);
     expect(saved.delayS).toBeGreaterThan(30);
     expect(saved.wheelKWh).toBeGreaterThan(30);
-    const optimum = coastline("baseline", ...LINE, "--journey", out, "--json").json();
+    const optimum = (await coastline("baseline", ...LINE, "--journey", out, "--json")).json();
     expect(Math.abs(policies.greenWave.arrivalS - optimum.timeS)).toBeLessThan(2);
     expect(Math.abs(policies.greenWave.wheelKWh / optimum.wheelKWh - 1)).toBeLessThan(0.02);
     expect(readFileSync(report, "utf8")).toMatch(/Train ahead.*no safety function/s);
   });
 
-  test("refuses a track without signals", () => {
+  test("refuses a track without signals", async () => {
     const [track, journey] = ["track", "journey"].map((name) => `examples/intercity/${name}.json`);
-    const { status, stderr } = coastline(
+    const { status, stderr } = await coastline(
       "signals",
       ...LINE,
       "--track",

@@ -6,7 +6,8 @@ import { loadScenario } from "../../app/files/load.js";
 import { loadTimetable } from "../../app/files/timetable.js";
 import { InputError } from "../../src/model/errors.js";
 import { describeInBrowser, PHONE, sidewaysOverflow } from "../support/browser.js";
-import { coastline, ROOT, scratchFolder } from "../support/cli.js";
+import { ROOT, scratchFolder } from "../support/cli.js";
+import { coastlineInProcess as coastline } from "../support/in-process.js";
 
 const folder = scratchFolder();
 const example = (name) => join(ROOT, "examples/timetable", name);
@@ -21,17 +22,19 @@ const outputs = (name) => ["--json", "--csv", at(`${name}.csv`), "--report", at(
 const NASTY = "=1+1<script>alert(1)</script>/../x";
 
 describe("the timetable commands", () => {
-  it("pareto takes lists and ranges, with or without the sign", () => {
-    const { points } = coastline("pareto", ...SCENARIO, "--supplement", "5%,10..15/5", ...outputs("pareto")).json();
+  it("pareto takes lists and ranges, with or without the sign", async () => {
+    const { points } = (
+      await coastline("pareto", ...SCENARIO, "--supplement", "5%,10..15/5", ...outputs("pareto"))
+    ).json();
     expect(points.map((point) => point.supplementPercent)).toEqual([5, 10, 15]);
     expect(Object.keys(points[0])).toEqual(expect.arrayContaining(["timeS", "wheelKWh", "netKWh"]));
     expect(readFileSync(at("pareto.csv"), "utf8").trim().split("\n")).toHaveLength(4);
-    expect(coastline("pareto", ...SCENARIO, "--supplement", "5,x").status).toBe(2);
+    expect((await coastline("pareto", ...SCENARIO, "--supplement", "5,x")).status).toBe(2);
   });
 
   it("allocate writes a journey and a spreadsheet that read back alike, also in reverse", async () => {
     const flags = ["--reverse", "--supplement", "10", "--unit", "6", "--dwell", "42", "--departure", "23:55"];
-    const run = coastline("allocate", ...SCENARIO, ...flags, "--out", at("best"), ...outputs("allocate"));
+    const run = await coastline("allocate", ...SCENARIO, ...flags, "--out", at("best"), ...outputs("allocate"));
     expect(run.stderr).toBe("");
     const native = await loadScenario(run.json().files);
     expect(native.journey.points.slice(1).map((point) => point.latest)).toEqual(
@@ -41,13 +44,13 @@ describe("the timetable commands", () => {
     expect({ ...sheet.journey, name: "" }).toEqual({ ...native.journey, name: "" });
   });
 
-  it("allocate exits with 3 if bounds clash", () => {
-    const run = coastline("allocate", ...SCENARIO, "--supplement", "10", "--leg", "Elst=..100");
+  it("allocate exits with 3 if bounds clash", async () => {
+    const run = await coastline("allocate", ...SCENARIO, "--supplement", "10", "--leg", "Elst=..100");
     expect(run).toMatchObject({ status: 3, stderr: expect.stringMatching(/Elst .* at most 100 s \(its own bound\)/) });
   });
 
-  it("headway gives an occupation that is the sum of the example's two minimum headways", () => {
-    const study = coastline("headway", example("arnhem-nijmegen.yaml"), ...outputs("headway")).json();
+  it("headway gives an occupation that is the sum of the example's two minimum headways", async () => {
+    const study = (await coastline("headway", example("arnhem-nijmegen.yaml"), ...outputs("headway"))).json();
     const [there, back] = study.headways.filter(({ leader, follower }) => leader !== follower);
     expect(study.conflicts).toEqual([]);
     expect([there.scheduledS, back.scheduledS]).toEqual([240, 660].map((time) => expect.closeTo(time, 3)));
@@ -59,7 +62,7 @@ describe("the timetable commands", () => {
       .replaceAll("IC,", `${NASTY},`)
       .replace(/,[\w./]+\.json,/g, ",,");
     const command = ["envelope", written("nasty.csv", sheet), ...SCENARIO, "--cycle", "620", "--out", at("job")];
-    const { trains } = coastline(...command, ...outputs("envelope")).json();
+    const { trains } = (await coastline(...command, ...outputs("envelope"))).json();
     const manifest = JSON.parse(readFileSync(at("job/manifest.json"), "utf8"));
     expect(manifest.map((entry) => entry.name)).toEqual(["1-1-script-alert-1-script-x", "RE"]);
     const { journey } = await loadScenario({ ...files, journey: at(`job/${manifest[0].journey}`) });
@@ -68,7 +71,7 @@ describe("the timetable commands", () => {
       trains[0].points.map(({ earliestS, latestS }) => [earliestS, latestS]),
     );
     expect(readFileSync(at("envelope.csv"), "utf8")).toContain(`\n'${NASTY},`);
-    expect(coastline(...command)).toMatchObject({ status: 2, stderr: expect.stringMatching(/--force/) });
+    expect(await coastline(...command)).toMatchObject({ status: 2, stderr: expect.stringMatching(/--force/) });
   });
 });
 

@@ -11,7 +11,7 @@ import { plannedStairways } from "../../src/planning/capacity/planned.js";
 import { minimumHeadway, neighbours } from "../../src/planning/capacity/succession.js";
 import { flatOut } from "../../src/planning/timetable/running.js";
 import { pathOfOptimum } from "../../src/planning/timetable/train-path.js";
-import { learn } from "../../training/learn.js";
+import { learnt } from "../support/learnt.js";
 import { journeyOf, plainTrack, plainTrain, stop } from "../support/scenarios.js";
 import { SIGNALLING, steady } from "./support.js";
 
@@ -90,7 +90,9 @@ describe("envelopes", () => {
 
 describe("trains on learnt tables", () => {
   const uncertainty = PRESETS.wide;
-  const learner = async (scenario) => (await learn(scenario, uncertainty, { threads: 1, risk: 0.005 })).tables;
+  const learner = async (scenario) =>
+    (await learnt({ ...scenario, journey: { ...scenario.journey, name: "A or B" } }, uncertainty, { risk: 0.005 }))
+      .tables;
   const timetable = closeBehind(235, 235, 0.7);
   const sampling = { uncertainty, learn: learner, runs: 500 };
 

@@ -4,8 +4,8 @@ import { InfeasibleError } from "../../src/model/errors.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { KMH, KWH } from "../../src/model/units.js";
 import { pareto } from "../../src/planning/timetable/pareto.js";
-import { learn } from "../../training/learn.js";
 import { expectWithin } from "../baseline/support.js";
+import { learnt } from "../support/learnt.js";
 import { journeyOf, plainScenario, plainTrack, stop } from "../support/scenarios.js";
 import { describeWithShared, shared } from "../support/shared.js";
 import { topSpeedFor } from "./support.js";
@@ -55,7 +55,7 @@ describe("the trade-off", () => {
 
   it("shows what learnt tables make of a point", async () => {
     const uncertainty = PRESETS.symmetric;
-    const learner = async (scenario) => (await learn(scenario, uncertainty, { threads: 1 })).tables;
+    const learner = async (scenario) => (await learnt(scenario, uncertainty)).tables;
     const scenario = plainScenario({ train: { resistance: { r0: 8000, r1: 0, r2: 20 } } });
     const options = { supplementsPercent: [15], uncertainty, learn: learner, runs: 100, threads: 1 };
     const [point] = (await pareto(scenario, options)).points;

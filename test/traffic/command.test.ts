@@ -5,7 +5,8 @@ import { describe, expect, test } from "vitest";
 import { loadScenario } from "#built/app/files/load.js";
 import { loadTraffic } from "#built/app/files/traffic.js";
 import { describeInBrowser, PHONE, sidewaysOverflow } from "../support/browser.js";
-import { coastline, ROOT, scratchFolder } from "../support/cli.js";
+import { ROOT, scratchFolder } from "../support/cli.js";
+import { coastlineInProcess as coastline } from "../support/in-process.js";
 import { writeScenario } from "./scenarios.mjs";
 import { examplePath } from "./support.js";
 
@@ -56,9 +57,9 @@ describe("the scenario file", () => {
 });
 
 describe("the command traffic", () => {
-  test("exits with 3, and names the trains and the place, where no plan is valid", () => {
+  test("exits with 3, and names the trains and the place, where no plan is valid", async () => {
     const trains = [train("Up"), train("Down", { reverse: true })];
-    const { status, stdout, stderr } = coastline(
+    const { status, stdout, stderr } = await coastline(
       "traffic",
       file({ singleTrack: [{ from: "A", to: "C" }], trains }),
       "--json",
@@ -67,21 +68,21 @@ describe("the command traffic", () => {
     expect(stderr).toMatch(/(Up has to wait for Down|Down has to wait for Up) on the single track between [AC] and B/);
   });
 
-  test("exits with 2 for the delay of a train that is not there", () => {
-    const { status, stderr } = coastline("traffic", file({}), "--delay", "Down=60");
+  test("exits with 2 for the delay of a train that is not there", async () => {
+    const { status, stderr } = await coastline("traffic", file({}), "--delay", "Down=60");
     expect(status).toBe(2);
     expect(stderr).toMatch(/has no train "Down"/);
   });
 
   test("writes envelopes that hold the follower back, and does not replace them", async () => {
     const out = join(folder, "envelopes");
-    const result = coastline("traffic", examplePath("following"), "--out", out, "--json").json();
+    const result = (await coastline("traffic", examplePath("following"), "--out", out, "--json")).json();
     expect(result).toMatchObject({ conflicts: [], trains: [{ name: "Regional" }, { name: "Intercity" }] });
     const [, entry] = JSON.parse(readFileSync(result.manifest, "utf8"));
     const files = Object.fromEntries(["track", "train", "journey"].map((key) => [key, join(out, entry[key])]));
     const { journey } = await loadScenario(files);
     expect(journey.points.some((point) => point.earliest !== undefined)).toBe(true);
-    expect(coastline("traffic", examplePath("following"), "--out", out).status).toBe(2);
+    expect((await coastline("traffic", examplePath("following"), "--out", out)).status).toBe(2);
   });
 });
 
@@ -89,7 +90,7 @@ describeInBrowser("the page of a plan", (open) => {
   test("shows names as text, and fits a phone", async () => {
     const report = join(folder, "plan.html");
     const name = "<img src=x>";
-    coastline("traffic", file({ trains: [train(name), train("Next", { departure: 400 })] }), "--report", report);
+    await coastline("traffic", file({ trains: [train(name), train("Next", { departure: 400 })] }), "--report", report);
     const { page, errors } = await open(pathToFileURL(report).href, { viewport: PHONE });
     expect(await page.textContent("body")).toContain(`Speed of ${name}`);
     expect(await page.locator("img").count()).toBe(0);
