@@ -83,12 +83,13 @@ describe("the comparison", () => {
       stretches.reduce((work, [metres, squared]) => work + metres * (4000 + 10 * squared), starts * 8e7) / 3.6e6;
     // At rest at 2,000 m until 300 s, with 140 s to go.
     expect(policies.signalResponse).toMatchObject({ stops: 1, restrictiveAspects: 1 });
-    expect(policies.signalResponse.delayS).toBeCloseTo(440 - 240, 0);
-    expect(policies.signalResponse.wheelKWh / kWh(2, [800, 200], [1800, 400], [600, 100])).toBeCloseTo(1, 1);
+    expect(policies.signalResponse.delayS).toBeCloseTo(440 - 240, 6);
+    expect(policies.signalResponse.wheelKWh / kWh(2, [800, 200], [1800, 400], [600, 100])).toBeCloseTo(1, 6);
     // The wave passes 1,000 m at 300.5 s and 20 m/s, with 170 s to go: it saves a start, but here arrives later.
     expect(policies.greenWave).toMatchObject({ stops: 0, restrictiveAspects: 0 });
-    expect(Math.abs(policies.greenWave.delayS - (470.5 - 240))).toBeLessThan(2);
-    expect(policies.greenWave.wheelKWh / kWh(1, [600, 5], [400, 200], [2600, 400])).toBeCloseTo(1, 1);
+    // Learnt tables aim a little behind a window that they must not pass too soon.
+    expect(Math.abs(policies.greenWave.delayS - (470.5 - 240))).toBeLessThan(0.5);
+    expect(policies.greenWave.wheelKWh / kWh(1, [600, 5], [400, 200], [2600, 400])).toBeCloseTo(1, 3);
   });
 
   test("warns of blocks that are too short to stop in", async () => {

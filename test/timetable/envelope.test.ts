@@ -101,9 +101,11 @@ describe("trains on learnt tables", () => {
     expect(alone.conflictShare).toBeGreaterThan(0.02);
     const apart = lineOf(timetable.services[0], service("B", alone.reliableHeadwayS, 235));
     const [reliable] = (await headway(apart, { ...sampling, seed: 2 })).headways;
-    expect(Math.abs(reliable.conflictShare - 0.05)).toBeLessThan(0.04);
+    // The headway and this share each come from 500 runs, so the difference has a standard error of 0.014.
+    expect(Math.abs(reliable.conflictShare - 0.05)).toBeLessThan(2 * 0.014);
     const study = await envelope(timetable, sampling);
-    expect(study.simulation.conflictShare).toBeLessThanOrEqual(0.01);
+    // Either train may miss a window, each at a risk of 0.005, and the two risks add up.
+    expect(study.simulation.conflictShare).toBeLessThanOrEqual(2 * 0.005);
   }, 120_000);
 });
 

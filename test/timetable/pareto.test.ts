@@ -25,7 +25,7 @@ describe("the trade-off", () => {
     }
   });
 
-  it("falls ever more slowly, and lies under every habit", async () => {
+  it("falls ever more slowly, and lies under every driving style", async () => {
     const scenario = await loadScenario({
       track: "examples/timetable/line.csv",
       train: "examples/timetable/regional.json",
@@ -50,7 +50,8 @@ describe("the trade-off", () => {
     // With force times f the fastest run takes 120 + 20/f seconds, so 142 s needs f above 1/1.1.
     const uncertainty = { run: { force: { mean: 0, sd: 0.1, min: -0.6, max: 0.6 } } };
     const [point] = (await pareto(plainScenario(), { runningTimesS: [141.95], uncertainty, runs: 4000 })).points;
-    expect(Math.abs(point.lateShare - 0.1817)).toBeLessThan(0.02);
+    const standardError = Math.sqrt((0.1817 * 0.8183) / 4000);
+    expect(Math.abs(point.lateShare - 0.1817)).toBeLessThan(3 * standardError);
   });
 
   it("shows what learnt tables make of a point", async () => {
@@ -60,7 +61,8 @@ describe("the trade-off", () => {
     const options = { supplementsPercent: [15], uncertainty, learn: learner, runs: 100, threads: 1 };
     const [point] = (await pareto(scenario, options)).points;
     expect(point.tables.lateShare).toBe(0);
-    expectWithin(point.tables.wheelKWh, point.wheelKWh, 0.03);
+    // No exact relation: the tables pay for the disturbances and for their reserve of time.
+    expectWithin(point.tables.wheelKWh, point.wheelKWh, 0.02);
   });
 
   it("refuses a time below the fastest", async () => {

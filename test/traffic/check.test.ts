@@ -46,6 +46,8 @@ describe("the conflict check", () => {
 
   test("sees a train run into the first of the next cycle", () => {
     expect(conflictsAt(200, { cycle: 325 })).toEqual([]);
+    expect(conflictsAt(200, { cycle: 325.1 })).toEqual([]);
+    expect(conflictsAt(200, { cycle: 324.5 })).toMatchObject([{ trains: ["B", "A"] }]);
     expect(conflictsAt(200, { cycle: 324 })).toMatchObject([{ trains: ["B", "A"] }]);
   });
 

@@ -4,7 +4,7 @@ import { studyTraffic } from "#built/src/planning/traffic/study.js";
 import { summarise } from "#built/src/planning/traffic/summary.js";
 import { callAt, example, planner } from "./support.js";
 
-const { plan: makePlan, planned } = planner();
+const { curves, plan: makePlan, planned } = planner();
 
 describe("Howlett, Pudney and Albrecht's fleet", () => {
   /** Their Table 7: the times at Lenzie, Croy, Falkirk, Polmont, Linlithgow and Haymarket, from twelve clearance times. */
@@ -42,12 +42,13 @@ describe("Howlett, Pudney and Albrecht's fleet", () => {
     const found = interferenceOf(await leastBuffers(plan, noise, 50_000, 1), noise);
     expect(found.shareInterval[0]).toBeLessThan(0.0051);
     expect(found.shareInterval[1]).toBeGreaterThan(0.0051);
+    // Three standard errors of the mean of 50,000 runs.
     expect(Math.abs(found.meanLeastBufferS - 32.29)).toBeLessThan(0.15);
     expect(Math.abs(found.leastBufferDeviationS - 10.34)).toBeLessThan(0.15);
   });
 
   test("gets cheaper times than theirs, and about their buffer for their chance of interference", async () => {
-    const { result } = await studyTraffic(await example("fleet", { chance: 0.0051 }));
+    const { result } = await studyTraffic(await example("fleet", { chance: 0.0051 }), undefined, {}, curves);
     expect(result.conflicts).toEqual([]);
     expect(result.wheelKWh).toBeLessThan(50_473.9);
     expect(Math.abs(result.bufferS - 60)).toBeLessThan(3);

@@ -31,8 +31,8 @@ describe("the planner", () => {
   test("lets an opposing train leave when the first has arrived and the route is set", async () => {
     const services = [serviceOf("A", run(0, 340)), serviceOf("B", run(100, 440), against)];
     const { trains } = await planned(trafficOf(services, single));
-    expect(trains[1].departureS).toBeCloseTo(340 + 20, 0);
-    expect(trains[1].delayS).toBeCloseTo(260, 0);
+    expect(trains[1].departureS).toBeCloseTo(340 + 20, 1);
+    expect(trains[1].delayS).toBeCloseTo(260, 1);
   });
 
   test("sends the train with the higher priority first", async () => {
@@ -52,8 +52,8 @@ describe("the planner", () => {
   test("measures the occupation of a cycle in both directions", async () => {
     const services = [serviceOf("A", run(0, 340)), serviceOf("B", run(500, 840), against)];
     const { occupationS, leastBufferS } = await planned(trafficOf(services, { ...single, cycle: 900 }));
-    expect(occupationS).toBeCloseTo(2 * 360, -0.5);
-    expect(leastBufferS).toBeCloseTo(40, -0.5);
+    expect(occupationS).toBeCloseTo(2 * 360, 1);
+    expect(leastBufferS).toBeCloseTo(40, 1);
   });
 
   test("returns a valid plan when it has no time at all, and says so", async () => {

@@ -36,6 +36,7 @@ describe("trains that obey each other's signals", () => {
     const services = [serviceOf("A", run(0)), serviceOf("B", run(400), { track: reverseTrack(LINE), reversed: true })];
     const traffic = trafficOf(services, { singleTrack: [{ from: 0, to: 6000 }] });
     expect((await arrivals(traffic, 0))[1]).toBeCloseTo(740, 0);
+    // A waiting train looks at its signal once a second.
     expect(Math.abs((await arrivals(traffic, 200))[1] - (540 + 15 + 340))).toBeLessThan(1.1);
   });
 
@@ -113,8 +114,9 @@ describe("trains on their own tables", () => {
     );
     const uncertainty = { ...PRESETS.none, departureDelay: { samples: [0, 0, 0, 20] } };
     const { bufferS, interference } = await planTraffic(traffic, { uncertainty, threads: 1 });
-    expect(bufferS).toBeGreaterThan(10);
-    expect(bufferS).toBeLessThan(25);
+    // A quarter of all starts are 20 s late, which is more than the chance. A buffer is sized to within a second.
+    expect(bufferS).toBeGreaterThan(19);
+    expect(bufferS).toBeLessThanOrEqual(21);
     expect(interference).toMatchObject({ noise: "tables" });
     expect(interference.share).toBeLessThanOrEqual(0.1);
   });

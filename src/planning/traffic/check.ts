@@ -43,7 +43,10 @@ export function findConflicts(traffic: Traffic, paths: readonly TrainPath[]): Co
   for (let turn = 0; turn <= repeats; turn++) {
     const shift = turn * (cycle ?? 0);
     services.forEach((later, j) => {
-      const shifted = turn === 0 ? needs[j] : needsOf(traffic, later, runs[j], shift);
+      // A shift by whole steps meets the same instants of the run.
+      const shifted = Number.isInteger(shift / STEP)
+        ? { ...needs[j], first: needs[j].first + shift / STEP }
+        : needsOf(traffic, later, runs[j], shift);
       services.slice(0, turn === 0 ? j : undefined).forEach((service, i) => {
         const trains = [service.name, later.name] as const;
         const shared = sharedSpans(traffic, service, later);

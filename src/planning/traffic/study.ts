@@ -58,7 +58,12 @@ const MOST_SIZINGS = 5;
 const SIZING_TOLERANCE = 1;
 
 /** Plans the trains together, sizes their buffer if a chance of interference is stated, and simulates them if asked. */
-export async function studyTraffic(given: Traffic, learn: Learner, options: StudyOptions = {}): Promise<TrafficStudy> {
+export async function studyTraffic(
+  given: Traffic,
+  learn: Learner,
+  options: StudyOptions = {},
+  curves: LegCurves = new Map(),
+): Promise<TrafficStudy> {
   const { uncertainty, aspects, timeLimitS = Infinity } = options;
   const traffic = aspects ? underSystem(given, aspects) : given;
   const { interferenceChance: chance, timingNoise } = traffic;
@@ -72,7 +77,6 @@ export async function studyTraffic(given: Traffic, learn: Learner, options: Stud
   const noise: Noise | undefined =
     uncertainty && chance !== undefined ? tablesNoise(uncertainty, learn) : timingNoise && wienerNoise(timingNoise);
 
-  const curves: LegCurves = new Map();
   let [buffer, plan, least]: [number, Plan?, Float64Array?] = [traffic.buffer];
   for (let sizing = 0; sizing < MOST_SIZINGS; sizing++) {
     plan = await makePlan(
