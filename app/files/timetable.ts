@@ -92,8 +92,6 @@ export function readLineFile<Schema extends z.ZodType>(
   });
 }
 
-function beside(file: string, path: string): string;
-function beside(file: string, path?: string): string | undefined;
 function beside(file: string, path?: string): string | undefined {
   return path === undefined || isAbsolute(path) ? path : join(dirname(file), path);
 }

@@ -32,16 +32,18 @@ export interface BlockUse {
 }
 
 /** The six parts add up to the time from `start` to `end`. */
-export interface BlockingTime extends BlockUse {
-  readonly start: number;
-  readonly end: number;
-  readonly setup: number;
-  readonly sight: number;
-  readonly approach: number;
-  readonly running: number;
-  readonly clearing: number;
-  readonly release: number;
-}
+export const BLOCKING_FIGURES = [
+  "start",
+  "end",
+  "setup",
+  "sight",
+  "approach",
+  "running",
+  "clearing",
+  "release",
+] as const;
+export type BlockingFigure = (typeof BLOCKING_FIGURES)[number];
+export type BlockingTime = BlockUse & Readonly<Record<BlockingFigure, number>>;
 
 /** The blocks between the track's signals and its ends. Throws an `InputError` if it has no signals. */
 export function blocksOf(track: Track): Block[] {

@@ -32,12 +32,12 @@ describe("Howlett, Pudney and Albrecht's fleet", () => {
 
   test("costs their 50,772.0 J/kg at the times of their third case study", async () => {
     const plan = await fleetWith([0, 519, 830, 1409, 1666, 2109, 2971, 2271, 2584, 3857, 3204, 3460, 4720]);
-    expect((await summarise(plan)).wheelKWh / 50_772.0).toBeCloseTo(1, 3);
+    expect(summarise(plan).wheelKWh / 50_772.0).toBeCloseTo(1, 3);
   });
 
   test("costs their 50,473.9 J/kg at their improved times, and interferes as often as they find", async () => {
     const plan = await fleetWith([0, 505, 841, 1412, 1664, 2107, 2970, 2258, 2580, 3858, 3213, 3458, 4703]);
-    expect((await summarise(plan)).wheelKWh / 50_473.9).toBeCloseTo(1, 3);
+    expect(summarise(plan).wheelKWh / 50_473.9).toBeCloseTo(1, 3);
     const noise = wienerNoise(plan.traffic.timingNoise);
     const found = interferenceOf(await leastBuffers(plan, noise, 50_000, 1), noise);
     expect(found.shareInterval[0]).toBeLessThan(0.0051);

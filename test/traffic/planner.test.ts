@@ -5,7 +5,8 @@ import { optimise } from "#built/src/baseline/optimise.js";
 import { reverseTrack } from "#built/src/model/direction.js";
 import { envelopesOf } from "#built/src/planning/traffic/envelopes.js";
 import { masterOf } from "#built/src/planning/traffic/plan.js";
-import { planOrders } from "#built/src/planning/traffic/search.js";
+import { improveRuns } from "#built/src/planning/traffic/pricing.js";
+import { realise } from "#built/src/planning/traffic/realise.js";
 import { summarise } from "#built/src/planning/traffic/summary.js";
 import { assertDrivable } from "#built/src/run/feasibility.js";
 import { scratchFolder } from "../support/cli.js";
@@ -67,7 +68,7 @@ describe("the planner", () => {
     const property = fc.asyncProperty(fc.nat(), async (seed) => {
       const traffic = await loadTraffic(randomScenario(folder, seed));
       const plan = await makePlan(traffic);
-      const { conflicts, trains } = await summarise(plan);
+      const { conflicts, trains } = summarise(plan);
       expect(conflicts).toEqual([]);
       traffic.services.forEach(({ scenario: { journey }, delay }, i) => {
         journey.points.slice(0, -1).forEach(({ departure, minDwell = 0 }, k) => {
@@ -93,7 +94,9 @@ describe("the planner", () => {
       const orders = new Map(encounters.map((encounter, i) => [encounter, (bits >> i) & 1]));
       // Orders that are minutes from possible are not worth a search for runs.
       const { breaches } = master.settle({ trains: master.fleet.trains, orders });
-      return breaches.some(({ seconds }) => seconds > 120) ? Infinity : planOrders(master, orders).cost;
+      if (breaches.some(({ seconds }) => seconds > 120)) return Infinity;
+      const relaxed = improveRuns(master, { trains: master.fleet.trains, orders });
+      return (relaxed.breaches.length > 0 ? relaxed : realise(master, relaxed)).cost;
     });
     expect(costs.filter(Number.isFinite).length).toBeGreaterThan(1);
     expect((await makePlan(traffic)).solution.cost / Math.min(...costs)).toBeCloseTo(1, 2.7);

@@ -30,10 +30,15 @@ export function compress(stairways: readonly Stairway[], cycle?: number): Compre
   const constraints = successions(stairways, period).map(({ leader, follower, cycles, buffer }) => {
     return { from: leader, to: follower, lag: cycles * period - buffer, cycles };
   });
+  const origins = stairways.map(({ steps: [step] }) => first - step.start);
+  return leastCycle(origins, constraints);
+}
+
+/** The shortest cycle under which shifts of at least `origins` can meet the constraints, or none if no cycle will do. */
+export function leastCycle(origins: readonly number[], constraints: readonly Constraint[]): Compression | undefined {
   // Each loop of constraints that cannot be met raises the cycle to its own need, so no loop is met twice.
   for (let occupation = 0; ; ) {
-    const origins = stairways.map(({ steps: [step] }) => first - step.start);
-    const { shifts, loop } = pushApart(origins, constraints, occupation);
+    const { shifts, loop } = pushApart([...origins], constraints, occupation);
     if (!loop) return { occupation, shifts };
     const [lag, cycles] = (["lag", "cycles"] as const).map((key) => loop.reduce((sum, edge) => sum + edge[key], 0));
     if (cycles <= 0) return undefined;

@@ -1,5 +1,5 @@
 import type { Journey } from "../../model/journey.js";
-import { choiceOption, numberOption } from "../../model/options.js";
+import { numberOption } from "../../model/options.js";
 import type { Objective } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import type { TrainPath } from "../../signalling/blocking-times.js";
@@ -10,7 +10,7 @@ import type { Stairway } from "./blocking.js";
 import { stairwayEnvelopes } from "./envelope.js";
 import { plannedStairways } from "./planned.js";
 import { assertDue, type ConflictShare, conflictShareOf, simulateBuffers } from "./simulated.js";
-import { neighbours } from "./succession.js";
+import { namesOf, neighbours } from "./succession.js";
 
 export interface EnvelopeStudyOptions extends MonteCarloOptions {
   readonly objective?: Objective;
@@ -55,10 +55,7 @@ export async function envelope(timetable: LineTimetable, options: EnvelopeStudyO
   const buffer = numberOption("bufferS", options.bufferS ?? 0, 0, 86_400);
   const { runs, seed } = runsAndSeed(options);
   timetable.services.forEach(assertDue);
-  const stairways = plannedStairways(
-    timetable,
-    choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]),
-  );
+  const stairways = plannedStairways(timetable, options.objective);
   const journeys = stairwayEnvelopes(stairways, { cycle, buffer, uncertainty });
   const services = timetable.services.map((service, i) => withJourney(service, journeys[i]));
   const links = learn ? neighbours(stairways, cycle) : [];
@@ -73,13 +70,7 @@ export async function envelope(timetable: LineTimetable, options: EnvelopeStudyO
     simulation: buffers && {
       runs,
       ...conflictShareOf(buffers, runs),
-      pairs: links.map(({ leader, follower }, i) => {
-        return {
-          leader: services[leader].name,
-          follower: services[follower].name,
-          ...conflictShareOf([buffers[i]], runs),
-        };
-      }),
+      pairs: links.map((link, i) => ({ ...namesOf(services, link), ...conflictShareOf([buffers[i]], runs) })),
     },
     services,
     stairways,

@@ -6,14 +6,6 @@ import type { Stairway } from "./blocking.js";
 import { neighbours } from "./succession.js";
 import { TimeWindows } from "./time-windows.js";
 
-export interface EnvelopeOptions {
-  readonly cycle?: number;
-  /** Seconds that stay free between two trains even when both are at the edge of their windows. */
-  readonly buffer?: number;
-  /** A bound is left out only if others imply it for the strongest train that this distribution allows. */
-  readonly uncertainty?: Uncertainty;
-}
-
 /** Two trains, by their index, that use one piece of track in turn. */
 export interface Handover {
   readonly leader: number;
@@ -28,38 +20,42 @@ export interface Handover {
 /**
  * Train path envelopes: for each train, its journey with the windows that keep it clear of its neighbours. The room of
  * each handover is halved, and what one train cannot use goes to the other, so no window can widen unless a neighbour's
- * narrows. Trains that keep their windows cannot conflict.
+ * narrows. Trains that keep their windows cannot conflict. A bound is left out only if others imply it for the
+ * strongest train that `uncertainty` allows.
  */
 export function deriveEnvelopes(
   planned: readonly Pick<Stairway, "service" | "path">[],
   handovers: readonly Handover[],
   uncertainty: Uncertainty,
 ): Journey[] {
-  const places = planned.map((): number[] => []);
-  for (const { leader, follower, clearAt, claimAt } of handovers) {
-    places[leader].push(clearAt);
-    places[follower].push(claimAt);
+  const [leading, following] = [planned.map((): Handover[] => []), planned.map((): Handover[] => [])];
+  for (const handover of handovers) {
+    // Each of the two may miss its window by the tolerance.
+    const gap = { ...handover, room: Math.max(0, handover.room - 2 * TIME_TOLERANCE) };
+    leading[gap.leader].push(gap);
+    following[gap.follower].push(gap);
   }
-  const trains = planned.map((train, i) => new TimeWindows(train, places[i], uncertainty));
-  // Each of the two may miss its window by the tolerance.
-  const gaps = handovers.map((handover) => ({ ...handover, room: Math.max(0, handover.room - 2 * TIME_TOLERANCE) }));
+  const trains = planned.map((train, i) => {
+    const places = [...leading[i].map((gap) => gap.clearAt), ...following[i].map((gap) => gap.claimAt)];
+    return new TimeWindows(train, places, uncertainty);
+  });
   const leftToLeader = ({ follower, claimAt, room }: Handover): number => room - trains[follower].earliness(claimAt);
-  const boundLeaders = (allowance: (gap: Handover) => number): void => {
-    for (const gap of gaps) trains[gap.leader].limitLateness(gap.clearAt, Math.max(0, allowance(gap)));
-    for (const train of trains) train.settleLateness();
-  };
+  const leftToFollower = ({ leader, clearAt, room }: Handover): number => room - trains[leader].lateness(clearAt);
   // The leader gets half of each gap at least. Then each side in turn takes all that the other cannot use.
-  boundLeaders((gap) => Math.max(gap.room / 2, leftToLeader(gap)));
-  for (const { leader, follower, clearAt, claimAt, room } of gaps)
-    trains[follower].limitEarliness(claimAt, Math.max(0, room - trains[leader].lateness(clearAt)));
-  for (const train of trains) train.settleEarliness();
-  for (const train of trains) train.forgetLateness();
-  boundLeaders(leftToLeader);
+  for (const [i, train] of trains.entries())
+    train.limitLateness(leading[i].map((gap) => [gap.clearAt, Math.max(gap.room / 2, leftToLeader(gap))]));
+  for (const [i, train] of trains.entries())
+    train.limitEarliness(following[i].map((gap) => [gap.claimAt, leftToFollower(gap)]));
+  for (const [i, train] of trains.entries())
+    train.limitLateness(leading[i].map((gap) => [gap.clearAt, leftToLeader(gap)]));
   return trains.map((train) => train.journey());
 }
 
 /** The envelopes of a timetable's stairways. Throws an `InfeasibleError` if two are closer than the buffer. */
-export function stairwayEnvelopes(stairways: readonly Stairway[], options: EnvelopeOptions = {}): Journey[] {
+export function stairwayEnvelopes(
+  stairways: readonly Stairway[],
+  options: { cycle?: number; buffer?: number; uncertainty?: Uncertainty } = {},
+): Journey[] {
   const { cycle, buffer = 0, uncertainty = {} } = options;
   const links = neighbours(stairways, cycle);
   const clashes = links

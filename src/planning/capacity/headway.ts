@@ -1,9 +1,9 @@
 import { InputError } from "../../model/errors.js";
-import { choiceOption, numberOption } from "../../model/options.js";
+import { numberOption } from "../../model/options.js";
 import type { Place } from "../../model/places.js";
 import type { Objective } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
-import type { BlockingTime } from "../../signalling/blocking-times.js";
+import { BLOCKING_FIGURES, type BlockingFigure, type BlockingTime } from "../../signalling/blocking-times.js";
 import { MOST_RUNS, type MonteCarloOptions, runsAndSeed } from "../timetable/full-effort.js";
 import type { Learner } from "../timetable/learner.js";
 import type { LineTimetable } from "../timetable/timetable.js";
@@ -12,7 +12,7 @@ import { compress } from "./compression.js";
 import { type Overtaking, overtakingsAt } from "./overtaking.js";
 import { plannedStairways } from "./planned.js";
 import { type ConflictShare, conflictShareOf, simulateBuffers } from "./simulated.js";
-import { conflicts, headwayBetween, neighbours } from "./succession.js";
+import { conflicts, headwayBetween, namesOf, neighbours } from "./succession.js";
 
 export interface HeadwayOptions extends MonteCarloOptions {
   readonly objective?: Objective;
@@ -25,19 +25,12 @@ export interface HeadwayOptions extends MonteCarloOptions {
   readonly risk?: number;
 }
 
-export interface BlockingRow {
+/** A blocking time in seconds: `startS`, `endS`, and its six parts from `setupS` to `releaseS`. */
+export interface BlockingRow extends Readonly<Record<`${BlockingFigure}S`, number>> {
   readonly block: string;
   readonly platform?: string;
   readonly fromM: number;
   readonly toM: number;
-  readonly startS: number;
-  readonly endS: number;
-  readonly setupS: number;
-  readonly sightS: number;
-  readonly approachS: number;
-  readonly runningS: number;
-  readonly clearingS: number;
-  readonly releaseS: number;
 }
 
 /** One train directly behind another, from `fromM` to `toM`. Headways are measured at the later of their origins. */
@@ -90,10 +83,7 @@ export async function headway(timetable: LineTimetable, options: HeadwayOptions 
   if (uncertainty && runs * risk < 1)
     throw new InputError(`${runs} runs cannot show a risk of ${risk}: it takes at least ${Math.ceil(1 / risk)}`);
 
-  const stairways = plannedStairways(
-    timetable,
-    choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]),
-  );
+  const stairways = plannedStairways(timetable, options.objective);
   const overtakings = overtake === undefined ? undefined : overtakingsAt(stairways, overtake, signalling);
   const links = neighbours(stairways, cycle);
   const buffers = uncertainty && learn && (await simulateBuffers(timetable, links, { uncertainty, learn, runs, seed }));
@@ -106,8 +96,7 @@ export async function headway(timetable: LineTimetable, options: HeadwayOptions 
       const scheduledS = headwayBetween(stairways[leader], stairways[follower]) + cycles * (cycle ?? 0);
       const { steps } = stairways[leader];
       return {
-        leader: services[leader].name,
-        follower: services[follower].name,
+        ...namesOf(services, links[i]),
         cycles,
         fromM: steps[pairs[0][0]].block.entry,
         toM: steps[pairs[pairs.length - 1][0]].block.exit,
@@ -122,8 +111,7 @@ export async function headway(timetable: LineTimetable, options: HeadwayOptions 
       };
     }),
     conflicts: conflicts(stairways, cycle).map(({ succession, block, claimed, released }) => ({
-      leader: services[succession.leader].name,
-      follower: services[succession.follower].name,
+      ...namesOf(services, succession),
       block: block.name,
       claimedS: claimed,
       releasedS: released,
@@ -138,18 +126,7 @@ export async function headway(timetable: LineTimetable, options: HeadwayOptions 
 }
 
 function blockingRow(step: BlockingTime): BlockingRow {
-  return {
-    block: step.block.name,
-    platform: step.platform,
-    fromM: step.block.entry,
-    toM: step.block.exit,
-    startS: step.start,
-    endS: step.end,
-    setupS: step.setup,
-    sightS: step.sight,
-    approachS: step.approach,
-    runningS: step.running,
-    clearingS: step.clearing,
-    releaseS: step.release,
-  };
+  const { name, entry, exit } = step.block;
+  const figures = Object.fromEntries(BLOCKING_FIGURES.map((figure) => [`${figure}S`, step[figure]]));
+  return { block: name, platform: step.platform, fromM: entry, toM: exit, ...figures } as BlockingRow;
 }

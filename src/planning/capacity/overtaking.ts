@@ -1,7 +1,7 @@
 import { InputError } from "../../model/errors.js";
 import { quoted } from "../../model/names.js";
 import { locate, type Place } from "../../model/places.js";
-import { blocksOf, type TrainPath } from "../../signalling/blocking-times.js";
+import { blocksOf } from "../../signalling/blocking-times.js";
 import type { Signalling } from "../../signalling/system.js";
 import { shiftPath } from "../timetable/train-path.js";
 import { blockHolding, type Stairway, stairwayOf } from "./blocking.js";
@@ -46,7 +46,7 @@ function overtaking(slow: Stairway, fast: Stairway, position: number, signalling
   const at = ({ service, path }: Stairway, name?: string, wait = 0): Stairway => {
     const platforms = (service.platforms ?? []).filter((other) => blockHolding(blocks, other.position) !== station);
     if (name) platforms.push({ position, name });
-    return stairwayOf({ ...service, platforms }, waiting(path, position, wait), signalling);
+    return stairwayOf({ ...service, platforms }, shiftPath(path, wait, position), signalling);
   };
   const [aside, through] = [at(slow, "loop"), at(fast)];
   const pairs = sharedStretches(aside, through).flat();
@@ -75,14 +75,5 @@ function overtaking(slow: Stairway, fast: Stairway, position: number, signalling
     dwellWithoutS: departure - arrival,
     occupationS: compress([at(slow, "loop", Math.max(0, short) + 1e-6), passing])?.occupation ?? Infinity,
     occupationWithoutS: compress([inLine, through])?.occupation ?? Infinity,
-  };
-}
-
-/** The same run with a longer stop. */
-function waiting(path: TrainPath, stop: number, wait: number): TrainPath {
-  return {
-    arrivalAt: (position) => path.arrivalAt(position) + (position > stop ? wait : 0),
-    departureAt: (position) => path.departureAt(position) + (position >= stop ? wait : 0),
-    speedAt: (position) => path.speedAt(position),
   };
 }

@@ -1,6 +1,7 @@
 import { optimise } from "../../baseline/optimise.js";
 import { InfeasibleError } from "../../model/errors.js";
 import { startTime } from "../../model/journey.js";
+import { choiceOption } from "../../model/options.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import { assertDrivable } from "../../run/feasibility.js";
 import type { TrainPath } from "../../signalling/blocking-times.js";
@@ -23,17 +24,24 @@ export function oncePerPattern<Result>(work: (scenario: Scenario) => Result): (s
 }
 
 /** Each train's run of least energy, as if it were alone. A train with no last arrival runs as fast as it can. */
-export function plannedStairways({ services, signalling }: LineTimetable, objective: Objective = "wheel"): Stairway[] {
+export function plannedStairways({ services, signalling }: LineTimetable, given: Objective = "wheel"): Stairway[] {
+  const objective = choiceOption("objective", given, ["wheel", "net"]);
   const pathOf = oncePerPattern((scenario): TrainPath => {
     if (scenario.journey.points.at(-1)?.latest === undefined) return flatOut(scenario).path;
     assertDrivable(scenario);
     return pathOfOptimum(optimise(scenario, { objective }));
   });
   return services.map((service) => {
-    try {
-      return stairwayOf(service, shiftPath(pathOf(service), startTime(service.scenario.journey)), signalling);
-    } catch (error) {
-      throw error instanceof InfeasibleError ? new InfeasibleError(`${service.name}: ${error.message}`) : error;
-    }
+    const path = forTrain(service, () => pathOf(service));
+    return stairwayOf(service, shiftPath(path, startTime(service.scenario.journey)), signalling);
   });
+}
+
+/** Does the work, and puts the train's name before the message of an `InfeasibleError`. */
+export function forTrain<Result>({ name }: Service, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InfeasibleError ? new InfeasibleError(`${name}: ${error.message}`) : error;
+  }
 }

@@ -1,13 +1,13 @@
 import { InputError } from "../../model/errors.js";
 import { describePoint, startTime } from "../../model/journey.js";
+import type { Scenario } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import { shareInterval } from "../../numerics/statistics.js";
 import { Selector } from "../../onboard/core/selector.js";
 import { driveRun } from "../../run/run.js";
 import { Draws } from "../../simulation/draws.js";
-import { randomStream } from "../../simulation/random.js";
+import { type Random, randomStream } from "../../simulation/random.js";
 import { courseUnder } from "../../simulation/trials.js";
-import { type MonteCarloOptions, runsAndSeed } from "../timetable/full-effort.js";
 import type { Learner } from "../timetable/learner.js";
 import type { LineTimetable, Service } from "../timetable/timetable.js";
 import { RecordedPath, shiftPath } from "../timetable/train-path.js";
@@ -15,9 +15,12 @@ import { type Stairway, stairwayOf, usesOf } from "./blocking.js";
 import { oncePerPattern } from "./planned.js";
 import { closest, isConflict, type Succession } from "./succession.js";
 
-export interface SimulatedOptions extends MonteCarloOptions {
+/** `learn` learns under `uncertainty`, and the runs draw from it. */
+export interface SimulationOptions {
   readonly uncertainty: Uncertainty;
   readonly learn: Learner;
+  readonly runs: number;
+  readonly seed: number;
 }
 
 export interface ConflictShare {
@@ -33,6 +36,21 @@ export function assertDue({ name, scenario: { journey } }: Service): void {
     throw new InputError(`${name} has no arrival time at ${describePoint(last)}, and tables need one`);
 }
 
+/** Learns a train's tables, and returns what drives one disturbed run on them, heeding no signal. */
+export async function runsOnTables(
+  scenario: Scenario,
+  uncertainty: Uncertainty,
+  learn: Learner,
+): Promise<(random: Random) => { path: RecordedPath; stalledAt?: number }> {
+  const [tables, course] = [await learn(scenario), courseUnder(scenario, uncertainty)];
+  const disturbance = new Draws(uncertainty, scenario.journey);
+  return (random) => {
+    const path = new RecordedPath();
+    disturbance.drawRun(random);
+    return { path, stalledAt: driveRun(course, new Selector(tables), { disturbance, record: path.record }).stalledAt };
+  };
+}
+
 /**
  * The buffer of each succession in each run. Every train follows its own tables under its own draws and heeds no
  * signal, so a negative buffer is a run in which a signal would have checked the follower.
@@ -40,25 +58,17 @@ export function assertDue({ name, scenario: { journey } }: Service): void {
 export async function simulateBuffers(
   { services, signalling, cycle = 0 }: LineTimetable,
   links: readonly Succession[],
-  options: SimulatedOptions,
+  { uncertainty, learn, runs, seed }: SimulationOptions,
 ): Promise<Float64Array[]> {
-  const { uncertainty, learn } = options;
-  const { runs, seed } = runsAndSeed(options);
   services.forEach(assertDue);
-  const prepare = oncePerPattern(async (scenario) => ({
-    tables: await learn(scenario),
-    course: courseUnder(scenario, uncertainty),
-  }));
+  const prepare = oncePerPattern((scenario) => runsOnTables(scenario, uncertainty, learn));
   const trains: (() => Stairway | undefined)[] = [];
   for (const [i, service] of services.entries()) {
-    const { tables, course } = await prepare(service);
-    const [uses, random] = [usesOf(service, signalling), randomStream(seed, `timetable/${i}`)];
-    const disturbance = new Draws(uncertainty, course.scenario.journey);
+    const [drive, uses] = [await prepare(service), usesOf(service, signalling)];
+    const [random, start] = [randomStream(seed, `timetable/${i}`), startTime(service.scenario.journey)];
     trains.push(() => {
-      const path = new RecordedPath();
-      disturbance.drawRun(random);
-      if (driveRun(course, new Selector(tables), { disturbance, record: path.record }).stalledAt !== undefined) return;
-      return stairwayOf(service, shiftPath(path, startTime(service.scenario.journey)), signalling, uses);
+      const { path, stalledAt } = drive(random);
+      return stalledAt === undefined ? stairwayOf(service, shiftPath(path, start), signalling, uses) : undefined;
     });
   }
   const buffers = links.map(() => new Float64Array(runs));

@@ -1,5 +1,6 @@
 import { TIME_TOLERANCE } from "../../model/units.js";
 import type { Block, BlockingTime } from "../../signalling/blocking-times.js";
+import type { Service } from "../timetable/timetable.js";
 import type { Stairway } from "./blocking.js";
 
 /** The steps of two stairways in one block, as indices: the leader's and the follower's. */
@@ -99,6 +100,10 @@ export function successions(stairways: readonly Stairway[], cycle?: number): Suc
     }
   });
   return [...found.values()];
+}
+
+export function namesOf(services: readonly Service[], link: Succession): { leader: string; follower: string } {
+  return { leader: services[link.leader].name, follower: services[link.follower].name };
 }
 
 export function isConflict({ buffer }: Pick<Succession, "buffer">): boolean {

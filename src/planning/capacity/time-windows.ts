@@ -6,6 +6,7 @@ import { KMH } from "../../model/units.js";
 import { buildCourse } from "../../run/course.js";
 import { minTimePolicy } from "../../run/min-time.js";
 import { driveRun } from "../../run/run.js";
+import { withPoints } from "../timetable/running.js";
 import type { Stairway } from "./blocking.js";
 
 /** A place where a train claims or clears a block, or has a timing point of its own. */
@@ -18,6 +19,9 @@ interface Checkpoint {
   notBefore: number;
   notAfter: number;
 }
+
+/** By how many seconds a train may stray from its planned run at a position. */
+type Limit = readonly [position: number, seconds: number];
 
 /** How far a train can stray from its planned run within its own journey, and the bounds that neighbours add. */
 export class TimeWindows {
@@ -38,7 +42,7 @@ export class TimeWindows {
     const points = [...new Set([...own.keys(), ...wanted])]
       .sort((a, b) => a - b)
       .map((position) => own.get(position) ?? { position, stop: false });
-    const running = leastRunningTimes({ ...scenario, journey: { ...scenario.journey, points } }, uncertainty);
+    const running = leastRunningTimes(withPoints(scenario, points), uncertainty);
     this.checkpoints = points.map((point, i) => {
       return { point, own: own.has(point.position), running: running[i], notBefore: -Infinity, notAfter: Infinity };
     });
@@ -57,30 +61,22 @@ export class TimeWindows {
     return Math.max(0, this.train.path.departureAt(this.within(position)) - this.soonest[this.index(position)]);
   }
 
-  limitLateness(position: number, seconds: number): void {
-    const checkpoint = this.checkpoints[this.index(position)];
-    checkpoint.notAfter = Math.min(checkpoint.notAfter, this.train.path.arrivalAt(checkpoint.point.position) + seconds);
-  }
-
-  limitEarliness(position: number, seconds: number): void {
-    const checkpoint = this.checkpoints[this.index(position)];
-    checkpoint.notBefore = Math.max(
-      checkpoint.notBefore,
-      this.train.path.departureAt(checkpoint.point.position) - seconds,
-    );
-  }
-
-  /** Makes `lateness` count the limits set so far. */
-  settleLateness(): void {
+  /** Replaces the neighbours' bounds on how late the train may reach each position. */
+  limitLateness(limits: readonly Limit[]): void {
+    for (const checkpoint of this.checkpoints) checkpoint.notAfter = Infinity;
+    for (const [position, seconds] of limits) {
+      const at = this.checkpoints[this.index(position)];
+      at.notAfter = Math.min(at.notAfter, this.train.path.arrivalAt(at.point.position) + Math.max(0, seconds));
+    }
     this.latest = this.backwards().times;
   }
 
-  settleEarliness(): void {
+  limitEarliness(limits: readonly Limit[]): void {
+    for (const [position, seconds] of limits) {
+      const at = this.checkpoints[this.index(position)];
+      at.notBefore = Math.max(at.notBefore, this.train.path.departureAt(at.point.position) - Math.max(0, seconds));
+    }
     this.soonest = this.forwards().times;
-  }
-
-  forgetLateness(): void {
-    for (const checkpoint of this.checkpoints) checkpoint.notAfter = Infinity;
   }
 
   /** The journey, with those of the neighbours' bounds that no other bound implies. */

@@ -3,9 +3,8 @@ import { describePoint, type Journey, legsOf, startTime } from "../../model/jour
 import { choiceOption, numberOption } from "../../model/options.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import { KMH, KWH, TIME_TOLERANCE } from "../../model/units.js";
-import { shareInterval } from "../../numerics/statistics.js";
 import { type AllocateOptions, boundsOf, scheduleOf } from "./allocation-problem.js";
-import { FullEffort } from "./full-effort.js";
+import { FullEffort, type Lateness } from "./full-effort.js";
 import { assertShareable, describeLeg } from "./leg-bounds.js";
 import { LegCurve } from "./leg-curve.js";
 import { type ProfileRow, profileOf } from "./profile.js";
@@ -40,13 +39,10 @@ export interface AllocatedLeg extends Energies {
   readonly heldBy?: string;
 }
 
-/** One way of sharing the time, with each leg driven for the least energy. */
-export interface Split extends Energies {
+/** One way of sharing the time, with each leg driven for the least energy. Lateness is that under full effort. */
+export interface Split extends Energies, Partial<Lateness> {
   /** Without dwells. */
   readonly timeS: number;
-  /** Under a distribution: the share of runs that are late at some stop even under full effort, with its 95% interval. */
-  readonly lateShare?: number;
-  readonly lateShareInterval?: readonly [number, number];
   readonly legs: readonly AllocatedLeg[];
 }
 
@@ -88,12 +84,7 @@ export function allocate(scenario: Scenario, options: AllocateOptions = {}): All
       return legOf(curves[i], runs[i], runningTimes[i], arrival);
     });
     profiles[name] = runs.flatMap((run, i) => profileOf(run, curves[i].leg, legs[i].departureS));
-    const late = effort?.lateRuns(runningTimes) ?? 0;
-    const punctuality = effort && {
-      lateShare: late / effort.runs,
-      lateShareInterval: shareInterval(late, effort.runs),
-    };
-    return { timeS: sum(runningTimes), ...energiesOf(...runs), ...punctuality, legs };
+    return { timeS: sum(runningTimes), ...energiesOf(...runs), ...effort?.lateness(runningTimes), legs };
   };
   const journey = timedJourney(scenario.journey, times, dwells);
   const best = splitOf("best", times, journey);

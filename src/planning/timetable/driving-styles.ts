@@ -6,7 +6,7 @@ import { kineticOf } from "../../model/units.js";
 import { findRoot, type Probe } from "../../numerics/roots.js";
 import { buildCourse, type Course } from "../../run/course.js";
 import { driveRun, type RunResult } from "../../run/run.js";
-import type { PricedRun } from "./running.js";
+import { legScenario, type PricedRun } from "./running.js";
 import { RecordedPath } from "./train-path.js";
 
 /** The usual ways of using up time: a lower top speed, coasting into the stop, and the fastest run slowed evenly. */
@@ -25,17 +25,15 @@ export class StyledRuns {
   private readonly fastest: RecordedPath = new RecordedPath();
   private readonly fastestTime: number;
   /** The running time of each effort tried so far, from which the next search starts. */
-  private readonly tried: Record<DrivenStyle, Map<number, number>>;
+  private readonly tried = { lowerSpeed: new Map<number, number>(), coasting: new Map<number, number>() };
 
   constructor(
-    { track, train, journey }: Scenario,
+    scenario: Scenario,
     private readonly leg: Leg,
   ) {
-    const points = [leg.origin, ...leg.points];
-    this.course = buildCourse({ track, train, journey: { name: journey.name, points } }, undefined, Infinity);
+    this.course = buildCourse(legScenario(scenario, leg), undefined, Infinity);
     this.topSpeed = this.course.legs[0].steps.reduce((top, step) => Math.max(top, step.speedLimit), 0);
     this.fastestTime = this.drive("lowerSpeed", 1, this.fastest).runningTime;
-    this.tried = { lowerSpeed: new Map(), coasting: new Map() };
   }
 
   /** The run that takes `stretch` times as long as the fastest. None if the train would stall first. */

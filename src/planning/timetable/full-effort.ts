@@ -3,6 +3,7 @@ import { wholeOption } from "../../model/options.js";
 import type { Scenario } from "../../model/scenario.js";
 import { isCertain, type Uncertainty } from "../../model/uncertainty.js";
 import { TIME_TOLERANCE } from "../../model/units.js";
+import { shareInterval } from "../../numerics/statistics.js";
 import { minTimePolicy } from "../../run/min-time.js";
 import { RUNS_IN_BLOCK } from "../../simulation/sampling.js";
 import { courseUnder, driveRuns } from "../../simulation/trials.js";
@@ -14,6 +15,12 @@ export interface MonteCarloOptions {
   readonly seed?: number;
 }
 
+/** The share of runs that are late at some stop, with its 95% confidence interval. */
+export interface Lateness {
+  readonly lateShare: number;
+  readonly lateShareInterval: readonly [number, number];
+}
+
 export const MOST_RUNS = 100_000;
 
 /** With the defaults filled in. Throws an `InputError` if either is out of range. */
@@ -23,7 +30,7 @@ export function runsAndSeed({ runs = 1000, seed = 1 }: MonteCarloOptions): { run
 
 /** What each leg takes under full effort in disturbed runs, with any delay in leaving. No way of driving is more punctual. */
 export class FullEffort {
-  readonly runs: number;
+  private readonly runs: number;
   /** By leg, then by run. Infinity after a stall. */
   private readonly times: number[][];
 
@@ -45,10 +52,11 @@ export class FullEffort {
     }
   }
 
-  /** The runs that are late at some stop. No train leaves early, so the first late leg is one that took too long. */
-  lateRuns(runningTimes: readonly number[]): number {
-    return this.times[0].filter((_, run) => this.times.some((leg, i) => leg[run] > runningTimes[i] + TIME_TOLERANCE))
-      .length;
+  /** No train leaves early, so the first late leg of a run is one that took too long. */
+  lateness(runningTimes: readonly number[]): Lateness {
+    const { times, runs } = this;
+    const late = times[0].filter((_, run) => times.some((leg, i) => leg[run] > runningTimes[i] + TIME_TOLERANCE));
+    return { lateShare: late.length / runs, lateShareInterval: shareInterval(late.length, runs) };
   }
 
   /**

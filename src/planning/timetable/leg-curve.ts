@@ -2,7 +2,7 @@ import { optimise } from "../../baseline/optimise.js";
 import type { Leg } from "../../model/journey.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import { interpolate } from "../../numerics/interpolation.js";
-import { dueAt, flatOut, LEAST_SUPPLEMENT, type PricedRun, pricedRun, untimed } from "./running.js";
+import { dueAt, flatOut, LEAST_SUPPLEMENT, legScenario, type PricedRun, pricedRun } from "./running.js";
 
 /** Times closer than this, s, share one solution. */
 const SAME_TIME = 1e-3;
@@ -19,11 +19,11 @@ export class LegCurve {
   private cheapness: number[] = [];
 
   constructor(
-    { track, train, journey }: Scenario,
+    whole: Scenario,
     readonly leg: Leg,
     private readonly objective: Objective,
   ) {
-    this.scenario = { track, train, journey: untimed({ name: journey.name, points: [leg.origin, ...leg.points] }) };
+    this.scenario = legScenario(whole, leg);
     this.fastest = flatOut(this.scenario);
   }
 

@@ -6,10 +6,9 @@ import { choiceOption, numberOption } from "../../model/options.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import { KWH, TIME_TOLERANCE } from "../../model/units.js";
-import { shareInterval } from "../../numerics/statistics.js";
 import { simulate } from "../../simulation/monte-carlo.js";
 import { DRIVING_STYLES, type DrivingStyle, StyledRuns } from "./driving-styles.js";
-import { FullEffort, type MonteCarloOptions, runsAndSeed } from "./full-effort.js";
+import { FullEffort, type Lateness, type MonteCarloOptions, runsAndSeed } from "./full-effort.js";
 import type { Learner } from "./learner.js";
 import { seconds } from "./leg-bounds.js";
 import { type ProfileRow, profileOf } from "./profile.js";
@@ -34,11 +33,6 @@ export interface ParetoOptions extends MonteCarloOptions {
   /** With a distribution: learns tables for each point, and simulates them. */
   readonly learn?: Learner;
   readonly threads?: number;
-}
-
-interface Lateness {
-  readonly lateShare: number;
-  readonly lateShareInterval: readonly [number, number];
 }
 
 /** `lateShare` is that of runs which are late at some stop even under full effort. */
@@ -110,7 +104,6 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
     const driven = legs.map((leg) => run.path.arrivalAt(leg.end) - run.path.departureAt(leg.start));
     // Where more time saves nothing, the optimum arrives early, but the timetable still allows the whole time.
     const legTimes = driven.map((each) => (each * time) / run.path.arrivalAt(legs[legs.length - 1].end));
-    const late = effort?.lateRuns(legTimes) ?? 0;
     points.set(time, {
       timeS: time,
       supplementS: time - fastest.time,
@@ -118,7 +111,7 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
       ...energies,
       priceKWhPerS: run.price === undefined ? undefined : run.price / KWH,
       habits: Object.fromEntries(styles),
-      ...(effort && { lateShare: late / effort.runs, lateShareInterval: shareInterval(late, effort.runs) }),
+      ...effort?.lateness(legTimes),
       tables:
         learn &&
         (await underTables({ ...scenario, journey: timedJourney(scenario.journey, legTimes, []) }, learn, options)),

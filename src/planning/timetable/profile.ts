@@ -7,21 +7,24 @@ export interface ProfileRow {
   readonly speedKmh: number;
 }
 
-/** A run over one leg, for plotting: closer rows near its ends, where speed changes fastest, and one at each switch. */
+/** The ends of `count` intervals from `start` to `end`, closer together near both, where speed changes fastest. */
+export function placesAlong(start: number, end: number, count: number): number[] {
+  const place = (i: number): number => start + ((end - start) * (1 - Math.cos((Math.PI * i) / count))) / 2;
+  return Array.from({ length: count + 1 }, (_, i) => (i === count ? end : place(i)));
+}
+
+/** A run over one leg, for plotting: so many rows, and one more at each change of regime. */
 export function profileOf(
   { path, optimum }: Pick<PricedRun, "path" | "optimum">,
   { start, end }: { start: number; end: number },
   timeOffset = 0,
   rows = 200,
 ): ProfileRow[] {
-  const spread = Array.from(
-    { length: rows },
-    (_, i) => start + ((end - start) * (1 - Math.cos((Math.PI * i) / rows))) / 2,
-  );
+  const spread = placesAlong(start, end, rows);
   const switches = (optimum?.arcs ?? [])
     .map((arc) => arc.start)
     .filter((position) => position > start && position < end);
-  return [...spread, ...switches, end]
+  return [...spread, ...switches]
     .sort((a, b) => a - b)
     .map((position) => ({
       positionM: position,

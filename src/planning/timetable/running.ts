@@ -42,25 +42,25 @@ export function destinationOf({ points }: Leg): TimingPoint {
 
 /** Keeps the stops and the bounds on speed, and drops every time and dwell. */
 export function untimed({ name, points }: Journey): Journey {
-  return {
-    name,
-    points: points.map(({ position, name, stop, minSpeed, maxSpeed }) => ({
-      position,
-      name,
-      stop,
-      minSpeed,
-      maxSpeed,
-    })),
+  const bare = ({ position, name, stop, minSpeed, maxSpeed }: TimingPoint): TimingPoint => {
+    return { position, name, stop, minSpeed, maxSpeed };
   };
+  return { name, points: points.map(bare) };
+}
+
+export function withPoints(scenario: Scenario, points: readonly TimingPoint[]): Scenario {
+  return { ...scenario, journey: { ...scenario.journey, points } };
+}
+
+/** The scenario of one leg alone, without times. */
+export function legScenario({ track, train, journey: { name } }: Scenario, { origin, points }: Leg): Scenario {
+  return { track, train, journey: untimed({ name, points: [origin, ...points] }) };
 }
 
 /** The scenario with this latest arrival at its last point. */
 export function dueAt(scenario: Scenario, latest: number): Scenario {
   const { points } = scenario.journey;
-  return {
-    ...scenario,
-    journey: { ...scenario.journey, points: points.with(-1, { ...points[points.length - 1], latest }) },
-  };
+  return withPoints(scenario, points.with(-1, { ...points[points.length - 1], latest }));
 }
 
 /** The price is that of the first timing point after the start. */

@@ -16,10 +16,11 @@ export function pathOfOptimum(optimum: Optimum): TrainPath {
   };
 }
 
-export function shiftPath(path: TrainPath, seconds: number): TrainPath {
+/** The same run so many seconds later: all of it, or after a longer wait at `stop`. */
+export function shiftPath(path: TrainPath, seconds: number, stop = -Infinity): TrainPath {
   return {
-    arrivalAt: (position) => path.arrivalAt(position) + seconds,
-    departureAt: (position) => path.departureAt(position) + seconds,
+    arrivalAt: (position) => path.arrivalAt(position) + (position > stop ? seconds : 0),
+    departureAt: (position) => path.departureAt(position) + (position >= stop ? seconds : 0),
     speedAt: (position) => path.speedAt(position),
   };
 }

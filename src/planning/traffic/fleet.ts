@@ -1,10 +1,10 @@
-import { InfeasibleError } from "../../model/errors.js";
 import { legsOf } from "../../model/journey.js";
 import type { Objective } from "../../model/scenario.js";
 import { assertDrivable } from "../../run/feasibility.js";
 import { blockingMargins } from "../../signalling/blocking-times.js";
+import { forTrain } from "../capacity/planned.js";
 import { LegCurve } from "../timetable/leg-curve.js";
-import { untimed } from "../timetable/running.js";
+import { legScenario } from "../timetable/running.js";
 import { type CellUse, cellUses } from "./cells.js";
 import { type Mark, PlannedLeg } from "./legs.js";
 import { type CallRules, callRulesOf } from "./schedule.js";
@@ -42,13 +42,7 @@ export class Fleet {
     readonly objective: Objective,
     private readonly curves: LegCurves,
   ) {
-    this.trains = traffic.services.map((service, index) => {
-      try {
-        return this.trainOf(service, index);
-      } catch (error) {
-        throw error instanceof InfeasibleError ? new InfeasibleError(`${service.name}: ${error.message}`) : error;
-      }
-    });
+    this.trains = traffic.services.map((service, index) => forTrain(service, () => this.trainOf(service, index)));
     this.legs = this.trains.flatMap((train) => train.legs);
   }
 
@@ -88,7 +82,7 @@ export class Fleet {
     const curves = this.curves.get(kind) ?? new Map<string, LegCurve>();
     this.curves.set(kind, curves);
     return legsOf(scenario.journey).map((leg) => {
-      const key = JSON.stringify(untimed({ name: "", points: [leg.origin, ...leg.points] }));
+      const key = JSON.stringify(legScenario(scenario, leg).journey.points);
       const curve = curves.get(key) ?? new LegCurve(scenario, leg, this.objective);
       curves.set(key, curve);
       return new PlannedLeg(scenario, leg, curve, this.objective);

@@ -37,13 +37,8 @@ export function gapsOf({ master, solution, traffic }: Plan): Gap[] {
       if (compressed || room >= (tightest.get(key)?.room ?? Infinity)) return;
       const [leader, follower] = [side, 1 - side].map((i) => encounter.trains[i].index);
       const turns = turnsOf(side, solution.orders.get(encounter) as number);
-      tightest.set(key, {
-        clear: moment(leader, clear),
-        claim: moment(follower, claim),
-        room,
-        blocking: rule === 0,
-        turns,
-      });
+      const moments = { clear: moment(leader, clear), claim: moment(follower, claim) };
+      tightest.set(key, { ...moments, room, blocking: rule === 0, turns });
     });
     return [...tightest.values()];
   });

@@ -3,13 +3,9 @@ import { positionAt } from "../../model/direction.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import { TIME_TOLERANCE } from "../../model/units.js";
 import { RunningMoments, shareInterval } from "../../numerics/statistics.js";
-import { Selector } from "../../onboard/core/selector.js";
-import { driveRun } from "../../run/run.js";
-import { Draws } from "../../simulation/draws.js";
 import { randomStream } from "../../simulation/random.js";
-import { courseUnder } from "../../simulation/trials.js";
+import { runsOnTables } from "../capacity/simulated.js";
 import type { Learner } from "../timetable/learner.js";
-import { RecordedPath } from "../timetable/train-path.js";
 import { envelopesOf } from "./envelopes.js";
 import { gapsOf, keptBuffer, leastRoom, type Moment } from "./gaps.js";
 import type { Plan } from "./plan.js";
@@ -70,15 +66,10 @@ export function tablesNoise(uncertainty: Uncertainty, learn: Learner): Noise {
   const errorsOf = async (plan: Plan, seed: number): Promise<Errors[]> => {
     const errors: Errors[] = [];
     for (const [train, { scenario }] of envelopesOf(plan, uncertainty).entries()) {
-      const [tables, course] = [await learn(scenario), courseUnder(scenario, uncertainty)];
-      const [disturbance, random] = [
-        new Draws(uncertainty, scenario.journey),
-        randomStream(seed, `traffic/noise/${train}`),
-      ];
+      const drive = await runsOnTables(scenario, uncertainty, learn);
+      const random = randomStream(seed, `traffic/noise/${train}`);
       errors.push((moments) => () => {
-        const path = new RecordedPath();
-        disturbance.drawRun(random);
-        const { stalledAt = Infinity } = driveRun(course, new Selector(tables), { disturbance, record: path.record });
+        const { path, stalledAt = Infinity } = drive(random);
         return moments.map(({ position }) =>
           position > stalledAt ? OUT_OF_REACH : path.departureAt(position) - plan.paths[train].departureAt(position),
         );

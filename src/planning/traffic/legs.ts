@@ -7,7 +7,7 @@ import { KWH, kineticOf } from "../../model/units.js";
 import { shareOf } from "../../numerics/interpolation.js";
 import { intervalAt } from "../../numerics/search.js";
 import type { LegCurve } from "../timetable/leg-curve.js";
-import { destinationOf, type PricedRun, pricedRun, untimed } from "../timetable/running.js";
+import { destinationOf, legScenario, type PricedRun, pricedRun } from "../timetable/running.js";
 
 /** A moment of a run that some rule speaks of: the head passes a position, or with a `deceleration`, could just stop there. */
 export interface Mark {
@@ -62,7 +62,7 @@ export class PlannedLeg {
     readonly curve: LegCurve,
     private readonly objective: Objective,
   ) {
-    this.points = untimed({ name: "", points: [leg.origin, ...leg.points] }).points;
+    this.points = legScenario(scenario, leg).journey.points;
   }
 
   /** Gives the leg its first runs, among them the one of its timetable. Call it once all marks are there. */
@@ -129,16 +129,8 @@ export class PlannedLeg {
       times[index] = path.arrivalAt(place) + (moves ? (head - place) / Math.max(1, path.speedAt(place)) : 0);
     }
     const { wheelEnergy, netEnergy, optimum } = run;
-    return {
-      wheelEnergy,
-      netEnergy,
-      path,
-      optimum,
-      energy: (this.objective === "net" ? run.netEnergy : run.wheelEnergy) / KWH,
-      times,
-      places,
-      exact,
-    };
+    const energy = (this.objective === "net" ? netEnergy : wheelEnergy) / KWH;
+    return { wheelEnergy, netEnergy, path, optimum, energy, times, places, exact };
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Highs } from "highs";
+import { sum } from "../timetable/running.js";
 import {
   type Encounter,
   eachSeparation,
@@ -40,10 +41,7 @@ export class Master {
     const stated = fleet.trains
       .flatMap(({ calls }) => calls.flatMap(({ departure, point }) => [departure[0], point.latest ?? Number.NaN]))
       .filter(Number.isFinite);
-    const running = fleet.legs.reduce(
-      (sum, { curve, leg }) => sum + 2 * curve.fastest.time + (leg.origin.minDwell ?? 0),
-      0,
-    );
+    const running = sum(fleet.legs.map(({ curve, leg }) => 2 * curve.fastest.time + (leg.origin.minDwell ?? 0)));
     const span = stated.reduce((a, b) => Math.max(a, b)) - stated.reduce((a, b) => Math.min(a, b));
     this.period = cycle ?? span + running + fleet.trains.length * (buffer + headway + fleet.trains[0].holds[0].gap);
   }

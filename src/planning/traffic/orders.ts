@@ -7,7 +7,7 @@ import type { Solution, Subproblem } from "./solution.js";
 
 const MOST_ROUNDS = 12;
 /** Costs within this share are the same. */
-export const SAME_COST = 2e-4;
+const SAME_COST = 2e-4;
 /** In a cycle, an order may move by so many cycles in one choice. */
 const MOST_TURNS = 2;
 /** Once the time is up, a choice that has to be made still gets this many seconds. */
@@ -45,16 +45,12 @@ export function chooseOrders(master: Master, { trains, orders, isFree, focus }: 
     for (const encounter of free.filter((each) => master.isWatched(each))) {
       const order = known?.get(encounter) ?? orders.get(encounter);
       const middle = order ?? 0;
-      open.set(
-        encounter,
-        master.fleet.traffic.cycle === undefined ? [0, 1] : [middle - MOST_TURNS, middle + MOST_TURNS],
-      );
+      const repeats = master.fleet.traffic.cycle !== undefined;
+      open.set(encounter, repeats ? [middle - MOST_TURNS, middle + MOST_TURNS] : [0, 1]);
       if (order !== undefined) hinted.set(encounter, order);
     }
-    const bound = master.ask(
-      { trains, orders: hinted, open, focus },
-      best && Math.max(LEAST_SECONDS, master.secondsLeft()),
-    );
+    const seconds = best && Math.max(LEAST_SECONDS, master.secondsLeft());
+    const bound = master.ask({ trains, orders: hinted, open, focus }, seconds);
     if (!bound || (best && !focus && !isCheaper(bound.cost, best.cost))) break;
     master.complete(bound, encounters);
     const short = master.watchShort(bound, encounters);

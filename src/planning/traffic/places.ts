@@ -1,6 +1,7 @@
 import { postAt } from "../../model/direction.js";
 import { describePosition, type TimingPoint } from "../../model/journey.js";
 import type { Track } from "../../model/track.js";
+import { rowAt } from "../../numerics/search.js";
 
 /** A timing point by its name, or else by its kilometre post. */
 export function placeName(track: Track, { name, position }: Pick<TimingPoint, "name" | "position">): string {
@@ -9,19 +10,14 @@ export function placeName(track: Track, { name, position }: Pick<TimingPoint, "n
 
 export function nearestStop(track: Track, position: number): string {
   const distance = (stop: { position: number }): number => Math.abs(stop.position - position);
-  return placeName(
-    track,
-    track.stops.reduce((a, b) => (distance(b) < distance(a) ? b : a)),
-  );
+  const nearest = track.stops.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+  return placeName(track, nearest);
 }
 
 /** "between Elst and Lent, at 12100 m" */
 export function describeStretch(track: Track, position: number): string {
   const { stops } = track;
-  const next = Math.max(
-    1,
-    stops.findIndex((stop, i) => stop.position > position || i === stops.length - 1),
-  );
+  const next = Math.min(Math.max(1, rowAt(stops, position) + 1), stops.length - 1);
   const [from, to] = [stops[next - 1], stops[next]].map((stop) => placeName(track, stop));
   return `between ${from} and ${to}, at ${describePosition(postAt(track, position))}`;
 }

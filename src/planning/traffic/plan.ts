@@ -61,18 +61,15 @@ export function drivenOn({ blends }: Solution, leg: PlannedLeg): Blend & { reado
 
 function pathOf({ legs }: PlannedTrain, solution: Solution): TrainPath {
   const driven = legs.map((leg) => ({ ...drivenOn(solution, leg), start: leg.leg.start }));
-  const timeOn = ({ departure, run, start } = driven[0], position: number): number =>
+  // At a stop, a train arrives on the leg before it and leaves on the leg after.
+  const legAt = (position: number, leaving: boolean): (typeof driven)[number] =>
+    driven.findLast(({ start }) => start < position || (leaving && start === position)) ?? driven[0];
+  const timeOn = ({ departure, run, start }: (typeof driven)[number], position: number): number =>
     departure + (position <= start ? 0 : run.path.arrivalAt(position));
-  const leaving = (position: number): (typeof driven)[number] =>
-    driven.findLast(({ start }) => start <= position) ?? driven[0];
   return {
-    arrivalAt: (position) =>
-      timeOn(
-        driven.findLast(({ start }) => start < position),
-        position,
-      ),
-    departureAt: (position) => timeOn(leaving(position), position),
-    speedAt: (position) => leaving(position).run.path.speedAt(position),
+    arrivalAt: (position) => timeOn(legAt(position, false), position),
+    departureAt: (position) => timeOn(legAt(position, true), position),
+    speedAt: (position) => legAt(position, true).run.path.speedAt(position),
   };
 }
 

@@ -2,6 +2,7 @@ import { type Journey, legsOf } from "../../model/journey.js";
 import { blend, shareOf } from "../../numerics/interpolation.js";
 import { intervalAt } from "../../numerics/search.js";
 import type { TrainPath } from "../../signalling/blocking-times.js";
+import { placesAlong } from "../timetable/profile.js";
 
 /** Metres between samples, on average. They lie closer near stops. */
 const SPACING = 10;
@@ -21,10 +22,9 @@ export class Playback {
   ) {
     for (const { start, end } of legsOf(journey)) {
       const count = Math.max(FEWEST_SAMPLES, Math.ceil((end - start) / SPACING));
-      for (let i = 0; i <= count; i++) {
-        const position = i === count ? end : start + ((end - start) * (1 - Math.cos((Math.PI * i) / count))) / 2;
+      for (const position of placesAlong(start, end, count)) {
         this.positions.push(position);
-        this.times.push(i === 0 ? path.departureAt(position) : path.arrivalAt(position));
+        this.times.push(position === start ? path.departureAt(position) : path.arrivalAt(position));
         this.speeds.push(path.speedAt(position));
       }
     }

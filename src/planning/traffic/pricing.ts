@@ -46,13 +46,7 @@ export function improveRuns(master: Master, subproblem: Subproblem, toBeat = Inf
       if (leg.pinned || fruitless.get(leg) === asked) continue;
       forgetIdle(leg, blend);
       const run = bestRun(leg, blend, solution, weights.energy, reach, fewMeet || solution.breaches.length > 0);
-      const cost =
-        run &&
-        leg.marks.reduce(
-          (sum, { id, index }) => sum + solution.prices[id] * run.times[index],
-          weights.energy * run.energy,
-        );
-      const gain = blend.worth - (cost ?? Infinity);
+      const gain = run ? blend.worth - costOf(run, leg, solution, weights.energy) : -Infinity;
       if (gain < enough / solution.blends.size / 2) fruitless.set(leg, asked);
       if (!run || gain <= 0) continue;
       leg.runs.push(run);
@@ -65,6 +59,16 @@ export function improveRuns(master: Master, subproblem: Subproblem, toBeat = Inf
     if (solution.breaches.length === 0) reach *= SHRINKING;
   }
   return solution;
+}
+
+/** The weighted energy of a run, with its times at the marks' prices. */
+function costOf(run: LegRun, { marks }: PlannedLeg, { prices }: Solution, energyWeight: number): number {
+  return marks.reduce((sum, { id, index }) => sum + prices[id] * run.times[index], energyWeight * run.energy);
+}
+
+/** Where the head is at a mark of the leg, in the mean over a blend. */
+export function placeOf(blend: Blend, mark: number): number {
+  return blended(blend, (run) => run.places[mark]);
 }
 
 function forgetIdle(leg: PlannedLeg, { shares }: Blend): void {
@@ -96,11 +100,7 @@ function bestRun(
   const demands = new Map<number, Demand>([[leg.leg.end, {}]]);
   for (const { id, index } of leg.marks) {
     if (Math.abs(prices[id]) < 1e-9) continue;
-    const [, demand] =
-      leg.demandAt(
-        demands,
-        blended(blend, (run) => run.places[index]),
-      ) ?? [];
+    const [, demand] = leg.demandAt(demands, placeOf(blend, index)) ?? [];
     if (demand) demand.price = (demand.price ?? 0) + prices[id] * KWH;
   }
   // A train that is paid to lose time brakes for nothing, in any of many ways, and that is slow to solve. So time on

@@ -2,7 +2,7 @@
 
 import type { Demand, LegRun, Mark, PlannedLeg } from "./legs.js";
 import type { Master } from "./master.js";
-import { blended, improveRuns, startOf } from "./pricing.js";
+import { blended, improveRuns, placeOf, startOf } from "./pricing.js";
 import type { Blend, Solution, Subproblem } from "./solution.js";
 
 /** By the id of a mark, on the clock of all trains. */
@@ -102,11 +102,7 @@ function realRun(leg: PlannedLeg, solution: Solution, bounds: Bounds): Judged {
     const late = price > 1e-9 || (position === leg.leg.end && bounds.latest[id] < Infinity);
     const room = (late ? bounds.latest : bounds.earliest)[id] - solution.times[id];
     if (!(late || price < -1e-9) || !Number.isFinite(room)) continue;
-    demand(
-      blended(blend, (run) => run.places[index]),
-      (at) => blended(blend, (run) => run.path.arrivalAt(at)) + room,
-      late,
-    );
+    demand(placeOf(blend, index), (at) => blended(blend, (run) => run.path.arrivalAt(at)) + room, late);
   }
   for (let tries = 0, start = startOf(leg, blend), asked = ""; tries < MOST_TRIES; tries++) {
     const run = leg.drive(demands, { start, mostIterations: MOST_ITERATIONS });

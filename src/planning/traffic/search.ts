@@ -1,4 +1,3 @@
-import type { Orders } from "./encounters.js";
 import type { Master } from "./master.js";
 import { allOrders, alternativesTo, chooseOrders, insertTrains, isCheaper, reinsertTrains } from "./orders.js";
 import { improveRuns } from "./pricing.js";
@@ -15,12 +14,6 @@ const HOPELESS_S = 120;
 const HOPELESS_FACTOR = 3;
 /** Among many trains, a pass is worth repeating only if it saved this share of the cost. */
 const WORTH_A_PASS = 0.02;
-
-/** The best plan for the given orders. It has breaches if there is none. */
-export function planOrders(master: Master, orders: Orders): Solution {
-  const relaxed = improveRuns(master, { trains: master.fleet.trains, orders });
-  return relaxed.breaches.length > 0 ? relaxed : realise(master, relaxed);
-}
 
 /** Chooses orders and runs in turn. The best plan has breaches if no valid one was found. */
 export function search(master: Master): Solution {

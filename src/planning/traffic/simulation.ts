@@ -1,6 +1,5 @@
 import { startTime } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
-import type { Uncertainty } from "../../model/uncertainty.js";
 import { KWH } from "../../model/units.js";
 import { Selector } from "../../onboard/core/selector.js";
 import { driveSignalled, type SignalledResult } from "../../run/signalled-run.js";
@@ -8,19 +7,11 @@ import { FREE_LINE } from "../../signalling/blocks.js";
 import { Draws } from "../../simulation/draws.js";
 import { randomStream } from "../../simulation/random.js";
 import type { Tables } from "../../tables/tables.js";
-import type { Learner } from "../timetable/learner.js";
-import { type Energies, sum } from "../timetable/running.js";
+import type { SimulationOptions } from "../capacity/simulated.js";
+import { type Energies, sum, withPoints } from "../timetable/running.js";
 import { envelopesOf } from "./envelopes.js";
 import type { Plan } from "./plan.js";
 import { Railway, type TripControl } from "./railway.js";
-
-export interface SimulationOptions {
-  readonly uncertainty: Uncertainty;
-  /** It must relax windows that cannot be met: a train that is planned alone keeps a timetable that it may have lost. */
-  readonly learn: Learner;
-  readonly runs: number;
-  readonly seed: number;
-}
 
 /** Means for one run. */
 export interface TrainFigures extends Energies {
@@ -55,7 +46,10 @@ const PUNCTUAL_WITHIN = 60;
 
 type Tally = { -readonly [Key in keyof TrainFigures]: number };
 
-/** Runs all trains together under signals, on tables for their envelopes and on tables for their own timetables. */
+/**
+ * Runs all trains together under signals, on tables for their envelopes and on tables for their own timetables. The
+ * learner must relax windows that cannot be met: a train that is planned alone keeps a timetable that it may have lost.
+ */
 export async function simulateTraffic(plan: Plan, options: SimulationOptions): Promise<TrafficSimulation> {
   const { uncertainty, learn, runs, seed } = options;
   const { services, adjustment } = plan.traffic;
@@ -65,7 +59,7 @@ export async function simulateTraffic(plan: Plan, options: SimulationOptions): P
     const points = [...scenario.journey.points];
     points[0] = { ...points[0], departure: startTime(scenario.journey) + delay };
     points[points.length - 1] = { ...points[points.length - 1], latest: lastOf(scenario) ?? lastOf(planned[i]) };
-    return { ...scenario, journey: { ...scenario.journey, points } };
+    return withPoints(scenario, points);
   });
   const variants = [];
   for (const scenarios of [planned, own]) {
@@ -73,14 +67,10 @@ export async function simulateTraffic(plan: Plan, options: SimulationOptions): P
     for (const scenario of scenarios) tables.push(await learn(scenario));
     // An adjusted timetable is the one that its trains are judged by.
     const dues = (adjustment ? scenarios : own).map((scenario) => lastOf(scenario) as number);
-    variants.push({
-      railway: new Railway(plan, scenarios, uncertainty),
-      tables,
-      dues,
-      tallies: services.map(emptyTally),
-    });
+    const tallies = services.map(() => eachKey(() => 0));
+    variants.push({ railway: new Railway(plan, scenarios, uncertainty), tables, dues, tallies });
   }
-  const [together, alone] = variants;
+  const [, alone] = variants;
   const { trips } = alone.railway;
   const draws = trips.map(({ train }, i) => ({
     random: randomStream(seed, `traffic/${i}`),
@@ -108,12 +98,8 @@ export async function simulateTraffic(plan: Plan, options: SimulationOptions): P
     }));
     return { ...eachKey((key) => sum(trains.map((train) => train[key])) / (isShare(key) ? trains.length : 1)), trains };
   };
-  return {
-    runs,
-    punctualWithinS: PUNCTUAL_WITHIN,
-    together: figuresOf(together.tallies),
-    alone: figuresOf(alone.tallies),
-  };
+  const [planFigures, ownFigures] = variants.map(({ tallies }) => figuresOf(tallies));
+  return { runs, punctualWithinS: PUNCTUAL_WITHIN, together: planFigures, alone: ownFigures };
 }
 
 function delayOf({ times }: SignalledResult, due: number): number {
@@ -135,25 +121,12 @@ function count(tally: Tally, result: SignalledResult | undefined, due: number, o
   tally.netKWh += result.netEnergy / KWH;
 }
 
-function emptyTally(): Tally {
-  return {
-    delayS: 0,
-    knockOnDelayS: 0,
-    unplannedStops: 0,
-    punctualShare: 0,
-    checkedShare: 0,
-    stalledShare: 0,
-    wheelKWh: 0,
-    netKWh: 0,
-  };
-}
-
 function isShare(key: keyof TrainFigures): boolean {
   return key.endsWith("Share");
 }
 
-function eachKey(value: (key: keyof TrainFigures) => number): TrainFigures {
-  const figures = emptyTally();
-  for (const key of Object.keys(figures) as (keyof TrainFigures)[]) figures[key] = value(key);
-  return figures;
+function eachKey(value: (key: keyof TrainFigures) => number): Tally {
+  const shares = ["punctualShare", "checkedShare", "stalledShare"] as const;
+  const keys = ["delayS", "knockOnDelayS", "unplannedStops", ...shares, "wheelKWh", "netKWh"] as const;
+  return Object.fromEntries(keys.map((key) => [key, value(key)])) as Tally;
 }

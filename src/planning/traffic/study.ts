@@ -97,7 +97,7 @@ export async function studyTraffic(
   const made = plan as Plan;
   const distribution = uncertainty ?? PRESETS.symmetric;
   const result = {
-    ...(await summarise(made)),
+    ...summarise(made),
     bufferS: made.traffic.buffer,
     interference: noise && least && Number.isFinite(least[0]) ? interferenceOf(least, noise) : undefined,
     simulation: options.simulate

@@ -1,6 +1,7 @@
 // A plan as plain data, in the units of the command line.
 import { postAt } from "../../model/direction.js";
 import { KMH } from "../../model/units.js";
+import { leastCycle } from "../capacity/compression.js";
 import { type Energies, energiesOf, sum } from "../timetable/running.js";
 import { type Conflict, findConflicts } from "./check.js";
 import { sidesOf, tightest, turnsOf } from "./encounters.js";
@@ -8,7 +9,6 @@ import type { PlannedTrain } from "./fleet.js";
 import { keptBuffer, leastRoom } from "./gaps.js";
 import { nearestStop, placeName } from "./places.js";
 import { drivenOn, type Plan } from "./plan.js";
-import { loadSolver, Program } from "./program.js";
 
 export interface PlannedCall {
   readonly name: string;
@@ -60,7 +60,7 @@ export interface PlanSummary extends Energies {
 const tidy = (value: number): number => Math.round(value * 100) / 100 + 0;
 
 /** The figures of a plan, with what the independent check finds in it. */
-export async function summarise(plan: Plan): Promise<PlanSummary> {
+export function summarise(plan: Plan): PlanSummary {
   const { traffic, master, solution, paths, timeLimitReached } = plan;
   const trains = master.fleet.trains.map((train) => trainSummary(plan, train));
   const room = leastRoom(plan);
@@ -73,7 +73,7 @@ export async function summarise(plan: Plan): Promise<PlanSummary> {
     ...energiesOf(...master.fleet.legs.map((leg) => drivenOn(solution, leg).run)),
     delayS: tidy(sum(trains.map((train) => train.delayS))),
     leastBufferS: room < Infinity ? tidy(Math.max(0, keptBuffer(plan) + room)) : undefined,
-    occupationS: traffic.cycle !== undefined || traffic.weights.occupation > 0 ? await occupationOf(plan) : undefined,
+    occupationS: traffic.cycle !== undefined || traffic.weights.occupation > 0 ? occupationOf(plan) : undefined,
     timeLimitReached,
   };
 }
@@ -120,24 +120,15 @@ function meetingsOf({ master: { encounters }, solution: { orders } }: Plan): Mee
 }
 
 /** Compression, as in UIC 406, for both directions at once. */
-async function occupationOf({ master, solution }: Plan): Promise<number | undefined> {
-  const program = new Program();
-  const cycle = program.addVariable(1);
-  const shifts = master.fleet.trains.map(() => program.addVariable(0, -Infinity));
-  for (const encounter of master.encounters) {
-    for (const side of sidesOf(encounter)) {
-      const [leader, follower] = [side, 1 - side].map((i) => shifts[encounter.trains[i].index]);
-      const turns = turnsOf(side, solution.orders.get(encounter) ?? 0);
-      program.addRow(
-        [
-          [follower, 1],
-          [leader, -1],
-          [cycle, turns],
-        ],
-        -tightest(encounter, side, 0, solution.times).room - 0.001,
-      );
-    }
-  }
-  const answer = program.solve(await loadSolver());
-  return answer && tidy(answer.cost);
+function occupationOf({ master, solution }: Plan): number | undefined {
+  const constraints = master.encounters.flatMap((encounter) =>
+    sidesOf(encounter).map((side) => {
+      const [from, to] = [side, 1 - side].map((i) => encounter.trains[i].index);
+      // A millisecond is forgiven, since the plan keeps its separations only to the solver's precision.
+      const lag = -tightest(encounter, side, 0, solution.times).room - 0.001;
+      return { from, to, lag, cycles: turnsOf(side, solution.orders.get(encounter) ?? 0) };
+    }),
+  );
+  const compression = leastCycle(Array(master.fleet.trains.length).fill(0), constraints);
+  return compression && tidy(compression.occupation);
 }
