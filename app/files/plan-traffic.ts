@@ -22,11 +22,9 @@ export function studyWithTrainer(traffic: Traffic, options: TrafficOptions = {})
     const key = JSON.stringify(scenario.journey);
     const onProgress = (message: string): void => options.onProgress?.(`Learning ${scenario.journey.name}: ${message}`);
     const { learn } = await import("../../training/learn.js");
-    const tables =
-      learnt.get(key) ??
-      (await learn(scenario, uncertainty, { objective, seed, threads, relax: true, onProgress })).tables;
-    learnt.set(key, tables);
-    return tables;
+    const settings = { objective, seed, threads, relax: true, onProgress };
+    if (!learnt.has(key)) learnt.set(key, (await learn(scenario, uncertainty, settings)).tables);
+    return learnt.get(key) as Tables;
   };
   return studyTraffic(traffic, learner, options);
 }

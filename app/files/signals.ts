@@ -48,11 +48,8 @@ export async function compareSignalPolicies(
 ): Promise<SignalStudy> {
   const { signalling = THREE_ASPECTS, uncertainty = {}, objective, seed, onProgress } = options;
   if (!scenario.track.signals?.length) throw new InputError(`track "${scenario.track.name}" has no signals`);
-  const ahead = predictAhead(
-    trainAhead,
-    scenario,
-    numberOption("aheadDelayS", options.aheadDelayS ?? 0, -86_400, 86_400),
-  );
+  const delay = numberOption("aheadDelayS", options.aheadDelayS ?? 0, -86_400, 86_400);
+  const ahead = predictAhead(trainAhead, scenario, delay);
   const clearsAt = clearingTimes(trainAhead, signalling, ahead);
   return withPool(options.threads, async (pool) => {
     const plan: Planner = async (planned) => {

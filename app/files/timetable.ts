@@ -96,7 +96,7 @@ function beside(file: string, path?: string): string | undefined {
   return path === undefined || isAbsolute(path) ? path : join(dirname(file), path);
 }
 
-/** The services are those of `trains` in their order, and then the spreadsheet's others. `defaults` lie under all other signalling. */
+/** The services of `trains` in their order, and then the spreadsheet's others. Stated signalling replaces `defaults`. */
 export async function timetableOf(
   document: LineFile,
   file: string,
@@ -126,7 +126,7 @@ export async function timetableOf(
   ];
   if (entries.length === 0) throw notes.error('there are no trains: list them under "trains", or name a "timetable"');
 
-  const stocks = new Map<string, Scenario>();
+  const stocks = new Map<string, Promise<Scenario>>();
   const [services, problems]: [Service[], string[]] = [[], []];
   for (const [i, entry] of entries.entries()) {
     const row = rows.find(({ name }) => name === entry.name);
@@ -139,12 +139,10 @@ export async function timetableOf(
       const own = trainOptions(entry, options);
       const files = { track, train, pathId: own.pathId, trainId: own.trainId };
       const key = JSON.stringify(files);
-      const line = await (stocks.get(key) ?? loadScenario(files, warn));
-      stocks.set(key, line);
-      const journey = beside(file, entry.journey);
-      const service = await noting(place, warn, (notes) =>
-        serviceOf(entry, row, line, { ...own, ...files, journey }, notes),
-      );
+      if (!stocks.has(key)) stocks.set(key, loadScenario(files, warn));
+      const line = await (stocks.get(key) as Promise<Scenario>);
+      const all = { ...own, ...files, journey: beside(file, entry.journey) };
+      const service = await noting(place, warn, (notes) => serviceOf(entry, row, line, all, notes));
       services.push(withSignals(service, line.track, signalling.blockLength));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -190,7 +188,6 @@ async function serviceOf(
 ): Promise<Service> {
   if ([row, entry.calls, entry.journey].filter(Boolean).length > 1)
     throw notes.error('its times stand in more than one of "timetable", "calls" and "journey"');
-  const { name } = entry;
   for (const problem of optionProblems(options)) throw notes.error(problem);
   const warn: Warn = (message) => notes.warn(message);
   const timetable = entry.calls ? callsOf(entry, line.track, notes) : row?.timetable;
@@ -206,8 +203,8 @@ async function serviceOf(
   };
   const scenario = entry.journey ? await loadScenario(options, warn) : fromCalls();
   const service = {
-    name,
-    scenario: { ...scenario, journey: { ...scenario.journey, name } },
+    name: entry.name,
+    scenario: { ...scenario, journey: { ...scenario.journey, name: entry.name } },
     reversed: (scenario.track.posts?.direction ?? 1) !== (line.track.posts?.direction ?? 1),
     platforms: platformsOf(entry, timetable ? placeCalls(timetable, line.track, notes) : [], scenario.track, notes),
   };

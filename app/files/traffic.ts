@@ -35,6 +35,8 @@ export async function loadTraffic(
   for (const name of delays.keys())
     if (!names.includes(name ?? ""))
       throw new InputError(`--delay: ${file} has no train ${quoted(name)}; it has ${listed(names)}`);
+  // A buffer that is given replaces the one that the file would have sized.
+  const ownChance = bufferS === undefined ? document.interference?.chance : undefined;
   const changed: TrafficFile = {
     ...document,
     trains: names.map((name, i) => {
@@ -43,10 +45,7 @@ export async function loadTraffic(
     }),
     signalling: { ...document.signalling, greenWave: greenWave ?? document.signalling?.greenWave },
     bufferS: bufferS ?? document.bufferS,
-    interference: {
-      ...document.interference,
-      chance: chance ?? (bufferS === undefined ? document.interference?.chance : undefined),
-    },
+    interference: { ...document.interference, chance: chance ?? ownChance },
   };
   return trafficOf(changed, timetable, new Notes(file));
 }

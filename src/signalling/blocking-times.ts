@@ -63,10 +63,8 @@ export function blocksOf(track: Track): Block[] {
 export function withBlockLength(track: Track, length: number): Track {
   const [start, end] = [track.stops[0].position, trackEnd(track)];
   const count = Math.ceil((end - start) / length);
-  const signals = Array.from({ length: count }, (_, i) => ({
-    position: Math.round((start + (i * (end - start)) / count) * 1000) / 1000,
-  }));
-  return { ...track, signals };
+  const position = (i: number): number => Math.round((start + (i * (end - start)) / count) * 1000) / 1000;
+  return { ...track, signals: Array.from({ length: count }, (_, i) => ({ position: position(i) })) };
 }
 
 /** Where the head of a train is when its tail has cleared `exit` and the overlap beyond it. */

@@ -62,27 +62,18 @@ function overlaid(under: Signalling, source: StatedSignalling): Signalling {
   if (releaseTime !== undefined && release !== releaseTime)
     throw new InputError(`the release time is given twice, as ${release} s and as ${releaseTime} s`);
   if (aspects && approachBlocks !== aspects.length - 2)
-    throw new InputError(
-      `${aspects.length} aspects mean ${aspects.length - 2} as approachBlocks, not ${approachBlocks}`,
-    );
+    throw new InputError(`${aspects.length} aspects mean approachBlocks ${aspects.length - 2}, not ${approachBlocks}`);
   const stated = Object.entries({ ...source, release, approachBlocks, releaseTime: undefined });
-  const merged: Signalling = { ...under, ...Object.fromEntries(stated.filter(([, value]) => value !== undefined)) };
   // Another number of approach blocks means other aspects.
-  return merged.aspects && merged.aspects.length - 2 !== merged.approachBlocks
-    ? { ...merged, aspects: undefined }
-    : merged;
+  const kept = (approachBlocks ?? under.approachBlocks) === under.approachBlocks ? under : { ...under, aspects };
+  return { ...kept, ...Object.fromEntries(stated.filter(([, value]) => value !== undefined)) };
 }
 
 /** Fills in from `THREE_ASPECTS`, with one more aspect for each further block that a signal warns of. */
 export function systemOf(stated: StatedSignalling): SignallingSystem {
-  const { release: releaseTime, approachBlocks, aspects, setup, sight, ...rest } = signallingOf(stated);
+  const { release: releaseTime, approachBlocks, ...rest } = signallingOf(stated);
   const warnings = Array.from({ length: approachBlocks - 1 }, (_, i) => ({ name: `warning ${i + 2}` }));
-  return {
-    ...THREE_ASPECTS,
-    ...rest,
-    aspects: aspects ?? THREE_ASPECTS.aspects.toSpliced(2, 0, ...warnings),
-    releaseTime,
-    setup: stated.setup,
-    sight: stated.sight,
-  };
+  const aspects = rest.aspects ?? THREE_ASPECTS.aspects.toSpliced(2, 0, ...warnings);
+  // Setup and sight times stay out unless they are stated, since a run behind one train counts none by default.
+  return { ...THREE_ASPECTS, ...rest, aspects, releaseTime, setup: stated.setup, sight: stated.sight };
 }

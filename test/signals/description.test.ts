@@ -40,7 +40,7 @@ describe("the description of signalling", () => {
 
   test.each([
     [{ releaseS: 3, releaseTimeS: 5 }, "the release time is given twice, as 3 s and as 5 s"],
-    [{ aspects: FOUR, approachBlocks: 1 }, "4 aspects mean 2 as approachBlocks, not 1"],
+    [{ aspects: FOUR, approachBlocks: 1 }, "4 aspects mean approachBlocks 2, not 1"],
   ])("may not contradict itself: %j", async (signalling, message) => {
     await expect(loadSignalling(written("system.json", signalling))).rejects.toThrow(`system.json: ${message}`);
     await expect(loadTimetable(timetable({ signalling }))).rejects.toThrow(`line.json: signalling: ${message}`);

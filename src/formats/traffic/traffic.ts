@@ -47,16 +47,13 @@ export function trafficOf(file: TrafficFile, timetable: LineTimetable, notes: No
   const delayed = file.trains?.some((entry) => entry.delayS);
   const services = timetable.services.map((service, i): TrafficService => {
     const { delayS = 0, priority = 1, aim = file.aim, maxDwellS = file.maxDwellS } = file.trains?.[i] ?? {};
-    return {
-      ...service,
-      delay: delayS,
-      priority,
-      aim: aim ?? (delayed ? "delay-recovery" : "on-time"),
-      maxDwell: maxDwellS,
-    };
+    const usual = delayed ? "delay-recovery" : "on-time";
+    return { ...service, delay: delayS, priority, aim: aim ?? usual, maxDwell: maxDwellS };
   });
   const { chance, timingNoise } = file.interference ?? {};
   const { adjust } = file;
+  // An empty value in a file leaves the default.
+  const weights = Object.entries(file.weights ?? {}).filter(([, value]) => value !== undefined);
   const traffic: Traffic = {
     ...timetable,
     services,
@@ -70,7 +67,7 @@ export function trafficOf(file: TrafficFile, timetable: LineTimetable, notes: No
     clearBeyondStops: file.signalling?.clearBeyondStops ?? false,
     headway: file.headwayS ?? 0,
     buffer: file.bufferS ?? 0,
-    weights: { ...DEFAULT_WEIGHTS, ...defined(file.weights) },
+    weights: { ...DEFAULT_WEIGHTS, ...Object.fromEntries(weights) },
     adjustment: adjust && {
       onTheWay: adjust.onTheWayS ?? 0,
       atEnds: adjust.atEndsS ?? 0,
@@ -87,11 +84,6 @@ export function trafficOf(file: TrafficFile, timetable: LineTimetable, notes: No
   };
   notes.settle();
   return traffic;
-}
-
-/** An empty value in a file leaves the default. */
-function defined<Fields extends object>(fields?: Fields): Partial<Fields> {
-  return Object.fromEntries(Object.entries(fields ?? {}).filter(([, value]) => value !== undefined)) as Partial<Fields>;
 }
 
 function spanOf(one: number, other: number): Span {

@@ -38,7 +38,8 @@ export function compress(stairways: readonly Stairway[], cycle?: number): Compre
 export function leastCycle(origins: readonly number[], constraints: readonly Constraint[]): Compression | undefined {
   // Each loop of constraints that cannot be met raises the cycle to its own need, so no loop is met twice.
   for (let occupation = 0; ; ) {
-    const { shifts, loop } = pushApart([...origins], constraints, occupation);
+    const shifts = [...origins];
+    const loop = pushApart(shifts, constraints, occupation);
     if (!loop) return { occupation, shifts };
     const [lag, cycles] = (["lag", "cycles"] as const).map((key) => loop.reduce((sum, edge) => sum + edge[key], 0));
     if (cycles <= 0) return undefined;
@@ -47,12 +48,8 @@ export function leastCycle(origins: readonly number[], constraints: readonly Con
   }
 }
 
-/** Bellman and Ford's longest paths: the least shifts that meet the constraints, or a loop that none can. */
-function pushApart(
-  shifts: number[],
-  constraints: readonly Constraint[],
-  occupation: number,
-): { shifts: number[]; loop?: Constraint[] } {
+/** Bellman and Ford's longest paths: raises the shifts to meet the constraints, or returns a loop that none can. */
+function pushApart(shifts: number[], constraints: readonly Constraint[], occupation: number): Constraint[] | undefined {
   const pushedBy: Constraint[] = [];
   let moved = -1;
   for (let round = 0; round <= shifts.length; round++) {
@@ -64,10 +61,10 @@ function pushApart(
       shifts[moved] = needed;
       pushedBy[moved] = constraint;
     }
-    if (moved < 0) return { shifts };
+    if (moved < 0) return undefined;
   }
   for (let i = 0; i < shifts.length; i++) moved = pushedBy[moved].from;
   const loop = [pushedBy[moved]];
   while (loop[loop.length - 1].from !== moved) loop.push(pushedBy[loop[loop.length - 1].from]);
-  return { shifts, loop };
+  return loop;
 }

@@ -2,7 +2,6 @@ import type { Journey } from "../../model/journey.js";
 import { numberOption } from "../../model/options.js";
 import type { Objective } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
-import type { TrainPath } from "../../signalling/blocking-times.js";
 import { type MonteCarloOptions, runsAndSeed } from "../timetable/full-effort.js";
 import type { Learner } from "../timetable/learner.js";
 import { type LineTimetable, type Service, withJourney } from "../timetable/timetable.js";
@@ -63,10 +62,7 @@ export async function envelope(timetable: LineTimetable, options: EnvelopeStudyO
     learn && (await simulateBuffers({ ...timetable, services }, links, { uncertainty, learn, runs, seed }));
   return {
     clockS: journeys[0].clock,
-    trains: stairways.map(({ service, path }, i) => ({
-      name: service.name,
-      points: pointsOf(journeys[i], service.scenario.journey, path),
-    })),
+    trains: stairways.map((planned, i) => ({ name: planned.service.name, points: pointsOf(journeys[i], planned) })),
     simulation: buffers && {
       runs,
       ...conflictShareOf(buffers, runs),
@@ -77,9 +73,9 @@ export async function envelope(timetable: LineTimetable, options: EnvelopeStudyO
   };
 }
 
-function pointsOf({ points }: Journey, given: Journey, path: TrainPath): EnvelopePoint[] {
+function pointsOf({ points }: Journey, { service, path }: Stairway): EnvelopePoint[] {
   return points.map(({ position, name, stop, earliest, latest, departure }) => {
-    const own = given.points.find((point) => point.position === position);
+    const own = service.scenario.journey.points.find((point) => point.position === position);
     return {
       positionM: position,
       name,

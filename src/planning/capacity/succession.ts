@@ -40,12 +40,10 @@ export function sharedStretches(a: Stairway, b: Stairway): StepPair[][] {
   return stretches.filter((pairs) => pairs.length > 0);
 }
 
+type Closest = { readonly gap: number; readonly critical: Block };
+
 /** The least gap between two trains over some blocks, and the block that has it. */
-export function closest(
-  leader: Stairway,
-  follower: Stairway,
-  pairs: readonly StepPair[],
-): { gap: number; critical: Block } {
+export function closest(leader: Stairway, follower: Stairway, pairs: readonly StepPair[]): Closest {
   let [gap, critical] = [Infinity, leader.steps[0].block];
   for (const [i, j] of pairs) {
     const here = follower.steps[j].start - leader.steps[i].end;
@@ -65,9 +63,8 @@ export function headwayBetween(leader: Stairway, follower: Stairway): number {
 /** How soon one train can follow another that it never passes. None if they share no block. */
 export function minimumHeadway(leader: Stairway, follower: Stairway): { headway: number; critical: Block } | undefined {
   const pairs = sharedStretches(leader, follower).flat();
-  if (pairs.length === 0) return undefined;
   const { gap, critical } = closest(leader, follower, pairs);
-  return { headway: headwayBetween(leader, follower) - gap, critical };
+  return pairs.length === 0 ? undefined : { headway: headwayBetween(leader, follower) - gap, critical };
 }
 
 function entered({ start, setup, sight, approach }: BlockingTime): number {

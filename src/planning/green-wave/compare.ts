@@ -1,6 +1,6 @@
 import { InfeasibleError, InputError } from "../../model/errors.js";
 import { describePoint, describePosition, type Journey } from "../../model/journey.js";
-import { numberOption, wholeOption } from "../../model/options.js";
+import { numberOption } from "../../model/options.js";
 import type { Policy } from "../../model/policy.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import { isCertain, type Uncertainty } from "../../model/uncertainty.js";
@@ -13,6 +13,7 @@ import { type ClearingTimes, FREE_LINE } from "../../signalling/blocks.js";
 import type { SignallingSystem } from "../../signalling/system.js";
 import { Draws } from "../../simulation/draws.js";
 import { randomStream } from "../../simulation/random.js";
+import { runsAndSeed } from "../timetable/full-effort.js";
 import { greenWave } from "./green-wave.js";
 import { type Planner, planWave } from "./wave-plan.js";
 
@@ -70,7 +71,8 @@ export interface SignalComparison {
   readonly traces: Readonly<Record<SignalPolicy, readonly TracePoint[]>>;
 }
 
-const MOST_RUNS = 100_000;
+const tooShort = (position: number): string =>
+  `the blocks beyond ${describePosition(position)} are too short to stop in, so even clear signals slow the train: give the system more aspects`;
 
 /** Drives both policies of Wang's thesis under the same signals and the same draws. */
 export async function comparePolicies(
@@ -81,9 +83,8 @@ export async function comparePolicies(
   options: ComparisonOptions = {},
 ): Promise<SignalComparison> {
   const { uncertainty = {} } = options;
-  const asked = wholeOption("runs", options.runs ?? 100, 1, MOST_RUNS);
+  const { runs: asked, seed } = runsAndSeed({ runs: options.runs ?? 100, seed: options.seed });
   const runs = isCertain(uncertainty) ? 1 : asked;
-  const seed = wholeOption("seed", options.seed ?? 1, 0);
   const margin = numberOption("marginS", options.marginS ?? 3, 0, 3600);
   const destination = scenario.journey.points[scenario.journey.points.length - 1];
   const due = destination.latest;
@@ -112,22 +113,14 @@ export async function comparePolicies(
     });
     return { trace, overruledAt, figures: combine((key) => all.reduce((sum, run) => sum + run[key], 0) / runs) };
   };
-  const [free, response, green] = [
-    drive(scenario, usual, FREE_LINE),
-    drive(scenario, usual, clearsAt),
-    drive(wave, waving, clearsAt),
-  ];
+  const [free, response] = [FREE_LINE, clearsAt].map((clears) => drive(scenario, usual, clears));
+  const green = drive(wave, waving, clearsAt);
   const { arrivalS: _, ...saved } = combine((key) => response.figures[key] - green.figures[key]);
   return {
     runs,
     policies: { freeLine: free.figures, signalResponse: response.figures, greenWave: green.figures },
     saved,
-    warnings:
-      free.overruledAt === undefined
-        ? []
-        : [
-            `the blocks beyond ${describePosition(free.overruledAt)} are too short to stop in, so even clear signals slow the train: give the system more aspects`,
-          ],
+    warnings: free.overruledAt === undefined ? [] : [tooShort(free.overruledAt)],
     journey: wave.journey,
     traces: { freeLine: free.trace, signalResponse: response.trace, greenWave: green.trace },
   };

@@ -4,6 +4,7 @@ import { buildCourse } from "../../run/course.js";
 import { soonestTimes } from "../../run/feasibility.js";
 import { blockAt, type ClearingTimes, showsFrom } from "../../signalling/blocks.js";
 import type { SignallingSystem } from "../../signalling/system.js";
+import { withPoints } from "../timetable/running.js";
 
 /**
  * The green wave of Wang's thesis: the journey with an earliest passing time at each signal, `margin` seconds after it
@@ -31,16 +32,11 @@ export function greenWave(scenario: Scenario, system: SignallingSystem, clearsAt
       continue;
     }
     if (!point) added.add(position);
-    points.set(position, {
-      position,
-      name,
-      stop: false,
-      ...point,
-      earliest: Math.max(earliest, point?.earliest ?? -Infinity),
-    });
+    const bound = Math.max(earliest, point?.earliest ?? -Infinity);
+    points.set(position, { position, name, stop: false, ...point, earliest: bound });
   }
 
   const all = [...points.values()].sort((a, b) => a.position - b.position);
-  const soonest = soonestTimes(buildCourse({ ...scenario, journey: { ...journey, points: all } }));
+  const soonest = soonestTimes(buildCourse(withPoints(scenario, all)));
   return { ...journey, points: all.filter((point, i) => !added.has(point.position) || soonest[i] === point.earliest) };
 }

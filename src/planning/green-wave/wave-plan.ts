@@ -23,9 +23,8 @@ export async function planWave(
   objective?: Objective,
 ): Promise<{ scenario: Scenario; makePolicy: () => Policy }> {
   const { points } = wave.journey;
-  const needed = new Set(
-    [...original.journey.points, ...bindingPoints(wave, objective)].map(({ position }) => position),
-  );
+  const first = [...original.journey.points, ...bindingPoints(wave, objective)];
+  const needed = new Set(first.map(({ position }) => position));
   const course = buildCourse(wave);
   for (;;) {
     const journey = { ...wave.journey, points: points.filter(({ position }) => needed.has(position)) };

@@ -129,7 +129,7 @@ function legOf({ leg, fastest }: LegCurve, run: PricedRun, time: number, arrival
   const profile = profileOf(run, leg, 0);
   const [cruise] = (run.optimum?.arcs ?? [])
     .filter(({ regime, start, end }) => {
-      const { element } = pieceAt(run.optimum?.draft.pieces ?? [], (start + end) / 2);
+      const { element } = pieceAt(run.optimum?.pieces ?? [], (start + end) / 2);
       return regime === "SH" && run.path.speedAt((start + end) / 2) < element.section.speedLimit - 0.05;
     })
     .sort((a, b) => b.end - b.start - (a.end - a.start));

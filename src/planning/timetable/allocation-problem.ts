@@ -3,8 +3,7 @@ import { InfeasibleError, InputError } from "../../model/errors.js";
 import { describePoint, legsOf, startTime } from "../../model/journey.js";
 import { nameKey, quoted } from "../../model/names.js";
 import { numberOption } from "../../model/options.js";
-import type { Place } from "../../model/places.js";
-import { locate } from "../../model/places.js";
+import { locate, type Place } from "../../model/places.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import type { FullEffort, MonteCarloOptions } from "./full-effort.js";
@@ -134,11 +133,8 @@ export function scheduleOf(
     .map(([i, arrival]): Stretch => {
       const time = arrival - departure - sum(dwells.slice(first, i));
       const between = `from ${describeTime(journey, departure)} to ${describeTime(journey, arrival)}, less dwells`;
-      const stretch = {
-        first,
-        end: i + 1,
-        total: { time, cause: total && arrivals.size === 1 ? total.cause : between },
-      };
+      const cause = total && arrivals.size === 1 ? total.cause : between;
+      const stretch = { first, end: i + 1, total: { time, cause } };
       [first, departure] = [i + 1, arrival + dwells[i]];
       return stretch;
     });

@@ -28,9 +28,8 @@ export function seconds(time: number): string {
 export function tightest(leg: Leg, lower: readonly Bound[], upper: readonly Bound[], unit?: number): LegBounds {
   const inUnits = ({ time, cause }: Bound, round: (count: number) => number): Bound => {
     const rounded = unit === undefined ? time : unit * round(time / unit);
-    return Math.abs(rounded - time) > SLACK
-      ? { time: rounded, cause: `${cause}, in units of ${unit} s` }
-      : { time, cause };
+    const moved = Math.abs(rounded - time) > SLACK;
+    return moved ? { time: rounded, cause: `${cause}, in units of ${unit} s` } : { time, cause };
   };
   const highest = lower.reduce((a, b) => (b.time > a.time ? b : a));
   const lowest = upper.reduce((a, b) => (b.time < a.time ? b : a), { time: Infinity, cause: "no bound" });

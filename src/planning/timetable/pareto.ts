@@ -104,6 +104,7 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
     const driven = legs.map((leg) => run.path.arrivalAt(leg.end) - run.path.departureAt(leg.start));
     // Where more time saves nothing, the optimum arrives early, but the timetable still allows the whole time.
     const legTimes = driven.map((each) => (each * time) / run.path.arrivalAt(legs[legs.length - 1].end));
+    const timed = { ...scenario, journey: timedJourney(scenario.journey, legTimes, []) };
     points.set(time, {
       timeS: time,
       supplementS: time - fastest.time,
@@ -112,9 +113,7 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
       priceKWhPerS: run.price === undefined ? undefined : run.price / KWH,
       habits: Object.fromEntries(styles),
       ...effort?.lateness(legTimes),
-      tables:
-        learn &&
-        (await underTables({ ...scenario, journey: timedJourney(scenario.journey, legTimes, []) }, learn, options)),
+      tables: learn && (await underTables(timed, learn, options)),
     });
   }
   return {

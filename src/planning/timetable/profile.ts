@@ -13,18 +13,15 @@ export function placesAlong(start: number, end: number, count: number): number[]
   return Array.from({ length: count + 1 }, (_, i) => (i === count ? end : place(i)));
 }
 
-/** A run over one leg, for plotting: so many rows, and one more at each change of regime. */
+/** A run over one leg, for plotting: rows along it, and one at each change of regime. */
 export function profileOf(
   { path, optimum }: Pick<PricedRun, "path" | "optimum">,
   { start, end }: { start: number; end: number },
   timeOffset = 0,
   rows = 200,
 ): ProfileRow[] {
-  const spread = placesAlong(start, end, rows);
-  const switches = (optimum?.arcs ?? [])
-    .map((arc) => arc.start)
-    .filter((position) => position > start && position < end);
-  return [...spread, ...switches]
+  const switches = (optimum?.arcs ?? []).flatMap((arc) => (arc.start > start && arc.start < end ? arc.start : []));
+  return [...placesAlong(start, end, rows), ...switches]
     .sort((a, b) => a - b)
     .map((position) => ({
       positionM: position,

@@ -59,12 +59,8 @@ export function findConflicts(traffic: Traffic, paths: readonly TrainPath[]): Co
           return apart < traffic.headway - GRACE && shared.some(({ from, to }) => post >= from && post <= to);
         });
         if (gate === undefined) return;
-        conflicts.push({
-          trains,
-          kind: "headway",
-          timeS: runs[i].leaves(gate),
-          positionM: postAt(service.scenario.track, gate),
-        });
+        const positionM = postAt(service.scenario.track, gate);
+        conflicts.push({ trains, kind: "headway", timeS: runs[i].leaves(gate), positionM });
       });
     });
   }
@@ -156,11 +152,7 @@ function sharedSpans({ singleTrack, movingBlock }: Traffic, one: TrafficService,
   });
 }
 
-function firstOverlap(
-  one: Needs,
-  other: Needs,
-  shared: readonly Span[],
-): Pick<Conflict, "timeS" | "positionM"> | undefined {
+function firstOverlap(one: Needs, other: Needs, shared: Span[]): Omit<Conflict, "trains" | "kind"> | undefined {
   const last = Math.min(one.first + one.lows.length, other.first + other.lows.length);
   for (let step = Math.max(one.first, other.first); step < last && shared.length > 0; step++) {
     const low = Math.max(one.lows[step - one.first], other.lows[step - other.first]);

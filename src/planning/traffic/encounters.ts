@@ -88,22 +88,17 @@ export function eachSeparation(encounter: Encounter, side: Side, buffer: number,
   }
 }
 
-/** The separation of one side with the least room, and that room in seconds. */
-export function tightest(
-  encounter: Encounter,
-  side: Side,
-  buffer: number,
-  times: Float64Array,
-): Separation & { readonly room: number } {
-  let best: (Separation & { room: number }) | undefined;
-  let least = Infinity;
+/** A separation with the seconds that it has to spare. */
+type Measured = Separation & { readonly room: number };
+
+/** The separation of one side with the least room. */
+export function tightest(encounter: Encounter, side: Side, buffer: number, times: Float64Array): Measured {
+  let best: Measured | undefined;
   eachSeparation(encounter, side, buffer, (clear, claim, gap, use) => {
     const room = times[claim.id] - times[clear.id] - gap;
-    if (best && room >= least) return;
-    least = room;
-    best = { encounter, side, clear, claim, gap, use, room };
+    if (!best || room < best.room) best = { encounter, side, clear, claim, gap, use, room };
   });
-  return best as Separation & { room: number };
+  return best as Measured;
 }
 
 /** The order that these times come nearest to keeping. */

@@ -32,10 +32,8 @@ function plannedJourney({ traffic, solution, paths }: Plan, { index, service, ca
     const ends = position === mark.leg.leg.end;
     const planned = ends ? drivenOn(solution, mark.leg).arrival : path.arrivalAt(position);
     const due = traffic.adjustment ? undefined : point.latest;
-    const latest =
-      ends || point.latest !== undefined
-        ? Math.max(due ?? -Infinity, hundredths(planned - 1e-6, Math.ceil))
-        : undefined;
+    const timed = ends || point.latest !== undefined;
+    const latest = timed ? Math.max(due ?? -Infinity, hundredths(planned - 1e-6, Math.ceil)) : undefined;
     const earliest = point.earliest === undefined ? undefined : Math.min(arrival[0], planned);
     return { ...point, earliest, latest, ...(stop && i < calls.length - 1 && { departure }) };
   });

@@ -28,8 +28,8 @@ export interface PlannedTrain {
   readonly holds: readonly SeparationRule[];
 }
 
-/** By kind of train, and then by leg. Trains, and plans, that share one solve the first runs of each leg only once. */
-export type LegCurves = Map<string, Map<string, LegCurve>>;
+/** By track, train, leg and objective. Trains and plans that share these solve the first runs of a leg only once. */
+export type LegCurves = Map<string, LegCurve>;
 
 /** The trains as the planner sees them. */
 export class Fleet {
@@ -79,12 +79,10 @@ export class Fleet {
 
   private legsOf({ scenario }: TrafficService): PlannedLeg[] {
     const kind = JSON.stringify([scenario.track, scenario.train, this.objective]);
-    const curves = this.curves.get(kind) ?? new Map<string, LegCurve>();
-    this.curves.set(kind, curves);
     return legsOf(scenario.journey).map((leg) => {
-      const key = JSON.stringify(legScenario(scenario, leg).journey.points);
-      const curve = curves.get(key) ?? new LegCurve(scenario, leg, this.objective);
-      curves.set(key, curve);
+      const key = JSON.stringify(legScenario(scenario, leg).journey.points) + kind;
+      const curve = this.curves.get(key) ?? new LegCurve(scenario, leg, this.objective);
+      this.curves.set(key, curve);
       return new PlannedLeg(scenario, leg, curve, this.objective);
     });
   }

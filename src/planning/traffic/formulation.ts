@@ -6,6 +6,8 @@ import type { Answer } from "./program.js";
 import type { Blend, HeldSeparation, Rule, Solution, Subproblem } from "./solution.js";
 import { difference, type Sum, TimingProgram } from "./timing-program.js";
 
+type StopEvent = "arrival" | "departure";
+
 /** The weight of buffer rewards up to this many seconds. */
 const MOST_EXTRA_BUFFER = 300;
 
@@ -82,13 +84,7 @@ export class Formulation {
   }
 
   /** A time that is not free to move stays as the timetable has it. */
-  private addRounding(
-    train: PlannedTrain,
-    leg: PlannedLeg,
-    call: number,
-    event: "arrival" | "departure",
-    time: number,
-  ): void {
+  private addRounding(train: PlannedTrain, leg: PlannedLeg, call: number, event: StopEvent, time: number): void {
     const { program } = this;
     const [{ rounding }, step] = [this.subproblem, this.fleet.traffic.adjustment?.rounding];
     const [least, most] = train.calls[call][event];

@@ -9,7 +9,7 @@ import type { Learner } from "../timetable/learner.js";
 import { envelopesOf } from "./envelopes.js";
 import { gapsOf, keptBuffer, leastRoom, type Moment } from "./gaps.js";
 import type { Plan } from "./plan.js";
-import type { TimingNoise } from "./traffic.js";
+import type { TimingNoise, Traffic } from "./traffic.js";
 
 export interface Interference {
   /** The errors are a Wiener process, or those of trains that follow their tables under an uncertainty model. */
@@ -26,7 +26,7 @@ export interface Interference {
 /** For one train's moments, in order of time: a function that draws how late it is at each. */
 type Errors = (moments: readonly Moment[]) => () => number[];
 
-export interface Noise {
+interface Noise {
   readonly kind: Interference["noise"];
   readonly errorsOf: (plan: Plan, seed: number) => Promise<Errors[]>;
 }
@@ -39,10 +39,7 @@ export function wienerNoise({ scale, correctedAt }: TimingNoise): Noise {
   const errorsOf = async ({ traffic, paths }: Plan, seed: number): Promise<Errors[]> =>
     traffic.services.map(({ scenario: { track, journey } }, train) => (moments) => {
       const random = randomStream(seed, `traffic/noise/${train}`);
-      const usual = [
-        ...journey.points.filter((point) => point.stop),
-        ...(traffic.movingBlock ? [] : (track.signals ?? [])),
-      ];
+      const usual = [...journey.points.filter(({ stop }) => stop), ...((!traffic.movingBlock && track.signals) || [])];
       const places = correctedAt?.map((post) => positionAt(track, post)) ?? usual.map(({ position }) => position);
       const start = journey.points[0].position;
       const origins = moments.map(({ position }) =>
@@ -62,7 +59,7 @@ export function wienerNoise({ scale, correctedAt }: TimingNoise): Noise {
 }
 
 /** Every train follows the tables of its envelope, and heeds no signal. */
-export function tablesNoise(uncertainty: Uncertainty, learn: Learner): Noise {
+function tablesNoise(uncertainty: Uncertainty, learn: Learner): Noise {
   const errorsOf = async (plan: Plan, seed: number): Promise<Errors[]> => {
     const errors: Errors[] = [];
     for (const [train, { scenario }] of envelopesOf(plan, uncertainty).entries()) {
@@ -78,6 +75,15 @@ export function tablesNoise(uncertainty: Uncertainty, learn: Learner): Noise {
     return errors;
   };
   return { kind: "tables", errorsOf };
+}
+
+/** The noise to count interference under: that of the tables if `uncertainty` is given, and else the traffic's own. */
+export function noiseOf(
+  { timingNoise }: Traffic,
+  uncertainty: Uncertainty | undefined,
+  learn: Learner,
+): Noise | undefined {
+  return uncertainty ? tablesNoise(uncertainty, learn) : timingNoise && wienerNoise(timingNoise);
 }
 
 /** The least buffer between any two trains in each run, in rising order. */

@@ -69,7 +69,7 @@ export class PlannedLeg {
   seed(): void {
     const { fastest } = this.curve;
     const slower = FIRST_SUPPLEMENTS.flatMap(
-      (share) => attempt(() => this.curve.runIn(fastest.time * (1 + share))) ?? [],
+      (more) => attempt(() => this.curve.runIn(fastest.time * (1 + more))) ?? [],
     );
     this.runs = [fastest, ...slower].map((run) => this.measure(run, true));
     const { origin, points } = this.leg;

@@ -66,10 +66,8 @@ export class Master {
       const [order, range] = [subproblem.orders.get(encounter), subproblem.open?.get(encounter)];
       if (order !== undefined && range && order >= range[0] && order <= range[1]) hint.set(variable, order);
     }
-    const answer = formulation.program.solve(this.highs, {
-      seconds,
-      hint: hint.size === formulation.orderVariables.size ? hint : undefined,
-    });
+    const hinted = hint.size === formulation.orderVariables.size;
+    const answer = formulation.program.solve(this.highs, { seconds, hint: hinted ? hint : undefined });
     return answer && formulation.read(answer);
   }
 

@@ -91,18 +91,13 @@ function explain(master: Master, solution: Solution): string {
       const where = describeStretch(follower.service.scenario.track, follower.uses[use].entry);
       const other = leader === follower ? "its own run of the cycle before" : leader.service.name;
       const how = room < -0.05 ? `comes ${(-room).toFixed(1)} s too close to` : "has to wait for";
-      dearest = {
-        price,
-        text: `${follower.service.name} ${how} ${other} ${encounter.opposing ? "on the single track " : ""}${where}`,
-      };
+      const track = encounter.opposing ? "on the single track " : "";
+      dearest = { price, text: `${follower.service.name} ${how} ${other} ${track}${where}` };
     });
     return dearest.price > 0 ? dearest : [];
   });
   const highest = Math.max(...causes.map(({ price }) => price));
   const named = causes.filter(({ price }) => price >= CAUSE_SHARE * highest).map(({ text }) => text);
-  return [
-    "no valid plan was found. In the nearest:",
-    ...named.slice(0, MOST_REASONS),
-    ...broken.slice(0, MOST_REASONS),
-  ].join("\n  ");
+  const reasons = [...named.slice(0, MOST_REASONS), ...broken.slice(0, MOST_REASONS)];
+  return ["no valid plan was found. In the nearest:", ...reasons].join("\n  ");
 }

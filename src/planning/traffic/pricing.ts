@@ -40,9 +40,8 @@ export function improveRuns(master: Master, subproblem: Subproblem, toBeat = Inf
     const enough = LEAST_GAIN * Math.max(1, weights.energy * energyOf(solution));
     let promised = 0;
     for (const [leg, blend] of solution.blends) {
-      const asked = leg.marks
-        .map(({ id }) => (solution.prices[id] === 0 ? "" : solution.prices[id].toPrecision(3)))
-        .join();
+      const { prices } = solution;
+      const asked = leg.marks.map(({ id }) => (prices[id] === 0 ? "" : prices[id].toPrecision(3))).join();
       if (leg.pinned || fruitless.get(leg) === asked) continue;
       forgetIdle(leg, blend);
       const run = bestRun(leg, blend, solution, weights.energy, reach, fewMeet || solution.breaches.length > 0);
@@ -118,9 +117,6 @@ function bestRun(
     const time = blended(blend, (run) => run.path.arrivalAt(position));
     Object.assign(demand, { price: (demand.price ?? 0) / divisor, earliest: time - seconds, latest: time + seconds });
   }
-  return leg.drive(demands, {
-    start: startOf(leg, blend),
-    coarseness: SEARCH_COARSENESS,
-    mostIterations: SEARCH_ITERATIONS,
-  });
+  const start = startOf(leg, blend);
+  return leg.drive(demands, { start, coarseness: SEARCH_COARSENESS, mostIterations: SEARCH_ITERATIONS });
 }

@@ -113,9 +113,9 @@ function realRun(leg: PlannedLeg, solution: Solution, bounds: Bounds): Judged {
     const worst = new Map<number, Mark>();
     for (const mark of leg.marks) {
       const miss = missAt(run, mark);
-      const part =
-        Math.sign(miss) *
-        (1 + Math.floor((PARTS * (run.places[mark.index] - leg.leg.start)) / (leg.leg.end - leg.leg.start)));
+      const along = (run.places[mark.index] - leg.leg.start) / (leg.leg.end - leg.leg.start);
+      // Early and late misses count apart, so the sign is in the number of the part.
+      const part = Math.sign(miss) * (1 + Math.floor(PARTS * along));
       const other = worst.get(part);
       if (Math.abs(miss) > (other ? Math.abs(missAt(run, other)) : MISS)) worst.set(part, mark);
     }

@@ -8,14 +8,7 @@ import type { Service } from "../timetable/timetable.js";
 import { envelopesOf } from "./envelopes.js";
 import type { LegCurves } from "./fleet.js";
 import { keptBuffer, leastRoom } from "./gaps.js";
-import {
-  type Interference,
-  interferenceOf,
-  leastBuffers,
-  type Noise,
-  tablesNoise,
-  wienerNoise,
-} from "./interference.js";
+import { type Interference, interferenceOf, leastBuffers, noiseOf } from "./interference.js";
 import { makePlan, type Plan, type PlanOptions } from "./plan.js";
 import { simulateTraffic, type TrafficSimulation } from "./simulation.js";
 import { type PlanSummary, summarise } from "./summary.js";
@@ -74,8 +67,7 @@ export async function studyTraffic(
     throw new InputError(
       'a chance of interference needs a model of noise: give --uncertainty, or "timingNoise" in the scenario',
     );
-  const noise: Noise | undefined =
-    uncertainty && chance !== undefined ? tablesNoise(uncertainty, learn) : timingNoise && wienerNoise(timingNoise);
+  const noise = noiseOf(traffic, chance === undefined ? undefined : uncertainty, learn);
 
   let [buffer, plan, least]: [number, Plan?, Float64Array?] = [traffic.buffer];
   for (let sizing = 0; sizing < MOST_SIZINGS; sizing++) {
@@ -110,8 +102,7 @@ export async function studyTraffic(
 function underSystem(traffic: Traffic, system: SignallingSystem): Traffic {
   if (system.blockLength !== undefined)
     throw new InputError('a block length moves the signals, so give its file to loadTraffic, as "signalling"');
-  const stated = (key: "overlap" | "releaseTime"): number | undefined =>
-    system[key] === THREE_ASPECTS[key] ? undefined : system[key];
-  const over = { ...system, overlap: stated("overlap"), releaseTime: stated("releaseTime") };
-  return { ...traffic, signalling: signallingOf(traffic.signalling, over) };
+  const overlap = system.overlap === THREE_ASPECTS.overlap ? undefined : system.overlap;
+  const releaseTime = system.releaseTime === THREE_ASPECTS.releaseTime ? undefined : system.releaseTime;
+  return { ...traffic, signalling: signallingOf(traffic.signalling, { ...system, overlap, releaseTime }) };
 }

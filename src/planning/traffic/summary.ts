@@ -78,10 +78,8 @@ export function summarise(plan: Plan): PlanSummary {
   };
 }
 
-function trainSummary(
-  { solution, paths, traffic }: Plan,
-  { index, service, legs, calls: rules }: PlannedTrain,
-): TrainSummary {
+function trainSummary({ solution, paths, traffic }: Plan, train: PlannedTrain): TrainSummary {
+  const { index, service, legs, calls: rules } = train;
   const { track } = service.scenario;
   const path = paths[index];
   const calls = rules.map(({ point, mark }, i): PlannedCall => {
