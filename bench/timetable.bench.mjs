@@ -4,9 +4,14 @@ import { ROOT, report, scratchFolder, timeCommand } from "./measure.mjs";
 
 const INTERCITY = ["--track", "examples/intercity/track.json", "--train", "examples/intercity/train.json"];
 const curve = timeCommand(["pareto", ...INTERCITY, "--supplement", "0.5..25/0.5", "--json"]);
-report(`pareto: ${JSON.parse(curve.stdout).points.length} points for 48.5 km, with habits`, curve.seconds, "s", {
-  most: 2,
-});
+report(
+  `pareto: ${JSON.parse(curve.stdout).points.length} points for 48.5 km, with driving styles`,
+  curve.seconds,
+  "s",
+  {
+    most: 2,
+  },
+);
 
 const shared = (path) => join(ROOT, "../shared", path);
 if (existsSync(shared("ttobench"))) {

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
@@ -72,6 +72,23 @@ describe("the command traffic", () => {
     const { status, stderr } = await coastline("traffic", file({}), "--delay", "Down=60");
     expect(status).toBe(2);
     expect(stderr).toMatch(/has no train "Down"/);
+  });
+
+  test("plans and simulates under the overlap and the release time of a signalling file", async () => {
+    const stated = { overlapM: 250, releaseTimeS: 40 };
+    const system = join(folder, "system.json");
+    writeFileSync(system, JSON.stringify(stated));
+    const trains = [train("Up", { to: "B" }), train("Next", { to: "B", departure: 60 })];
+    const under = async (signalling, ...flags) => {
+      const scenario = file({ trains, aim: "delay-recovery", signalling });
+      const settings = ["--simulate", "--uncertainty", "none", "--runs", 1, "--threads", 1, "--json"];
+      return (await coastline("traffic", scenario, ...settings, ...flags)).json();
+    };
+    const [usual, fromFile] = [await under({}), await under({}, "--signalling", system)];
+    expect(fromFile).toEqual(await under(stated));
+    // The second train is planned as close behind as it can be, so it waits for the longer release, and for the overlap.
+    expect(fromFile.delayS).toBeGreaterThan(usual.delayS + 40 - 3);
+    expect(fromFile.simulation.together.delayS).toBeGreaterThan(usual.simulation.together.delayS + 40 - 3);
   });
 
   test("writes envelopes that hold the follower back, and does not replace them", async () => {
