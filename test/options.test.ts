@@ -78,5 +78,7 @@ test("an option that cannot apply says so", () => {
 
 test("the reference of commands is current: `npm run docs` writes it", () => {
   const made = execFileSync(process.execPath, ["scripts/reference.mjs"], { cwd: ROOT, encoding: "utf8" });
-  expect(readFileSync(join(ROOT, "docs/reference/commands.md"), "utf8")).toBe(made);
+  // The formatter pads the cells of tables.
+  const unpadded = (text) => text.replace(/([ -])\1+/g, "$1");
+  expect(unpadded(readFileSync(join(ROOT, "docs/reference/commands.md"), "utf8"))).toBe(unpadded(made));
 });
