@@ -17,6 +17,8 @@ export type { Uncertainty } from "../src/model/uncertainty.js";
 export { Advisor } from "../src/onboard/advisory/advisor.js";
 export type { Change } from "../src/onboard/advisory/change.js";
 export type { FullAdvice, Outlook } from "../src/onboard/advisory/full-advice.js";
+export type { Command } from "../src/onboard/control/autopilot.js";
+export { Controller } from "../src/onboard/control/controller.js";
 export { Selector } from "../src/onboard/core/selector.js";
 export { type EnvelopeStudy, type EnvelopeStudyOptions, envelope } from "../src/planning/capacity/envelope-study.js";
 export { type HeadwayOptions, type HeadwayStudy, headway } from "../src/planning/capacity/headway.js";

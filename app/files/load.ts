@@ -13,7 +13,9 @@ import { InputError } from "../../src/model/errors.js";
 import { nameKey, quoted } from "../../src/model/names.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import { withRunningTimes } from "../../src/model/scheduling.js";
+import { withVehicle } from "../../src/model/service-brake.js";
 import { isPresetName, PRESETS, type Uncertainty } from "../../src/model/uncertainty.js";
+import { isVehicleName, VEHICLES, type Vehicle } from "../../src/model/vehicle.js";
 import { fastest } from "../../src/run/fastest.js";
 import { listFolder, readBytes } from "./io.js";
 
@@ -70,7 +72,9 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
       : journeyFile === undefined
         ? undefined
         : await attempt(() => readSource(notes(journeyFile)));
-  const train = trainSource && (await attempt(() => trainFrom(trainSource, files, notes(files.train))));
+  const stock = trainSource && (await attempt(() => trainFrom(trainSource, files, notes(files.train))));
+  const vehicle = files.vehicle === undefined ? undefined : await attempt(() => loadVehicle(String(files.vehicle)));
+  const train = stock && vehicle ? withVehicle(stock, vehicle) : stock;
   const plain = trackSource && (await attempt(() => trackFrom(trackSource, journeySource, files, notes(files.track))));
   const journey =
     journeySource && (await attempt(() => journeyFrom(journeySource, trackSource, files, notes(journeyFile ?? ""))));
@@ -156,14 +160,26 @@ function withoutGaps<Value>(value: Value): Value {
   return kept as Value;
 }
 
-/** The uncertainty model of a preset's name, or of a JSON or YAML file. It throws an `InputError` for anything else. */
+/** Reads a JSON or YAML file that was named where one of `presets` could have been. */
+async function readPresetFile(file: string, presets: object): Promise<unknown> {
+  const bytes = await readBytes(file, LIMITS.fileBytes).catch((error: unknown) => {
+    if (!(error instanceof InputError) || /[./\\]/.test(file)) throw error;
+    throw new InputError(`${error.message} (the presets are ${Object.keys(presets).join(", ")})`);
+  });
+  const notes = new Notes(file);
+  return parseDocument(decodeText(bytes, notes), notes);
+}
+
+/** An uncertainty model: a preset by its name, or a JSON or YAML file. Throws an `InputError` that names the file and key. */
 export async function loadUncertainty(presetOrFile: string): Promise<Uncertainty> {
   if (isPresetName(presetOrFile)) return PRESETS[presetOrFile];
-  const bytes = await readBytes(presetOrFile, LIMITS.fileBytes).catch((error: unknown) => {
-    if (!(error instanceof InputError) || /[./\\]/.test(presetOrFile)) throw error;
-    throw new InputError(`${error.message} (the presets are ${Object.keys(PRESETS).join(", ")})`);
-  });
-  const notes = new Notes(presetOrFile);
-  const { readUncertainty } = await import("../../src/formats/uncertainty.js");
-  return readUncertainty(await parseDocument(decodeText(bytes, notes), notes), presetOrFile);
+  const document = await readPresetFile(presetOrFile, PRESETS);
+  return (await import("../../src/formats/uncertainty.js")).readUncertainty(document, presetOrFile);
+}
+
+/** A vehicle: a preset by its name, or a JSON or YAML file. Throws an `InputError` that names the file and key. */
+export async function loadVehicle(presetOrFile: string): Promise<Vehicle> {
+  if (isVehicleName(presetOrFile)) return VEHICLES[presetOrFile];
+  const document = await readPresetFile(presetOrFile, VEHICLES);
+  return withoutGaps((await import("../../src/formats/vehicle.js")).readVehicle(document, presetOrFile));
 }

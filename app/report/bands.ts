@@ -3,9 +3,9 @@ import type { Advice } from "../../src/model/policy.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
 import { KMH } from "../../src/model/units.js";
 import type { Course } from "../../src/run/course.js";
-import { driveRun, type RunOptions } from "../../src/run/run.js";
+import type { RunOptions } from "../../src/run/run.js";
 import { type PolicyName, RUNS_IN_BLOCK, type Sampling } from "../../src/simulation/sampling.js";
-import { courseUnder, driveRuns, policyMaker } from "../../src/simulation/trials.js";
+import { courseUnder, driveOnce, driveRuns, policyMaker } from "../../src/simulation/trials.js";
 import type { Tables } from "../../src/tables/tables.js";
 import type { Curve } from "./journey-charts.js";
 import type { RegimeSpan } from "./line-charts.js";
@@ -51,7 +51,7 @@ export function nominalRun(tables: Tables, policy: PolicyName, delay = 0): Nomin
     else regimes.push({ regime, fromM: step.start, toM: step.end });
     if (picks(motion, step)) rows.push({ positionM: position, timeS: time, speedKmh: speed / KMH });
   };
-  driveRun(course, policyMaker(policy, tables, course)(), { delay, record });
+  driveOnce(course, policyMaker(policy, tables, course), { delay, record });
   return { rows, regimes };
 }
 

@@ -42,7 +42,7 @@ export function estimateErrors(dynamics: Dynamics, pieces: readonly Piece[], sla
   return pieces.map(({ element, kinetic, startTime, endTime }) => {
     const defects = REGIMES.map(() => 0);
     const drifts = REGIMES.map(() => 0);
-    let duration = 0;
+    let duration = kinetic[0] === 0 ? dynamics.startLoss : 0;
     for (const { at, weight } of CHECK_POINTS) {
       const stretch = stretchAt(element, at);
       const speed = speedOf(Math.max(element.rule.value(kinetic, at), 1e-3 * Math.min(kinetic[1], kinetic[2])));

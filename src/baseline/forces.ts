@@ -1,7 +1,7 @@
 import { Dynamics } from "../model/dynamics.js";
 import { energyRates, type Objective } from "../model/scenario.js";
 import type { Section } from "../model/sections.js";
-import type { Train } from "../model/train.js";
+import type { SpeedCurve, Train } from "../model/train.js";
 import { NOMINAL } from "../model/uncertainty.js";
 import { constant, effortPieces, Jet, rounded, type Smooth } from "./smooth.js";
 
@@ -45,7 +45,9 @@ export class ForceConstraints {
     // Most trains reach their cap on deceleration everywhere, and then the rows of the brakes would only cost time.
     const downhill = sections.reduce((least, { lineForce }) => Math.min(least, lineForce), 0);
     const regenerative = train.regenerativeBrake.curve ? 0 : this.dynamics.regenerativeBrake(train.topSpeed);
-    const ample = (regenerative + train.pneumaticBrakeForce + downhill) / inertia >= this.dynamics.maxDeceleration;
+    const ample =
+      !train.vehicle &&
+      (regenerative + train.pneumaticBrakeForce + downhill) / inertia >= this.dynamics.maxDeceleration;
     const braked = ample ? { ...train, pneumaticBrakeForce: Infinity } : train;
     this.powered = forceRows(braked, inertia, objective, 1);
     this.unpowered = forceRows(braked, inertia, objective, 0);
@@ -89,7 +91,8 @@ function forceRows(train: Train, inertia: number, objective: Objective, supply: 
     rows.push({ acceleration, drag: caps ? 0 : acceleration, bound, scale, offset, costs, caps, plain: false });
   };
   for (const piece of traction) add(1, piece, { scale: supply });
-  if (pneumaticBrakeForce < Infinity)
+  if (train.vehicle) add(-1, rounded(serviceBrakeOf(train), 1 / inertia), {});
+  else if (pneumaticBrakeForce < Infinity)
     for (const piece of brake) add(-1, piece, { offset: pneumaticBrakeForce / inertia });
   if (maxAcceleration < Infinity) add(1, constant(maxAcceleration), { caps: true });
   if (maxDeceleration < Infinity) add(-1, constant(maxDeceleration), { caps: true });
@@ -116,4 +119,11 @@ function raiseTo(jet: Jet, other: Jet, sign: number): void {
     jet.slope + share * slope,
     jet.curvature + share * (sign * other.curvature - jet.curvature) + bend,
   );
+}
+
+/** A vehicle's planned braking force, tabulated finely enough for a hyperbola. */
+function serviceBrakeOf(train: Train): SpeedCurve {
+  const dynamics = new Dynamics(train);
+  const speeds = Array.from({ length: Math.ceil(2 * train.topSpeed) + 2 }, (_, i) => i / 2);
+  return { speeds, values: speeds.map((speed) => dynamics.serviceBrake(speed)) };
 }

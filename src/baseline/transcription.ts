@@ -61,7 +61,7 @@ export class Transcription implements Problem {
       for (let i = 0; i < DEGREE; i++) addEntry(nodes[element.rule.firstPoint + i], 0);
       addEntry(startTime, zeros.has(startTime) ? 0 : 1);
       addEntry(endTime, -1);
-      endRow(0);
+      endRow(zeros.has(nodes[0]) ? 0 - forces.dynamics.startLoss : 0);
     }
     for (const sign of [-1, 1]) {
       for (const { variable, floor, ceiling } of freeStates) {

@@ -75,6 +75,8 @@ export const SCENARIO_OPTIONS = {
 
   trainId: { flag: "--train-id <id>", kind: "text", scope: "train",
     help: "the train of a railtoolkit file" },
+  vehicle: { flag: "--vehicle <file|preset>", kind: "file", scope: "train",
+    help: "plan for a real train, with lags and a brake that varies: a file, or metro, mainline, freight or driver" },
   serviceDecelerationMps2: { flag: "--service-deceleration <m/s2>", kind: "number", scope: "train", range: [0.01, 5],
     help: "brake no harder than this" },
   brakeBuildUpS: { flag: "--brake-build-up <s>", kind: "seconds", scope: "train", range: [0, 120],

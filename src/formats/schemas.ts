@@ -5,6 +5,7 @@ import { journeySchema } from "./ttobench/journey.js";
 import { trackSchema } from "./ttobench/track.js";
 import { trainSchema } from "./ttobench/train.js";
 import { uncertaintySchema } from "./uncertainty.js";
+import { vehicleSchema } from "./vehicle.js";
 
 /** The JSON Schema of each native file, from the schema that validates it. */
 export function jsonSchemas(): Record<string, unknown> {
@@ -13,6 +14,7 @@ export function jsonSchemas(): Record<string, unknown> {
     train: trainSchema,
     journey: journeySchema,
     uncertainty: uncertaintySchema,
+    vehicle: vehicleSchema,
     timetable: lineSchema,
     traffic: trafficSchema,
   };

@@ -27,14 +27,14 @@ function boundsOf(distribution: Distribution | undefined): [number, number] {
   return ["exponential" in distribution ? 0 : distribution.min, distribution.max];
 }
 
-function distributionWithin(least: number, most: number, hint: string): z.ZodType<Distribution> {
+export function distributionWithin(least: number, most: number, hint: string): z.ZodType<Distribution> {
   return anyDistribution.refine(
     (distribution) => boundsOf(distribution)[0] >= least && boundsOf(distribution)[1] <= most,
     `must lie from ${least} to ${most}: ${hint}`,
   );
 }
 
-const SHARES = "deviations are shares, so -10% is -0.1";
+export const SHARES = "deviations are shares, so -10% is -0.1";
 const deviation = distributionWithin(-1, 10, SHARES).optional();
 const delay = distributionWithin(0, 86_400, "a delay is in seconds").optional();
 const distributions = { force: deviation, power: deviation, resistance: deviation };

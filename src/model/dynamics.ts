@@ -1,10 +1,17 @@
+import { rangeOf } from "./distribution.js";
 import type { Section } from "./sections.js";
 import { curveAt, type Effort, type SpeedCurve, type Train } from "./train.js";
 import type { Factors } from "./uncertainty.js";
+import { easingLoss, effectiveLag } from "./vehicle.js";
 
 /** Full traction, speed holding, coasting, the regenerative brake alone, full braking. */
 export const REGIMES = ["MT", "SH", "CO", "RB", "MB"] as const;
 export type Regime = (typeof REGIMES)[number];
+
+/** A plan uses this share of a vehicle's weakest brake, which leaves the controller room to correct. */
+const BRAKE_IN_USE = 0.98;
+/** It counts on this share of the running resistance, which may be low on the same day. */
+const SURE_RESISTANCE = 0.7;
 
 /** The forces on a train: the one model that trainer, simulator and baseline share. */
 export class Dynamics {
@@ -12,6 +19,12 @@ export class Dynamics {
   readonly inertia: number;
   readonly maxAcceleration: number;
   readonly maxDeceleration: number;
+  /** What a vehicle loses on a leg against the ideal train: traction comes late, and the stop is eased. It is booked at the start. */
+  readonly startLoss: number;
+  /** The share of a vehicle's full brake that plans use, or 0 for the ideal train. */
+  private readonly serviceShare: number;
+  private readonly ratedDeceleration: number;
+  private readonly ratedCurve: SpeedCurve | undefined;
   private readonly tractionEffort: Effort;
   private readonly brakeEffort: Effort;
   private readonly pneumaticForce: number;
@@ -31,6 +44,31 @@ export class Dynamics {
     this.r0 = train.resistance.r0;
     this.r1 = train.resistance.r1;
     this.r2 = train.resistance.r2;
+    const { vehicle, ratedBrake } = train;
+    this.ratedDeceleration = ratedBrake?.maxDeceleration ?? Infinity;
+    this.ratedCurve = ratedBrake?.curve;
+    this.serviceShare = vehicle ? BRAKE_IN_USE * (1 + rangeOf(vehicle.brake.force)[0]) : 0;
+    const starting = Math.min(this.maxAcceleration, effortAt(this.tractionEffort, 0, 1, 1) / this.inertia);
+    this.startLoss = vehicle
+      ? vehicle.traction.delay + effectiveLag(vehicle.traction.lag, vehicle.jerk, starting) + easingLoss(vehicle)
+      : 0;
+  }
+
+  /** The nominal force of a vehicle's full brake. Slope and resistance add to it. */
+  fullBrake(speed: number): number {
+    const rated = this.ratedCurve
+      ? Math.min(this.ratedDeceleration, curveAt(this.ratedCurve, speed))
+      : this.ratedDeceleration;
+    return Math.min(this.regenerativeBrake(speed) + this.pneumaticForce, this.inertia * rated);
+  }
+
+  /** The braking force that plans count on. Being a force, it gives less deceleration on a descent, place by place. */
+  serviceBrake(speed: number): number {
+    if (this.serviceShare === 0) return this.regenerativeBrake(speed) + this.pneumaticForce;
+    return (
+      this.serviceShare * this.fullBrake(speed) -
+      (1 - SURE_RESISTANCE) * (this.r0 + speed * (this.r1 + speed * this.r2))
+    );
   }
 
   /** Full traction, before the cap on acceleration. */
@@ -68,8 +106,7 @@ export class Dynamics {
 
   /** Positive unless the slope is too steep for the brakes. Braking is never disturbed. */
   fullDeceleration(section: Section, speed: number): number {
-    const force =
-      this.regenerativeBrake(speed) + this.pneumaticForce + this.resistance(section, speed) + section.lineForce;
+    const force = this.serviceBrake(speed) + this.resistance(section, speed) + section.lineForce;
     return Math.min(this.decelerationCap(speed), force / this.inertia);
   }
 
@@ -91,7 +128,8 @@ export class Dynamics {
           -this.fullDeceleration(section, speed),
         );
       case "RB": {
-        const force = this.regenerativeBrake(speed) + this.drag(section, speed, factors);
+        const force =
+          Math.min(this.regenerativeBrake(speed), this.serviceBrake(speed)) + this.drag(section, speed, factors);
         return -Math.min(this.decelerationCap(speed), force / this.inertia);
       }
       case "MB":

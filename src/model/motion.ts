@@ -146,6 +146,7 @@ export class Motion {
     if (work > 0) this.tractionWork += work;
     else if (stage.powered) this.regeneratedWork += Math.min(-work, dynamics.regenerativeBrake(middle) * distance);
     if (speed + this.speed > 0) this.time += (2 * distance) / (speed + this.speed);
+    if (this.speed === 0) this.time += dynamics.startLoss;
     this.position += distance;
     this.kinetic = kinetic;
     this.speed = speed;

@@ -13,6 +13,8 @@ export interface Profile {
 
 /** An averaged gradient passes from one value to the next in this many steps. */
 const AVERAGING_STEPS = 4;
+/** One lag for the brake itself, and one for its release to be ramped. */
+const LAGS_EARLY = 2;
 
 /** The rows in force anywhere from `start` to `end`. */
 export function rowsOver<Row extends { position: number }>(rows: readonly Row[], start: number, end: number): Row[] {
@@ -21,8 +23,14 @@ export function rowsOver<Row extends { position: number }>(rows: readonly Row[],
 
 /** A limit holds from the head's entry, earlier by the distance run while the brake builds up, until the tail has left. */
 export function limitProfile({ track, train }: Line, leg: Leg): Profile {
-  const buildUp = train.buildUp?.time ?? 0;
-  const rows = rowsOver(track.speedLimits, leg.start - train.length, leg.end + train.topSpeed * buildUp);
+  // A lag rounds off every change of speed, so a vehicle must reach a limit that much sooner, and leave it later.
+  const buildUp = (train.buildUp?.time ?? 0) + LAGS_EARLY * (train.vehicle?.brake.lag ?? 0);
+  const lingering = train.vehicle?.traction.lag ?? 0;
+  const rows = rowsOver(
+    track.speedLimits,
+    leg.start - train.length - train.topSpeed * lingering,
+    leg.end + train.topSpeed * buildUp,
+  );
   const spans = [
     ...rows.map((row, i) => ({
       row,
@@ -34,7 +42,7 @@ export function limitProfile({ track, train }: Line, leg: Leg): Profile {
     .map(({ row: { speed, headOnly }, start, end }) => ({
       speed,
       start: start - speed * buildUp,
-      end: headOnly ? end : end + train.length,
+      end: end + speed * lingering + (headOnly ? 0 : train.length),
     }))
     .filter(({ speed, start, end }) => speed < train.topSpeed && start < leg.end && end > leg.start)
     .sort((a, b) => a.start - b.start);

@@ -2,6 +2,7 @@ import { Dynamics } from "./dynamics.js";
 import type { Track } from "./track.js";
 import { curveAt, type SpeedCurve, type Train } from "./train.js";
 import { GRAVITY, KMH } from "./units.js";
+import type { Vehicle } from "./vehicle.js";
 
 /** Below this speed the deceleration is constant: a curve that allowed for build-up all the way would never stop. */
 const CREEP_SPEED = 10 * KMH;
@@ -61,4 +62,16 @@ export function allowForBuildUp(train: Train, track: Track): Train {
 
 function lowValues(curve: SpeedCurve): number[] {
   return curve.speeds.filter((speed) => speed < CREEP_SPEED).map((speed) => curveAt(curve, speed));
+}
+
+/** The train as that vehicle. Give it the train of the file, before any operating rule has lowered its braking. */
+export function withVehicle(train: Train, vehicle: Vehicle): Train {
+  const curve = train.buildUp ? train.buildUp.statedCurve : train.decelerationCurve;
+  const comfortable = Math.min(vehicle.driver?.deceleration ?? Infinity, train.maxDeceleration ?? Infinity);
+  return {
+    ...train,
+    vehicle,
+    ratedBrake: train.ratedBrake ?? { maxDeceleration: train.maxDeceleration, curve },
+    maxDeceleration: comfortable < Infinity ? comfortable : undefined,
+  };
 }

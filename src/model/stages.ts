@@ -30,7 +30,9 @@ export function cutStages(
       const stage = stageBefore(dynamics, { ...section, start, end }, ahead, point);
       ahead = protectionAt(stage, start);
       if (!(ahead > 0))
-        throw new InfeasibleError(`the brakes cannot hold the train on the slope at ${describePosition(end)}`);
+        throw new InfeasibleError(
+          `${line.train.vehicle ? "at their weakest, " : ""}the brakes cannot hold the train on the slope at ${describePosition(end)}`,
+        );
       stages.push(stage);
       end = start;
     }

@@ -17,8 +17,23 @@ export interface Track {
   readonly speedMargin?: number;
   /** Takes the mean gradient under the train, not that at its head. */
   readonly averageGradient?: boolean;
+  /** ETCS supervision that every plan keeps under, worked out for one train. */
+  readonly supervision?: Supervision;
   /** Where the line's own kilometre posts are not its positions: post = origin + direction · position. */
   readonly posts?: { readonly origin: number; readonly direction: 1 | -1 };
+}
+
+export interface Supervision {
+  readonly limit: "permitted" | "intervention";
+  /** One for each speed decrease, by position. */
+  readonly curves: readonly SupervisedCurve[];
+}
+
+/** The highest speed on the way to a decrease at `position`. From the last of its places on, that is the lower speed itself. */
+export interface SupervisedCurve {
+  readonly position: number;
+  readonly places: readonly number[];
+  readonly speeds: readonly number[];
 }
 
 export interface Signal {

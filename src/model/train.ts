@@ -1,4 +1,5 @@
 import { interpolate } from "../numerics/interpolation.js";
+import type { Vehicle } from "./vehicle.js";
 
 export interface Train {
   readonly name: string;
@@ -19,6 +20,10 @@ export interface Train {
   readonly buildUp?: { readonly time: number; readonly statedCurve?: SpeedCurve };
   /** The service brake of the train's ETCS data, which acts only on request. Each value holds up to the next speed. */
   readonly etcsBrake?: { readonly steps: SpeedCurve; readonly buildUpTime: number };
+  /** The real train behind the ideal one. Plans then brake as its weakest brake allows, and count its lags. */
+  readonly vehicle?: Vehicle;
+  /** With a vehicle: the caps on deceleration as the train's file gave them, which now bound the force of its brake. */
+  readonly ratedBrake?: { readonly maxDeceleration?: number; readonly curve?: SpeedCurve };
   /** Running resistance is r0 + r1·v + r2·v². */
   readonly resistance: { readonly r0: number; readonly r1: number; readonly r2: number };
   /** What each tunnel cross-section adds to r2. */

@@ -8,4 +8,6 @@ export type { Tables } from "../tables/tables.js";
 export { Advisor } from "./advisory/advisor.js";
 export type { Change } from "./advisory/change.js";
 export type { FullAdvice, Outlook } from "./advisory/full-advice.js";
+export type { Command } from "./control/autopilot.js";
+export { Controller } from "./control/controller.js";
 export { Selector } from "./core/selector.js";

@@ -13,6 +13,28 @@ export interface Disturbance {
   factorsAt(position: number): Factors;
   /** The seconds lost in leaving for a leg, counted from 0: a late start, or a dwell beyond the minimum. */
   delayBefore?(leg: number): number;
+  readonly vehicle?: VehicleDraws;
+}
+
+/** How one run's vehicle differs from its description. */
+export interface VehicleDraws {
+  readonly tractionStretch: number;
+  readonly brakeStretch: number;
+  readonly odometerScale: number;
+  /** By leg. */
+  readonly brakeFactors: readonly number[];
+  /** The next standard normal error of a sensor. */
+  noise(): number;
+}
+
+/** The worst of each figure over a run, in m, m/s and m/s³, and how often it changed between traction and brake. */
+export interface Handling {
+  stopError: number;
+  overspeed: number;
+  jerk: number;
+  reversals: number;
+  /** The deceleration in the last cycle of a stop, m/s², which passengers feel as a jolt. */
+  stoppingDeceleration: number;
 }
 
 export interface RunOptions {
@@ -34,6 +56,8 @@ export interface RunResult {
   /** `MT` ends in a hold, so `MT` and `SH` count as one regime. */
   readonly regimeChanges: number;
   readonly stalledAt: number | undefined;
+  /** Only for a vehicle. */
+  readonly handling?: Handling;
 }
 
 /** Below this speed, in m/s, a train is at rest. */

@@ -2,13 +2,15 @@ import { type Distribution, equallyLikely } from "../model/distribution.js";
 import { type Journey, legsOf } from "../model/journey.js";
 import { type Factors, factorsOf, QUANTITIES, type Uncertainty } from "../model/uncertainty.js";
 import { KMH } from "../model/units.js";
+import type { Vehicle } from "../model/vehicle.js";
 import { normalTail } from "../numerics/normal.js";
 import { intervalAt } from "../numerics/search.js";
-import type { Disturbance } from "../run/run.js";
-import { drawDeviation, type Random } from "./random.js";
+import type { Disturbance, VehicleDraws } from "../run/run.js";
+import { drawDeviation, type Random, randomStream } from "./random.js";
 
 /** The deviations of one run at a time. All are drawn before the run, so every policy meets the same ones. */
 export class Draws implements Disturbance {
+  vehicle: VehicleDraws | undefined = undefined;
   private readonly cellLength: number;
   private readonly firstCell: number;
   /** The factors of each cell in turn, in the order of `QUANTITIES`. */
@@ -27,6 +29,7 @@ export class Draws implements Disturbance {
   constructor(
     private readonly uncertainty: Uncertainty,
     journey: Journey,
+    private readonly described?: Vehicle,
   ) {
     const legs = legsOf(journey);
     const [start, end] = [legs[0].start, legs[legs.length - 1].end];
@@ -55,6 +58,7 @@ export class Draws implements Disturbance {
     );
     this.factors.headwind = drawDeviation(headwindKmh, random) * KMH;
     this.from = Number.NaN;
+    if (this.described) this.vehicle = drawVehicle(this.described, legs.length, random);
   }
 
   delayBefore(leg: number): number {
@@ -94,5 +98,26 @@ function correlatedDraws(distribution: Distribution, correlation: number, random
   return () => {
     score = correlation * score + fresh * random.normal();
     return values[Math.min(Math.floor(normalTail(-score) * values.length), values.length - 1)];
+  };
+}
+
+const NOISES = 2 ** 14;
+let noises: Float64Array | undefined;
+
+/** A run needs tens of thousands of sensor errors, so each walks its own way through one table of normal values. */
+function drawVehicle({ timing, brake, odometry }: Vehicle, legs: number, random: Random): VehicleDraws {
+  noises ??= Float64Array.from({ length: NOISES }, randomStream(0, "sensors").normal);
+  const table = noises;
+  const stride = 1 + 2 * Math.floor((random.uniform() * NOISES) / 2);
+  let at = Math.floor(random.uniform() * NOISES);
+  return {
+    tractionStretch: 1 + drawDeviation(timing, random),
+    brakeStretch: 1 + drawDeviation(timing, random),
+    odometerScale: 1 + drawDeviation(odometry.scale, random),
+    brakeFactors: Array.from({ length: legs }, () => 1 + drawDeviation(brake.force, random)),
+    noise(): number {
+      at = (at + stride) & (NOISES - 1);
+      return table[at];
+    },
   };
 }

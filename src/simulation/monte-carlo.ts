@@ -1,6 +1,9 @@
+import { InputError } from "../model/errors.js";
 import { choiceOption, numberOption, wholeOption } from "../model/options.js";
 import type { Scenario } from "../model/scenario.js";
+import { withVehicle } from "../model/service-brake.js";
 import type { Uncertainty } from "../model/uncertainty.js";
+import type { Vehicle } from "../model/vehicle.js";
 import type { RunResult } from "../run/run.js";
 import { encodeTables } from "../tables/encode.js";
 import type { Tables } from "../tables/tables.js";
@@ -16,6 +19,8 @@ export interface SimulateOptions {
   /** By default, the distribution that the tables were learnt under. */
   readonly uncertainty?: Uncertainty;
   readonly policy?: PolicyName;
+  /** The vehicle to drive, by default that of the tables. A controller still expects the one that they were learnt for. */
+  readonly vehicle?: Vehicle;
   /** Seconds by which the train starts late. */
   readonly delay?: number;
   /** Under one seed, every policy meets the same draws. */
@@ -35,12 +40,23 @@ export async function simulate(tables: Tables, options: SimulateOptions = {}): P
   const runs = wholeOption("runs", options.runs ?? 1000, 1, MAX_RUNS);
   const policy = choiceOption("policy", options.policy ?? "tables", POLICIES);
   return withPool(runs <= RUNS_IN_BLOCK ? 1 : options.threads, (pool) =>
-    new MonteCarlo(pool, tables.scenario, uncertainty).summarise(
+    new MonteCarlo(pool, drivenScenario(tables, options), uncertainty).summarise(
       tables,
       { runs, policy, ...sampling },
       options.onProgress,
     ),
   );
+}
+
+/** The tables' scenario with the vehicle that is to be driven. */
+export function drivenScenario({ scenario }: Tables, { vehicle }: Pick<SimulateOptions, "vehicle">): Scenario {
+  if (!vehicle) return scenario;
+  const { cycle } = scenario.train.vehicle ?? vehicle;
+  if (cycle !== vehicle.cycle)
+    throw new InputError(
+      `the vehicle has a cycle of ${vehicle.cycle} s, but the tables were learnt for one of ${cycle} s`,
+    );
+  return { ...scenario, train: withVehicle(scenario.train, vehicle) };
 }
 
 export function samplingOf(tables: Tables, options: SimulateOptions): Sampling {

@@ -1,7 +1,7 @@
-import type { Journey, TimingPoint } from "../model/journey.js";
-import { KWH, TIME_TOLERANCE } from "../model/units.js";
+import { type Journey, legsOf, type TimingPoint } from "../model/journey.js";
+import { KMH, KWH, TIME_TOLERANCE } from "../model/units.js";
 import { Quantiles, RunningMoments, shareInterval } from "../numerics/statistics.js";
-import type { RunResult } from "../run/run.js";
+import type { Handling, RunResult } from "../run/run.js";
 
 /** Intervals hold the true figure with 95% confidence. */
 export interface Punctuality {
@@ -32,6 +32,13 @@ export interface Summary extends Punctuality {
   readonly netIntervalKWh: readonly [number, number];
   /** The mean number in a run. `MT` and `SH` count as one regime. */
   readonly regimeChanges: number;
+  /** The rest is only for a vehicle. These are the worst of any stop and any cycle. */
+  readonly worstStopErrorM?: number;
+  readonly worstOverspeedKmh?: number;
+  readonly worstJerkMps3?: number;
+  /** The deceleration at the moment of stopping, and the changes between traction and brake on a leg, as means. */
+  readonly stoppingDecelerationMps2?: number;
+  readonly reversalsPerLeg?: number;
   /** Every timing point after the first. */
   readonly points: readonly PointSummary[];
 }
@@ -52,6 +59,31 @@ class Misses {
   }
 }
 
+class HandlingTally {
+  private runs = 0;
+  private readonly all: Handling = { stopError: 0, overspeed: 0, jerk: 0, reversals: 0, stoppingDeceleration: 0 };
+
+  add(run: Handling): void {
+    const { all } = this;
+    for (const key of ["stopError", "overspeed", "jerk"] as const) all[key] = Math.max(all[key], run[key]);
+    all.reversals += run.reversals;
+    all.stoppingDeceleration += run.stoppingDeceleration;
+    this.runs++;
+  }
+
+  summary(legs: number): Partial<Summary> {
+    const { all, runs } = this;
+    if (runs === 0) return {};
+    return {
+      worstStopErrorM: all.stopError,
+      worstOverspeedKmh: all.overspeed / KMH,
+      worstJerkMps3: all.jerk,
+      stoppingDecelerationMps2: all.stoppingDeceleration / runs,
+      reversalsPerLeg: all.reversals / runs / legs,
+    };
+  }
+}
+
 /** Sums up runs one at a time, in flat memory. */
 export class Tally {
   private runs = 0;
@@ -63,7 +95,9 @@ export class Tally {
   private readonly changes = new RunningMoments();
   private readonly points: { point: TimingPoint; misses: Misses; time: RunningMoments; delays: Quantiles }[];
 
-  constructor(journey: Journey) {
+  private readonly handling = new HandlingTally();
+
+  constructor(private readonly journey: Journey) {
     this.points = journey.points
       .slice(1)
       .map((point) => ({ point, misses: new Misses(), time: new RunningMoments(), delays: new Quantiles() }));
@@ -84,6 +118,7 @@ export class Tally {
       this.worstLate = Math.max(this.worstLate, delay);
     });
     this.runs++;
+    if (run.handling) this.handling.add(run.handling);
     if (late) this.misses.late++;
     if (early) this.misses.early++;
     if (stalled) this.stalled++;
@@ -121,6 +156,7 @@ export class Tally {
       netKWh: net.mean,
       netIntervalKWh: net.interval,
       regimeChanges: this.changes.mean,
+      ...this.handling.summary(legsOf(this.journey).length),
       points,
     };
   }

@@ -4,7 +4,7 @@ import { netEnergy } from "../model/scenario.js";
 import { KMH, KWH } from "../model/units.js";
 import type { RunOptions } from "../run/run.js";
 import type { Tables } from "../tables/tables.js";
-import { type SimulateOptions, samplingOf } from "./monte-carlo.js";
+import { drivenScenario, type SimulateOptions, samplingOf } from "./monte-carlo.js";
 import { MAX_RUNS, POLICIES } from "./sampling.js";
 import { courseUnder, driveRuns, policyMaker } from "./trials.js";
 
@@ -20,7 +20,7 @@ export interface TraceRow {
   readonly netKWh: number;
 }
 
-export interface TraceOptions extends Pick<SimulateOptions, "uncertainty" | "policy" | "delay" | "seed"> {
+export interface TraceOptions extends Pick<SimulateOptions, "uncertainty" | "policy" | "delay" | "seed" | "vehicle"> {
   /** Which of the runs of `simulate`, counted from 1. */
   readonly run?: number;
 }
@@ -29,7 +29,7 @@ export interface TraceOptions extends Pick<SimulateOptions, "uncertainty" | "pol
 export function traceRun(tables: Tables, options: TraceOptions = {}): TraceRow[] {
   const sampling = samplingOf(tables, options);
   const run = wholeOption("run", options.run ?? 1, 1, MAX_RUNS);
-  const course = courseUnder(tables.scenario, sampling.uncertainty);
+  const course = courseUnder(drivenScenario(tables, options), sampling.uncertainty);
   const makePolicy = policyMaker(choiceOption("policy", options.policy ?? "tables", POLICIES), tables, course);
   const rows: TraceRow[] = [];
   const record: RunOptions["record"] = (motion, step, advice) => {

@@ -2,10 +2,12 @@ import type { Policy } from "../model/policy.js";
 import type { Scenario } from "../model/scenario.js";
 import type { Uncertainty } from "../model/uncertainty.js";
 import { cellEdges } from "../model/uncertainty.js";
+import { FULL_EFFORT, operatorFor } from "../onboard/control/operators.js";
 import { Selector } from "../onboard/core/selector.js";
 import { buildCourse, type Course } from "../run/course.js";
 import { minTimePolicy } from "../run/min-time.js";
-import { driveRun, type RunOptions, type RunResult } from "../run/run.js";
+import { type Disturbance, Run, type RunOptions, type RunResult } from "../run/run.js";
+import { type Operator, VehicleRun } from "../run/vehicle-run.js";
 import type { Tables } from "../tables/tables.js";
 import { Draws } from "./draws.js";
 import { randomStream } from "./random.js";
@@ -19,28 +21,39 @@ export function courseUnder(scenario: Scenario, uncertainty: Uncertainty): Cours
   return buildCourse(scenario, (leg) => cellEdges(uncertainty, leg.start, leg.end), LONGEST_STEP);
 }
 
-/** Makes the policy for each run. */
-export function policyMaker(name: PolicyName, tables: Tables, course: Course): () => Policy {
-  if (name === "tables") return () => new Selector(tables);
-  const stateless = name === "fastest" ? minTimePolicy(course) : staticPolicy(course, new Selector(tables));
-  return () => stateless;
+/** Makes what drives one run: a policy for the ideal train, or the operator of a vehicle. */
+export type PolicyMaker = (disturbance?: Disturbance) => Policy | Operator;
+
+export function policyMaker(name: PolicyName, tables: Tables, course: Course): PolicyMaker {
+  const { scenario } = course;
+  const fullEffort = scenario.train.vehicle ? FULL_EFFORT : minTimePolicy(course);
+  const benchmark =
+    name === "tables" ? undefined : name === "fastest" ? fullEffort : staticPolicy(course, new Selector(tables));
+  if (!scenario.train.vehicle) return () => benchmark ?? new Selector(tables);
+  return (disturbance) => operatorFor(tables, scenario, benchmark, disturbance?.vehicle?.noise ?? (() => 0));
+}
+
+/** One run, of the ideal train or of the course's vehicle. */
+export function driveOnce(course: Course, makePolicy: PolicyMaker, options: RunOptions = {}): RunResult {
+  const made = makePolicy(options.disturbance);
+  return ("command" in made ? new VehicleRun(course, made, options) : new Run(course, made, options)).finish();
 }
 
 /** Drives the runs numbered from `first` up to `end`, which lie in one block. */
 export function driveRuns(
   course: Course,
-  makePolicy: () => Policy,
+  makePolicy: PolicyMaker,
   sampling: Sampling,
   [first, end]: readonly [number, number],
   record?: RunOptions["record"],
 ): RunResult[] {
   const block = Math.floor(first / RUNS_IN_BLOCK);
   const random = randomStream(sampling.seed, `${sampling.stream}/${block}`);
-  const disturbance = new Draws(sampling.uncertainty, course.scenario.journey);
+  const disturbance = new Draws(sampling.uncertainty, course.scenario.journey, course.scenario.train.vehicle);
   const results: RunResult[] = [];
   for (let run = block * RUNS_IN_BLOCK; run < end; run++) {
     disturbance.drawRun(random);
-    if (run >= first) results.push(driveRun(course, makePolicy(), { disturbance, delay: sampling.delay, record }));
+    if (run >= first) results.push(driveOnce(course, makePolicy, { disturbance, delay: sampling.delay, record }));
   }
   return results;
 }

@@ -122,7 +122,8 @@ function readLeg(tables: StoredTables, leg: Leg, stored: StoredLeg): LegPlan {
 }
 
 function readGoal({ method, plan }: StoredTables, goal: StoredGoal): Goal {
-  const { point, first, last } = goal;
+  const { point, first, last, reserve = 0, earlyReserve = 0 } = goal;
+  demand(Number.isFinite(reserve + earlyReserve), "a reserve is not a number");
   const needed = method === "paper" ? [goal.afterPower, goal.afterHold, goal.afterCoast] : [goal.fastest, goal.slowest];
   demand(needed.every(Boolean), "a table is missing");
   const readTable = ({ width, means, sd }: StoredTable): Table => {
@@ -147,5 +148,5 @@ function readGoal({ method, plan }: StoredTables, goal: StoredGoal): Goal {
   };
   const tables = TABLE_NAMES.map((name) => [name, goal[name] && readTable(goal[name])]);
   const frontiers = FRONTIER_NAMES.map((name) => [name, goal[name] && readFrontier(goal[name])]);
-  return { point, first, last, ...Object.fromEntries([...tables, ...frontiers]) };
+  return { point, first, last, reserve, earlyReserve, ...Object.fromEntries([...tables, ...frontiers]) };
 }

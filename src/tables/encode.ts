@@ -83,7 +83,8 @@ function storeGoal(goal: Goal): StoredGoal {
         Object.fromEntries(FRONTIER_PARTS.map((part) => [part, storeTable(frontier[part], PRECISIONS[part])])),
     ];
   });
-  return { point: goal.point, first: goal.first, last: goal.last, ...Object.fromEntries([...tables, ...frontiers]) };
+  const { point, first, last, reserve, earlyReserve } = goal;
+  return { point, first, last, reserve, earlyReserve, ...Object.fromEntries([...tables, ...frontiers]) };
 }
 
 function storeTable({ width, means, sd }: Table, precision: Precision): StoredTable {

@@ -19,7 +19,7 @@ export interface StoredLeg extends Pick<LegPlan, "due"> {
   readonly goals: readonly StoredGoal[];
 }
 
-export type StoredGoal = Pick<Goal, "point" | "first" | "last"> & {
+export type StoredGoal = Pick<Goal, "point" | "first" | "last" | "reserve" | "earlyReserve"> & {
   readonly [name in (typeof TABLE_NAMES)[number]]?: StoredTable;
 } & { readonly [name in (typeof FRONTIER_NAMES)[number]]?: Record<keyof Frontier, StoredTable> };
 

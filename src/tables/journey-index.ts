@@ -54,6 +54,8 @@ export class IndexedLeg {
   /** By stage: where the next braking curve ends, and where the next passing window is (or Infinity). */
   readonly nextSlowing: Float64Array;
   readonly nextPassing: Float64Array;
+  /** By stage: the first stage from there on that has a braking curve, or -1. */
+  readonly nextBraking: Int32Array;
   /** By stage: a state from which no coast reaches the floor within two strides. */
   readonly clearOfFloor: Float64Array;
   /** The work against gradients and curves from the start of the leg to each boundary. */
@@ -78,6 +80,7 @@ export class IndexedLeg {
     this.brakeTargets = new Float64Array(stages.length);
     this.nextSlowing = new Float64Array(stages.length);
     this.nextPassing = new Float64Array(stages.length);
+    this.nextBraking = new Int32Array(stages.length);
     this.lookAhead();
     const drag = stages.reduce(
       (most, stage) => Math.max(most, HEAVIEST * dynamics.resistance(stage, stage.speedLimit) + stage.lineForce),
@@ -113,6 +116,7 @@ export class IndexedLeg {
       const goesOn = brakesOn(stage, next);
       this.brakeTargets[i] = goesOn ? this.brakeTargets[i + 1] : speedOf(exitOf(stage));
       this.nextSlowing[i] = next && (goesOn || !slowsDown(stage)) ? this.nextSlowing[i + 1] : end;
+      this.nextBraking[i] = slowsDown(stage) ? i : next ? this.nextBraking[i + 1] : -1;
       this.nextPassing[i] = passing.has(i + 1) ? end : next ? this.nextPassing[i + 1] : Infinity;
     }
   }

@@ -75,6 +75,9 @@ export interface Goal {
   readonly point: number;
   readonly first: number;
   readonly last: number;
+  /** The seconds kept in hand before the latest time here, and after the earliest, for what the tables cannot foresee. */
+  readonly reserve?: number;
+  readonly earlyReserve?: number;
   /** Under full effort. */
   readonly fastest?: Table;
   /** What the fastest run loses for each unit of lasting force, and of lasting power, that it lacks. */

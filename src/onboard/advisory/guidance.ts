@@ -76,8 +76,13 @@ export function assertServes({ scenario: learnt }: Tables, { train, track, journ
     ...gradients.flatMap((row) => [row.position, row.slope]),
   ];
   const fits =
-    String([learnt.train.name, learnt.train.mass, ends(learnt.journey), line(learnt.track)]) ===
-      String([train.name, train.mass, ends(journey), line(track)]) &&
+    String([
+      learnt.train.vehicle?.name,
+      learnt.train.name,
+      learnt.train.mass,
+      ends(learnt.journey),
+      line(learnt.track),
+    ]) === String([train.vehicle?.name, train.name, train.mass, ends(journey), line(track)]) &&
     learnt.journey.points.every(({ position, stop }) =>
       journey.points.some((point) => point.position === position && (point.stop || !stop)),
     );
@@ -108,6 +113,7 @@ function restrictionsBeyond({ track }: Scenario, { track: other }: Scenario): Re
 function hasSameLine(a: Scenario, b: Scenario): boolean {
   const [first, second] = [a.journey.points, b.journey.points];
   return (
+    !a.train.vehicle === !b.train.vehicle &&
     first.length === second.length &&
     first.every(({ position, stop }, i) => position === second[i].position && stop === second[i].stop) &&
     (a.track === b.track || restrictionsBeyond(a, b).length + restrictionsBeyond(b, a).length === 0)

@@ -1,6 +1,6 @@
 import { InputError } from "../../model/errors.js";
 import { intervalAt } from "../../numerics/search.js";
-import { type JourneyIndex, journeyIndexOf, LONGEST_STRIDE } from "../../tables/journey-index.js";
+import { type IndexedLeg, type JourneyIndex, journeyIndexOf, LONGEST_STRIDE } from "../../tables/journey-index.js";
 import type { Tables } from "../../tables/tables.js";
 import { FixFilter } from "../estimation/fix-filter.js";
 import { LastingEstimator } from "../estimation/lasting-estimator.js";
@@ -12,6 +12,7 @@ import { Windows } from "./windows.js";
 
 /** With no earlier call to go by, the next is expected in this many metres. */
 const USUAL_STRIDE = 10;
+const SHORTEST_STRIDE = 0.1;
 /** Noisy fixes that come closer than this, in seconds, would make the rule chatter, so its choice stands for a while. */
 const RAPID_FIXES = 0.4;
 const CHOICE_STANDS = 1;
@@ -68,8 +69,7 @@ export class Pilot {
 
   update(position: number, speed: number, time: number): void {
     const { now, fixes } = this;
-    if (!(Number.isFinite(position) && Number.isFinite(speed) && Number.isFinite(time) && speed >= 0))
-      refuse(position, speed, time);
+    checkFix(position, speed, time, -Infinity);
     fixes.take(now, position, speed, time);
     if (fixes.noisy || !(position >= now.leg.start && position < now.leg.end)) this.findLeg(position, speed, time);
     const index = now.leg.stageAt(fixes.position, now.index);
@@ -82,6 +82,25 @@ export class Pilot {
     now.speedSd = fixes.speedSd;
     if (rapid) this.decideSteadily();
     else this.decide();
+  }
+
+  /** The rule's advice alone, for a state that a controller has worked out and protects itself. */
+  decideAt(leg: IndexedLeg, position: number, speed: number, time: number, stride: number): Situation {
+    const { now } = this;
+    if (leg !== now.leg) this.enter(leg);
+    const place = Math.min(Math.max(position, leg.start), leg.end - 1e-6);
+    now.moveTo(leg.stageAt(place, now.index), place, Math.max(0, speed), time);
+    now.stride = Math.max(stride, SHORTEST_STRIDE);
+    this.rule.decide(now);
+    return now;
+  }
+
+  private enter(leg: IndexedLeg): void {
+    const { now } = this;
+    now.leg = leg;
+    now.index = 0;
+    now.position = Number.NaN;
+    now.advise("MT", Number.NaN);
   }
 
   /** Protection acts at every fix. */
@@ -126,20 +145,21 @@ export class Pilot {
     if (leg !== now.leg) {
       fixes.restart(fixes.noisy && near ? leg.start : position, speed);
       this.estimator.reload();
-      now.leg = leg;
-      now.index = 0;
-      now.position = Number.NaN;
-      now.advise("MT", Number.NaN);
+      this.enter(leg);
     }
     if (fixes.noisy) fixes.position = Math.min(Math.max(fixes.position, leg.start), leg.end);
   }
 }
 
-function refuse(position: unknown, speed: unknown, time: unknown): never {
+/** Throws an `InputError` for a fix that is not a number, or that is older than the fix at `before`. */
+export function checkFix(position: number, speed: number, time: number, before: number): void {
+  if (!(Number.isFinite(position) && Number.isFinite(speed) && Number.isFinite(time) && speed >= 0) || time < before)
+    refuse(position, speed, time, before);
+}
+
+function refuse(position: number, speed: number, time: number, before: number): never {
   const bad = Object.entries({ position, speed, time }).find(([, value]) => !Number.isFinite(value));
-  throw new InputError(
-    bad
-      ? `${bad[0]} must be a finite number, not ${String(bad[1])}`
-      : `speed must not be negative, but is ${speed} m/s`,
-  );
+  if (bad) throw new InputError(`${bad[0]} must be a finite number, not ${String(bad[1])}`);
+  if (speed < 0) throw new InputError(`speed must not be negative, but is ${speed} m/s`);
+  throw new InputError(`time must not run backwards, but ${time} s follows ${before} s`);
 }

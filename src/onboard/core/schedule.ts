@@ -79,7 +79,7 @@ export class Schedule {
     const { goals } = leg.plan;
     this.slack = Infinity;
     for (let g = goals.length - 1; g >= 0 && goals[g].last > index; g--) {
-      const left = this.windows.latest[leg.leg.firstIndex + goals[g].point] - time;
+      const left = this.timeToLatest(goals[g]);
       this.pressures[g] = goals[g].first <= index && left < Infinity ? this.pressureOf(goals[g], left) : AT_EASE;
     }
   }
@@ -140,16 +140,13 @@ export class Schedule {
       const late = forLatest ?? forEarliest;
       if (early !== undefined && windows.earliest[point] > -Infinity) {
         // Braking can always mend an early pass, so this bound takes no margin but the one against chatter.
-        const left = windows.earliest[point] - this.time + this.safety - this.lossInStride(goal);
+        const left = this.timeToEarliest(goal) + SAFETY - this.lossInStride(goal);
         target = Math.min(target, reader.target(goal, early, left, braking ? deviations : Math.min(deviations, 0)));
       }
       if (this.pressures[g] === URGENT) target = Infinity;
       else if (late !== undefined && windows.latest[point] < Infinity) {
         const margin = this.pressures[g] === PRESSED ? this.plan.guardMargin : deviations;
-        target = Math.max(
-          target,
-          reader.target(goal, late, windows.latest[point] - this.time - this.safety - ROUNDING, margin),
-        );
+        target = Math.max(target, reader.target(goal, late, this.timeToLatest(goal) - this.safety - ROUNDING, margin));
       }
     }
     return target;
@@ -171,7 +168,17 @@ export class Schedule {
   }
 
   timeToEarliest(goal: Goal): number {
-    return this.windows.earliest[this.leg.leg.firstIndex + goal.point] - this.time + this.safety - SAFETY;
+    return (
+      this.windows.earliest[this.leg.leg.firstIndex + goal.point] +
+      (goal.earlyReserve ?? 0) -
+      this.time +
+      this.safety -
+      SAFETY
+    );
+  }
+
+  private timeToLatest(goal: Goal): number {
+    return this.windows.latest[this.leg.leg.firstIndex + goal.point] - (goal.reserve ?? 0) - this.time;
   }
 
   /** The seconds by which a train that coasts from this speed would be early. */

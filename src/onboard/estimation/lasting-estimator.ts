@@ -21,6 +21,11 @@ const LONGEST_GAP = 300;
 const LONGEST_STRETCH = 250;
 /** Within this share of a change from force to power, or of the cap on acceleration, it is unclear which one binds. */
 const UNCLEAR = 0.12;
+/** A smaller share of a force is none, and a known effort comes with a speed this sure, m/s. */
+const RELEASED = 1e-3;
+const EFFORT_SPEED_SD = 0.02;
+
+type Place = Pick<Situation, "position" | "speed">;
 
 /**
  * Estimates the deviations that last, by a Kalman filter on the energy balance. Only coasting and full traction
@@ -89,25 +94,36 @@ export class LastingEstimator {
     );
   }
 
-  /** Takes in the move from the situation `before` to a fix in the stage `index` of the same leg. */
+  /** Takes in the move from the situation `before` to a fix in the stage `index` of the same leg, made as advised. */
   observe(before: Situation, index: number, fix: FixFilter): void {
-    const watched = this.watch(before, index, fix);
-    if (this.length === 0) return;
-    const stretch = Math.min(this.deviations.cellLength, LONGEST_STRETCH);
-    if (!watched || Math.floor(fix.position / stretch) !== Math.floor(before.position / stretch)) this.update(fix);
+    const { leg, stage, regime } = before;
+    const doubt = 1e-3 + 4 * fix.speedSd;
+    const powering = regime === "MT" && fix.speed < before.targetSpeed - doubt && stage.powered;
+    const highest = kineticOf(Math.max(fix.speed, before.speed) + doubt);
+    const free = highest <= Math.min(protectionAt(leg.stages[index], fix.position), limitOf(stage));
+    const known = free && (powering || regime === "CO") && Math.min(fix.speed, before.speed) >= doubt;
+    this.take(known && this.watch(before, index, fix, powering ? 1 : 0), before, fix, fix.speedSd);
   }
 
-  private watch(before: Situation, index: number, { position, speed, speedSd }: FixFilter): boolean {
+  /** As `observe`, for a move made with known shares of full traction and of the full brake. Then a hold tells something too. */
+  observeEffort(before: Situation, index: number, fix: Place, traction: number, brake: number): void {
+    const known = brake < RELEASED && Math.min(fix.speed, before.speed) > 0;
+    this.take(known && this.watch(before, index, fix, traction), before, fix, EFFORT_SPEED_SD);
+  }
+
+  private take(watched: boolean, before: Situation, fix: Place, speedSd: number): void {
+    if (this.length === 0) return;
+    const stretch = Math.min(this.deviations.cellLength, LONGEST_STRETCH);
+    if (!watched || Math.floor(fix.position / stretch) !== Math.floor(before.position / stretch))
+      this.update(fix.speed, speedSd);
+  }
+
+  private watch(before: Situation, index: number, { position, speed }: Place, effort: number): boolean {
     const { dynamics, factors, leverage } = this;
-    const { leg, stage, regime } = before;
+    const { leg, stage } = before;
     const distance = position - before.position;
-    const doubt = 1e-3 + 4 * speedSd;
-    const powering = regime === "MT" && speed < before.targetSpeed - doubt && stage.powered;
-    if (!(Math.abs(distance) < LONGEST_GAP && (powering || regime === "CO"))) return false;
+    if (!(Math.abs(distance) < LONGEST_GAP)) return false;
     const after = leg.stages[index];
-    const highest = kineticOf(Math.max(speed, before.speed) + doubt);
-    if (highest > Math.min(protectionAt(after, position), limitOf(stage)) || Math.min(speed, before.speed) < doubt)
-      return false;
     if (after.tunnelDrag !== stage.tunnelDrag || after.powered !== stage.powered) return false;
 
     const first = kineticOf(before.speed);
@@ -115,12 +131,12 @@ export class LastingEstimator {
     const middle = speedOf(0.5 * (first + last));
     const resistance = dynamics.resistance(stage, middle);
     let work = -resistance * factors.resistance * distance;
-    if (powering) {
-      const traction = dynamics.traction(stage, middle, factors);
+    if (effort > RELEASED) {
+      const traction = effort * dynamics.traction(stage, middle, factors);
       const net = traction * (1 + UNCLEAR) - resistance * factors.resistance - stage.lineForce;
       const ratio = dynamics.powerToForce(middle, factors);
       if (net > dynamics.maxAcceleration * dynamics.inertia || Math.abs(ratio - 1) < UNCLEAR) return false;
-      if (this.deviations.slippery.some(({ from, to }) => from < after.end && to > stage.start)) return false;
+      if (this.maySlip(stage.start, after.end)) return false;
       leverage[ratio > 1 ? FORCE : POWER] += (traction * distance) / (ratio > 1 ? factors.force : factors.power);
       work += traction * distance;
     }
@@ -131,12 +147,13 @@ export class LastingEstimator {
     return true;
   }
 
-  private update({ speed, speedSd }: FixFilter): void {
+  private update(speed: number, speedSd: number): void {
     const { leverage, covariance, state, gain } = this;
     const { cellLength, local } = this.deviations;
     leverage[LOAD] = leverage[FORCE] + leverage[POWER] + leverage[RESISTANCE];
     // Pieces of one cell share its draw, so a piece counts only for its share of the cell.
-    const spread = QUANTITIES.reduce((sum, name, i) => sum + (leverage[i] * (local[name].sd + 0.002)) ** 2, 0);
+    let spread = 0;
+    for (let i = 0; i < QUANTITIES.length; i++) spread += (leverage[i] * (local[QUANTITIES[i]].sd + 0.002)) ** 2;
     let variance = (spread * cellLength) / Math.abs(this.length) + (this.dynamics.inertia * speed * speedSd) ** 2;
     for (let i = 0; i < COUNT; i++) {
       gain[i] = 0;
@@ -152,6 +169,12 @@ export class LastingEstimator {
       this.publish();
     }
     this.startStretch();
+  }
+
+  private maySlip(start: number, end: number): boolean {
+    const { slippery } = this.deviations;
+    for (let i = 0; i < slippery.length; i++) if (slippery[i].from < end && slippery[i].to > start) return true;
+    return false;
   }
 
   private startStretch(): void {

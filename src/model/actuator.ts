@@ -1,0 +1,65 @@
+import type { Response } from "./vehicle.js";
+
+/** The dead time may be this many times the stated one, and no more. */
+export const LONGEST_STRETCH = 2.5;
+
+/**
+ * Traction or brake: a level from 0 to 1 that follows its demand through a lag, at a limited rate, after a dead time.
+ * The dead time comes last, so what the actuator is still going to deliver can be read from its history.
+ */
+export class Actuator {
+  /** The level that the last demand leads to, one dead time from now. */
+  level = 0;
+  lag = Number.NaN;
+  /** The dead time in cycles, which need not be whole. */
+  cycles = Number.NaN;
+  private share = Number.NaN;
+  private stretch = Number.NaN;
+  /** The mean level of each cycle, in a ring whose length is a power of two. */
+  private readonly history: Float64Array;
+  private newest = 0;
+
+  constructor(
+    private readonly response: Response,
+    private readonly cycle: number,
+  ) {
+    this.history = new Float64Array(2 ** Math.ceil(Math.log2((LONGEST_STRETCH * response.delay) / cycle + 4)));
+    this.setStretch(1);
+  }
+
+  /** Multiplies the stated dead time and lag. */
+  setStretch(stretch: number): void {
+    if (Math.abs(stretch - this.stretch) < 1e-3) return;
+    this.stretch = stretch;
+    this.lag = this.response.lag * stretch;
+    this.cycles = (this.response.delay * stretch) / this.cycle;
+    this.share = 1 - Math.exp(-this.cycle / this.lag);
+  }
+
+  release(): void {
+    this.level = 0;
+    this.history.fill(0);
+  }
+
+  /** Takes the demand of one cycle. A level above `ceiling` delivers no more than that. */
+  follow(demand: number, mostChange: number, ceiling: number): void {
+    const before = this.level;
+    const level = before + Math.max(-mostChange, Math.min(mostChange, this.share * (demand - before)));
+    // A level that dies away for ever would end among the denormal numbers, which are slow.
+    this.level = level < 1e-9 ? 0 : level;
+    this.newest = (this.newest + 1) & (this.history.length - 1);
+    this.history[this.newest] = Math.min(0.5 * (before + this.level), ceiling);
+  }
+
+  /** The level that was set a whole number of cycles ago. */
+  ago(cycles: number): number {
+    return this.history[(this.newest - cycles) & (this.history.length - 1)];
+  }
+
+  /** The mean level delivered in the cycle of the last demand, or `earlier` cycles before it. */
+  delivered(earlier: number): number {
+    const whole = Math.floor(this.cycles);
+    const newer = this.ago(whole + earlier);
+    return newer + (this.cycles - whole) * (this.ago(whole + earlier + 1) - newer);
+  }
+}

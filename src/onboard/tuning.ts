@@ -1,0 +1,69 @@
+// Every value on board that is set by hand, with its reason. Units are m, m/s, m/s² and s; drifts are for each √s.
+
+export const MOTION_FILTER = {
+  /** An odometer counts pulses of a few centimetres. */
+  positionSd: 0.02,
+  /** Added to the vehicle's own noise, so that a perfect sensor does not make the filter singular. */
+  speedSd: 0.01,
+  /** The filter must be able to learn a fault that the vehicle's description rules out. */
+  leastTimingSd: 0.08,
+  leastBrakeSd: 0.04,
+  /** What is not known at the start: about 2 per mille of slope, and the usual spread of traction. */
+  biasSd: 0.02,
+  tractionSd: 0.05,
+  /** Resistance and traction change every few hundred metres, whereas the brake keeps its strength for a leg. */
+  speedDrift: 0.003,
+  biasDrift: 0.003,
+  tractionDrift: 0.03,
+  brakeDrift: 0.003,
+  /** The share of an error in timing that a stretched model cannot explain. */
+  misfit: 0.5,
+  /** No odometer slips this far in a cycle. */
+  jump: 1,
+  /** Gains and stretches stay in this range whatever the fixes say. */
+  leastFactor: 0.3,
+  mostFactor: 2.4,
+};
+
+export const ODOMETER = {
+  /** The error of the position that is reckoned for the cycle of a balise. */
+  forecastSd: 0.03,
+  /** A correction of more standard deviations is a slip or a wrong balise, and not the scale. */
+  gate: 5,
+};
+
+export const OBSERVER = {
+  /** Keeps ratios finite on a section without power. */
+  leastForce: 1e-3,
+  /** Traction is ramped off, so only this share of it meets the limit on jerk at once. */
+  suddenShare: 0.7,
+};
+
+export const REGULATOR = {
+  /** The time constant of a loop, as a share of its actuator's response time. It stays stable with lags half as long again. */
+  settling: 0.6,
+  /** Ramps use this share of the jerk allowed, so that the actuators stay linear and the forecast holds. */
+  jerkShare: 0.8,
+  /** Limits and braking curves are kept for this many standard deviations of the estimates. */
+  doubt: 2.5,
+  /** The brake is not touched for less than this, so that it does not hunt against traction. */
+  leastBraking: 0.015,
+  /** A little more than the level at which the train cuts traction, so that the cut and not the estimate sets the force. */
+  tractionExcess: 1.1,
+  /** The share of the brake that holds a standing train. */
+  holdingBrake: 0.5,
+};
+
+export const DEGRADED = {
+  /** Fixes further apart than this many cycles are a gap. */
+  gapCycles: 2.5,
+  /** After a longer gap, the forecast through it is worth nothing. */
+  longestGap: 10,
+  /** A gap or a jump is reported for this long, and braking begins as much earlier as the gap was long. */
+  memory: 30,
+  /** A balise is missed when it lies this much further behind than the odometer can explain. */
+  baliseReach: 3,
+  /** An estimate this far outside the vehicle's stated range is a fault. */
+  brakeShortfall: 0.02,
+  timingExcess: 0.1,
+};
