@@ -9,7 +9,7 @@ import { showProgress, standardOutput, warn } from "./output.js";
 /** In the order of the help. Each module declares its flags and imports its work when it runs, so that it starts quickly. */
 export const COMMAND_NAMES = [
   ["demo", "learn", "lookup", "simulate", "inspect", "fastest", "baseline", "validate"],
-  ["check", "convert"],
+  ["check", "convert", "curves"],
   ["advise", "serve", "signals"],
   ["job", "worker", "study", "calibrate"],
   ["pareto", "allocate", "headway", "envelope", "traffic"],

@@ -14,6 +14,7 @@ import { nameKey, quoted } from "../../src/model/names.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import { withRunningTimes } from "../../src/model/scheduling.js";
 import { withVehicle } from "../../src/model/service-brake.js";
+import type { Train } from "../../src/model/train.js";
 import { isPresetName, PRESETS, type Uncertainty } from "../../src/model/uncertainty.js";
 import { isVehicleName, VEHICLES, type Vehicle } from "../../src/model/vehicle.js";
 import { fastest } from "../../src/run/fastest.js";
@@ -146,6 +147,16 @@ export async function loadScenario(
   for (const warning of warnings) warn(warning);
   if (!track || !train || !journey || problems.length > 0) throw new InputError(problems.join("\n"));
   return withoutGaps({ track, train, journey });
+}
+
+/** Reads rolling stock alone, of any known format. Throws an `InputError` that lists every problem. */
+export async function loadTrain(file: string, warn: (message: string) => void = () => {}): Promise<Train> {
+  const findings = { warnings: new Set<string>(), ignored: new Set<string>() };
+  const notes = new Notes(file, findings);
+  const train = await trainFrom(await readSource(notes), {}, notes);
+  checkTrain(train, notes);
+  for (const warning of findings.warnings) warn(warning);
+  return train;
 }
 
 /** Drops the fields that are undefined, which some serialisers would turn into null. */

@@ -1,6 +1,7 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { optionEntries } from "../../src/formats/options.js";
 import { isPresetName, type Uncertainty } from "../../src/model/uncertainty.js";
+import { isVehicleName } from "../../src/model/vehicle.js";
 import { loadUncertainty, type ScenarioFiles } from "./load.js";
 
 /** A path written in `listing`, such as a manifest or a study, is relative to it. Either slash will do. */
@@ -14,7 +15,9 @@ export function filesBeside<Files extends Partial<ScenarioFiles>>(listing: strin
   const named = optionEntries().flatMap(([key, { kind }]) => (kind === "file" ? key : []));
   const paths = (["track", "train", "journey", ...named] as const).flatMap((key) => {
     const path = files[key];
-    return typeof path === "string" ? [[key, beside(listing, path)]] : [];
+    return typeof path === "string" && !(key === "vehicle" && isVehicleName(path))
+      ? [[key, beside(listing, path)]]
+      : [];
   });
   return { ...files, ...Object.fromEntries(paths) };
 }

@@ -22,6 +22,15 @@ export function summaryLines(summary: Summary): string[] {
   return [
     `Late ${late}, by ${summary.worstLateS.toFixed(2)} s at worst; early ${early}${stalled}`,
     `${wheelKWh.toFixed(2)}${spread} kWh at the wheel, ${netKWh.toFixed(2)} kWh net; ${summary.regimeChanges.toFixed(1)} regime changes a run`,
+    ...handlingLines(summary),
+  ];
+}
+
+function handlingLines({ worstStopErrorM, worstOverspeedKmh, worstJerkMps3, reversalsPerLeg }: Summary): string[] {
+  if (worstStopErrorM === undefined) return [];
+  return [
+    `Stops within ${fixed(worstStopErrorM, 2)} m of the mark, at most ${fixed(worstOverspeedKmh, 1)} km/h over a limit, with jerk up to ${fixed(worstJerkMps3, 2)} m/s³`,
+    `${fixed(reversalsPerLeg, 1)} changes between traction and brake on a leg`,
   ];
 }
 

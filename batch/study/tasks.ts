@@ -1,4 +1,3 @@
-import type { Policy } from "../../src/model/policy.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import type { Uncertainty } from "../../src/model/uncertainty.js";
 import { KWH, TIME_TOLERANCE } from "../../src/model/units.js";
@@ -6,7 +5,7 @@ import type { Course } from "../../src/run/course.js";
 import { minTimePolicy } from "../../src/run/min-time.js";
 import type { RunResult } from "../../src/run/run.js";
 import { type PolicyName, RUNS_IN_BLOCK } from "../../src/simulation/sampling.js";
-import { courseUnder, driveRuns, policyMaker } from "../../src/simulation/trials.js";
+import { courseUnder, driveRuns, type PolicyMaker, policyMaker } from "../../src/simulation/trials.js";
 import { decodeTables } from "../../src/tables/decode.js";
 import { learn } from "../../training/learn.js";
 import { type EntryTask, leastEnergy } from "../job/entry.js";
@@ -45,7 +44,7 @@ export type JudgedRun = readonly [
 ];
 
 /** A worker's next task nearly always has the same setup, so what was built for the last one is kept. */
-let last: { key: string; course: Course; makePolicy: () => Policy } | undefined;
+let last: { key: string; course: Course; makePolicy: PolicyMaker } | undefined;
 
 function driveChunk({ driver, seed, delay, runs: [first, end] }: RunsTask): JudgedRun[] {
   const { scenario, uncertainty, tables, policy } = driver;

@@ -4,6 +4,7 @@ import type { Scenario } from "../model/scenario.js";
 import type { Section } from "../model/sections.js";
 import { protectionAt } from "../model/speed-envelope.js";
 import { cutStages } from "../model/stages.js";
+import { supervisedSpeedAt } from "../model/track.js";
 import { NOMINAL } from "../model/uncertainty.js";
 import { kineticOf } from "../model/units.js";
 import { intervalAt } from "../numerics/search.js";
@@ -49,7 +50,7 @@ export function stateBounds(
     floor: (position) =>
       Math.min(crawl, fromStart + rise * (position - leg.start), toEnd + fall * (leg.end - position)),
     ceiling(section: Section, position: number): number {
-      const limit = kineticOf(section.speedLimit);
+      const limit = kineticOf(Math.min(section.speedLimit, supervisedSpeedAt(scenario.track, position)));
       return steep.has(section) ? Math.min(limit, protectionAt(stages[intervalAt(edges, position)], position)) : limit;
     },
   };

@@ -16,7 +16,7 @@ const NEAR_REST = Array.from({ length: 24 }, (_, i) => 0.002 * 1.6 ** i);
 
 /** Drives an optimum's regimes through the simulator, whose integrator and limits owe nothing to the transcription. */
 export function replay(optimum: Optimum): RunResult {
-  const breaks = [...optimum.arcs.map((arc) => arc.start), ...optimum.draft.pieces.map((piece) => piece.position)];
+  const breaks = [...optimum.arcs.map((arc) => arc.start), ...optimum.pieces.map((piece) => piece.position)];
   const course = buildCourse(optimum.scenario, ({ start, end }) => [
     ...breaks,
     ...NEAR_REST.flatMap((distance) => [start + distance, end - distance]),

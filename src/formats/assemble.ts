@@ -8,6 +8,7 @@ import { withFlyingStart } from "../model/scheduling.js";
 import type { Track } from "../model/track.js";
 import type { Train } from "../model/train.js";
 import { KMH } from "../model/units.js";
+import { supervisedTrack } from "../signalling/etcs.js";
 import { directJourney, type WrittenJourney } from "./directed.js";
 import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
@@ -72,7 +73,8 @@ export function assemble(
   options: ScenarioOptions,
   warn: Warn,
 ): Scenario {
-  const scenario = { track, train: operatedTrain(stock, track, options, warn), journey };
+  const train = operatedTrain(stock, track, options, warn);
+  const scenario = { track: supervisedTrack({ track, train }), train, journey };
   scenarioWarnings(scenario).forEach(warn);
   const [origin] = journey.points;
   if (origin.stop || origin.minSpeed !== undefined) return scenario;

@@ -39,7 +39,11 @@ export function operatedTrain(
 ): Train {
   const etcs = options.etcsBraking ? train.etcsBrake : undefined;
   if (options.etcsBraking && !etcs) throw new InputError("--etcs-braking: the train's file has no ETCS braking data");
-  const { serviceDecelerationMps2: service } = options;
+  const { serviceDecelerationMps2: service, supervision } = options;
+  if (supervision && !train.etcsBrake?.emergency)
+    throw new InputError("--supervision: the train's file has no ETCS data of its emergency brake");
+  if (etcs && !supervision)
+    warn("--etcs-braking plans with the service brake, and may cross the ETCS limits; --supervision keeps under them");
   if (service !== undefined && service > (train.maxDeceleration ?? Infinity))
     warn(`--service-deceleration has no effect: the train brakes at ${train.maxDeceleration} m/s² at most`);
   if (track.averageGradient && train.length === 0)
@@ -49,7 +53,13 @@ export function operatedTrain(
   const maxDeceleration =
     service === undefined ? train.maxDeceleration : Math.min(service, train.maxDeceleration ?? Infinity);
   return allowForBuildUp(
-    { ...train, maxDeceleration, decelerationCurve: statedCurve, buildUp: time ? { time, statedCurve } : undefined },
+    {
+      ...train,
+      supervision,
+      maxDeceleration,
+      decelerationCurve: statedCurve,
+      buildUp: time ? { time, statedCurve } : undefined,
+    },
     track,
   );
 }

@@ -82,7 +82,9 @@ export const SCENARIO_OPTIONS = {
   brakeBuildUpS: { flag: "--brake-build-up <s>", kind: "seconds", scope: "train", range: [0, 120],
     help: "the time that the brake takes to act" },
   etcsBraking: { flag: "--etcs-braking", kind: "switch", scope: "train",
-    help: "take the service deceleration and the build-up time from the train's ETCS data" },
+    help: "take the service deceleration and the build-up time from the train's ETCS data; see --supervision" },
+  supervision: { flag: "--supervision <limit>", kind: "text", scope: "train", choices: ["permitted", "intervention"],
+    help: "keep under this ETCS limit before every speed decrease" },
 } as const satisfies Record<string, OptionEntry>;
 
 type Schema = typeof SCENARIO_OPTIONS;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { listed, quoted } from "../model/names.js";
-import type { Train } from "../model/train.js";
+import type { SpeedCurve, Train } from "../model/train.js";
 import { LIMITS } from "./limits.js";
 import type { Notes } from "./notes.js";
 import { curveOf, NO_EFFORT, tabulatedEffort } from "./speed-curves.js";
@@ -21,14 +21,22 @@ const mode = z.object({
     ),
 });
 
+const stepCurve = z
+  .object({ boundaries: amounts, values: z.array(positive) })
+  .refine(({ boundaries, values }) => values.length === boundaries.length + 1, "needs one more value than boundaries");
+
+function stepsOf({ boundaries, values }: z.output<typeof stepCurve>): SpeedCurve {
+  return curveOf(values.map((value, i) => [boundaries[i - 1] ?? 0, value]));
+}
+
 const etcsSchema = z.object({
-  ...unusedFields("gamma_emergency, gamma_normal_service, k_dry, k_wet, k_n_pos, k_n_neg, t_traction_cut_off, t_be"),
-  gamma_service: z
-    .object({ boundaries: amounts, values: z.array(positive) })
-    .refine(
-      ({ boundaries, values }) => values.length === boundaries.length + 1,
-      "needs one more value than boundaries",
-    ),
+  // These serve the guidance curve, and a train that accelerates.
+  ...unusedFields("gamma_normal_service, k_n_pos, k_n_neg, t_traction_cut_off"),
+  gamma_service: stepCurve,
+  gamma_emergency: stepCurve.optional(),
+  k_dry: stepCurve.optional(),
+  k_wet: stepCurve.optional(),
+  t_be: amount.optional(),
   t_bs1: amount,
   t_bs2: amount,
 });
@@ -81,7 +89,16 @@ export function readRailJson(document: unknown, notes: Notes): Train {
     pneumaticBrakeForce: isForce ? deceleration * stock.mass * stock.inertia_coefficient : Infinity,
     maxDeceleration: isForce ? undefined : deceleration,
     etcsBrake: etcs && {
-      steps: curveOf(etcs.gamma_service.values.map((value, i) => [etcs.gamma_service.boundaries[i - 1] ?? 0, value])),
+      steps: stepsOf(etcs.gamma_service),
+      emergency:
+        etcs.gamma_emergency && etcs.k_dry && etcs.k_wet && etcs.t_be !== undefined
+          ? {
+              steps: stepsOf(etcs.gamma_emergency),
+              dry: stepsOf(etcs.k_dry),
+              wet: stepsOf(etcs.k_wet),
+              buildUpTime: etcs.t_be,
+            }
+          : undefined,
       buildUpTime: Math.max(etcs.t_bs1, etcs.t_bs2),
     },
     resistance: { r0: A, r1: B, r2: C },

@@ -1,7 +1,7 @@
 import { rangeOf } from "./distribution.js";
 import type { Section } from "./sections.js";
 import { curveAt, type Effort, type SpeedCurve, type Train } from "./train.js";
-import type { Factors } from "./uncertainty.js";
+import { type Factors, NOMINAL } from "./uncertainty.js";
 import { easingLoss, effectiveLag } from "./vehicle.js";
 
 /** Full traction, speed holding, coasting, the regenerative brake alone, full braking. */
@@ -21,6 +21,8 @@ export class Dynamics {
   readonly maxDeceleration: number;
   /** What a vehicle loses on a leg against the ideal train: traction comes late, and the stop is eased. It is booked at the start. */
   readonly startLoss: number;
+  /** Whether ETCS supervision may keep a braking curve below what the brakes can do. */
+  readonly supervised: boolean;
   /** The share of a vehicle's full brake that plans use, or 0 for the ideal train. */
   private readonly serviceShare: number;
   private readonly ratedDeceleration: number;
@@ -45,6 +47,7 @@ export class Dynamics {
     this.r1 = train.resistance.r1;
     this.r2 = train.resistance.r2;
     const { vehicle, ratedBrake } = train;
+    this.supervised = train.supervision !== undefined;
     this.ratedDeceleration = ratedBrake?.maxDeceleration ?? Infinity;
     this.ratedCurve = ratedBrake?.curve;
     this.serviceShare = vehicle ? BRAKE_IN_USE * (1 + rangeOf(vehicle.brake.force)[0]) : 0;
@@ -110,6 +113,12 @@ export class Dynamics {
     return Math.min(this.decelerationCap(speed), force / this.inertia);
   }
 
+  regenerativeDeceleration(section: Section, speed: number, factors: Factors = NOMINAL): number {
+    const force =
+      Math.min(this.regenerativeBrake(speed), this.serviceBrake(speed)) + this.drag(section, speed, factors);
+    return Math.min(this.decelerationCap(speed), force / this.inertia);
+  }
+
   fullAcceleration(section: Section, speed: number, factors: Factors): number {
     const force = this.traction(section, speed, factors) - this.drag(section, speed, factors);
     return Math.min(this.maxAcceleration, force / this.inertia);
@@ -127,11 +136,8 @@ export class Dynamics {
           Math.min(0, this.fullAcceleration(section, speed, factors)),
           -this.fullDeceleration(section, speed),
         );
-      case "RB": {
-        const force =
-          Math.min(this.regenerativeBrake(speed), this.serviceBrake(speed)) + this.drag(section, speed, factors);
-        return -Math.min(this.decelerationCap(speed), force / this.inertia);
-      }
+      case "RB":
+        return -this.regenerativeDeceleration(section, speed, factors);
       case "MB":
         return -this.fullDeceleration(section, speed);
     }

@@ -38,6 +38,12 @@ export function limitProfile({ track, train }: Line, leg: Leg): Profile {
       end: rows[i + 1]?.position ?? Infinity,
     })),
     ...(track.restrictions ?? []).map((row) => ({ row, start: row.position, end: row.position + row.length })),
+    // A supervised curve reaches the lower speed before the decrease itself.
+    ...(track.supervisedCurves ?? []).map(({ position, places, speeds }) => ({
+      row: { speed: speeds[speeds.length - 1], headOnly: true },
+      start: places[places.length - 1],
+      end: position,
+    })),
   ]
     .map(({ row: { speed, headOnly }, start, end }) => ({
       speed,

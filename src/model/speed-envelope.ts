@@ -51,6 +51,13 @@ export function stageBefore(dynamics: Dynamics, section: Section, exitKinetic: n
   return stageOf(section, section.start, section.end, exit, rate, point);
 }
 
+/** The stage with a braking curve no higher than `entryKinetic` where it starts, such as supervision asks for. */
+export function enteredBelow(stage: Stage, entryKinetic: number): Stage {
+  const rate = (Math.max(entryKinetic, stage.exitKinetic) - stage.exitKinetic) / stage.length;
+  if (rate >= stage.brakeRate || rate <= 0) return stage;
+  return stageOf(stage, stage.start, stage.end, stage.exitKinetic, rate, stage.point);
+}
+
 /** The stage under a lower limit, with the braking curve that it had. */
 export function withSpeedLimit(stage: Stage, speedLimit: number): Stage {
   return stageOf({ ...stage, speedLimit }, stage.start, stage.end, stage.exitKinetic, stage.brakeRate, stage.point);
@@ -89,7 +96,9 @@ export function brakingRate(stage: Stage): number {
 /** The straight curve of a long stage is only near the true one. This is the true one's mean deceleration from a position on. */
 export function exactBrakingRate(dynamics: Dynamics, stage: Stage, position: number): number {
   const distance = stage.end - position;
-  return distance > 0 ? meanDeceleration(dynamics, stage, stage.exitKinetic, distance) : stage.brakeRate;
+  if (!(distance > 0)) return stage.brakeRate;
+  const rate = meanDeceleration(dynamics, stage, stage.exitKinetic, distance);
+  return dynamics.supervised ? Math.min(rate, stage.brakeRate) : rate;
 }
 
 /** The envelope where the stage ends: 0 at a stop. */

@@ -3,7 +3,8 @@ import { InfeasibleError } from "./errors.js";
 import { describePosition, type Leg } from "./journey.js";
 import type { Scenario } from "./scenario.js";
 import { cutSections } from "./sections.js";
-import { protectionAt, type Stage, stageBefore } from "./speed-envelope.js";
+import { enteredBelow, protectionAt, type Stage, stageBefore } from "./speed-envelope.js";
+import { supervisedSpeedAt } from "./track.js";
 import { kineticOf } from "./units.js";
 
 /** The longest stage wanted at a position. It should vary slowly. */
@@ -27,7 +28,9 @@ export function cutStages(
       const point = next >= 0 && leg.points[next].position === end ? next-- : -1;
       if (point >= 0)
         ahead = Math.min(ahead, leg.points[point].stop ? 0 : kineticOf(leg.points[point].maxSpeed ?? Infinity));
-      const stage = stageBefore(dynamics, { ...section, start, end }, ahead, point);
+      const exit = Math.min(ahead, kineticOf(supervisedSpeedAt(line.track, end)));
+      const free = stageBefore(dynamics, { ...section, start, end }, exit, point);
+      const stage = enteredBelow(free, kineticOf(supervisedSpeedAt(line.track, start)));
       ahead = protectionAt(stage, start);
       if (!(ahead > 0))
         throw new InfeasibleError(

@@ -1,3 +1,5 @@
+import { interpolate } from "../numerics/interpolation.js";
+
 /** A line in the direction of travel. Every list is sorted by position, and a row holds until the next. */
 export interface Track {
   readonly name: string;
@@ -17,16 +19,12 @@ export interface Track {
   readonly speedMargin?: number;
   /** Takes the mean gradient under the train, not that at its head. */
   readonly averageGradient?: boolean;
-  /** ETCS supervision that every plan keeps under, worked out for one train. */
-  readonly supervision?: Supervision;
+  /** The national values of ETCS: M_NVAVADH, and Kt_int, which multiplies the emergency brake's build-up time. */
+  readonly etcs?: { readonly adhesionWeight: number; readonly timeFactor: number };
+  /** For a train under supervision, one for each speed decrease, by position. */
+  readonly supervisedCurves?: readonly SupervisedCurve[];
   /** Where the line's own kilometre posts are not its positions: post = origin + direction · position. */
   readonly posts?: { readonly origin: number; readonly direction: 1 | -1 };
-}
-
-export interface Supervision {
-  readonly limit: "permitted" | "intervention";
-  /** One for each speed decrease, by position. */
-  readonly curves: readonly SupervisedCurve[];
 }
 
 /** The highest speed on the way to a decrease at `position`. From the last of its places on, that is the lower speed itself. */
@@ -89,4 +87,13 @@ export function trackEnd(track: Track): number {
 export function curveSlope(curvature: number): number {
   const bend = Math.abs(curvature);
   return bend <= 1 / 300 ? (0.65 * bend) / (1 - 55 * bend) : (0.5 * bend) / (1 - 30 * bend);
+}
+
+/** The highest speed that supervision allows a train on its way to the next speed decreases. */
+export function supervisedSpeedAt({ supervisedCurves = [] }: Track, position: number): number {
+  let speed = Infinity;
+  for (const { places, speeds } of supervisedCurves)
+    if (position >= places[0] && position <= places[places.length - 1])
+      speed = Math.min(speed, interpolate(places, speeds, position));
+  return speed;
 }

@@ -19,7 +19,13 @@ export interface Train {
   /** The brake's build-up time, and `decelerationCurve` as it was before `allowForBuildUp` lowered it. */
   readonly buildUp?: { readonly time: number; readonly statedCurve?: SpeedCurve };
   /** The service brake of the train's ETCS data, which acts only on request. Each value holds up to the next speed. */
-  readonly etcsBrake?: { readonly steps: SpeedCurve; readonly buildUpTime: number };
+  readonly etcsBrake?: {
+    readonly steps: SpeedCurve;
+    readonly buildUpTime: number;
+    readonly emergency?: EmergencyBrake;
+  };
+  /** The ETCS limit that every plan keeps under. The track holds its curves. */
+  readonly supervision?: "permitted" | "intervention";
   /** The real train behind the ideal one. Plans then brake as its weakest brake allows, and count its lags. */
   readonly vehicle?: Vehicle;
   /** With a vehicle: the caps on deceleration as the train's file gave them, which now bound the force of its brake. */
@@ -30,6 +36,17 @@ export interface Train {
   readonly tunnelDrag: readonly { readonly crossSection: number; readonly coefficient: number }[];
   readonly tractionEfficiency: number;
   readonly regenerationEfficiency: number;
+}
+
+/** The emergency brake of ETCS data. Each value of a curve holds up to the next speed. */
+export interface EmergencyBrake {
+  readonly steps: SpeedCurve;
+  /** K_dry_rst and K_wet_rst. */
+  readonly dry: SpeedCurve;
+  readonly wet: SpeedCurve;
+  readonly buildUpTime: number;
+  /** The share by which the speed may be under-read. */
+  readonly speedUncertainty?: number;
 }
 
 /** A force that depends on speed: min(maxForce, maxPower / v), or `curve`, whose peaks the two then are. */

@@ -67,3 +67,37 @@ export const DEGRADED = {
   brakeShortfall: 0.02,
   timingExcess: 0.1,
 };
+
+export const FIXES = {
+  /** The standard deviations of a smoothed fix within which the train may really be. */
+  doubt: 4,
+};
+
+export const PROTECTION = {
+  /** A train this close to its braking curve, in J/kg, is on it. Braking any sooner would cost time at the stop. */
+  onCurve: 0.02,
+  stillOnCurve: 0.25,
+  /** Braking begins at half a km/h over the limit and ends at the limit, so that a train which holds it roughly is left alone. */
+  overLimit: 0.14,
+  atLimit: 0.02,
+  /** Braking for a stop aims at this speed, since stopping short would be a stall. The protection curve ends the stop. */
+  creep: 0.25,
+  /** The seconds that may be lost by reaching a braking target short of its place. */
+  shortBrakingLoss: 0.005,
+  /** A braking is over once it needs less than this share of the planned deceleration. */
+  leastBrakingShare: 0.25,
+  /** A train that stands within this distance of its stop draws up at walking pace. */
+  drawUpReach: 30,
+  walkingPace: 1.4,
+};
+
+export const PLATFORM = {
+  /** A train that stands this near its stop has made it, and one that stands this near the start of its leg is at the platform. */
+  shortOfStop: 5,
+  reach: 50,
+  /** Further beyond a stop, or after a longer silence, a moving train has left it and is not overrunning it. */
+  longestOverrun: 500,
+  longestSilence: 15,
+  /** Sensors read a little above 0 at rest. */
+  atRest: 0.02,
+};

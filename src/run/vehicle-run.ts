@@ -34,7 +34,7 @@ const posted = new WeakMap<Course, Profile[]>();
 function postedLimits(course: Course): Profile[] {
   const { track, train } = course.scenario;
   const line = {
-    track: { ...track, speedMargin: 0, supervision: undefined },
+    track: { ...track, speedMargin: 0, supervisedCurves: undefined },
     train: { ...train, vehicle: undefined, buildUp: undefined },
   };
   const limits = posted.get(course) ?? course.legs.map(({ leg }) => limitProfile(line, leg));

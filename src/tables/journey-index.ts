@@ -45,6 +45,7 @@ export class IndexedLeg {
   readonly end: number;
   /** The index of the destination in the journey. */
   readonly lastPoint: number;
+  readonly endsAtRest: boolean;
   readonly stages: readonly Stage[];
   readonly edges: Float64Array;
   /** 1 over the tables' top speed at each boundary. */
@@ -71,6 +72,7 @@ export class IndexedLeg {
     this.end = leg.end;
     this.lastPoint = leg.firstIndex + leg.points.length - 1;
     this.stages = stages;
+    this.endsAtRest = exitOf(stages[stages.length - 1]) === 0;
     this.edges = boundaries(stages);
     this.speedScales = topSpeeds(stages).map((speed) => (speed > 0 ? 1 / speed : 0));
     this.lineWork = new Float64Array(stages.length + 1);

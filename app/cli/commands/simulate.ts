@@ -13,6 +13,7 @@ export default command({
   flags: {
     runs: flag("--runs <n>", "the number of runs", whole(1, MAX_RUNS), 1000),
     uncertainty: uncertaintyFlag(" (default: the tables' own)"),
+    vehicle: flag("--vehicle <file|preset>", "drive this vehicle, while the controller expects that of the tables"),
     policy: byDefault(oneOf("--policy <name>", "the tables, or the MinTime or Static benchmark", POLICIES), "tables"),
     delay: flag("--delay <s>", "seconds by which the train starts late", decimal(), 0),
     trace: flag("--trace <file>", "write one run, step by step, as CSV"),
@@ -26,7 +27,9 @@ export default command({
     ]);
     const { journey } = tables.scenario;
     const { policy, runs } = flags;
-    const options = { ...flags, uncertainty: await uncertaintyFrom(flags) };
+    const vehicle =
+      flags.vehicle === undefined ? undefined : await (await import("../../files/load.js")).loadVehicle(flags.vehicle);
+    const options = { ...flags, vehicle, uncertainty: await uncertaintyFrom(flags) };
     if (flags.trace !== undefined) {
       const { traceCsv } = await import("../../../src/formats/run-csv.js");
       const { traceRun } = await import("../../../src/simulation/trace.js");
@@ -36,6 +39,10 @@ export default command({
     const summary = await simulate(tables, { ...options, onProgress });
     return {
       data: { policy, ...summary },
+      warnings:
+        vehicle && !tables.scenario.train.vehicle
+          ? ["the tables are for an ideal train, and keep no time in hand for a vehicle; learn them with --vehicle"]
+          : [],
       parts: [
         `Policy "${policy}", ${runsText(summary.runs)}`,
         ...summaryLines(summary),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { byPosition, joinStretches, roundPosition } from "../../model/direction.js";
 import { describePosition } from "../../model/journey.js";
 import type { Stop, Track } from "../../model/track.js";
-import { AREA, LENGTH, SLOPE, SPEED } from "../../model/unit-names.js";
+import { AREA, LENGTH, SHARE, SLOPE, SPEED } from "../../model/unit-names.js";
 import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
 import { readWith, unused } from "../tidy.js";
@@ -21,7 +21,9 @@ const headOnly = z
 export const trackSchema = z.object({
   metadata,
   altitude: unused,
-  "ETCS braking data": unused,
+  "ETCS braking data": z
+    .object({ M_NVAVADH: quantity(SHARE, amount.max(1)), Kt_int: quantity(SHARE, positive) })
+    .optional(),
   stops: places.extend({ values: z.array(at).min(2) }).describe("The first starts the track and the last ends it"),
   "speed limits": z.object({
     units: z.object({ position, velocity }),
@@ -66,6 +68,7 @@ export type TrackFile = z.input<typeof trackSchema>;
 
 export function readTrack(document: unknown, notes: Notes): Track {
   const file = readWith(trackSchema, document, notes);
+  const etcs = file["ETCS braking data"];
   const { gradients, curvatures, tunnels, signals, "speed limits": limits, "kilometre posts": posts } = file;
   const { "temporary speed restrictions": restrictions, "unpowered sections": unpowered } = file;
   const track: Track = {
@@ -128,6 +131,7 @@ export function readTrack(document: unknown, notes: Notes): Track {
         })),
       ),
     speedMargin: si(SPEED, file["speed margin"]),
+    etcs: etcs && { adhesionWeight: si(SHARE, etcs.M_NVAVADH), timeFactor: si(SHARE, etcs.Kt_int) },
     averageGradient: file["average gradient"],
     posts: posts && {
       origin: metres(posts["at position 0"], posts.unit),

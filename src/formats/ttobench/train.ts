@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Effort, SpeedCurve, Train } from "../../model/train.js";
+import type { Effort, EmergencyBrake, SpeedCurve, Train } from "../../model/train.js";
 import {
   ACCELERATION,
   AREA,
@@ -70,7 +70,13 @@ export const trainSchema = z.object({
     .optional(),
   "ETCS braking data": z
     .object({
-      ...unusedFields("A_brake_emergency, K_dry_rst, K_wet_rst, T_traction, T_be, v_uncertainty"),
+      // Cutting traction takes effect only for a train that accelerates.
+      ...unusedFields("T_traction"),
+      A_brake_emergency: decelerationCurve.optional(),
+      K_dry_rst: quantity(SHARE, positive).optional(),
+      K_wet_rst: quantity(SHARE, positive).optional(),
+      T_be: quantity(TIME).optional(),
+      v_uncertainty: quantity(SHARE).optional(),
       A_brake_service: decelerationCurve,
       T_bs: quantity(TIME),
     })
@@ -98,7 +104,11 @@ export function readTrain(document: unknown, notes: Notes): Train {
     maxDeceleration: si(ACCELERATION, file["max deceleration"]),
     decelerationCurve: statedCurve,
     buildUp: buildUpTime ? { time: buildUpTime, statedCurve } : undefined,
-    etcsBrake: etcs && { steps: readDecelerations(etcs.A_brake_service), buildUpTime: si(TIME, etcs.T_bs) },
+    etcsBrake: etcs && {
+      steps: readDecelerations(etcs.A_brake_service),
+      buildUpTime: si(TIME, etcs.T_bs),
+      emergency: readEmergencyBrake(etcs),
+    },
     resistance: {
       r0: si(FORCE, file["rolling resistance r0"]),
       r1: si(FORCE_PER_SPEED, file["rolling resistance r1"]),
@@ -136,4 +146,19 @@ function readEffort(file: z.output<typeof trainSchema>, kind: "traction" | "reg 
     if (maxPower === undefined) notes.fail(`max ${kind} power: missing`);
   }
   return NO_EFFORT;
+}
+
+/** Supervision needs all of it, so a part is as good as none. */
+function readEmergencyBrake(
+  etcs: NonNullable<z.output<typeof trainSchema>["ETCS braking data"]>,
+): EmergencyBrake | undefined {
+  const { A_brake_emergency, K_dry_rst, K_wet_rst, T_be, v_uncertainty } = etcs;
+  if (!A_brake_emergency || !K_dry_rst || !K_wet_rst || !T_be) return undefined;
+  return {
+    steps: readDecelerations(A_brake_emergency),
+    dry: curveOf([[0, si(SHARE, K_dry_rst)]]),
+    wet: curveOf([[0, si(SHARE, K_wet_rst)]]),
+    buildUpTime: si(TIME, T_be),
+    speedUncertainty: si(SHARE, v_uncertainty),
+  };
 }

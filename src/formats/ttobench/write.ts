@@ -43,6 +43,10 @@ export function trackFile(track: Track): TrackFile {
   return {
     metadata: { id: track.name, "library version": VERSION } as TrackFile["metadata"],
     stops: places(track.stops),
+    "ETCS braking data": track.etcs && {
+      M_NVAVADH: quantity("-", track.etcs.adhesionWeight),
+      Kt_int: quantity("-", track.etcs.timeFactor),
+    },
     "speed limits": {
       units: { position: "m", velocity: "km/h" },
       values: track.speedLimits.map(({ position, speed }) => [position, clean(speed / KMH)]),
@@ -120,6 +124,17 @@ export function trainFile(train: Train): TrainFile {
     "ETCS braking data": etcsBrake && {
       A_brake_service: decelerations(etcsBrake.steps),
       T_bs: quantity("s", etcsBrake.buildUpTime),
+      // This format has one value of each factor, so of a curve the lowest is kept, which is on the safe side.
+      ...(etcsBrake.emergency && {
+        A_brake_emergency: decelerations(etcsBrake.emergency.steps),
+        K_dry_rst: quantity("-", Math.min(...etcsBrake.emergency.dry.values)),
+        K_wet_rst: quantity("-", Math.min(...etcsBrake.emergency.wet.values)),
+        T_be: quantity("s", etcsBrake.emergency.buildUpTime),
+        v_uncertainty:
+          etcsBrake.emergency.speedUncertainty === undefined
+            ? undefined
+            : quantity("-", etcsBrake.emergency.speedUncertainty),
+      }),
     },
   };
 }

@@ -5,11 +5,12 @@ import { netEnergy, type Scenario } from "../../model/scenario.js";
 import { protectionAt } from "../../model/speed-envelope.js";
 import { KWH, speedOf } from "../../model/units.js";
 import type { Tables } from "../../tables/tables.js";
+import { decelerationFor } from "../core/protection.js";
 import { applyChange, type Change, LONGEST_TIME } from "./change.js";
 import { Forecast } from "./forecast.js";
 import type { FullAdvice, Outlook, PlannedState } from "./full-advice.js";
 import { assertCanStop, assertServes, Guidance } from "./guidance.js";
-import { Platform } from "./platform.js";
+import { hasArrived, leavingTime } from "./platform.js";
 import { Punctuality, passageOf } from "./punctuality.js";
 import type { Sample } from "./samples.js";
 import { shownSpeedOf } from "./trial-run.js";
@@ -24,7 +25,6 @@ export class Advisor {
   private guidance: Guidance;
   private punctuality: Punctuality;
   private readonly forecast = new Forecast();
-  private readonly platform = new Platform();
   /** The time of the last fix, if there has been one, and whether advice has been reckoned since. */
   private fixTime: number | undefined = undefined;
   private inGap = false;
@@ -61,24 +61,28 @@ export class Advisor {
     // Until now, a forecast may have stood the train at its start.
     if (!this.started) now.position = now.time = Number.NaN;
     this.fresh = this.inGap = false;
-    this.platform.feed(pilot, position, speed, time);
-    this.fixTime = time;
-    const leaving = this.platform.leaving(pilot, journey);
+    pilot.update(position, speed, time);
+    this.fixTime = now.time;
+    const leaving = leavingTime(pilot, journey);
     this.forecast.follow(pilot, journey, leaving);
-    const { regime, targetSpeed, stage } = now;
+    const { regime, stage } = now;
+    const { targetSpeed } = pilot;
     const state = {
       position: now.position,
       speed: now.speed,
-      time,
+      time: now.time,
       regime,
       targetSpeed,
-      shownSpeed: shownSpeedOf(now, pilot.protecting),
+      shownSpeed: Math.min(shownSpeedOf(now, pilot.protecting), pilot.protecting ? Infinity : targetSpeed),
       speedLimit: stage.speedLimit,
     };
-    const advice = this.describe(state, leaving, this.platform.hasArrived(pilot));
+    const advice = this.describe(state, leaving, hasArrived(pilot));
     // The filter of the fixes expects the advice to be followed.
     if (advice.wait > 0) now.advise("MB", 0);
-    return advice;
+    return Object.assign(advice, {
+      deceleration: decelerationFor(now, pilot.journeyIndex.dynamics, pilot.protecting),
+      timeRanBack: pilot.timeRanBack || undefined,
+    });
   }
 
   /** Advice in a gap in the fixes, for a train that has followed the advice since the last one, up to its next stop. */
@@ -86,10 +90,10 @@ export class Advisor {
     const { pilot } = this.guidance;
     if (this.fixTime === undefined) throw new InputError("there has been no fix yet to reckon from");
     numberOption("the time in a gap", time, this.fixTime, this.fixTime + LONGEST_TIME);
-    const leaving = this.fresh ? this.platform.leaving(pilot, this.scenario.journey) : this.replan();
+    const leaving = this.fresh ? leavingTime(pilot, this.scenario.journey) : this.replan();
     this.forecast.seek("time", time);
     this.inGap = true;
-    return this.describe({ ...this.forecast.here, time }, leaving, this.platform.hasArrived(pilot));
+    return this.describe({ ...this.forecast.here, time }, leaving, hasArrived(pilot));
   }
 
   /** Takes new times, timing points, stops and restrictions at once, and says what is now to be expected. */
@@ -97,7 +101,7 @@ export class Advisor {
     this.catchUp();
     const { pilot } = this.guidance;
     const { now } = pilot;
-    const reached = !this.started ? -Infinity : this.platform.holds(pilot) ? now.leg.start : now.position;
+    const reached = !this.started ? -Infinity : pilot.atPlatform ? now.leg.start : now.position;
     const scenario = applyChange(this.scenario, change, reached);
     if (this.started) assertCanStop(scenario, this.scenario, pilot);
     this.use(this.guidance.changedTo(scenario));
@@ -167,7 +171,7 @@ export class Advisor {
       Object.assign(now, { position: start, speed: startSpeed, time: startTime(journey), stride: 1 });
     }
     pilot.decide();
-    const leaving = this.platform.leaving(pilot, journey);
+    const leaving = leavingTime(pilot, journey);
     this.forecast.renew(pilot, journey, leaving);
     this.fresh = true;
     if (leaving > now.time) now.advise("MB", 0);
@@ -205,6 +209,7 @@ export class Advisor {
       fixAge: time - (this.fixTime as number),
       wait,
       arrived,
+      drawUp: this.guidance.pilot.drawingUp && !arrived ? now.leg.end - position : undefined,
       provisional: this.provisional,
       nextChange:
         wait > 0

@@ -3,6 +3,7 @@ import { describePoint, describePosition, startTime, type TimingPoint } from "..
 import { numberOption } from "../../model/options.js";
 import type { Scenario } from "../../model/scenario.js";
 import type { Restriction, Track } from "../../model/track.js";
+import { supervisedTrack } from "../../signalling/etcs.js";
 
 /** News from traffic control. It is taken whole or not at all. */
 export interface Change {
@@ -43,7 +44,8 @@ export function applyChange(scenario: Scenario, change: Change, reached: number)
       throw new InputError(`a journey may be given at most ${MOST_POINTS} timing points`);
     journey = { ...journey, points };
   }
-  return { train: scenario.train, track, journey };
+  const { train } = scenario;
+  return { train, track: track === scenario.track ? track : supervisedTrack({ track, train }), journey };
 }
 
 function restrict(track: Track, { from, to, speed }: NonNullable<Change["restrictions"]>[number]): Track {

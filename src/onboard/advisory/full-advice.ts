@@ -15,6 +15,8 @@ export interface FullAdvice extends Advice {
   /** At a platform, the seconds until the train may leave. Until then the regime is `MB` to 0. */
   readonly wait: number;
   readonly arrived: boolean;
+  /** For a train that has stood short of its stop, the metres still to draw up at walking pace. */
+  readonly drawUp?: number;
   /** True while the line or the journey has changed in a way that the tables were not learnt for. */
   readonly provisional: boolean;
   /** Missing if the regime lasts to the end of the leg. */

@@ -97,7 +97,12 @@ export function assertCanStop(scenario: Scenario, before: Scenario, { now }: Pil
   const origin = { position: now.position, stop: false };
   const leg = { origin, points: [stop], firstIndex: index, start: now.position, end: stop.position, startSpeed: 0 };
   // Limits are left out: a train that is too fast for one may still be able to stop.
-  const track = { ...scenario.track, speedLimits: [{ position: 0, speed: Infinity }], restrictions: [] };
+  const track = {
+    ...scenario.track,
+    speedLimits: [{ position: 0, speed: Infinity }],
+    restrictions: [],
+    supervisedCurves: [],
+  };
   const [first] = cutStages({ track, train: { ...scenario.train, topSpeed: 2 * now.speed + 10 } }, leg, () => 100);
   if (!first || kineticOf(now.speed) > protectionAt(first, now.position))
     throw new InfeasibleError(`the train is too near ${describePoint(stop)} to stop there`);

@@ -3,11 +3,9 @@ import type { Regime } from "../../model/dynamics.js";
 import { InputError } from "../../model/errors.js";
 import { departureAfter, type Journey, startTime } from "../../model/journey.js";
 import type { Advice } from "../../model/policy.js";
-import { exitOf } from "../../model/speed-envelope.js";
 import { balisesOn, type Vehicle } from "../../model/vehicle.js";
 import { intervalAt } from "../../numerics/search.js";
 import { PLATFORM_REACH } from "../../run/vehicle-run.js";
-import type { IndexedLeg } from "../../tables/journey-index.js";
 import { checkFix, type Pilot } from "../core/pilot.js";
 import { BRAKE_GAIN, BRAKE_STRETCH, TRACTION_STRETCH } from "../estimation/motion-filter.js";
 import { Situation } from "../estimation/situation.js";
@@ -95,7 +93,7 @@ export class Autopilot {
     here.leg = legs[intervalAt(legEdges, Math.min(Math.max(here.position || 0, here.leg.start), here.leg.end - 1e-6))];
     here.moveTo(here.leg.stageAt(here.position, 0), here.position, here.speed, here.time);
     this.balises = Float64Array.from(
-      legs.flatMap((leg) => balisesOn(this.vehicle.odometry, leg.start, leg.end, endsAtRest(leg))),
+      legs.flatMap((leg) => balisesOn(this.vehicle.odometry, leg.start, leg.end, leg.endsAtRest)),
     );
     this.nextBalise = this.balises.filter((balise) => balise <= here.position).length;
   }
@@ -113,9 +111,9 @@ export class Autopilot {
     this.watch(relocated);
     this.underWay ||= speed > 0;
     answer.wait = this.underWay || answer.arrived ? 0 : Math.max(0, this.departure() - time);
-    if (!endsAtRest(here.leg) && here.position >= here.leg.end) answer.arrived = true;
+    if (!here.leg.endsAtRest && here.position >= here.leg.end) answer.arrived = true;
     // A departure is taken in the cycle that is nearest to it.
-    if (answer.wait > 0.5 * this.vehicle.cycle || (answer.arrived && endsAtRest(here.leg))) return this.stand(speed);
+    if (answer.wait > 0.5 * this.vehicle.cycle || (answer.arrived && here.leg.endsAtRest)) return this.stand(speed);
     regulator.look(here.leg, index);
     const advice = this.source ? this.source(regulator.preview, observer, time) : this.decide(regulator.preview, time);
     answer.effort = regulator.follow(here.leg, advice);
@@ -221,8 +219,4 @@ export class Autopilot {
     else if (this.missedBalise) this.answer.degraded = "balise";
     else this.answer.degraded = stretch > this.longestStretch + DEGRADED.timingExcess ? "lag" : undefined;
   }
-}
-
-function endsAtRest({ stages }: IndexedLeg): boolean {
-  return exitOf(stages[stages.length - 1]) === 0;
 }

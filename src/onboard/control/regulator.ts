@@ -1,6 +1,6 @@
 import type { Dynamics } from "../../model/dynamics.js";
 import type { Advice } from "../../model/policy.js";
-import { brakingCurveAt, brakingRate, exitOf } from "../../model/speed-envelope.js";
+import { brakingCurveAt, brakingRate } from "../../model/speed-envelope.js";
 import type { Factors } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import { EASED_SHARE, easingTime, type Vehicle } from "../../model/vehicle.js";
@@ -146,7 +146,7 @@ export class Regulator {
     this.curveTarget = target;
     // A lag rounds off a braking, which thereby ends a little sooner than the preview says.
     let place = ahead - 0.5 * Math.max(0, rate - drag) * observer.brake.lag ** 2;
-    const stops = target === 0 && exitOf(leg.stages[leg.stages.length - 1]) === 0;
+    const stops = target === 0 && leg.endsAtRest;
     if (stops) {
       const eased = Math.min(rate, Math.max(EASED_SHARE * rate, drag));
       const easing = eased * easingTime(vehicle);

@@ -1,10 +1,13 @@
 import { InputError } from "../../model/errors.js";
+import { brakingCurveAt, slowsDown } from "../../model/speed-envelope.js";
+import { speedOf } from "../../model/units.js";
 import { intervalAt } from "../../numerics/search.js";
 import { type IndexedLeg, type JourneyIndex, journeyIndexOf, LONGEST_STRIDE } from "../../tables/journey-index.js";
 import type { Tables } from "../../tables/tables.js";
 import { FixFilter } from "../estimation/fix-filter.js";
 import { LastingEstimator } from "../estimation/lasting-estimator.js";
 import { type RegimeRule, Situation } from "../estimation/situation.js";
+import { FIXES, PLATFORM, PROTECTION } from "../tuning.js";
 import { FrontierRule } from "./frontier-rule.js";
 import { PaperRule } from "./paper-rule.js";
 import { brakeIfDue, keepToNearbyLimits } from "./protection.js";
@@ -37,6 +40,13 @@ export class Pilot {
   readonly fixes: FixFilter;
   /** Whether the advice is to brake for the protection curve. */
   protecting = false;
+  /** Whether the last fix was older than the one before it. */
+  timeRanBack = false;
+  /** When the train came to the stop from which its leg starts, if that was seen. */
+  arrival = -Infinity;
+  /** Whether it has stood short of its stop, and so approaches at walking pace. */
+  drawingUp = false;
+  private stoodAt = -Infinity;
   private readonly makeRule: RuleMaker;
   private readonly rule: RegimeRule;
   private decidedAt = Number.NaN;
@@ -52,7 +62,7 @@ export class Pilot {
     this.fixes = before?.fixes ?? new FixFilter(dynamics, this.estimator.factors);
     this.makeRule = makeRule ?? ruleOf(tables);
     this.rule = this.newRule();
-    if (before && !Number.isNaN(before.now.position)) this.takeOver(before.now);
+    if (before && !Number.isNaN(before.now.position)) this.takeOver(before);
   }
 
   /** A rule for a trial run, with this run's times and what it has learnt of the train. */
@@ -60,18 +70,47 @@ export class Pilot {
     return this.makeRule(this.windows, this.estimator);
   }
 
-  private takeOver(before: Situation): void {
+  private takeOver({ now: before, arrival, drawingUp, stoodAt }: Pilot): void {
+    Object.assign(this, { arrival, drawingUp, stoodAt });
     const { legs, legEdges } = this.journeyIndex;
     const leg = legs[intervalAt(legEdges, Math.min(before.position, before.leg.end - 1e-6))];
     const index = leg.stageAt(before.position, 0);
     Object.assign(this.now, before, { leg, index, stage: leg.stages[index] });
   }
 
-  update(position: number, speed: number, time: number): void {
+  /** Whether the train stands at the stop from which its leg starts. */
+  get atPlatform(): boolean {
     const { now, fixes } = this;
-    checkFix(position, speed, time, -Infinity);
+    const standing = now.speed <= PLATFORM.atRest || (fixes.noisy && fixes.isAtRest(now.speed, FIXES.doubt));
+    return (
+      now.leg.leg.origin.stop &&
+      standing &&
+      now.position - now.leg.start < Math.max(PLATFORM.reach, this.stoodAt - now.leg.start + 1)
+    );
+  }
+
+  /** The advised target, and no more than the way ahead allows: the braking curve, or walking pace for a train that draws up. */
+  get targetSpeed(): number {
+    const { stage, position, targetSpeed } = this.now;
+    if (!slowsDown(stage)) return targetSpeed;
+    const allowed = speedOf(brakingCurveAt(stage, position - FIXES.doubt * this.now.positionSd));
+    return Math.min(targetSpeed, allowed, this.drawingUp ? PROTECTION.walkingPace : Infinity);
+  }
+
+  update(position: number, speed: number, given: number): void {
+    const { now, fixes } = this;
+    checkFix(position, speed, given, -Infinity);
+    // A run may start again from its origin.
+    this.timeRanBack = given < now.time && !(speed === 0 && position <= this.journeyIndex.legEdges[0]);
+    const time = this.timeRanBack ? now.time : given;
     fixes.take(now, position, speed, time);
-    if (fixes.noisy || !(position >= now.leg.start && position < now.leg.end)) this.findLeg(position, speed, time);
+    if (
+      fixes.noisy ||
+      speed <= PLATFORM.atRest ||
+      !(position >= now.leg.start && position < now.leg.end) ||
+      Number.isNaN(now.time)
+    )
+      this.findLeg(position, speed, time);
     const index = now.leg.stageAt(fixes.position, now.index);
     if (this.estimator.active) this.estimator.observe(now, index, fixes);
     const travelled = fixes.noisy ? fixes.speed * (time - now.time) : fixes.position - now.position;
@@ -100,6 +139,7 @@ export class Pilot {
     now.leg = leg;
     now.index = 0;
     now.position = Number.NaN;
+    now.brakingUntil = -Infinity;
     now.advise("MT", Number.NaN);
   }
 
@@ -126,28 +166,59 @@ export class Pilot {
     if (this.fixes.noisy) keepToNearbyLimits(now);
   }
 
+  /** A real train never stops on the spot, so a leg ends where the train comes to rest, and not at its mark. */
   private findLeg(position: number, speed: number, time: number): void {
     const { now, fixes } = this;
     const { legs, legEdges } = this.journeyIndex;
     const start = legEdges[0];
     const end = legEdges[legs.length];
-    if (position < start || position > end) {
+    const followed = time - now.time < PLATFORM.longestSilence;
+    if (position < start - PLATFORM.reach || position > end + (followed ? PLATFORM.longestOverrun : PLATFORM.reach))
       throw new InputError(`position ${position} m is off the journey, which runs from ${start} to ${end} m`);
+    // A noisy fix may lie on either side of a stop, and a noisy speed is never quite 0.
+    const mayLeave = time >= (now.leg.leg.points[now.leg.leg.points.length - 1].departure ?? -Infinity);
+    const standing = fixes.noisy ? fixes.isAtRest(speed, mayLeave ? 5 : 1) : speed <= PLATFORM.atRest;
+    const short = fixes.noisy ? fixes.reach : now.regime === "MB" || this.drawingUp ? PLATFORM.shortOfStop : 0;
+    let leg = legs[intervalAt(legEdges, position)];
+    const beyond = position - now.leg.end;
+    if (position < now.leg.start && position > now.leg.start - PLATFORM.reach && !Number.isNaN(now.time)) leg = now.leg;
+    else if (
+      standing &&
+      beyond < 0 &&
+      beyond > -short &&
+      position - now.leg.start > short &&
+      !this.drawsUpFrom(position)
+    )
+      leg = legs[intervalAt(legEdges, now.leg.end)];
+    else if (!standing && beyond >= 0 && beyond < PLATFORM.longestOverrun && followed) leg = now.leg;
+    else if (!standing && Number.isNaN(now.time) && leg !== legs[0] && position < leg.start + PLATFORM.reach) {
+      // With nothing else to go by, a train that moves just beyond a stop before it may leave is overrunning it.
+      if (time < (leg.leg.origin.departure ?? -Infinity)) leg = legs[legs.indexOf(leg) - 1];
     }
-    // A noisy fix may lie on either side of a stop, so there the leg changes when the train stands.
-    const near = position > now.leg.start - fixes.reach && position < now.leg.end + fixes.reach;
-    const mayLeave = time >= (now.leg.leg.points.at(-1)?.departure ?? -Infinity);
-    const arrived = position > now.leg.end - fixes.reach && fixes.isAtRest(speed, mayLeave ? 5 : 1);
-    const leg =
-      fixes.noisy && near && !arrived
-        ? now.leg
-        : legs[intervalAt(legEdges, fixes.noisy && near ? now.leg.end : position)];
     if (leg !== now.leg) {
-      fixes.restart(fixes.noisy && near ? leg.start : position, speed);
+      const arrives = standing && leg.start === now.leg.end && !Number.isNaN(now.position);
+      const braking = now.speed > 0 ? (2 * Math.max(0, now.leg.end - now.position)) / now.speed : 0;
+      // In a silence the train may have stopped at any time, and is given the benefit of the doubt.
+      this.arrival = arrives ? Math.min(time, now.time + (followed ? braking || Infinity : 0)) : -Infinity;
+      this.stoodAt = arrives ? position : -Infinity;
+      this.drawingUp = false;
+      fixes.restart(fixes.noisy && arrives && beyond < fixes.reach ? leg.start : position, speed);
       this.estimator.reload();
       this.enter(leg);
+    } else if (!fixes.noisy && standing) {
+      const left = leg.end - position;
+      if (leg.endsAtRest && left < short && position - leg.start > short && !this.drawsUpFrom(position))
+        fixes.position = leg.end;
+      else if (leg.endsAtRest && left < PROTECTION.drawUpReach && position - leg.start > PLATFORM.shortOfStop) {
+        this.drawingUp = true;
+        this.stoodAt = position;
+      }
     }
-    if (fixes.noisy) fixes.position = Math.min(Math.max(fixes.position, leg.start), leg.end);
+    fixes.position = Math.min(Math.max(fixes.position, leg.start), leg.end);
+  }
+
+  private drawsUpFrom(position: number): boolean {
+    return this.drawingUp && position === this.stoodAt;
   }
 }
 

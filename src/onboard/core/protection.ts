@@ -2,23 +2,15 @@ import type { Dynamics } from "../../model/dynamics.js";
 import { brakingCurveAt, brakingRate, exactBrakingRate, exitOf, slowsDown } from "../../model/speed-envelope.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { Situation } from "../estimation/situation.js";
+import { FIXES, PROTECTION as TUNING } from "../tuning.js";
 
-/** A train this close to its braking curve, in J/kg, is on it. Braking any sooner would cost time at the stop. */
-const ON_CURVE = 0.02;
-const STILL_ON_CURVE = 0.25;
-const OVER_LIMIT = 0.01;
-/** Braking for a stop aims at this speed, since stopping short would be a stall. The protection curve ends the stop. */
-const CREEP_TO_STOP = 0.25;
-/** The seconds that may be lost by reaching a braking target short of its place. */
-const SHORT_BRAKING_LOSS = 0.005;
-/** The standard deviations of a smoothed fix within which the train may really be. */
-const DOUBT = 4;
-
-/** Advises braking, and returns true, if the train is on or above its protection curve. */
+/** Advises braking, and returns true, if the train is on or above its protection curve, or has begun to brake for it. */
 export function brakeIfDue(now: Situation, dynamics: Dynamics): boolean {
   const { stage } = now;
-  if (slowsDown(stage) && brakeForCurve(now, dynamics)) return true;
-  if (now.speed <= stage.speedLimit + OVER_LIMIT + DOUBT * now.speedSd) return false;
+  if (slowsDown(stage) && (brakeForCurve(now, dynamics) || keepBraking(now))) return true;
+  now.brakingUntil = -Infinity;
+  const allowed = now.regime === "MB" ? TUNING.atLimit : TUNING.overLimit;
+  if (now.speed <= stage.speedLimit + allowed + FIXES.doubt * now.speedSd) return false;
   now.advise("MB", stage.speedLimit);
   return true;
 }
@@ -30,8 +22,8 @@ function brakeForCurve(now: Situation, dynamics: Dynamics): boolean {
   const blur = Math.abs(brakingRate(stage)) * now.positionSd + speed * now.speedSd;
   const braking = now.regime === "MB";
   const tolerance = braking
-    ? Math.min(STILL_ON_CURVE, 0.05 * kinetic) + 2 * DOUBT * blur
-    : Math.min(ON_CURVE, 0.05 * kinetic) + 2 * blur;
+    ? Math.min(TUNING.stillOnCurve, 0.05 * kinetic) + 2 * FIXES.doubt * blur
+    : Math.min(TUNING.onCurve, 0.05 * kinetic) + 2 * blur;
   // The stage's straight braking line is only near the curve, which is worked out where it matters.
   if (kinetic + tolerance < brakingCurveAt(stage, now.position) - 0.1 * Math.abs(brakingRate(stage)) * distance)
     return false;
@@ -42,17 +34,48 @@ function brakeForCurve(now: Situation, dynamics: Dynamics): boolean {
   if (rate <= 0) target = speedOf(kinetic + gap);
   else if (blur > 0) {
     // Unsure of its place, the train brakes no further than the curve will have come by the next fix.
-    target = Math.max(target, speedOf(kinetic + gap - rate * now.stride + DOUBT * blur));
-  } else if (gap > 0) target = Math.max(target, 1 / (1 / speed + (SHORT_BRAKING_LOSS * rate) / gap));
-  if (distance > 0) target = Math.max(target, Math.min(CREEP_TO_STOP, 0.5 * speed));
+    target = Math.max(target, speedOf(kinetic + gap - rate * now.stride + FIXES.doubt * blur));
+  } else if (gap > 0) target = Math.max(target, 1 / (1 / speed + (TUNING.shortBrakingLoss * rate) / gap));
+  if (distance > 0) target = Math.max(target, Math.min(TUNING.creep, 0.5 * speed));
   now.advise("MB", Math.min(target, stage.speedLimit));
+  now.brakingUntil = now.leg.nextSlowing[now.index];
   return true;
+}
+
+/** A brake that is stronger than planned takes the train below the curve. It is then eased, not released. */
+function keepBraking(now: Situation): boolean {
+  const { stage, speed, position } = now;
+  const target = now.leg.brakeTargets[now.index];
+  if (now.regime !== "MB" || !(position < now.brakingUntil) || speed <= target + FIXES.doubt * now.speedSd)
+    return false;
+  // Something else, such as a signal, has slowed the train so much that this braking is over.
+  const distant = now.brakingUntil - position > TUNING.drawUpReach;
+  if ((distant || target > 0) && decelerationNeeded(now) < TUNING.leastBrakingShare * brakingRate(stage)) return false;
+  const onCurve = speedOf(brakingCurveAt(stage, position + now.stride));
+  now.advise("MB", Math.min(Math.max(target, onCurve, Math.min(TUNING.creep, 0.5 * speed)), speed, stage.speedLimit));
+  return true;
+}
+
+function decelerationNeeded({ leg, index, speed, position, brakingUntil }: Situation): number {
+  return (kineticOf(speed) - kineticOf(leg.brakeTargets[index])) / (brakingUntil - position);
+}
+
+/** The deceleration to apply under braking advice, m/s²: on a braking curve, the steady one that meets its end. */
+export function decelerationFor(now: Situation, dynamics: Dynamics, protecting: boolean): number | undefined {
+  const { regime, speed, stage } = now;
+  if (regime !== "MB" && regime !== "RB") return undefined;
+  if (protecting && now.position < now.brakingUntil) return Math.max(0, decelerationNeeded(now));
+  if (speed <= now.targetSpeed) return 0;
+  return Math.max(
+    0,
+    regime === "MB" ? dynamics.fullDeceleration(stage, speed) : dynamics.regenerativeDeceleration(stage, speed),
+  );
 }
 
 /** Keeps a target within the limit wherever a train with noisy fixes may really be. */
 export function keepToNearbyLimits(now: Situation): void {
   const { leg, index } = now;
-  const reach = 1.5 * DOUBT * now.positionSd;
+  const reach = 1.5 * FIXES.doubt * now.positionSd;
   for (let i = index - 1; i >= 0 && leg.edges[i + 1] > now.position - reach; i--) {
     now.targetSpeed = Math.min(now.targetSpeed, leg.stages[i].speedLimit);
   }

@@ -1,22 +1,37 @@
+import { departureAfter } from "../../model/journey.js";
 import type { Advice } from "../../model/policy.js";
+import { TIME_TOLERANCE } from "../../model/units.js";
 import type { Tables } from "../../tables/tables.js";
 import { Pilot } from "./pilot.js";
+import { decelerationFor } from "./protection.js";
 
 /** Looks up the driving regime. Make one for each run: it remembers its last advice and learns how the train runs. */
 export class Selector {
   private readonly pilot: Pilot;
 
+  /** Throws an `InputError` unless the tables come from `decodeTables`. */
   constructor(tables: Tables) {
     this.pilot = new Pilot(tables);
   }
 
   /**
-   * The advice at a position in m, a speed in m/s and a time in s on the journey's clock. At a stop, it is for leaving.
-   * Throws an `InputError` for a fix that is not a number or is off the journey.
+   * The advice at a position in m, a speed in m/s and a time in s on the journey's clock. A train that it has brought to a
+   * stop is held there until it may leave. Throws an `InputError` for a fix that is not a number or is off the journey.
    */
   select(position: number, speed: number, time: number): Advice {
     const { pilot } = this;
+    const { now } = pilot;
     pilot.update(position, speed, time);
-    return { regime: pilot.now.regime, targetSpeed: pilot.now.targetSpeed };
+    const waits =
+      pilot.arrival > -Infinity &&
+      pilot.atPlatform &&
+      now.time < departureAfter(now.leg.leg.origin, pilot.arrival) - TIME_TOLERANCE;
+    if (waits) now.advise("MB", 0);
+    return {
+      regime: now.regime,
+      targetSpeed: pilot.targetSpeed,
+      deceleration: decelerationFor(now, pilot.journeyIndex.dynamics, pilot.protecting),
+      timeRanBack: pilot.timeRanBack || undefined,
+    };
   }
 }

@@ -17,6 +17,8 @@ export class Situation {
   stride = Number.NaN;
   regime: Regime = "MT";
   targetSpeed = Number.NaN;
+  /** Where the braking curve ends that the train has begun to brake for. */
+  brakingUntil = -Infinity;
 
   constructor(public leg: IndexedLeg) {
     this.stage = leg.stages[0];

@@ -1,0 +1,51 @@
+import { InputError } from "../../../src/model/errors.js";
+import { KMH } from "../../../src/model/units.js";
+import { curvesReport } from "../../report/curves.js";
+import { command } from "../command.js";
+import { common, decimal, flag, required, toggle } from "../flags.js";
+import { warn } from "../output.js";
+
+export default command({
+  description: "where a train meets the ETCS supervision limits before a speed decrease or an end of authority",
+  flags: {
+    train: required(flag("--train <file>", "rolling stock with ETCS braking data: TTOBench or RailJSON")),
+    speed: required(flag("--speed <km/h>", "the speed of the train, which is constant", decimal(1, 600))),
+    targetSpeed: required(
+      flag("--target-speed <km/h>", "the speed at the target, or 0 for an end of authority", decimal(0, 600)),
+    ),
+    track: flag("--track <file>", "the line, for its gradients and national values (default: level track)"),
+    target: flag("--target <place>", "where on that line the target is"),
+    reverse: toggle("--reverse", "run against the direction of the track"),
+    ...common("report", "json"),
+  },
+  async run(flags) {
+    if (flags.targetSpeed >= flags.speed) throw new InputError("--target-speed must be lower than --speed");
+    if ((flags.track === undefined) !== (flags.target === undefined))
+      throw new InputError("give --track and --target together");
+    if (flags.reverse && flags.track === undefined) throw new InputError("--reverse needs --track");
+    const [{ loadScenario, loadTrain }, { locate }, { supervisionLimits }] = await Promise.all([
+      import("../../files/load.js"),
+      import("../../../src/model/places.js"),
+      import("../../../src/signalling/etcs.js"),
+    ]);
+    const level = {
+      name: "level track",
+      stops: [{ position: 0 }],
+      speedLimits: [],
+      gradients: [],
+      curves: [],
+      tunnels: [],
+    };
+    const line =
+      flags.track === undefined
+        ? { track: level, train: await loadTrain(flags.train, warn) }
+        : await loadScenario({ track: flags.track, train: flags.train, reverse: flags.reverse }, warn);
+    if (!line.train.etcsBrake?.emergency)
+      throw new InputError(`${flags.train}: it has no ETCS data of its emergency brake`);
+    const position = flags.target === undefined ? 0 : locate(line.track, flags.target, "--target");
+    const target = { position, speed: flags.targetSpeed * KMH };
+    const limitsAt = (speedKmh: number): ReturnType<typeof supervisionLimits> =>
+      supervisionLimits(line, target, speedKmh * KMH);
+    return { data: limitsAt(flags.speed), ...curvesReport(line, flags.speed, flags.targetSpeed, limitsAt) };
+  },
+});
