@@ -33,6 +33,7 @@ export class ForceConstraints {
   /** The same rows, in the same order, with and without a supply of power. */
   readonly powered: readonly ForceRow[];
   readonly unpowered: readonly ForceRow[];
+  private readonly limited = new Map<number, readonly ForceRow[]>();
   readonly drag = new Jet();
 
   constructor(
@@ -49,12 +50,17 @@ export class ForceConstraints {
       !train.vehicle &&
       (regenerative + train.pneumaticBrakeForce + downhill) / inertia >= this.dynamics.maxDeceleration;
     const braked = ample ? { ...train, pneumaticBrakeForce: Infinity } : train;
-    this.powered = forceRows(braked, inertia, objective, 1);
-    this.unpowered = forceRows(braked, inertia, objective, 0);
+    // Every section needs the same rows, so where any limits the power, the others get a limit that never binds.
+    const limits = new Set(sections.map(({ powerLimit = Infinity }) => powerLimit).filter((limit) => limit < Infinity));
+    const idle = limits.size > 0 ? train.traction.maxForce * train.topSpeed : undefined;
+    this.powered = forceRows(braked, inertia, objective, 1, idle);
+    this.unpowered = forceRows(braked, inertia, objective, 0, idle);
+    for (const limit of limits) this.limited.set(limit, forceRows(braked, inertia, objective, 1, limit));
   }
 
   rowsIn(section: Section): readonly ForceRow[] {
-    return section.powered ? this.powered : this.unpowered;
+    const { powered, powerLimit = Infinity } = section;
+    return powered ? (this.limited.get(powerLimit) ?? this.powered) : this.unpowered;
   }
 
   /** Sets `drag`, which `evaluate` then uses. */
@@ -79,7 +85,13 @@ export class ForceConstraints {
   }
 }
 
-function forceRows(train: Train, inertia: number, objective: Objective, supply: 0 | 1): ForceRow[] {
+function forceRows(
+  train: Train,
+  inertia: number,
+  objective: Objective,
+  supply: 0 | 1,
+  powerLimit?: number,
+): ForceRow[] {
   const { pneumaticBrakeForce, maxAcceleration = Infinity, maxDeceleration = Infinity, decelerationCurve } = train;
   const traction = effortPieces(train.traction, inertia, train.topSpeed);
   const brake = effortPieces(train.regenerativeBrake, inertia, train.topSpeed);
@@ -90,6 +102,12 @@ function forceRows(train: Train, inertia: number, objective: Objective, supply: 
   const add = (acceleration: number, bound: Smooth, { scale = 1, offset = 0, costs = false, caps = false }): void => {
     rows.push({ acceleration, drag: caps ? 0 : acceleration, bound, scale, offset, costs, caps, plain: false });
   };
+  if (powerLimit !== undefined)
+    traction.push(
+      ...effortPieces({ maxForce: 2 * train.traction.maxForce, maxPower: powerLimit }, inertia, train.topSpeed).slice(
+        -1,
+      ),
+    );
   for (const piece of traction) add(1, piece, { scale: supply });
   if (train.vehicle) add(-1, rounded(serviceBrakeOf(train), 1 / inertia), {});
   else if (pneumaticBrakeForce < Infinity)

@@ -49,6 +49,7 @@ export function reverseTrack(track: Track): Track {
     })),
     tunnels: stretches(track.tunnels),
     unpowered: track.unpowered && stretches(track.unpowered),
+    powerLimits: track.powerLimits && stretches(track.powerLimits),
     restrictions: track.restrictions && stretches(track.restrictions),
   };
 }

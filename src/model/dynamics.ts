@@ -76,7 +76,10 @@ export class Dynamics {
 
   /** Full traction, before the cap on acceleration. */
   traction(section: Section, speed: number, factors: Factors): number {
-    return section.powered ? effortAt(this.tractionEffort, speed, factors.force, factors.power) : 0;
+    if (!section.powered) return 0;
+    const force = effortAt(this.tractionEffort, speed, factors.force, factors.power);
+    const { powerLimit = Infinity } = section;
+    return powerLimit === Infinity ? force : Math.min(force, powerLimit / (factors.mass * speed));
   }
 
   /** Above 1 where traction is limited by force, below 1 where it is limited by power. */

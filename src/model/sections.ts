@@ -15,6 +15,8 @@ export interface Section {
   /** Added to the train's r2. */
   readonly tunnelDrag: number;
   readonly powered: boolean;
+  /** The most power at the wheel that the supply allows, W, if it sets a limit. */
+  readonly powerLimit?: number;
 }
 
 /** A transition curve is cut into pieces no longer than this, each with its mean resistance. */
@@ -52,7 +54,7 @@ function trackBreaks(track: Track, leg: Leg): number[] {
       const pieces = Math.ceil(length / TRANSITION_PIECE);
       return Array.from({ length: pieces }, (_, i) => position + (i * length) / pieces);
     }),
-    ...[...near(track.tunnels), ...near(track.unpowered ?? [])].flatMap((row) => [
+    ...[...near(track.tunnels), ...near(track.unpowered ?? []), ...(track.powerLimits ?? [])].flatMap((row) => [
       row.position,
       row.position + row.length,
     ]),
@@ -69,6 +71,11 @@ function sectionBetween({ track, train }: Line, limits: Profile, slopes: Profile
     lineForce: train.mass * GRAVITY * (slopes.at(middle) + meanCurveSlope(track, start, end)),
     tunnelDrag: (tunnel && train.tunnelDrag.find((row) => row.crossSection === tunnel.crossSection)?.coefficient) ?? 0,
     powered: !stretchAt(track.unpowered ?? [], middle),
+    powerLimit: (track.powerLimits ?? []).reduce(
+      (least, { position, length, power }) =>
+        position <= middle && middle < position + length ? Math.min(least, power * train.tractionEfficiency) : least,
+      Infinity,
+    ),
   };
 }
 

@@ -21,7 +21,7 @@ const BRAKING_STEP = 10;
 
 /** Every stage is made here, so that all have one shape in the hot loops. */
 export function stageOf(
-  { speedLimit, lineForce, tunnelDrag, powered }: Omit<Section, "start" | "end">,
+  { speedLimit, lineForce, tunnelDrag, powered, powerLimit = Infinity }: Omit<Section, "start" | "end">,
   start: number,
   end: number,
   exitKinetic: number,
@@ -36,6 +36,7 @@ export function stageOf(
     lineForce,
     tunnelDrag,
     powered,
+    powerLimit,
     length,
     limitKinetic,
     exitKinetic,

@@ -11,6 +11,8 @@ export interface Track {
   readonly tunnels: readonly Tunnel[];
   /** Stretches where the head of the train draws no power and feeds none back. */
   readonly unpowered?: readonly Stretch[];
+  /** Stretches where the supply gives a train no more than some power. They may overlap, and the lowest holds. */
+  readonly powerLimits?: readonly PowerLimit[];
   /** Main signals, which bound the block sections. */
   readonly signals?: readonly Signal[];
   /** Temporary limits, which hold where they are lower. They may overlap. */
@@ -72,6 +74,11 @@ export interface Curve {
 export interface Stretch {
   readonly position: number;
   readonly length: number;
+}
+
+export interface PowerLimit extends Stretch {
+  /** Drawn from the supply, W. */
+  readonly power: number;
 }
 
 export interface Tunnel extends Stretch {

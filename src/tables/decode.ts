@@ -90,6 +90,7 @@ function readDoubles(bytes: Uint8Array): Float64Array {
 
 function readLeg(tables: StoredTables, leg: Leg, stored: StoredLeg): LegPlan {
   const fields = readDoubles(stored.stages);
+  const limits = stored.powerLimits && readDoubles(stored.powerLimits);
   const stages: Stage[] = [];
   for (let i = 0, start = leg.start; i + STAGE_FIELDS.length <= fields.length; ) {
     const end = fields[i++];
@@ -101,7 +102,10 @@ function readLeg(tables: StoredTables, leg: Leg, stored: StoredLeg): LegPlan {
     const brakeRate = fields[i++];
     const point = fields[i++] | 0;
     demand(end > start && speedLimit > 0 && exitKinetic >= 0, "its stages are out of order");
-    stages.push(stageOf({ speedLimit, lineForce, tunnelDrag, powered }, start, end, exitKinetic, brakeRate, point));
+    const powerLimit = limits?.[stages.length] || Infinity;
+    stages.push(
+      stageOf({ speedLimit, lineForce, tunnelDrag, powered, powerLimit }, start, end, exitKinetic, brakeRate, point),
+    );
     start = end;
   }
   const floors = readDoubles(stored.floors);

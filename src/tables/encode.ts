@@ -59,9 +59,11 @@ export function encodeTables(tables: Tables): Uint8Array {
 }
 
 function storeLeg({ stages, floors, due, goals }: LegPlan): StoredLeg {
+  const limits = stages.map(({ powerLimit = Infinity }) => (powerLimit < Infinity ? powerLimit : 0));
   return {
     stages: storeDoubles(stages.flatMap((stage) => STAGE_FIELDS.map((field) => Number(stage[field])))),
     floors: storeDoubles(floors),
+    powerLimits: limits.some((limit) => limit > 0) ? storeDoubles(limits) : undefined,
     due,
     goals: goals.map(storeGoal),
   };

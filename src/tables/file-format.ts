@@ -5,7 +5,7 @@ import type { FRONTIER_NAMES, Frontier, Goal, LegPlan, Plan, TABLE_NAMES, Tables
 // A table file is a MessagePack array: [SIGNATURE, format version, CRC-32 of the body, body]. The body is a binary
 // field that holds a `StoredTables` in MessagePack. The first two fields keep their place in every version.
 export const SIGNATURE = "coastline tables";
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 export const MAX_FILE_BYTES = 512 * 2 ** 20;
 
 export interface StoredTables extends Omit<Tables, "plan"> {
@@ -16,6 +16,8 @@ export interface StoredLeg extends Pick<LegPlan, "due"> {
   /** Little-endian doubles, `STAGE_FIELDS` for each stage in turn. */
   readonly stages: Uint8Array;
   readonly floors: Uint8Array;
+  /** One double for each stage, 0 where there is no limit. Since version 2, and only if the leg has any. */
+  readonly powerLimits?: Uint8Array;
   readonly goals: readonly StoredGoal[];
 }
 
