@@ -26,6 +26,7 @@ import { withBlockLength } from "../../src/signalling/blocking-times.js";
 import { type StatedSignalling, signallingOf } from "../../src/signalling/system.js";
 import { readBytes } from "./io.js";
 import { loadScenario, type ScenarioFiles, scheduled } from "./load.js";
+import { filesBeside } from "./settings-files.js";
 
 type Warn = (message: string) => void;
 
@@ -136,7 +137,7 @@ export async function timetableOf(
       const train =
         beside(file, entry.train) ?? beside(sheetFile, row?.stock) ?? options.train ?? beside(file, document.train);
       if (train === undefined) throw new InputError(`${place}: no rolling stock is named: give --train`);
-      const own = trainOptions(entry, options);
+      const own = trainOptions(filesBeside(file, entry), options);
       const files = { track, train, pathId: own.pathId, trainId: own.trainId };
       const key = JSON.stringify(files);
       if (!stocks.has(key)) stocks.set(key, loadScenario(files, warn));
