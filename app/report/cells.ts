@@ -23,6 +23,11 @@ export function fixed<Value extends number | undefined>(value: Value, digits = 1
   return value?.toFixed(digits).replace(/^-(?=[0.]*$)/, "") as TextOf<Value>;
 }
 
+/** Without trailing zeros. */
+export function trimmed(value: number, digits = 2): string {
+  return String(Number(value.toFixed(digits)));
+}
+
 export function signed(value: number, digits: number): string {
   return fixed(value, digits).replace(/^(?=[\d.]*[1-9])/, "+");
 }

@@ -6,6 +6,7 @@ type Row = readonly [x: number, y: number, xEnd?: number, yEnd?: number];
 function rowsOf(layer: Layer): readonly Row[] {
   if ("line" in layer) return layer.line;
   if ("dots" in layer) return layer.dots;
+  if ("callouts" in layer) return layer.callouts.map(([x, y]) => [x, y]);
   if ("boxes" in layer) return layer.boxes;
   return ("band" in layer ? layer.band : layer.whiskers).map(([x, low, high]) => [x, low, undefined, high]);
 }

@@ -11,6 +11,7 @@ function swatch(layer: Painted): string {
   const stroke = `fill="none" stroke="${paint}" stroke-width="2"`;
   if ("line" in layer) return `<path d="M0 0h20" ${stroke}${layer.dashed ? ` stroke-dasharray="${DASHES}"` : ""}/>`;
   if ("dots" in layer) return `<circle cx="10" r="3.5" fill="${paint}"/>`;
+  if ("callouts" in layer) return `<circle cx="10" r="5" ${stroke}/>`;
   if ("whiskers" in layer) return `<path d="M5 -6h10M10 -6v12M5 6h10" ${stroke}/>`;
   const opacity = "band" in layer ? BAND_OPACITY : layer.solid ? 1 : 2 * BOX_OPACITY;
   return `<rect y="-6" width="20" height="12" rx="2" fill="${paint}" fill-opacity="${opacity}"/>`;

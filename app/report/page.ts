@@ -17,6 +17,7 @@ export async function writeReport(file: string, report: Report): Promise<void> {
 async function withPlots(report: Report): Promise<Page> {
   let { title, subtitle, figures = [] } = report;
   const parts: Drawn[] = (report.warnings ?? []).map((warning) => `Warning: ${warning}.`);
+  if (report.answer) parts.unshift(report.answer);
   for (const part of report.parts) {
     if (typeof part === "function") {
       const plots = await withPlots(await part());

@@ -2,9 +2,16 @@
 // Every string in it is shown as text.
 
 export interface Report {
-  /** The title, the subtitle and the key figures head the page. */
+  /** What was found, in a sentence or two. It opens the page and the terminal's text. */
+  readonly answer?: string;
+  /** Where the answer is the outcome of a check. */
+  readonly verdict?: Verdict;
+  /** The title, the subtitle, what was tested, the command and the key figures are for the page alone. */
   readonly title?: string;
   readonly subtitle?: string;
+  readonly tested?: readonly Fact[];
+  /** From `commandLine`, which leaves out passwords. */
+  readonly command?: string;
   readonly figures?: readonly KeyFigure[];
   /** On a terminal they go to standard error. */
   readonly warnings?: readonly string[];
@@ -16,18 +23,28 @@ export interface Report {
 /** A string is a line of text. A function makes plots, and is called only for a page, since that takes time. */
 export type Part = string | ReportTable | Chart | (() => Report | Promise<Report>);
 
+export type Verdict = "passed" | "failed";
+/** A page shows it by a word or a sign as well as by colour. */
+export type Mark = Verdict | "best";
+
+/** One line of what was tested, such as the train. Without a text it is left out. */
+export type Fact = readonly [label: string, text: string | undefined];
+
 export interface KeyFigure {
   readonly label: string;
   readonly value: string;
+  readonly mark?: Mark;
   readonly note?: string;
 }
 
-/** The first column is aligned to the left and the others to the right. */
+/** On a narrow screen the first column stays while the others scroll, so the key columns come first. */
 export interface ReportTable {
   readonly title: string;
   readonly note?: string;
   readonly header: readonly string[];
   readonly rows: readonly (readonly string[])[];
+  /** One for each row. */
+  readonly marks?: readonly (Mark | undefined)[];
 }
 
 /** Its legend and its CSV follow from its layers. */
@@ -74,10 +91,15 @@ interface Series {
   /** By default, the next of a palette that colour-blind readers can tell apart. */
   readonly colour?: Colour;
   readonly legend?: false;
+  /** A line carries its name beside it, as a train does in a time-distance diagram. */
+  readonly named?: boolean;
+  /** Drawn to guide the eye, and so left out of the CSV and of the values shown on hover. */
+  readonly decoration?: boolean;
 }
 
 export type Point = readonly [x: number, y: number];
 export type Range = readonly [x: number, low: number, high: number];
+export type Callout = readonly [x: number, y: number, text: string];
 export type Box = readonly [x1: number, y1: number, x2: number, y2: number];
 
 /** A point that is not finite leaves a gap. Under `steps`, each value holds until the next point. */
@@ -85,6 +107,8 @@ export type Layer = Series &
   (
     | { readonly line: readonly Point[]; readonly dashed?: boolean; readonly steps?: boolean }
     | { readonly dots: readonly Point[] }
+    /** Ringed points with a text beside them: an answer, a conflict. */
+    | { readonly callouts: readonly Callout[] }
     | { readonly band: readonly Range[] }
     /** Upright bars with caps: confidence intervals, or time windows. */
     | { readonly whiskers: readonly Range[] }

@@ -1,8 +1,8 @@
 import type { Report, ReportTable } from "./report.js";
 
 /** The text and tables of a report, for a terminal. */
-export function reportText({ parts }: Report): string {
-  const lines = parts.flatMap((part) => {
+export function reportText({ answer, parts }: Report): string {
+  const lines = [answer ?? "", ...parts].flatMap((part) => {
     if (typeof part === "string") return part;
     if (!("rows" in part) || part.rows.length === 0) return [];
     return ["", part.title, ...columns(part), ...(part.note ? [part.note] : []), ""];
