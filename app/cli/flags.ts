@@ -1,5 +1,6 @@
 // Flags are plain data, named by the library option that each sets. This file loads nothing heavy.
 import { InvalidArgumentError } from "commander";
+import { COUNTS, type Count, LONGEST_GRACE, type PunctualityRule, STRICT } from "../../src/simulation/punctuality.js";
 
 export interface Flag<Value = unknown> {
   /** As in `--runs <n>`. */
@@ -114,4 +115,21 @@ export function common<Key extends keyof typeof COMMON>(...keys: Key[]): Pick<ty
 
 export function uncertaintyFlag(effect = ""): Flag<string | undefined> {
   return flag("--uncertainty <file|preset>", `a file, or none, symmetric, biased, wide or weather${effect}`);
+}
+
+/** In seconds, or as 3min or 0:03:00. */
+function grace(text: string): number {
+  const [, count, unit] = /^(.*?)\s*(s|min)?$/s.exec(text.trim()) as RegExpExecArray;
+  return decimal(0, LONGEST_GRACE)(String(unit ? decimal()(count) * (unit === "min" ? 60 : 1) : duration(count)));
+}
+
+/** The flags that define punctuality. They are unset unless given, so that a file or `ruleOf` can supply `defaults`. */
+export function punctualityFlags(defaults: PunctualityRule = STRICT): {
+  graceS: Flag<number | undefined>;
+  count: Flag<Count | undefined>;
+} {
+  return grouped("Punctuality", {
+    graceS: flag("--grace <s>", `a delay up to this is not late, as 180 or 3min (default: ${defaults.graceS})`, grace),
+    count: oneOf("--count <what>", `what the late share is a share of (default: ${defaults.count})`, COUNTS),
+  });
 }

@@ -2,11 +2,10 @@ import { type Journey, legsOf, type TimingPoint } from "../model/journey.js";
 import { KMH, KWH, TIME_TOLERANCE } from "../model/units.js";
 import { Quantiles, RunningMoments, shareInterval } from "../numerics/statistics.js";
 import type { Handling, RunResult } from "../run/run.js";
+import { isLate, Judge, LateCount, type Lateness, type PunctualityRule, STRICT } from "./punctuality.js";
 
 /** Intervals hold the true figure with 95% confidence. */
-export interface Punctuality {
-  readonly lateShare: number;
-  readonly lateShareInterval: readonly [number, number];
+export interface Punctuality extends Lateness {
   readonly earlyShare: number;
   readonly earlyShareInterval: readonly [number, number];
 }
@@ -21,8 +20,11 @@ export interface PointSummary extends Punctuality {
   readonly delayS?: Readonly<Record<keyof typeof QUANTILES, number>>;
 }
 
-/** A stalled run counts as late, and is left out of every mean and quantile. */
-export interface Summary extends Punctuality {
+/**
+ * `lateShare` follows the rule, and that of each point its grace. `earlyShare` is always a share of runs, with no grace.
+ * A stalled run is late wherever it does not arrive, and is left out of every mean and quantile.
+ */
+export interface Summary extends Punctuality, Partial<PunctualityRule> {
   readonly runs: number;
   readonly stalledShare: number;
   readonly worstLateS: number;
@@ -89,7 +91,9 @@ export class Tally {
   private runs = 0;
   private stalled = 0;
   private worstLate = 0;
-  private readonly misses = new Misses();
+  private early = 0;
+  private readonly judge: Judge;
+  private readonly late = new LateCount();
   private readonly wheel = new RunningMoments();
   private readonly net = new RunningMoments();
   private readonly changes = new RunningMoments();
@@ -97,7 +101,11 @@ export class Tally {
 
   private readonly handling = new HandlingTally();
 
-  constructor(private readonly journey: Journey) {
+  constructor(
+    private readonly journey: Journey,
+    rule: PunctualityRule = STRICT,
+  ) {
+    this.judge = new Judge(journey, rule);
     this.points = journey.points
       .slice(1)
       .map((point) => ({ point, misses: new Misses(), time: new RunningMoments(), delays: new Quantiles() }));
@@ -105,11 +113,11 @@ export class Tally {
 
   add(run: RunResult): void {
     const stalled = run.stalledAt !== undefined;
-    let [late, early] = [stalled, false];
+    let early = false;
     this.points.forEach(({ point, misses, time, delays }, i) => {
       const passed = run.times[i + 1];
       const delay = passed - (point.latest ?? Infinity);
-      if (delay > TIME_TOLERANCE) [late, misses.late] = [true, misses.late + 1];
+      if (isLate(delay, this.judge.rule)) misses.late++;
       if (passed < (point.earliest ?? -Infinity) - TIME_TOLERANCE) [early, misses.early] = [true, misses.early + 1];
       if (stalled) return;
       time.add(passed);
@@ -119,8 +127,8 @@ export class Tally {
     });
     this.runs++;
     if (run.handling) this.handling.add(run.handling);
-    if (late) this.misses.late++;
-    if (early) this.misses.early++;
+    this.late.add(this.judge.late(run.times), this.judge.counted);
+    if (early) this.early++;
     if (stalled) this.stalled++;
     else {
       this.wheel.add(run.wheelEnergy / KWH);
@@ -148,7 +156,10 @@ export class Tally {
     });
     return {
       runs,
-      ...this.misses.punctuality(runs),
+      ...this.judge.rule,
+      ...this.late.lateness(),
+      earlyShare: this.early / runs,
+      earlyShareInterval: shareInterval(this.early, runs),
       stalledShare: this.stalled / runs,
       worstLateS: this.worstLate,
       wheelKWh: wheel.mean,
