@@ -6,19 +6,17 @@ import type { Objective, Scenario } from "../../model/scenario.js";
 import { assertDrivable } from "../../run/feasibility.js";
 import type { TrainPath } from "../../signalling/blocking-times.js";
 import { flatOut } from "../timetable/running.js";
-import type { LineTimetable, Service } from "../timetable/timetable.js";
-import { pathOfOptimum, shiftJourney, shiftPath } from "../timetable/train-path.js";
+import { fromTimeZero, type LineTimetable, patternKeys, type Service } from "../timetable/timetable.js";
+import { pathOfOptimum, shiftPath } from "../timetable/train-path.js";
 import { type Stairway, stairwayOf } from "./blocking.js";
 
 /** Works on a train's scenario with its departure at time 0, once for all trains that differ only in that time. */
 export function oncePerPattern<Result>(work: (scenario: Scenario) => Result): (service: Service) => Result {
   const done = new Map<string, Result>();
-  return ({ scenario: { track, train, journey } }) => {
-    const start = startTime(journey);
-    const { points } = shiftJourney(journey, -start);
-    const key = JSON.stringify([track, train, points]);
-    const clock = journey.clock === undefined ? undefined : journey.clock + start;
-    if (!done.has(key)) done.set(key, work({ track, train, journey: { name: journey.name, points, clock } }));
+  const keyOf = patternKeys();
+  return ({ scenario }) => {
+    const key = keyOf(scenario);
+    if (!done.has(key)) done.set(key, work(fromTimeZero(scenario)));
     return done.get(key) as Result;
   };
 }

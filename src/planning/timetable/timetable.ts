@@ -1,6 +1,8 @@
-import type { Journey } from "../../model/journey.js";
+import { DAY } from "../../model/clock.js";
+import { type Journey, startTime } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
 import type { Signalling } from "../../signalling/system.js";
+import { shiftJourney } from "./train-path.js";
 
 /** One train of a timetable. Its track is turned the way it runs. */
 export interface Service {
@@ -10,6 +12,15 @@ export interface Service {
   readonly reversed?: boolean;
   /** Where it leaves the main track. In the block that holds such a position, it meets only trains of that platform. */
   readonly platforms?: readonly { readonly position: number; readonly name: string }[];
+  /** Its rolling stock arrives as another train, and stays at the platform until this one leaves. */
+  readonly turnRound?: {
+    /** The name of the train that arrives. */
+    readonly from: string;
+    /** The least seconds from that train's arrival to this one's departure. */
+    readonly minimum: number;
+    /** In a cyclic timetable, the train that arrives is that of so many cycles earlier. */
+    readonly cycles?: number;
+  };
 }
 
 /** Trains on one line, with all their journeys on one clock. */
@@ -19,6 +30,80 @@ export interface LineTimetable {
   readonly signalling: Signalling;
   /** Every train runs again after so many seconds. */
   readonly cycle?: number;
+  /** The trips of a feed that could not be put on the track. */
+  readonly leftOut?: readonly { readonly trip: string; readonly reason: string }[];
+}
+
+/** Two trains, by their index, that are one set of rolling stock. */
+export interface TurnRound {
+  readonly arriving: number;
+  readonly departing: number;
+  /** `departing` leaves no sooner than this after `arriving` has arrived, on their own journeys' clocks. */
+  readonly gap: number;
+  /** The seconds to add to the times of `departing`, where it is the train of a later cycle. `gap` allows for them. */
+  readonly later: number;
+}
+
+export function turnRoundsOf({ services, cycle = 0 }: Pick<LineTimetable, "services" | "cycle">): TurnRound[] {
+  const indices = new Map(services.map(({ name }, i) => [name, i]));
+  return services.flatMap(({ turnRound }, departing) => {
+    const arriving = turnRound && indices.get(turnRound.from);
+    if (!turnRound || arriving === undefined) return [];
+    const later = (turnRound.cycles ?? 0) * cycle;
+    return { arriving, departing, gap: turnRound.minimum - later, later };
+  });
+}
+
+/** Trains that differ only in their clock. One table file, or one optimum, serves them all. */
+export interface Pattern {
+  /** That of the first train, on a clock on which it starts at time 0. */
+  readonly scenario: Scenario;
+  /** Indices of services. A time on a train's journey is its `startTime` plus that of the pattern. */
+  readonly trains: readonly number[];
+}
+
+/** The patterns, in the order of their first trains. */
+export function patternsOf(services: readonly Pick<Service, "scenario">[]): Pattern[] {
+  const keyOf = patternKeys();
+  const patterns = new Map<string, { scenario: Scenario; trains: number[] }>();
+  services.forEach(({ scenario }, i) => {
+    const key = keyOf(scenario);
+    if (!patterns.has(key)) patterns.set(key, { scenario: fromTimeZero(scenario), trains: [] });
+    patterns.get(key)?.trains.push(i);
+  });
+  return [...patterns.values()];
+}
+
+/** Makes a function that gives two scenarios the same text if they differ only in their clock and name. */
+export function patternKeys(): (scenario: Scenario) => string {
+  // Thousands of trains share a few tracks, so each track is written out once.
+  const [byObject, byText] = [new WeakMap<object, number>(), new Map<string, number>()];
+  const numberOf = (part: object): number | undefined => {
+    if (!byObject.has(part)) {
+      const text = inKeyOrder(part);
+      if (!byText.has(text)) byText.set(text, byText.size);
+      byObject.set(part, byText.get(text) ?? 0);
+    }
+    return byObject.get(part);
+  };
+  return (scenario) =>
+    `${numberOf(scenario.track)} ${numberOf(scenario.train)} ${inKeyOrder(fromTimeZero(scenario).journey.points)}`;
+}
+
+function inKeyOrder(data: object): string {
+  return JSON.stringify(data, (_, value) =>
+    value?.constructor === Object
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
+}
+
+/** The same run at the same time of day, on a clock on which it starts at time 0. */
+export function fromTimeZero(scenario: Scenario): Scenario {
+  const { journey } = scenario;
+  const start = startTime(journey);
+  const clock = journey.clock === undefined ? undefined : (journey.clock + start) % DAY;
+  return { ...scenario, journey: { ...shiftJourney(journey, -start), clock } };
 }
 
 export function withJourney(service: Service, journey: Journey): Service {
