@@ -1,4 +1,5 @@
 import { rangeOf } from "./distribution.js";
+import { drawnPerJoule, returnedPerJoule } from "./efficiency.js";
 import type { Section } from "./sections.js";
 import { curveAt, type Effort, type SpeedCurve, type Train } from "./train.js";
 import { type Factors, NOMINAL } from "./uncertainty.js";
@@ -23,6 +24,8 @@ export class Dynamics {
   readonly startLoss: number;
   /** Whether ETCS supervision may keep a braking curve below what the brakes can do. */
   readonly supervised: boolean;
+  /** Whether efficiency varies with speed and load. */
+  readonly mapped: boolean;
   /** The share of a vehicle's full brake that plans use, or 0 for the ideal train. */
   private readonly serviceShare: number;
   private readonly ratedDeceleration: number;
@@ -35,7 +38,8 @@ export class Dynamics {
   private readonly r1: number;
   private readonly r2: number;
 
-  constructor(train: Train) {
+  constructor(readonly train: Train) {
+    this.mapped = train.tractionMap !== undefined || train.regenerationMap !== undefined;
     this.inertia = train.mass * (1 + train.rotatingMassShare);
     this.maxAcceleration = train.maxAcceleration ?? Infinity;
     this.maxDeceleration = train.maxDeceleration ?? Infinity;
@@ -90,6 +94,16 @@ export class Dynamics {
 
   regenerativeBrake(speed: number): number {
     return effortAt(this.brakeEffort, speed, 1, 1);
+  }
+
+  /** What the supply gives for a joule of traction with this force. */
+  drawnPerJoule(speed: number, force: number): number {
+    return drawnPerJoule(this.train, speed, force / (effortAt(this.tractionEffort, speed, 1, 1) || 1));
+  }
+
+  /** What the drive gives back for a joule of regenerative braking with this force. */
+  returnedPerJoule(speed: number, force: number): number {
+    return returnedPerJoule(this.train, speed, force / (this.regenerativeBrake(speed) || 1));
   }
 
   /** Nominal running resistance. */

@@ -17,6 +17,9 @@ export class Motion {
   time = 0;
   tractionWork = 0;
   regeneratedWork = 0;
+  /** On the supply's side of the drive. They are kept only under an efficiency map, and else follow from the work. */
+  private drawn = 0;
+  private returned = 0;
 
   /** `factors` is read at every step, so its owner may change it along the way. */
   constructor(
@@ -36,6 +39,39 @@ export class Motion {
     this.time = 0;
     this.tractionWork = 0;
     this.regeneratedWork = 0;
+    this.drawn = 0;
+    this.returned = 0;
+  }
+
+  /** What traction has taken from the supply. */
+  get drawnEnergy(): number {
+    const { mapped, train } = this.dynamics;
+    return mapped ? this.drawn : this.tractionWork / train.tractionEfficiency;
+  }
+
+  /** What the regenerative brake has given back. */
+  get returnedEnergy(): number {
+    const { mapped, train } = this.dynamics;
+    return mapped ? this.returned : this.regeneratedWork * train.regenerationEfficiency;
+  }
+
+  /** With the auxiliaries on for so many seconds. */
+  netEnergy(seconds: number): number {
+    return this.drawnEnergy - this.returnedEnergy + (this.dynamics.train.auxiliaryPower ?? 0) * seconds;
+  }
+
+  /** Meters the work of traction over a distance, at about one speed. */
+  pull(work: number, distance: number, speed: number): void {
+    this.tractionWork += work;
+    if (this.dynamics.mapped && work > 0) this.drawn += work * this.dynamics.drawnPerJoule(speed, work / distance);
+  }
+
+  /** Meters as much of the work of braking as the regenerative brake can do. */
+  regenerate(braking: number, distance: number, speed: number): void {
+    const { dynamics } = this;
+    const work = Math.min(braking, dynamics.regenerativeBrake(speed) * distance);
+    this.regeneratedWork += work;
+    if (dynamics.mapped && work > 0) this.returned += work * dynamics.returnedPerJoule(speed, work / distance);
   }
 
   /** How many steps the rest of a stage needs under a regime. A step is exact while the acceleration does not change. */
@@ -143,8 +179,8 @@ export class Motion {
     const work =
       this.factors.mass *
       (dynamics.inertia * (kinetic - this.kinetic) + dynamics.drag(stage, middle, this.factors) * distance);
-    if (work > 0) this.tractionWork += work;
-    else if (stage.powered) this.regeneratedWork += Math.min(-work, dynamics.regenerativeBrake(middle) * distance);
+    if (work > 0) this.pull(work, distance, middle);
+    else if (stage.powered) this.regenerate(-work, distance, middle);
     if (speed + this.speed > 0) this.time += (2 * distance) / (speed + this.speed);
     if (this.speed === 0) this.time += dynamics.startLoss;
     this.position += distance;

@@ -9,9 +9,13 @@ export interface Scenario {
   readonly journey: Journey;
 }
 
-/** `wheel` is the work of traction. `net` is what the supply gives, less what the regenerative brake returns. */
+/**
+ * `wheel` is the work of traction. `net` is what the supply gives to traction, and to the auxiliaries while the train
+ * runs, less what the regenerative brake returns.
+ */
 export type Objective = "wheel" | "net";
 
+/** Of the drive alone, at its rated efficiencies. `Motion.netEnergy` also counts efficiency maps and auxiliaries. */
 export function netEnergy(train: Train, tractionWork: number, regeneratedWork: number): number {
   return tractionWork / train.tractionEfficiency - regeneratedWork * train.regenerationEfficiency;
 }

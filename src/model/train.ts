@@ -36,6 +36,19 @@ export interface Train {
   readonly tunnelDrag: readonly { readonly crossSection: number; readonly coefficient: number }[];
   readonly tractionEfficiency: number;
   readonly regenerationEfficiency: number;
+  /** Energy is metered by these where they are given. Plans still weigh it by the two figures above. */
+  readonly tractionMap?: EfficiencyMap;
+  readonly regenerationMap?: EfficiencyMap;
+  /** What heating, cooling and the like take from the supply at all times, W. */
+  readonly auxiliaryPower?: number;
+}
+
+/** Efficiency by speed, and by load: the force as a share of the most that the drive gives at that speed. Both rise. */
+export interface EfficiencyMap {
+  readonly speeds: readonly number[];
+  readonly loads: readonly number[];
+  /** One row for each speed. */
+  readonly values: readonly (readonly number[])[];
 }
 
 /** The emergency brake of ETCS data. Each value of a curve holds up to the next speed. */

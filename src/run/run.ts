@@ -2,7 +2,6 @@ import type { Regime } from "../model/dynamics.js";
 import { departureAfter, startTime } from "../model/journey.js";
 import { Motion } from "../model/motion.js";
 import type { Advice, Policy } from "../model/policy.js";
-import { netEnergy } from "../model/scenario.js";
 import type { Stage } from "../model/speed-envelope.js";
 import { type Factors, NOMINAL } from "../model/uncertainty.js";
 import type { Course } from "./course.js";
@@ -135,9 +134,8 @@ export class Run {
 
   result(): RunResult {
     const { times, speeds, runningTime, regimeChanges, stalledAt } = this;
-    const { tractionWork, regeneratedWork } = this.motion;
-    const net = netEnergy(this.course.scenario.train, tractionWork, regeneratedWork);
-    return { times, speeds, runningTime, wheelEnergy: tractionWork, netEnergy: net, regimeChanges, stalledAt };
+    const [wheelEnergy, netEnergy] = [this.motion.tractionWork, this.motion.netEnergy(runningTime)];
+    return { times, speeds, runningTime, wheelEnergy, netEnergy, regimeChanges, stalledAt };
   }
 
   /** Moves the train within a step. Returns false if it stalls. */
