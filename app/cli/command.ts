@@ -1,6 +1,7 @@
 import { Option, type Command as Program } from "commander";
 import { InputError } from "../../src/model/errors.js";
 import { writeWhole } from "../files/io.js";
+import { commandLine } from "../report/command-line.js";
 import type { Report } from "../report/report.js";
 import { reportText } from "../report/terminal.js";
 import type { Flag, Flags, ValuesOf } from "./flags.js";
@@ -83,11 +84,14 @@ async function deliver(result: Result, flags: { json?: boolean; csv?: string; re
   try {
     await save?.();
     if (csv && flags.csv !== undefined) await writeWhole(flags.csv, csv());
-    if (flags.report !== undefined) await (await import("../report/page.js")).writeReport(flags.report, result);
+    if (flags.report !== undefined)
+      await (await import("../report/page.js")).writeReport(flags.report, { ...result, command: commandLine() });
   } finally {
     const wrote = written.flatMap((file) => (file === undefined ? [] : `Wrote ${file}`));
     standardOutput.write(
-      flags.json ? `${JSON.stringify(data, null, 2)}\n` : reportText({ parts: [...parts, ...wrote] }),
+      flags.json
+        ? `${JSON.stringify(data, null, 2)}\n`
+        : reportText({ answer: result.answer, parts: [...parts, ...wrote] }),
     );
   }
   if (failure) throw failure;
