@@ -2,7 +2,7 @@ import { basename, dirname, join } from "node:path";
 import { assemble, journeyOn } from "../../src/formats/assemble.js";
 import { parseDocument } from "../../src/formats/document.js";
 import { LIMITS } from "../../src/formats/limits.js";
-import { Notes } from "../../src/formats/notes.js";
+import { Notes, newFindings } from "../../src/formats/notes.js";
 import { operatedTrack } from "../../src/formats/operating.js";
 import { optionProblems, type ScenarioOptions } from "../../src/formats/options.js";
 import { checkTrack, checkTrain } from "../../src/formats/plausibility.js";
@@ -48,7 +48,7 @@ async function readSource(notes: Notes): Promise<Source> {
 
 /** Goes on after a problem as far as it can, so as to find the others too. */
 export async function readScenario(files: ScenarioFiles): Promise<Reading> {
-  const findings = { warnings: new Set<string>(), ignored: new Set<string>() };
+  const findings = newFindings(files);
   const warn = (message: string): void => void findings.warnings.add(message);
   const problems = optionProblems(files);
   const usable = problems.length === 0;
@@ -63,22 +63,29 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
   };
   // Each step has notes of its own, so that it reports no other's problems.
   const notes = (file: string): Notes => new Notes(file, findings);
+  const read = <Result>(file: string, reader: (notes: Notes) => Promise<Result>): Promise<Result | undefined> =>
+    attempt(async () => {
+      const own = notes(file);
+      const result = await reader(own);
+      own.settle();
+      return result;
+    });
   const { journey: journeyFile } = files;
 
-  const trackSource = await attempt(() => readSource(notes(files.track)));
-  const trainSource = await attempt(() => readSource(notes(files.train)));
+  const trackSource = await read(files.track, readSource);
+  const trainSource = await read(files.train, readSource);
   const journeySource =
     journeyFile === files.track
       ? trackSource
       : journeyFile === undefined
         ? undefined
-        : await attempt(() => readSource(notes(journeyFile)));
-  const stock = trainSource && (await attempt(() => trainFrom(trainSource, files, notes(files.train))));
+        : await read(journeyFile, readSource);
+  const stock = trainSource && (await read(files.train, (own) => trainFrom(trainSource, files, own)));
   const vehicle = files.vehicle === undefined ? undefined : await attempt(() => loadVehicle(String(files.vehicle)));
   const train = stock && vehicle ? withVehicle(stock, vehicle) : stock;
-  const plain = trackSource && (await attempt(() => trackFrom(trackSource, journeySource, files, notes(files.track))));
+  const plain = trackSource && (await read(files.track, (own) => trackFrom(trackSource, journeySource, files, own)));
   const journey =
-    journeySource && (await attempt(() => journeyFrom(journeySource, trackSource, files, notes(journeyFile ?? ""))));
+    journeySource && (await read(journeyFile ?? "", (own) => journeyFrom(journeySource, trackSource, files, own)));
   const track = plain && usable ? ((await attempt(() => operatedTrack(plain, files))) ?? plain) : plain;
   if (train) await attempt(() => checkTrain(train, notes(files.train)));
   if (track) await attempt(() => checkTrack(track, train, notes(files.track)));
@@ -100,6 +107,8 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
   ] as const;
   for (const [value, flag, applies] of choices)
     if (value !== undefined && !applies && scenario) warn(`${flag} has no effect on a file of this format`);
+  for (const [name, used] of findings.waivers)
+    if (!used && scenario) warn(`--waive ${quoted(name)} has no effect: nothing of that name is refused`);
   const sheets = [trackSource, journeySource].flatMap((source) => (source && "sheets" in source ? source.sheets : []));
   for (const name of files.sheets ?? [])
     if (!sheets.some((sheet) => sheet.name && nameKey(sheet.name) === nameKey(name)))
@@ -151,10 +160,11 @@ export async function loadScenario(
 
 /** Reads rolling stock alone, of any known format. Throws an `InputError` that lists every problem. */
 export async function loadTrain(file: string, warn: (message: string) => void = () => {}): Promise<Train> {
-  const findings = { warnings: new Set<string>(), ignored: new Set<string>() };
+  const findings = newFindings();
   const notes = new Notes(file, findings);
   const train = await trainFrom(await readSource(notes), {}, notes);
   checkTrain(train, notes);
+  notes.settle();
   for (const warning of findings.warnings) warn(warning);
   return train;
 }

@@ -61,7 +61,13 @@ export const SCENARIO_OPTIONS = {
     help: "how far either side of the times of a spreadsheet or a GTFS trip the train may be" },
   sheets: { flag: "--sheet <name>", kind: "texts", scope: "times",
     help: "a sheet of a workbook" },
+  date: { flag: "--date <yyyy-mm-dd>", kind: "text", scope: "times",
+    help: "the day of a timetable whose times have no date" },
+  timeZone: { flag: "--time-zone <zone>", kind: "text", scope: "times",
+    help: "the zone, such as Europe/Zurich, of dated times that have no UTC offset" },
 
+  waive: { flag: "--waive <name>", kind: "texts", scope: "track",
+    help: "go on without this element, column or key of any file, though it may lower a speed or move a stop" },
   pathId: { flag: "--path <id>", kind: "text", scope: "track",
     help: "the path of a railtoolkit file" },
   speedMarginKmh: { flag: "--speed-margin <km/h>", kind: "number", scope: "track", range: [0, 100],

@@ -1,6 +1,6 @@
 import { nameKey } from "../model/names.js";
 import { isRecord, parseDocument } from "./document.js";
-import { Notes } from "./notes.js";
+import type { Notes } from "./notes.js";
 import type { Sheet } from "./sheet/sheet.js";
 import { decodeText } from "./text.js";
 import type { XmlElement } from "./xml.js";
@@ -57,7 +57,7 @@ async function parseMembers(members: Members, notes: Notes): Promise<Source> {
   const { parseXml } = await import("./xml.js");
   const children: XmlElement[] = [];
   for (const name of names.filter((candidate) => /\.xml$/i.test(candidate))) {
-    const own = new Notes(`${notes.file}: ${name}`);
+    const own = notes.within(name);
     children.push(...parseXml(decodeText((await members.get(name)?.()) ?? new Uint8Array(), own), own).children);
   }
   if (children.length === 0) throw notes.error("this folder or archive holds no workbook, GTFS feed or SFERA files");

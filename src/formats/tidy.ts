@@ -118,7 +118,7 @@ class Tidier {
         // In YAML, {value: 33,3} is the value 33 and the key 3.
         if (value === null && /^\d/.test(key))
           this.notes.fail(`${placeOf(this.path)}: a comma splits a number before ${quoted(key)}; use a decimal point`);
-        else if (key !== "$schema") this.notes.unknown(`the field ${field()}`);
+        else if (key !== "$schema") this.notes.unknown(`the field ${field()}`, key);
       } else if (Object.hasOwn(tidied, name)) this.notes.fail(`${placeOf([...this.path, name])}: given twice`);
       else if (shape[name] === unused) this.notes.ignore(`the field ${field()}`);
       else tidied[name] = this.child(shape[name], value, name);

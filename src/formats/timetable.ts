@@ -22,6 +22,8 @@ export interface Call {
   readonly latest?: number;
   readonly departure?: number;
   readonly dwell?: number;
+  /** In a dated timetable: how far the clocks are ahead of UTC at this call, s. */
+  readonly utcOffset?: number;
   readonly minSpeed?: number;
   readonly maxSpeed?: number;
 }
@@ -29,7 +31,7 @@ export interface Call {
 export interface Timetable {
   readonly name: string;
   readonly calls: readonly Call[];
-  /** Times count from the start (none), from midnight (daily) or from 1970 (dated). */
+  /** Times count from the start (none), from midnight (daily) or from 1970 UTC (dated). */
   readonly clock: "none" | "daily" | "dated";
   /** The rows need not be in the order of travel. */
   readonly unsorted?: boolean;
@@ -98,7 +100,8 @@ export function journeyOfCalls(
   return {
     name: timetable.name,
     points,
-    clock: timetable.clock === "none" || !timed ? undefined : ((zero % DAY) + DAY) % DAY,
+    clock: timetable.clock === "none" || !timed ? undefined : (((zero + (first.utcOffset ?? 0)) % DAY) + DAY) % DAY,
+    epoch: timetable.clock === "dated" && timed ? zero : undefined,
   };
 }
 

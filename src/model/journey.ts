@@ -6,12 +6,18 @@ export interface Journey {
   readonly points: readonly TimingPoint[];
   /** The time of day of journey time 0, in seconds after midnight. */
   readonly clock?: number;
+  /** If the timetable has dates: the instant of journey time 0, in seconds since 1970 UTC. Times of no zone count as UTC. */
+  readonly epoch?: number;
+  /** Where the clocks change on the way: from the journey time `time` on, they show `shift` seconds more than at the start. */
+  readonly clockChanges?: readonly { readonly time: number; readonly shift: number }[];
 }
 
 /** A stop is one point, which holds both its arrival window and its departure. */
 export interface TimingPoint {
   readonly position: number;
   readonly name?: string;
+  /** The position in the line's own terms, such as `km 12.3`, where it has posts. */
+  readonly post?: string;
   readonly stop: boolean;
   /** The window for arriving or passing. The first point has none. */
   readonly earliest?: number;
@@ -74,6 +80,6 @@ export function describePosition(position: number): string {
 }
 
 /** A timing point as messages name it. */
-export function describePoint({ name, position }: TimingPoint): string {
-  return name ? `${name} (${describePosition(position)})` : describePosition(position);
+export function describePoint({ name, position, post = describePosition(position) }: TimingPoint): string {
+  return name ? `${name} (${post})` : post;
 }

@@ -25,9 +25,29 @@ export interface Track {
   readonly etcs?: { readonly adhesionWeight: number; readonly timeFactor: number };
   /** For a train under supervision, one for each speed decrease, by position. */
   readonly supervisedCurves?: readonly SupervisedCurve[];
-  /** Where the line's own kilometre posts are not its positions: post = origin + direction · position. */
-  readonly posts?: { readonly origin: number; readonly direction: 1 | -1 };
+  /** Where the line's own posts are not its positions in metres. */
+  readonly posts?: Posts;
 }
+
+/** The continuous post is origin + direction · position. Every train on a line has the same one at the same place. */
+export interface Posts {
+  readonly origin: number;
+  readonly direction: 1 | -1;
+  /** Where the marked posts are not the continuous ones: their unbroken runs, by rising continuous post, up to `end`. */
+  readonly runs?: readonly PostRun[];
+  readonly end?: number;
+  readonly style?: PostStyle;
+}
+
+/** From the continuous post `position` on, the marked post is `post`, and grows by `rate` for each metre. */
+export interface PostRun {
+  readonly position: number;
+  readonly post: number;
+  readonly rate: number;
+}
+
+/** Kilometres, decimal miles, miles and chains, or hundreds of feet. */
+export type PostStyle = "km" | "mi" | "ch" | "ft";
 
 /** The highest speed on the way to a decrease at `position`. From the last of its places on, that is the lower speed itself. */
 export interface SupervisedCurve {

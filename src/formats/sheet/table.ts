@@ -82,7 +82,7 @@ export function describeRow({ sheet, numbers }: SheetTable, row: number): string
 export function checkShape(table: SheetTable, used: readonly Role[], notes: Notes): void {
   const { columns, rows, width, sheet } = table;
   if (rows.length === 0) throw notes.error("there are no rows under the header");
-  for (const title of table.unknown) notes.unknown(`the column ${quoted(title)}`);
+  for (const title of table.unknown) notes.unknown(`the column ${quoted(title)}`, title);
   for (const [role, { title }] of Object.entries(columns))
     if (!used.includes(role as Role)) notes.ignore(`the column ${quoted(title)}`);
   for (const { role, titles } of table.rivals)
