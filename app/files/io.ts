@@ -1,6 +1,11 @@
 import { createReadStream, existsSync, fstatSync, type Stats, writeFileSync } from "node:fs";
 import { mkdir, open, readdir, readFile, readlink, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
+import type { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
+import { LIMITS } from "../../src/formats/limits.js";
+import type { Notes } from "../../src/formats/notes.js";
+import type { Member, Members } from "../../src/formats/zip.js";
 import { InputError } from "../../src/model/errors.js";
 
 const CAUSES: Record<string, string> = {
@@ -51,6 +56,35 @@ export function readBytes(file: string, limit = 512e6): Promise<Uint8Array> {
 /** The names in a folder, or nothing if the path is no folder. */
 export function listFolder(path: string): Promise<string[] | undefined> {
   return naming(path, async () => ((await stat(path)).isDirectory() ? readdir(path) : undefined));
+}
+
+/**
+ * What `notes.file` holds. A folder stands for the files in it, and so does a GTFS feed's stop_times.txt. Those files,
+ * and the files of an archive too large to hold, are read only when they are asked for.
+ */
+export async function readContent(notes: Notes): Promise<Uint8Array | Members> {
+  const { file } = notes;
+  const status = await naming(file, () => stat(file));
+  if (status.isDirectory()) return folderMembers(file);
+  if (basename(file).toLowerCase() === "stop_times.txt") return folderMembers(dirname(file));
+  const range = (start: number, end: number): Readable => createReadStream(file, { start, end: end - 1 });
+  if (status.size > LIMITS.fileBytes && (await naming(file, () => text(range(0, 2)))) === "PK")
+    return (await import("../../src/formats/zip.js")).openZip({ size: status.size, range }, notes);
+  return readBytes(file, LIMITS.fileBytes);
+}
+
+async function folderMembers(folder: string): Promise<Members> {
+  const member = (file: string): Member =>
+    Object.assign(() => readBytes(file, LIMITS.fileBytes), {
+      async *stream(): AsyncIterable<Uint8Array> {
+        try {
+          yield* createReadStream(file, { highWaterMark: 2 ** 18 });
+        } catch (error) {
+          throw fileError(error, file);
+        }
+      },
+    });
+  return new Map((await naming(folder, () => readdir(folder))).map((name) => [name, member(join(folder, name))]));
 }
 
 export type Content = string | Uint8Array;

@@ -1,136 +1,86 @@
 import { listed, quoted } from "../model/names.js";
-import { parseNumeral } from "../numerics/numerals.js";
-import { LIMITS, overLimit } from "./limits.js";
+import { parseServiceTime } from "./gtfs/calls.js";
+import { type FeedTrip, readFeed } from "./gtfs/feed.js";
+import { describeServiceTime } from "./gtfs/frequencies.js";
+import type { TripFilter } from "./gtfs/selection.js";
+import { FeedFiles } from "./gtfs/table.js";
 import type { Notes } from "./notes.js";
-import { HEADER_ROWS } from "./sheet/columns.js";
-import { visitRows } from "./sheet/delimited.js";
-import { textOf } from "./sheet/sheet.js";
-import { cleanName, decodeText } from "./text.js";
-import { parseClockTime } from "./times.js";
-import type { Call, Timetable } from "./timetable.js";
+import { cleanName } from "./text.js";
+import type { Timetable } from "./timetable.js";
 import type { Members } from "./zip.js";
 
-const FIELDS = [
-  "trip_id",
-  "trip_short_name",
-  "stop_id",
-  "stop_name",
-  "stop_code",
-  "parent_station",
-  "stop_sequence",
-  "arrival_time",
-  "departure_time",
-  "shape_dist_traveled",
-  "pickup_type",
-  "drop_off_type",
-];
+const MOST_LISTED = 8;
 
-type Field = (name: string) => string;
-
-async function visitFile(
+/**
+ * One trip of a feed, by its trip_id or trip_short_name, and for a run of a pattern with its start, as in `t@06:40`.
+ * A feed of one trip needs no choice. `filter` tells apart trips that share a name.
+ */
+export async function readGtfs(
   members: Members,
-  file: string,
+  wanted: string | undefined,
   notes: Notes,
-  visit: (field: Field, row: number) => void,
-): Promise<void> {
-  const read = [...members].find(([name]) => name.toLowerCase().split("/").at(-1) === file)?.[1];
-  if (!read) return;
-  const text = decodeText(await read(), notes);
-  // The header is the first line that names an id, so titles may stand above it.
-  const lines = text.slice(0, 10_000).split("\n", HEADER_ROWS);
-  const header = lines.find((line) => /(stop|trip)[_ ]?id/i.test(line)) ?? "";
-  const key = (name: string): string => name.toLowerCase().replace(/[\s_]/g, "");
-  let columns: Map<string, number> | undefined;
-  let width = 0;
-  visitRows(text, /[,;\t]/.exec(header)?.[0] ?? ",", notes, (cells, row) => {
-    const known = columns;
-    if (!known) {
-      const keys = cells.map((cell) => key(textOf(cell)));
-      if (keys.includes("stopid") || keys.includes("tripid"))
-        [columns, width] = [new Map(FIELDS.map((name) => [name, keys.indexOf(key(name))])), keys.length];
-    } else if (cells.length > width && cells.slice(width).some((cell) => cell.trim() !== ""))
-      throw notes.error(`${file}, row ${row}: there are more cells than headings`);
-    else if (cells.some((cell) => cell.trim() !== "")) visit((name) => textOf(cells[known.get(name) ?? -1]), row);
-  });
-  for (const title of file === "stop_times.txt" ? header.split(/[,;\t]/).map(textOf) : [])
-    if (title && !FIELDS.some((name) => key(name) === key(title)))
-      notes.ignore(`the column ${quoted(title)} of ${file}`);
-}
+  filter: Omit<TripFilter, "trip"> = {},
+): Promise<Timetable> {
+  const filtered = filter.date !== undefined || Boolean(filter.routes?.length);
+  const name = wanted ?? (filtered ? undefined : await onlyTrip(members, notes));
+  const read = (trip?: string): ReturnType<typeof readFeed> => readFeed(members, { ...filter, trip }, notes);
+  let { trips, skipped } = await read(name);
+  const [, pattern, time = ""] = /^(.*)@([^@]+)$/s.exec(name ?? "") ?? [];
+  const start = trips.length + skipped.length === 0 ? parseServiceTime(time) : undefined;
+  if (start !== undefined) ({ trips, skipped } = await read(pattern));
 
-/** One trip of a feed, by its trip_id or trip_short_name. A feed of one trip needs no choice. */
-export async function readGtfs(members: Members, wanted: string | undefined, notes: Notes): Promise<Timetable> {
-  const id = wanted === undefined ? undefined : await tripIdOf(members, wanted, notes);
-  const trips = new Set<string>();
-  const rows: { sequence: number; stopId: string; call: Call }[] = [];
-  await visitFile(members, "stop_times.txt", notes, (field, row) => {
-    if (trips.size < 9) trips.add(field("trip_id"));
-    if (id === undefined ? trips.size > 1 : field("trip_id") !== id) return;
-    if (rows.length === LIMITS.timingPoints) throw notes.error(overLimit(LIMITS.timingPoints, "timing points"));
-    rows.push(readStopTime(field, `stop_times.txt, row ${row}`, notes));
-  });
-  const some = listed([...trips].slice(0, 8)) + (trips.size > 8 ? " and more" : "");
-  if (trips.size === 0) throw notes.error("stop_times.txt has no rows");
-  if (id === undefined && trips.size > 1)
-    throw notes.error(`the feed has several trips; choose with --trip among ${some}`);
-  if (rows.length === 0) throw notes.error(`there is no trip ${quoted(wanted)}; the feed has ${some}`);
+  const ids = [...new Set([...trips.map((trip) => trip.tripId), ...skipped.map((trip) => trip.id)])];
+  const id = ids.length === 1 ? ids[0] : ids.find((candidate) => candidate === (start === undefined ? name : pattern));
+  if (ids.length === 0)
+    throw notes.error(
+      filtered
+        ? `there is no trip ${quoted(name)} on that date and route`
+        : `there is no trip ${quoted(name)}; the feed has ${described(await someTrips(members, notes))}`,
+    );
+  if (id === undefined)
+    throw notes.error(
+      `several trips ${name === undefined ? "run" : `are called ${quoted(name)}`}; choose with --trip among ${listed(ids)}`,
+    );
+  for (const problem of skipped.find((trip) => trip.id === id)?.reason.split("\n") ?? []) notes.fail(problem);
   notes.settle();
-
-  const stops = new Map<string, { name: string; code: string; parent: string }>();
-  await visitFile(members, "stops.txt", notes, (field) => {
-    if (stops.size === LIMITS.rows) throw notes.error(`stops.txt: ${overLimit(LIMITS.rows, "rows")}`);
-    stops.set(field("stop_id"), {
-      name: field("stop_name"),
-      code: field("stop_code"),
-      parent: field("parent_station"),
-    });
-  });
-  const calls = rows
-    .sort((a, b) => a.sequence - b.sequence)
-    .map(({ stopId, call }) => {
-      const stop = stops.get(stopId);
-      return {
-        ...call,
-        names: [stop?.name, stops.get(stop?.parent ?? "")?.name, stop?.code, stopId].flatMap(
-          (name) => cleanName(name) ?? [],
-        ),
-      };
-    });
-  return { name: cleanName(wanted ?? [...trips][0]) ?? "trip", calls, clock: "daily", runsOn: true };
+  const run = chooseRun(
+    trips.filter((trip) => trip.tripId === id),
+    start,
+    notes,
+  );
+  if (!run.rail) notes.warn(`routes.txt says that the trip ${quoted(id)} does not run on rails`);
+  return { ...run.timetable, name: cleanName(wanted) ?? run.timetable.name };
 }
 
-async function tripIdOf(members: Members, wanted: string, notes: Notes): Promise<string> {
-  const numbered: string[] = [];
-  let exact = false;
-  await visitFile(members, "trips.txt", notes, (field) => {
-    exact ||= field("trip_id") === wanted;
-    if (field("trip_short_name") === wanted) numbered.push(field("trip_id"));
-  });
-  if (!exact && numbered.length > 1)
-    throw notes.error(`several trips are called ${quoted(wanted)}; choose with --trip among ${listed(numbered)}`);
-  return exact ? wanted : (numbered[0] ?? wanted);
+function chooseRun(runs: readonly FeedTrip[], start: number | undefined, notes: Notes): FeedTrip {
+  const [first] = runs;
+  const times = runs.map((run) => describeServiceTime(run.departure));
+  const run = start === undefined ? first : runs.find(({ departure }) => departure === start);
+  if (!run) throw notes.error(`the trip ${quoted(first.tripId)} does not start then, but at ${listed(times)}`);
+  if (start === undefined && first.id !== first.tripId)
+    notes.warn(
+      `frequencies.txt makes the trip ${quoted(first.tripId)} a pattern for runs from ${times[0]} to ${times.at(-1)}; the first is taken, and --trip ${quoted(runs.at(-1)?.id)} would take the last`,
+    );
+  return run;
 }
 
-function readStopTime(field: Field, place: string, notes: Notes): { sequence: number; stopId: string; call: Call } {
-  const read = (name: string, what: string, parse: (text: string) => number | undefined): number | undefined => {
-    const value = field(name) === "" ? undefined : parse(field(name).slice(0, 70));
-    if (value === undefined && (field(name) !== "" || name === "stop_sequence"))
-      notes.fail(`${place}: ${name} ${quoted(field(name))} is not ${what}`);
-    return value;
-  };
-  const [arrival, departure] = ["arrival_time", "departure_time"].map((name) =>
-    read(name, "a time such as 08:15:00", (text) => parseClockTime(text)?.seconds),
-  );
-  const [sequence = 0, distance] = ["stop_sequence", "shape_dist_traveled"].map((name) =>
-    read(name, "a plain number", (text) => {
-      const numeral = parseNumeral(text);
-      return !numeral || numeral.unit || (numeral.ambiguous && numeral.mark === ",") ? undefined : numeral.value;
-    }),
-  );
-  // Feeds list a point that is passed as one where nobody gets on or off.
-  const passed = field("pickup_type") === "1" && field("drop_off_type") === "1" && arrival === departure;
-  return {
-    sequence,
-    stopId: field("stop_id"),
-    call: { place, names: [], distance, stop: !passed, arrival, departure },
-  };
+async function onlyTrip(members: Members, notes: Notes): Promise<string> {
+  const ids = await someTrips(members, notes);
+  if (ids.length > 1) throw notes.error(`the feed has several trips; choose with --trip among ${described(ids)}`);
+  return ids[0];
+}
+
+const described = (ids: readonly string[]): string =>
+  listed(ids.slice(0, MOST_LISTED)) + (ids.length > MOST_LISTED ? " and more" : "");
+
+/** The first few trips. The rest of the file is not read. */
+async function someTrips(members: Members, notes: Notes): Promise<string[]> {
+  const ids = new Set<string>();
+  const feeds = FeedFiles.within(members, notes);
+  for (const files of feeds)
+    await files.visit("stop_times.txt", (field) => ids.add((feeds.length > 1 ? files.folder : "") + field("trip_id")), {
+      until: () => ids.size > MOST_LISTED,
+    });
+  if (ids.size === 0) throw notes.error("stop_times.txt has no rows");
+  return [...ids];
 }
