@@ -75,10 +75,14 @@ const [BOARDING, FLAG] = [codeUpTo(3), codeUpTo(1)];
 
 /** Passes each problem of the row to `fail`. */
 export function readStopTime(field: Field, row: number, stop: Stop, fail: (problem: string) => void): StopTime {
-  const read = (name: string, [what, parse]: readonly [string, (text: string) => number | undefined]): number | undefined => {
+  const read = (
+    name: string,
+    [what, parse]: readonly [string, (text: string) => number | undefined],
+  ): number | undefined => {
     const text = field(name);
     const value = text === "" ? undefined : parse(text);
-    if (value === undefined && (text !== "" || name === "stop_sequence")) fail(`${name} ${quoted(text)} is not ${what}`);
+    if (value === undefined && (text !== "" || name === "stop_sequence"))
+      fail(`${name} ${quoted(text)} is not ${what}`);
     return value;
   };
   const onDemand = ON_DEMAND.find((name) => field(name) !== "");

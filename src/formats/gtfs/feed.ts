@@ -60,7 +60,9 @@ export async function readFeed(members: Members, given: TripFilter, notes: Notes
   const skipped = parts.flatMap((part) => part.skipped);
   if (trips.length + skipped.length === 0 && given.trip === undefined) {
     const routes = given.routes?.length ? ` of ${listed(given.routes)}` : "";
-    throw notes.error(date || routes ? `no trip${routes} runs${date ? ` on ${date}` : ""}` : "stop_times.txt has no rows");
+    throw notes.error(
+      date || routes ? `no trip${routes} runs${date ? ` on ${date}` : ""}` : "stop_times.txt has no rows",
+    );
   }
   return { trips, skipped };
 }
@@ -148,7 +150,9 @@ async function readTrips(
     }
   }
   if (approximate.length > 0)
-    notes.warn(`times on the way that are approximate (timepoint 0) do not bind the train, in ${listed(approximate, 3)}`);
+    notes.warn(
+      `times on the way that are approximate (timepoint 0) do not bind the train, in ${listed(approximate, 3)}`,
+    );
   if (nominal.length > 0)
     notes.warn(`frequencies.txt gives only a headway for ${listed(nominal, 3)}, so the times of the runs are nominal`);
   return { trips, skipped };

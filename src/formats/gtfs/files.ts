@@ -7,7 +7,9 @@ export const FILES = {
   "agency.txt": {
     required: words("agency_timezone"),
     optional: [],
-    harmless: words("agency_id agency_name agency_url agency_lang agency_phone agency_fare_url agency_email cemv_support"),
+    harmless: words(
+      "agency_id agency_name agency_url agency_lang agency_phone agency_fare_url agency_email cemv_support",
+    ),
   },
   "calendar.txt": {
     required: words("service_id monday tuesday wednesday thursday friday saturday sunday start_date end_date"),
@@ -46,7 +48,9 @@ export const FILES = {
   "trips.txt": {
     required: words("trip_id"),
     optional: words("route_id service_id trip_short_name trip_headsign direction_id block_id"),
-    harmless: words("shape_id wheelchair_accessible bikes_allowed cars_allowed safe_duration_factor safe_duration_offset"),
+    harmless: words(
+      "shape_id wheelchair_accessible bikes_allowed cars_allowed safe_duration_factor safe_duration_offset",
+    ),
   },
 } satisfies Record<string, Record<"required" | "optional" | "harmless", string[]>>;
 

@@ -22,7 +22,9 @@ export async function readPatterns(files: FeedFiles, wanted: (id: string) => boo
     const pattern = patterns.get(id) ?? { starts: new Set(), exact: true, problems: [] };
     patterns.set(id, pattern);
     const fail = (name: string, what: string): void =>
-      void pattern.problems.push(`${files.place("frequencies.txt", row)}: ${name} ${quoted(field(name))} is not ${what}`);
+      void pattern.problems.push(
+        `${files.place("frequencies.txt", row)}: ${name} ${quoted(field(name))} is not ${what}`,
+      );
     const [start, end] = [parseServiceTime(field("start_time")), parseServiceTime(field("end_time"))];
     const headway = Number(field("headway_secs"));
     runs++;

@@ -46,7 +46,9 @@ export async function selectTrips(files: FeedFiles, filter: TripFilter, calendar
   if ((date || wantedRoutes.size > 0) && !files.has("trips.txt"))
     throw notes.error(`there is no ${files.folder}trips.txt, so trips cannot be chosen by date or route`);
   if (date && !files.has("calendar.txt") && !files.has("calendar_dates.txt"))
-    throw notes.error(`there is no ${files.folder}calendar.txt or calendar_dates.txt, so trips cannot be chosen by date`);
+    throw notes.error(
+      `there is no ${files.folder}calendar.txt or calendar_dates.txt, so trips cannot be chosen by date`,
+    );
 
   const routes = new Map<string, { names: string[]; rail: boolean; chosen: boolean }>();
   const addRoute = (id: string, titles: string[], type: string): void => {

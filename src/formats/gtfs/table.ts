@@ -38,7 +38,8 @@ export class FeedFiles {
       const files = feeds.get(folder)?.files;
       if (files?.has(name)) throw notes.error(`there are two files named ${quoted(path)}`);
       if (files && Object.hasOwn(FILES, name)) files.set(name, member);
-      else if (HARMLESS_FILES.includes(name) || /^(\.|readme|licen[cs]e)/.test(name)) notes.ignore(`the file ${quoted(path)}`);
+      else if (HARMLESS_FILES.includes(name) || /^(\.|readme|licen[cs]e)/.test(name))
+        notes.ignore(`the file ${quoted(path)}`);
       else notes.unknown(`the file ${quoted(path)}`);
     }
     return [...feeds.values()];
@@ -56,7 +57,11 @@ export class FeedFiles {
    * Calls `visit` with each row of a file, if the feed has it. With `mention`, stretches of the file that lack all of
    * those texts may be passed over unparsed. It may stop once `until` holds.
    */
-  async visit(file: FileName, visit: (field: Field, row: number) => void, { mention, until }: { mention?: readonly string[]; until?: () => boolean } = {}): Promise<void> {
+  async visit(
+    file: FileName,
+    visit: (field: Field, row: number) => void,
+    { mention, until }: { mention?: readonly string[]; until?: () => boolean } = {},
+  ): Promise<void> {
     const member = this.files.get(file);
     if (!member) return;
     const { notes } = this;
