@@ -1,4 +1,3 @@
-import { basename, dirname, join } from "node:path";
 import { assemble, journeyOn } from "../../src/formats/assemble.js";
 import { parseDocument } from "../../src/formats/document.js";
 import { LIMITS } from "../../src/formats/limits.js";
@@ -18,7 +17,7 @@ import type { Train } from "../../src/model/train.js";
 import { isPresetName, PRESETS, type Uncertainty } from "../../src/model/uncertainty.js";
 import { isVehicleName, VEHICLES, type Vehicle } from "../../src/model/vehicle.js";
 import { fastest } from "../../src/run/fastest.js";
-import { listFolder, readBytes } from "./io.js";
+import { readBytes, readContent } from "./io.js";
 
 export interface ScenarioFiles extends ScenarioOptions {
   readonly track: string;
@@ -37,13 +36,7 @@ export interface Reading extends Partial<Scenario> {
 
 /** A folder stands for the files in it, and so does a GTFS feed's stop_times.txt. */
 async function readSource(notes: Notes): Promise<Source> {
-  const folder = basename(notes.file).toLowerCase() === "stop_times.txt" ? dirname(notes.file) : notes.file;
-  const read = (file: string): Promise<Uint8Array> => readBytes(file, LIMITS.fileBytes);
-  const names = await listFolder(folder);
-  return parseSource(
-    names ? new Map(names.map((name) => [name, () => read(join(folder, name))])) : await read(notes.file),
-    notes,
-  );
+  return parseSource(await readContent(notes), notes);
 }
 
 /** Goes on after a problem as far as it can, so as to find the others too. */

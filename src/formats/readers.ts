@@ -75,6 +75,6 @@ export async function journeyFrom(
   if ("sheets" in source)
     return (await import("./sheet/timetable.js")).readSheetTimetable(source.sheets, options.sheets ?? [], notes);
   if ("root" in source) return (await import("./sfera/journey.js")).readSferaJourney(source.root, rootOf(track), notes);
-  if ("members" in source) return (await import("./gtfs.js")).readGtfs(source.members, options.trip, notes);
+  if ("members" in source) return (await import("./gtfs/trip.js")).readGtfs(source.members, options, notes);
   return (await import("./ttobench/journey.js")).readJourney(source.document, notes);
 }

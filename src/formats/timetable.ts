@@ -12,6 +12,7 @@ export interface Call {
   /** The name to show, and then others that it may go by. */
   readonly names: readonly string[];
   readonly post?: number;
+  readonly platform?: string;
   /** Along the trip, in a unit that is not stated. */
   readonly distance?: number;
   readonly stop: boolean;

@@ -1,6 +1,5 @@
-import { DateTime, IANAZone } from "luxon";
-import { InputError } from "../../model/errors.js";
 import { quoted } from "../../model/names.js";
+import { isTimeZone } from "../dates.js";
 import { LIMITS, overLimit } from "../limits.js";
 import type { FeedFiles, Field } from "./table.js";
 
@@ -25,13 +24,6 @@ export function runsOn({ weekly, added, removed }: Service, date: string): boole
   if (added.includes(date) || removed.includes(date)) return added.includes(date);
   if (!weekly || date < weekly.from || date > weekly.until) return false;
   return weekly.weekdays[(new Date(date).getUTCDay() + 6) % 7];
-}
-
-/** The instant from which a service day's times count, in seconds since 1970: noon less 12 hours, even if clocks change. */
-export function serviceDayStart(date: string, timeZone: string): number {
-  const noon = DateTime.fromISO(`${date}T12:00`, { zone: timeZone });
-  if (!noon.isValid) throw new InputError(`${quoted(date)} in ${quoted(timeZone)} is not a date in a time zone`);
-  return noon.toSeconds() - 12 * 3600;
 }
 
 /** The services of a feed by their ids. */
@@ -81,7 +73,7 @@ export async function readTimeZone(files: FeedFiles): Promise<string | undefined
   await files.visit("agency.txt", (field, row) => {
     const zone = field("agency_timezone");
     if (zone === first) return;
-    if (first === undefined && IANAZone.isValidZone(zone)) first = zone;
+    if (first === undefined && isTimeZone(zone)) first = zone;
     else
       files.notes.warn(
         `${files.place("agency.txt", row)}: the time zone ${quoted(zone)} is ${first ? "not the first agency's" : "not known"}, and is not used`,

@@ -11,6 +11,7 @@ export interface Stop {
   readonly names: readonly string[];
   /** The id of its parent station, or else its own. */
   readonly station: string;
+  readonly platform?: string;
 }
 
 /** A row of stop_times.txt. */
@@ -28,21 +29,21 @@ export interface StopTime {
 
 /** Finds a stop by its id. One that stops.txt lacks goes by its id alone. */
 export async function readStops(files: FeedFiles): Promise<(id: string) => Stop> {
-  const rows = new Map<string, { name: string; code: string; parent: string }>();
+  const rows = new Map<string, { name: string; code: string; parent: string; platform: string }>();
   await files.visit("stops.txt", (field, row) => {
     if (rows.size === LIMITS.rows) throw files.notes.error(`stops.txt: ${overLimit(LIMITS.rows, "rows")}`);
     const [id, name] = [field("stop_id"), field("stop_name")];
     if ((rows.get(id)?.name ?? name) !== name)
       files.notes.warn(`${files.place("stops.txt", row)}: the stop ${quoted(id)} is given again, and this row holds`);
-    rows.set(id, { name, code: field("stop_code"), parent: field("parent_station") });
+    rows.set(id, { name, code: field("stop_code"), parent: field("parent_station"), platform: field("platform_code") });
   });
   const stops = new Map<string, Stop>();
   return (id) => {
     let stop = stops.get(id);
     if (!stop) {
-      const { name, code, parent = "" } = rows.get(id) ?? {};
+      const { name, code, parent = "", platform } = rows.get(id) ?? {};
       const names = [name, parent && rows.get(parent)?.name, code, id].flatMap((text) => cleanName(text) ?? []);
-      stop = { names, station: parent || id };
+      stop = { names, station: parent || id, platform: cleanName(platform) };
       stops.set(id, stop);
     }
     return stop;
@@ -134,7 +135,13 @@ export function callsOf(rows: readonly StopTime[], shift: number, files: FeedFil
     const dwell = (departure ?? Number.NaN) - (arrival ?? Number.NaN);
     // Feeds list a point that is passed as one where nobody gets on or off. At a terminus the train stands anyway.
     const stops = terminus || !closed || dwell > 0;
-    const call = { place: files.place("stop_times.txt", row), names: stop.names, distance, stop: stops };
+    const call = {
+      place: files.place("stop_times.txt", row),
+      names: stop.names,
+      platform: stop.platform,
+      distance,
+      stop: stops,
+    };
     if (approximate && !terminus) return dwell > 0 ? { ...call, dwell } : call;
     const shifted = (time?: number): number | undefined => (time === undefined ? undefined : time + shift);
     return { ...call, arrival: shifted(arrival), departure: shifted(departure) };

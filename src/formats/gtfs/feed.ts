@@ -46,7 +46,10 @@ export async function readFeed(members: Members, given: TripFilter, notes: Notes
   for (const files of feeds) {
     const prefix = feeds.length > 1 ? files.folder : "";
     const trip = given.trip?.startsWith(prefix) ? given.trip.slice(prefix.length) : given.trip;
-    const filter = { ...given, date, trip };
+    const dated = files.has("trips.txt") && (files.has("calendar.txt") || files.has("calendar_dates.txt"));
+    if (date && !dated)
+      notes.warn(`${prefix || "the feed"} has no calendar of its trips, so all are taken to run on ${date}`);
+    const filter = { ...given, date: dated ? date : undefined, trip };
     const selection = await selectTrips(files, filter, trip === undefined);
     for (const name of selection.routeNames) routeNames.add(name);
     parts.push(await readTrips(files, prefix, filter, selection, calls));

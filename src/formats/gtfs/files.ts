@@ -31,9 +31,9 @@ export const FILES = {
   },
   "stops.txt": {
     required: words("stop_id"),
-    optional: words("stop_name stop_code parent_station"),
+    optional: words("stop_name stop_code parent_station platform_code"),
     harmless: words(
-      "tts_stop_name stop_desc stop_lat stop_lon zone_id stop_url location_type stop_timezone wheelchair_boarding level_id platform_code stop_access",
+      "tts_stop_name stop_desc stop_lat stop_lon zone_id stop_url location_type stop_timezone wheelchair_boarding level_id stop_access",
     ),
   },
   "stop_times.txt": {

@@ -25,6 +25,7 @@ export interface TripFacts {
   readonly direction?: string;
   /** Trips of one block on one day are run by the same train, one after the other. */
   readonly blockId?: string;
+  readonly serviceId?: string;
   readonly service?: Service;
 }
 
@@ -43,12 +44,8 @@ export async function selectTrips(files: FeedFiles, filter: TripFilter, calendar
   const { notes } = files;
   const { date, trip } = filter;
   const wantedRoutes = new Set(filter.routes?.map(nameKey));
-  if ((date || wantedRoutes.size > 0) && !files.has("trips.txt"))
-    throw notes.error(`there is no ${files.folder}trips.txt, so trips cannot be chosen by date or route`);
-  if (date && !files.has("calendar.txt") && !files.has("calendar_dates.txt"))
-    throw notes.error(
-      `there is no ${files.folder}calendar.txt or calendar_dates.txt, so trips cannot be chosen by date`,
-    );
+  if (wantedRoutes.size > 0 && !files.has("trips.txt"))
+    throw notes.error(`there is no ${files.folder}trips.txt, so trips cannot be chosen by route`);
 
   const routes = new Map<string, { names: string[]; rail: boolean; chosen: boolean }>();
   const addRoute = (id: string, titles: string[], type: string): void => {
@@ -83,6 +80,7 @@ export async function selectTrips(files: FeedFiles, filter: TripFilter, calendar
         headsign: cleanName(field("trip_headsign")),
         direction: field("direction_id") || undefined,
         blockId: field("block_id") || undefined,
+        serviceId: field("service_id") || undefined,
         service,
       });
   });

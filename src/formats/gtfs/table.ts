@@ -40,7 +40,7 @@ export class FeedFiles {
       if (files && Object.hasOwn(FILES, name)) files.set(name, member);
       else if (HARMLESS_FILES.includes(name) || /^(\.|readme|licen[cs]e)/.test(name))
         notes.ignore(`the file ${quoted(path)}`);
-      else notes.unknown(`the file ${quoted(path)}`);
+      else notes.unknown(`the file ${quoted(path)}`, name);
     }
     return [...feeds.values()];
   }
@@ -125,7 +125,7 @@ export class FeedFiles {
       if (name && columns.has(name)) throw this.notes.error(`${column} stands twice`);
       if (name) columns.set(name, i);
       else if (harmless.some(isTitle)) this.notes.ignore(column);
-      else if (title) this.notes.unknown(column);
+      else if (title) this.notes.unknown(column, title);
     }
     const missing = required.find((name) => !columns.has(name));
     if (missing) throw this.notes.error(`${this.folder}${file} has no column ${missing}`);

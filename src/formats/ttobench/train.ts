@@ -18,6 +18,7 @@ import type { Notes } from "../notes.js";
 import { curveOf, NO_EFFORT, tabulatedEffort } from "../speed-curves.js";
 import { cleanName, stem } from "../text.js";
 import { readWith, unusedFields } from "../tidy.js";
+import { CONSUMPTION_KEYS, ratedEfficiency, readConsumption } from "./efficiency-map.js";
 import { amount, metadata, numberOrInfinity, positive, quantity, si, unit } from "./quantities.js";
 
 const velocity = unit(SPEED);
@@ -62,6 +63,7 @@ export const trainSchema = z.object({
   "rolling resistance r2": quantity(FORCE_PER_SPEED_SQUARED),
   "efficiency traction": quantity(SHARE, positive).optional(),
   "efficiency reg brake": quantity(SHARE).optional(),
+  ...CONSUMPTION_KEYS,
   "tunnel resistance": z
     .object({
       units: z.object({ "cross section": unit(AREA), coefficient: unit(FORCE_PER_SPEED_SQUARED) }),
@@ -90,6 +92,7 @@ export function readTrain(document: unknown, notes: Notes): Train {
   const { "tunnel resistance": tunnels, "max pn braking force": pneumatic, "ETCS braking data": etcs } = file;
   const statedCurve = file["deceleration curve"] && readDecelerations(file["deceleration curve"]);
   const buildUpTime = si(TIME, file["brake build-up time"]);
+  const consumption = readConsumption(file, notes);
   const train: Train = {
     name: cleanName(file.metadata?.id) ?? stem(notes.file),
     mass: si(MASS, file.mass),
@@ -119,8 +122,10 @@ export function readTrain(document: unknown, notes: Notes): Train {
         crossSection,
         coefficient: value * FORCE_PER_SPEED_SQUARED[tunnels.units.coefficient],
       })) ?? [],
-    tractionEfficiency: si(SHARE, file["efficiency traction"]) ?? 1,
-    regenerationEfficiency: si(SHARE, file["efficiency reg brake"]) ?? 0,
+    tractionEfficiency: si(SHARE, file["efficiency traction"]) ?? ratedEfficiency(consumption.tractionMap) ?? 1,
+    regenerationEfficiency:
+      si(SHARE, file["efficiency reg brake"]) ?? ratedEfficiency(consumption.regenerationMap) ?? 0,
+    ...consumption,
   };
   notes.settle();
   return train;

@@ -1,29 +1,29 @@
-import { listed, quoted } from "../model/names.js";
-import { parseServiceTime } from "./gtfs/calls.js";
-import { type FeedTrip, readFeed } from "./gtfs/feed.js";
-import { describeServiceTime } from "./gtfs/frequencies.js";
-import type { TripFilter } from "./gtfs/selection.js";
-import { FeedFiles } from "./gtfs/table.js";
-import type { Notes } from "./notes.js";
-import { cleanName } from "./text.js";
-import type { Timetable } from "./timetable.js";
-import type { Members } from "./zip.js";
+import { listed, quoted } from "../../model/names.js";
+import { serviceDayStart, utcOffsetAt } from "../dates.js";
+import type { Notes } from "../notes.js";
+import type { ScenarioOptions } from "../options.js";
+import { cleanName } from "../text.js";
+import type { Timetable } from "../timetable.js";
+import type { Members } from "../zip.js";
+import { parseServiceTime } from "./calls.js";
+import { type FeedTrip, readFeed } from "./feed.js";
+import { describeServiceTime } from "./frequencies.js";
+import { FeedFiles } from "./table.js";
 
 const MOST_LISTED = 8;
 
 /**
  * One trip of a feed, by its trip_id or trip_short_name, and for a run of a pattern with its start, as in `t@06:40`.
- * A feed of one trip needs no choice. `filter` tells apart trips that share a name.
+ * A feed of one trip needs no choice. With a date, the trip must run on that day, and its times become instants.
  */
 export async function readGtfs(
   members: Members,
-  wanted: string | undefined,
+  { trip: wanted, date, timeZone }: Pick<ScenarioOptions, "trip" | "date" | "timeZone">,
   notes: Notes,
-  filter: Omit<TripFilter, "trip"> = {},
 ): Promise<Timetable> {
-  const filtered = filter.date !== undefined || Boolean(filter.routes?.length);
+  const filtered = date !== undefined;
   const name = wanted ?? (filtered ? undefined : await onlyTrip(members, notes));
-  const read = (trip?: string): ReturnType<typeof readFeed> => readFeed(members, { ...filter, trip }, notes);
+  const read = (trip?: string): ReturnType<typeof readFeed> => readFeed(members, { date, trip }, notes);
   let { trips, skipped } = await read(name);
   const [, pattern, time = ""] = /^(.*)@([^@]+)$/s.exec(name ?? "") ?? [];
   const start = trips.length + skipped.length === 0 ? parseServiceTime(time) : undefined;
@@ -34,7 +34,7 @@ export async function readGtfs(
   if (ids.length === 0)
     throw notes.error(
       filtered
-        ? `there is no trip ${quoted(name)} on that date and route`
+        ? `there is no trip ${quoted(name)} that runs on ${date}`
         : `there is no trip ${quoted(name)}; the feed has ${described(await someTrips(members, notes))}`,
     );
   if (id === undefined)
@@ -49,7 +49,25 @@ export async function readGtfs(
     notes,
   );
   if (!run.rail) notes.warn(`routes.txt says that the trip ${quoted(id)} does not run on rails`);
-  return { ...run.timetable, name: cleanName(wanted) ?? run.timetable.name };
+  if (timeZone !== undefined && (run.timeZone ?? timeZone) !== timeZone)
+    notes.warn(`--time-zone has no effect: the feed's times are those of ${run.timeZone}`);
+  const timetable = { ...run.timetable, name: cleanName(wanted) ?? run.timetable.name };
+  const zone = run.timeZone ?? timeZone;
+  return date === undefined || zone === undefined ? timetable : onServiceDay(timetable, date, zone);
+}
+
+/** A trip's timetable with its times as instants of that service day. */
+export function onServiceDay(timetable: Timetable, date: string, zone: string): Timetable {
+  const start = serviceDayStart(date, zone);
+  if (start === undefined) return timetable;
+  const calls = timetable.calls.map((call) => {
+    const [arrival, departure] = [call.arrival, call.departure].map((time) =>
+      time === undefined ? time : start + time,
+    );
+    const instant = departure ?? arrival;
+    return instant === undefined ? call : { ...call, arrival, departure, utcOffset: utcOffsetAt(instant, zone) };
+  });
+  return { ...timetable, calls, clock: "dated" };
 }
 
 function chooseRun(runs: readonly FeedTrip[], start: number | undefined, notes: Notes): FeedTrip {
