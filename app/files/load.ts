@@ -35,7 +35,7 @@ export interface Reading extends Partial<Scenario> {
 }
 
 /** A folder stands for the files in it, and so does a GTFS feed's stop_times.txt. */
-async function readSource(notes: Notes): Promise<Source> {
+export async function readSource(notes: Notes): Promise<Source> {
   return parseSource(await readContent(notes), notes);
 }
 
@@ -163,7 +163,7 @@ export async function loadTrain(file: string, warn: (message: string) => void = 
 }
 
 /** Drops the fields that are undefined, which some serialisers would turn into null. */
-function withoutGaps<Value>(value: Value): Value {
+export function withoutGaps<Value>(value: Value): Value {
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) return value.map(withoutGaps) as Value;
   let plain = true;

@@ -1,4 +1,4 @@
-import { byPosition, joinStretches, roundPosition } from "../model/direction.js";
+import { joinStretches, roundPosition, withRestrictions } from "../model/direction.js";
 import { InputError } from "../model/errors.js";
 import type { Place } from "../model/places.js";
 import { locate } from "../model/places.js";
@@ -22,8 +22,7 @@ export function operatedTrack(track: Track, options: ScenarioOptions): Track {
   }));
   const unpowered = options.unpowered?.map((row) => stretch("--unpowered", row));
   return {
-    ...track,
-    restrictions: restrictions ? [...(track.restrictions ?? []), ...restrictions].sort(byPosition) : track.restrictions,
+    ...withRestrictions(track, restrictions ?? []),
     unpowered: unpowered ? joinStretches([...(track.unpowered ?? []), ...unpowered]) : track.unpowered,
     speedMargin: options.speedMarginKmh === undefined ? track.speedMargin : options.speedMarginKmh * KMH,
     averageGradient: options.averageGradient ?? track.averageGradient,

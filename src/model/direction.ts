@@ -1,11 +1,11 @@
-import { type Stretch, type Track, trackEnd } from "./track.js";
+import { type Restriction, type Stretch, type Track, trackEnd } from "./track.js";
 
 /** To the micrometre, so that 12.3 km and 12,300 m are one place. */
 export function roundPosition(position: number): number {
   return Math.round(position * 1e6) / 1e6 + 0;
 }
 
-/** The kilometre post at a position, in metres. */
+/** The continuous post at a position, in metres. posts.ts has the marked ones, which may jump. */
 export function postAt({ posts }: Pick<Track, "posts">, position: number): number {
   return posts ? roundPosition(posts.origin + posts.direction * position) : position;
 }
@@ -34,13 +34,28 @@ export function reverseTrack(track: Track): Track {
       .map((row, i) => ({ ...row, position: mirror(all[i + 1]?.position ?? end) }))
       .reverse();
   };
-  const posts = { origin: postAt(track, end), direction: track.posts?.direction === -1 ? 1 : -1 } as const;
+  const posts = {
+    ...track.posts,
+    origin: postAt(track, end),
+    direction: track.posts?.direction === -1 ? 1 : -1,
+  } as const;
+  const { opposite } = track;
+  const {
+    speedLimits = track.speedLimits,
+    restrictions = track.restrictions,
+    signals = track.signals,
+  } = opposite ?? {};
   return {
     ...track,
-    posts: posts.origin === 0 && posts.direction === 1 ? undefined : posts,
+    posts: posts.origin === 0 && posts.direction === 1 && !posts.runs && !posts.style ? undefined : posts,
+    opposite: opposite && {
+      speedLimits: opposite.speedLimits && steps(track.speedLimits),
+      restrictions: opposite.restrictions && stretches(track.restrictions ?? []),
+      signals: opposite.signals && points(track.signals ?? []),
+    },
     stops: points(track.stops),
-    signals: track.signals && points(track.signals),
-    speedLimits: steps(track.speedLimits),
+    signals: signals && points(signals),
+    speedLimits: steps(speedLimits),
     gradients: steps(track.gradients, { slope: 0 }).map(({ position, slope }) => ({ position, slope: 0 - slope })),
     curves: steps(track.curves, { startCurvature: 0, endCurvature: 0 }).map((row) => ({
       position: row.position,
@@ -50,7 +65,19 @@ export function reverseTrack(track: Track): Track {
     tunnels: stretches(track.tunnels),
     unpowered: track.unpowered && stretches(track.unpowered),
     powerLimits: track.powerLimits && stretches(track.powerLimits),
-    restrictions: track.restrictions && stretches(track.restrictions),
+    restrictions: restrictions && stretches(restrictions),
+  };
+}
+
+/** The track with further restrictions, which hold in both directions. */
+export function withRestrictions(track: Track, added: readonly Restriction[]): Track {
+  if (added.length === 0) return track;
+  const joined = (rows: readonly Restriction[] = []): Restriction[] => [...rows, ...added].sort(byPosition);
+  const { opposite } = track;
+  return {
+    ...track,
+    restrictions: joined(track.restrictions),
+    opposite: opposite?.restrictions ? { ...opposite, restrictions: joined(opposite.restrictions) } : opposite,
   };
 }
 

@@ -72,7 +72,10 @@ export function departureAfter(stop: TimingPoint, arrival: number): number {
 
 /** Calls at every stop of the track, with no times. */
 export function allStopsJourney(track: Track): Journey {
-  return { name: `${track.name}, all stops`, points: track.stops.map((stop) => ({ ...stop, stop: true })) };
+  return {
+    name: `${track.name}, all stops`,
+    points: track.stops.map(({ position, name }) => ({ position, name, stop: true })),
+  };
 }
 
 export function describePosition(position: number): string {

@@ -73,7 +73,9 @@ function sectionBetween({ track, train }: Line, limits: Profile, slopes: Profile
     powered: !stretchAt(track.unpowered ?? [], middle),
     powerLimit: (track.powerLimits ?? []).reduce(
       (least, { position, length, power }) =>
-        position <= middle && middle < position + length ? Math.min(least, power * train.tractionEfficiency) : least,
+        position <= middle && middle < position + length
+          ? Math.min(least, Math.max(1, power - (train.auxiliaryPower ?? 0)) * train.tractionEfficiency)
+          : least,
       Infinity,
     ),
   };

@@ -27,6 +27,10 @@ export interface Track {
   readonly supervisedCurves?: readonly SupervisedCurve[];
   /** Where the line's own posts are not its positions in metres. */
   readonly posts?: Posts;
+  /** What holds instead for a train that runs the other way, at this track's positions. */
+  readonly opposite?: Partial<Pick<Track, "speedLimits" | "restrictions" | "signals">>;
+  /** This is the path of one train that reverses or goes round a ring, so a place of the line may be on it twice. */
+  readonly unfolded?: boolean;
 }
 
 /** The continuous post is origin + direction · position. Every train on a line has the same one at the same place. */
@@ -64,6 +68,8 @@ export interface Signal {
 export interface Stop {
   readonly position: number;
   readonly name?: string;
+  /** Other names of the same place. */
+  readonly aliases?: readonly string[];
 }
 
 export interface SpeedLimit {

@@ -3,6 +3,7 @@ import type { Journey, TimingPoint } from "../../model/journey.js";
 import type { SpeedLimit, Track } from "../../model/track.js";
 import type { SpeedCurve, Train } from "../../model/train.js";
 import { KMH } from "../../model/units.js";
+import { writeConsumption } from "./efficiency-map.js";
 import type { JourneyFile } from "./journey.js";
 import type { TrackFile } from "./track.js";
 import type { TrainFile } from "./train.js";
@@ -117,6 +118,7 @@ export function trainFile(train: Train): TrainFile {
     "rolling resistance r2": quantity("kN/(km/h)^2", (resistance.r2 * KMH ** 2) / 1000),
     "efficiency traction": quantity("%", 100 * train.tractionEfficiency),
     "efficiency reg brake": quantity("%", 100 * train.regenerationEfficiency),
+    ...writeConsumption(train, clean),
     "tunnel resistance": ifAny(train.tunnelDrag, (rows) => ({
       units: { "cross section": "m^2", coefficient: "kN/(km/h)^2" },
       values: rows.map((row) => [row.crossSection, clean((row.coefficient * KMH ** 2) / 1000)]),
