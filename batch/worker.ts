@@ -1,10 +1,11 @@
 import { InfeasibleError, InputError } from "../src/model/errors.js";
+import { DAY_TASKS } from "./day/tasks.js";
 import { JOB_TASKS } from "./job/entry.js";
 import { pack, type Reply, unpack } from "./queue/messages.js";
 import type { TaskKinds } from "./queue/task-queue.js";
 import { STUDY_TASKS } from "./study/tasks.js";
 
-const KINDS: TaskKinds = { ...JOB_TASKS, ...STUDY_TASKS };
+const KINDS: TaskKinds = { ...JOB_TASKS, ...STUDY_TASKS, ...DAY_TASKS };
 
 /** A task holds all that it needs, so a worker opens no file. */
 export default async function perform(message: Uint8Array): Promise<Uint8Array> {

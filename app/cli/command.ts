@@ -13,7 +13,7 @@ export const COMMAND_NAMES = [
   ["check", "convert", "curves"],
   ["advise", "serve", "signals"],
   ["job", "worker", "study", "calibrate"],
-  ["pareto", "allocate", "headway", "envelope", "traffic"],
+  ["pareto", "allocate", "headway", "envelope", "traffic", "day"],
 ].flat();
 
 /** All that a command has found. The flags `json`, `csv` and `report` choose how it is drawn. */

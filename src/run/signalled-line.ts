@@ -23,10 +23,15 @@ export class SignalledLine {
     readonly scenario: Scenario,
     readonly system: SignallingSystem,
     uncertainty: Uncertainty = {},
+    longestStep?: number,
   ) {
     this.signals = scenario.track.signals ?? [];
     const places = this.signals.flatMap(({ position }) => [position - system.sightDistance, position]);
-    this.course = buildCourse(scenario, (leg) => [...places, ...cellEdges(uncertainty, leg.start, leg.end)]);
+    this.course = buildCourse(
+      scenario,
+      (leg) => [...places, ...cellEdges(uncertainty, leg.start, leg.end)],
+      longestStep,
+    );
     this.steps = this.course.legs.flatMap((leg) => leg.steps);
     this.edges = Float64Array.from([...this.steps.map((step) => step.start), this.steps[this.steps.length - 1].end]);
   }

@@ -1,137 +1,127 @@
-// All trains of a plan on one line, each under its own policy, obeying the signals that the others set.
+// All trains of a timetable on one line, each under its own policy, obeying the signals that the others set.
 import { Dynamics } from "../../model/dynamics.js";
-import type { Policy } from "../../model/policy.js";
 import type { Scenario } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import { kineticOf } from "../../model/units.js";
-import { blend, shareOf } from "../../numerics/interpolation.js";
 import { rowAt } from "../../numerics/search.js";
 import { buildCourse } from "../../run/course.js";
-import type { Disturbance } from "../../run/run.js";
 import { SignalledLine } from "../../run/signalled-line.js";
-import { type SignalledResult, SignalledRun } from "../../run/signalled-run.js";
 import { blockingMargins } from "../../signalling/blocking-times.js";
 import { systemOf } from "../../signalling/system.js";
+import { turnRoundsOf } from "../timetable/timetable.js";
 import { type CellUse, cellUses } from "./cells.js";
+import { Movements, type Trip, type TripControl, type TripResult } from "./movements.js";
 import type { Plan } from "./plan.js";
+import { queuesOf, type Visit } from "./queues.js";
+import type { Traffic } from "./traffic.js";
 
-/** What drives one trip, and what disturbs it. */
-export interface TripControl {
-  readonly policy: Policy;
-  readonly disturbance: Disturbance;
-}
+export type { TripControl };
 
-/** One run of a train. With a cycle, each train has several. */
-export interface Trip {
-  readonly train: number;
-  /** The cycle: 0 for the plan's own, and -1 for the one before, whose delays carry over. */
-  readonly turn: number;
-  readonly line: SignalledLine;
-  readonly uses: readonly CellUse[];
-  /** For each block, from the one before the first signal: the trips that must have cleared one of their uses first. */
-  readonly awaits: (readonly [trip: number, use: number])[][];
+export interface RailwayOptions {
+  /** For each train, the time on the clock of all at which the clock of its scenario shows 0. */
+  readonly offsets?: readonly number[];
+  readonly longestStep?: number;
 }
 
 /** Moving block is simulated as blocks of this many metres, with as many aspects as a train needs to stop. */
 const VIRTUAL_BLOCK = 200;
 const WEAKEST_BRAKING = 0.05;
-/** A train may run this many seconds ahead of the others before they are stepped. */
-const TIME_SLICE = 0.5;
 
 export class Railway {
   readonly trips: readonly Trip[];
+  /** A signal clears once the route of the train ahead is released, and the next route is set. */
+  private readonly signalDelay: number;
 
-  /** `scenarios` are the journeys that the trains are given. They use each track in the order of the plan. */
+  /** `scenarios` are the journeys that the trains are given, and trains may share one. They use each track in the order of `paths`. */
   constructor(
-    private readonly plan: Plan,
+    { traffic, paths }: Pick<Plan, "traffic" | "paths">,
     scenarios: readonly Scenario[],
     uncertainty: Uncertainty,
+    { offsets = [], longestStep }: RailwayOptions = {},
   ) {
-    const { traffic, paths } = plan;
-    const { cycle, movingBlock } = traffic;
-    const system = systemOf(traffic.signalling);
+    const { cycle = 0, movingBlock, signalling, services } = traffic;
+    this.signalDelay = blockingMargins(signalling).after + signalling.setup;
+    const lines = new Map<Scenario, { line: SignalledLine; braking: number }>();
     const trains = scenarios.map((scenario, train) => {
-      const uses = cellUses(traffic, traffic.services[train], VIRTUAL_BLOCK);
-      if (!movingBlock) return { train, uses, line: new SignalledLine(scenario, system, uncertainty), braking: 0 };
-      const braking = brakingDistance(scenario);
-      const track = { ...scenario.track, signals: uses.map(({ entry }) => ({ position: entry })) };
-      const aspects = Array.from(
-        { length: Math.ceil(braking / VIRTUAL_BLOCK) + 3 + 2 * movingBlock.stations.length },
-        (_, i) => ({ name: `${i}` }),
-      );
-      const cab = { ...system, aspects, sightDistance: 2 * VIRTUAL_BLOCK };
-      return { train, uses, line: new SignalledLine({ ...scenario, track }, cab, uncertainty), braking };
+      const uses = cellUses(traffic, services[train], VIRTUAL_BLOCK);
+      const shared = lines.get(scenario) ?? lineOf(traffic, scenario, uses, uncertainty, longestStep);
+      lines.set(scenario, shared);
+      return { train, uses, ...shared };
     });
-    const turns = cycle === undefined ? [0] : [-1, 0];
-    const trips = turns.flatMap((turn) => trains.map((each) => ({ ...each, turn, awaits: [] as Trip["awaits"] })));
-    const queues = new Map<string, { trip: number; use: number; time: number }[]>();
-    trips.forEach(({ train, turn, uses }, trip) => {
-      const { points } = scenarios[train].journey;
-      uses.forEach(({ cell, track, entry }, use) => {
-        const time = paths[train].departureAt(Math.max(entry, points[0].position)) + turn * (cycle ?? 0);
-        queues.set(`${cell} ${track}`, [...(queues.get(`${cell} ${track}`) ?? []), { trip, use, time }]);
+    const turns = traffic.cycle === undefined ? [0] : [-1, 0];
+    const trips = turns.flatMap((turn) =>
+      trains.map((each) => ({
+        ...each,
+        turn,
+        offset: (offsets[each.train] ?? 0) + turn * cycle,
+        reversed: services[each.train].reversed ?? false,
+        times: each.uses.map(({ entry }) => {
+          const [{ position }] = scenarios[each.train].journey.points;
+          return paths[each.train].departureAt(Math.max(entry, position)) + turn * cycle;
+        }),
+        awaits: [] as Visit[][],
+        turnsFrom: undefined as Trip["turnsFrom"],
+      })),
+    );
+    const turnsInto = new Map<number, number>();
+    for (const { arriving, departing, gap, later } of turnRoundsOf(traffic))
+      turns.forEach((_, i) => {
+        const [from, to] = [
+          (i - Math.round(later / (cycle || 1))) * trains.length + arriving,
+          i * trains.length + departing,
+        ];
+        if (from < 0) return;
+        trips[to].turnsFrom = { trip: from, minimum: gap + later };
+        turnsInto.set(from, to);
       });
-    });
-    for (const queue of queues.values()) {
-      queue.sort((a, b) => a.time - b.time);
-      queue.slice(1).forEach(({ trip, use }, before) => {
-        const { line, uses, awaits, braking } = trips[trip];
-        const { entry, claimAt, deceleration } = uses[use];
+
+    /** Stock that turns round keeps its platform until it has left, unless the timetable gives that to another train sooner. */
+    const stillHeld = ([trip, use]: Visit, [next, nextUse]: Visit): Visit[] => {
+      const departing = turnsInto.get(trip);
+      if (departing === undefined || departing === next || use < trips[trip].uses.length - 1) return [];
+      const { uses, times, line } = trips[departing];
+      const first = uses.findIndex(({ exit }) => exit >= line.steps[0].start);
+      return times[first] < trips[next].times[nextUse] ? [[departing, first]] : [];
+    };
+    for (const queue of queuesOf(trips))
+      queue.slice(1).forEach((visit, before) => {
+        const { line, uses, awaits, braking } = trips[visit[0]];
+        const { entry, claimAt, deceleration } = uses[visit[1]];
         // A fixed separation includes the braking distance, which the train now keeps by itself.
         const stopAt = movingBlock ? Math.min(entry, claimAt + (deceleration === undefined ? braking : 0)) : entry;
         const behind = rowAt(line.signals, stopAt);
         const block = movingBlock && line.signals[behind]?.position < stopAt ? behind + 1 : behind;
-        awaits[block + 1] = [...(awaits[block + 1] ?? []), [queue[before].trip, queue[before].use]];
+        awaits[block + 1] = [...(awaits[block + 1] ?? []), queue[before], ...stillHeld(queue[before], visit)];
       });
-    }
     this.trips = trips;
   }
 
-  /** Times in the results are those of the plan, whatever the turn. None for a trip that a stalled train holds up for ever. */
-  run(controls: readonly TripControl[]): (SignalledResult | undefined)[] {
-    const { trips } = this;
-    const { signalling, cycle = 0 } = this.plan.traffic;
-    // A signal clears once the route of the train ahead is released, and the next route is set.
-    const signalDelay = blockingMargins(signalling).after + signalling.setup;
-    const cleared = trips.map(({ uses }) => new Float64Array(uses.length).fill(Infinity));
-    const progress = trips.map(() => 0);
-    const runs = trips.map(({ line, awaits, turn }, i) => {
-      const clearsAt = (block: number): number => {
-        let time = -Infinity;
-        for (const [trip, use] of awaits[block + 1] ?? []) time = Math.max(time, cleared[trip][use]);
-        return time + signalDelay - turn * cycle;
-      };
-      return new SignalledRun(line, controls[i].policy, clearsAt, { disturbance: controls[i].disturbance });
-    });
-    const clockOf = (i: number): number => runs[i].motion.time + trips[i].turn * cycle;
-    const running = new Set(trips.keys());
-    // A waiting train looks again every second, so all are stuck only once each has looked since any last moved.
-    for (const stuck = new Set<number>(); stuck.size < running.size; ) {
-      let [next, until] = [-1, Infinity];
-      for (const i of running) {
-        if (next >= 0 && clockOf(i) >= clockOf(next)) until = Math.min(until, clockOf(i));
-        else [next, until] = [i, next < 0 ? until : clockOf(next)];
-      }
-      const [run, { uses, line }] = [runs[next], trips[next]];
-      do {
-        const [position, time] = [run.motion.position, clockOf(next)];
-        run.step();
-        const arrived = run.done && run.motion.position >= line.steps[line.steps.length - 1].end;
-        const moved = run.motion.position - position;
-        for (; progress[next] < uses.length; progress[next]++) {
-          const { clearAt } = uses[progress[next]];
-          if (!arrived && !(clearAt < run.motion.position)) break;
-          const share =
-            moved > 0 && run.motion.speed > 0 ? shareOf(position, run.motion.position, clearAt) : Number(arrived);
-          cleared[next][progress[next]] = blend(time, clockOf(next), share);
-        }
-      } while (!run.done && run.waitingFor === undefined && clockOf(next) < until + TIME_SLICE);
-      if (run.waitingFor === undefined) stuck.clear();
-      else stuck.add(next);
-      if (run.done) running.delete(next);
-    }
-    return runs.map((run) => (run.done && run.result().stalledAt === undefined ? run.result() : undefined));
+  /**
+   * Times in a result are on the clock of its scenario. A trip that is held up for ever counts as stalled, and one whose
+   * rolling stock never comes has no result.
+   */
+  run(controls: readonly TripControl[]): (TripResult | undefined)[] {
+    return new Movements(this.trips, controls, this.signalDelay).finish();
   }
+}
+
+function lineOf(
+  { movingBlock, signalling }: Traffic,
+  scenario: Scenario,
+  uses: readonly CellUse[],
+  uncertainty: Uncertainty,
+  longestStep?: number,
+): { line: SignalledLine; braking: number } {
+  const system = systemOf(signalling);
+  if (!movingBlock) return { line: new SignalledLine(scenario, system, uncertainty, longestStep), braking: 0 };
+  const braking = brakingDistance(scenario);
+  const track = { ...scenario.track, signals: uses.map(({ entry }) => ({ position: entry })) };
+  const aspects = Array.from(
+    { length: Math.ceil(braking / VIRTUAL_BLOCK) + 3 + 2 * movingBlock.stations.length },
+    (_, i) => ({ name: `${i}` }),
+  );
+  const cab = { ...system, aspects, sightDistance: 2 * VIRTUAL_BLOCK };
+  return { line: new SignalledLine({ ...scenario, track }, cab, uncertainty, longestStep), braking };
 }
 
 /** From the limit to rest, where that is longest. */

@@ -1,0 +1,135 @@
+import { type DayResult, DayRunner } from "../../batch/day/runner.js";
+import type { DAY_TASKS } from "../../batch/day/tasks.js";
+import { type QueueOptions, withQueue } from "../../batch/queue/open.js";
+import type { ScenarioOptions } from "../../src/formats/options.js";
+import { InputError } from "../../src/model/errors.js";
+import { choiceOption, numberOption, wholeOption } from "../../src/model/options.js";
+import type { Objective } from "../../src/model/scenario.js";
+import { isCertain } from "../../src/model/uncertainty.js";
+import { DRIVING, type Driving, MOST_DAYS, USUAL_DAYS, USUAL_RULE } from "../../src/planning/day/options.js";
+import { type Variant, variantOf } from "../../src/planning/day/variant.js";
+import type { Traffic } from "../../src/planning/traffic/traffic.js";
+import { Judge, type PunctualityRule, ruleOf } from "../../src/simulation/punctuality.js";
+import { loadUncertainty } from "./load.js";
+import { loadSupply } from "./supply.js";
+import { loadTraffic, type TrafficFileOptions } from "./traffic.js";
+
+/** What the second variant does otherwise. */
+export interface Versus {
+  readonly timetable?: string;
+  readonly track?: string;
+  readonly train?: string;
+  /** On top of the first variant's. */
+  readonly restrictions?: ScenarioOptions["restrictions"];
+  readonly policy?: Driving;
+  readonly supply?: string;
+}
+
+export interface DayOptions extends TrafficFileOptions, QueueOptions, Partial<PunctualityRule> {
+  /** A preset or a file: `symmetric` by default. */
+  readonly uncertainty?: string;
+  readonly days?: number;
+  readonly daysPerYear?: number;
+  readonly seed?: number;
+  readonly objective?: Objective;
+  readonly policy?: Driving;
+  /** A supply file. With one, the result has a bill. */
+  readonly supply?: string;
+  /** The folder of a job, whose tables are used where they fit. */
+  readonly tables?: string;
+  readonly versus?: Versus;
+  readonly onWarning?: (message: string) => void;
+  readonly onProgress?: (message: string) => void;
+}
+
+/**
+ * Runs all trains of a timetable together, day after day, and returns what `day --json` prints. Throws an `InputError`
+ * for bad input, and an `InfeasibleError` if a train cannot be driven, or trains would wait for each other for ever.
+ */
+export async function simulateDay(file: string, options: DayOptions = {}): Promise<DayResult> {
+  const { versus = {}, onWarning = () => {}, onProgress: progress = () => {} } = options;
+  const told = new Set<string>();
+  const warn = (message: string): void => void (told.has(message) || (told.add(message) && onWarning(message)));
+  const rules = {
+    days: wholeOption("days", options.days ?? USUAL_DAYS, 1, MOST_DAYS),
+    daysPerYear: numberOption("daysPerYear", options.daysPerYear ?? 365, 1, 366),
+    seed: wholeOption("seed", options.seed ?? 1, 0),
+    objective: choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]),
+    ...ruleOf(options, USUAL_RULE),
+    uncertainty: await loadUncertainty(options.uncertainty ?? "symmetric"),
+  };
+  const { departureDelay, dwellDelay } = rules.uncertainty;
+  if (!departureDelay && !dwellDelay && !isCertain(rules.uncertainty))
+    warn("no start and no dwell overruns: give --uncertainty a file with departureDelay and dwellDelay");
+
+  const base = await loadTraffic(file, options, warn);
+  const setups = [{ traffic: base, policy: options.policy, supply: options.supply }];
+  if (Object.values(versus).some((value) => value !== undefined)) {
+    if (versus.supply !== undefined && options.supply === undefined)
+      throw new InputError("--versus-supply needs a supply to be compared with: give --supply");
+    const traffic = await loadOther(file, options, base, warn);
+    setups.push({ traffic, policy: versus.policy ?? options.policy, supply: versus.supply ?? options.supply });
+  }
+  const variants: { variant: Variant; advised: boolean }[] = [];
+  for (const { traffic, policy = "tables", supply } of setups) {
+    const variant = variantOf(traffic, supply === undefined ? undefined : await loadSupply(supply, traffic));
+    // A journey with no arrival time is refused here, before any tables are learnt.
+    for (const { scenario } of variant.patterns) new Judge(scenario.journey, USUAL_RULE);
+    unmodelled(traffic).forEach(warn);
+    variants.push({ variant, advised: choiceOption("policy", policy, DRIVING) === "tables" });
+  }
+  if (new Set(variants.map(({ variant }) => variant.supply?.tariff?.currency).filter(Boolean)).size > 1)
+    throw new InputError("the two tariffs are in different currencies");
+
+  return withQueue<typeof DAY_TASKS, DayResult>(options, async (queue) => {
+    const runner = new DayRunner(queue, rules, { warn, progress });
+    const ready: Variant[] = [];
+    for (const { variant, advised } of variants) ready.push(advised ? await runner.withTables(variant) : variant);
+    return runner.drive(ready);
+  });
+}
+
+async function loadOther(
+  file: string,
+  options: DayOptions,
+  base: Traffic,
+  warn: (message: string) => void,
+): Promise<Traffic> {
+  const { timetable, track, train, restrictions } = options.versus ?? {};
+  if ((timetable ?? track ?? train ?? restrictions) === undefined) return base;
+  const changes = {
+    track: track ?? options.track,
+    train: train ?? options.train,
+    restrictions: restrictions ? [...(options.restrictions ?? []), ...restrictions] : options.restrictions,
+  };
+  const other = await loadTraffic(timetable ?? file, { ...options, ...changes }, warn);
+  const before = new Map(base.services.map((service) => [service.name, service.scenario]));
+  const fresh = other.services.filter(({ name }) => !before.has(name)).length;
+  if (fresh > 0) warn(`${fresh} trains of the variant have no namesake in the base, and so have draws of their own`);
+  if (timetable !== undefined) return other;
+  // Times that come from a supplement would move with the fastest run, and hide the very delay that is asked about.
+  const services = other.services.map((service) => {
+    const { scenario } = service;
+    const { journey } = before.get(service.name) ?? scenario;
+    const [was, is] = [journey, scenario.journey].map(({ points }) => points.map(({ position }) => position).join());
+    if (was === is) return { ...service, scenario: { ...scenario, journey } };
+    warn("the variant's stops lie elsewhere, so its times are worked out afresh, and may differ from the base's");
+    return service;
+  });
+  const trains = (all: Traffic): string =>
+    JSON.stringify([...new Set(all.services.map((each) => each.scenario.train))]);
+  if (train !== undefined && trains(other) === trains(base))
+    warn("--versus-train changes nothing: it is only for trains that name no rolling stock of their own");
+  return { ...other, services };
+}
+
+/** What a timetable says that a simulated day does not follow. */
+function unmodelled({ services, adjustment, headway }: Traffic): string[] {
+  const notes = [
+    services.some(({ scenario }) => scenario.train.vehicle) &&
+      "a vehicle's trains are driven as ideal trains, with the brake and the time losses that its plans allow for",
+    adjustment && "adjust has no effect here: the trains run to the times as they stand",
+    headway > 0 && "headwayS has no effect here: only the signals keep trains apart",
+  ];
+  return notes.filter((note) => typeof note === "string");
+}

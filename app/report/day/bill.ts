@@ -1,0 +1,56 @@
+import type { Balance } from "../../../src/supply/bill.js";
+import { type Column, fixed, tableOf } from "../cells.js";
+import type { ReportTable } from "../report.js";
+
+const ROWS: readonly (readonly [label: string, key: keyof Balance])[] = [
+  ["In: supplied, kWh", "suppliedKWh"],
+  ["In: regenerated, kWh", "regeneratedKWh"],
+  ["Out: traction, kWh", "tractionKWh"],
+  ["Out: auxiliaries, kWh", "auxiliaryKWh"],
+  ["Out: fed back, kWh", "fedBackKWh"],
+  ["Out: lost between trains, kWh", "transferLossKWh"],
+  ["Out: wasted, kWh", "wastedKWh"],
+  ["Peak of the line, kW", "peakKW"],
+  ["Highest quarter-hour, kW", "quarterHourKW"],
+];
+
+/** One column for each balance, under its name if there are several. `span` says what they cover. */
+export function balanceTable(
+  balances: readonly (Balance | undefined)[],
+  names: readonly string[],
+  span: string,
+): ReportTable {
+  const columns = balances.map(
+    (balance, i): Column<(typeof ROWS)[number]> => [
+      balances.length > 1 ? names[i] : "Amount",
+      ([, key]) => fixed(balance?.[key]),
+    ],
+  );
+  const note =
+    "Regenerated energy is wasted where no train and no substation of its section can take it in that second.";
+  return tableOf(`The power balance of ${span}`, ROWS, [["Figure", ([label]) => label], ...columns], note);
+}
+
+type Section = Balance & {
+  readonly name: string;
+  readonly highestPeakKW?: number;
+  readonly highestQuarterHourKW?: number;
+};
+
+/** The cost is shown if there is a currency, even an empty one. */
+export function sectionsTable(sections: readonly Section[], currency?: string): ReportTable {
+  return tableOf("Supply sections", sections, [
+    ["Section", ({ name }) => name],
+    ["Supplied, kWh", ({ suppliedKWh }) => fixed(suppliedKWh)],
+    ["Reused, kWh", ({ reusedKWh }) => fixed(reusedKWh)],
+    ["Wasted, kWh", ({ wastedKWh }) => fixed(wastedKWh)],
+    ["Peak, kW", ({ peakKW }) => fixed(peakKW, 0)],
+    ["On any day", ({ highestPeakKW }) => fixed(highestPeakKW, 0)],
+    ["Quarter-hour, kW", ({ quarterHourKW }) => fixed(quarterHourKW, 0)],
+    ["On any day", ({ highestQuarterHourKW }) => fixed(highestQuarterHourKW, 0)],
+    [
+      currency ? `Energy, ${currency}` : "Cost of energy",
+      (row) => (currency === undefined ? undefined : fixed(row.energyCost, 2)),
+    ],
+  ]);
+}

@@ -1,0 +1,235 @@
+// One simulated day: every train on its tables, under the signals that the others set.
+import { postAt } from "../../model/direction.js";
+import { InfeasibleError } from "../../model/errors.js";
+import { listed } from "../../model/names.js";
+import type { Policy } from "../../model/policy.js";
+import { NOMINAL, type Uncertainty } from "../../model/uncertainty.js";
+import { KWH } from "../../model/units.js";
+import { rowAt } from "../../numerics/search.js";
+import { Selector } from "../../onboard/core/selector.js";
+import { minTimePolicy } from "../../run/min-time.js";
+import { driveSignalled } from "../../run/signalled-run.js";
+import { FREE_LINE } from "../../signalling/blocks.js";
+import { Draws } from "../../simulation/draws.js";
+import { isLate, Judge, type PunctualityRule } from "../../simulation/punctuality.js";
+import { type Bill, billOf } from "../../supply/bill.js";
+import { meterOn, SupplyLoad } from "../../supply/load.js";
+import { decodeTables } from "../../tables/decode.js";
+import { shiftPath } from "../timetable/train-path.js";
+import type { TripResult } from "../traffic/movements.js";
+import { placeName } from "../traffic/places.js";
+import { Railway } from "../traffic/railway.js";
+import { type Hold, holdsOf } from "./knock-on.js";
+import { timetabledPath } from "./timetabled-path.js";
+import type { Variant } from "./variant.js";
+
+/** One train on one day. Delays are at its last point. A train that does not arrive is late, and has no other figure. */
+export interface TrainDay {
+  late: number;
+  counted: number;
+  stalled: number;
+  delayS: number;
+  knockOnDelayS: number;
+  /** The time that other trains lost waiting for it. */
+  causedS: number;
+  unplannedStops: number;
+  wheelKWh: number;
+  netKWh: number;
+}
+
+/** The arrivals at one station or in one hour. Those that never happen are late, and add no delay. */
+export interface ArrivalsDay {
+  readonly name: string;
+  /** Its kilometre post, or its hour. */
+  readonly order: number;
+  late: number;
+  counted: number;
+  made: number;
+  delayS: number;
+  knockOnDelayS: number;
+}
+
+export interface PlaceDay {
+  readonly name: string;
+  readonly kind: Hold["kind"];
+  readonly positionM: number;
+  holds: number;
+  lostS: number;
+}
+
+export interface DayRecord {
+  readonly trains: readonly TrainDay[];
+  readonly stations: readonly ArrivalsDay[];
+  readonly hours: readonly ArrivalsDay[];
+  readonly places: readonly PlaceDay[];
+  readonly bill?: Bill;
+}
+
+/** As in `simulate`, in m. */
+const LONGEST_STEP = 25;
+/** A train counts as held if it loses more seconds than this. */
+const HELD = 1;
+
+export class Day {
+  /** For each train. Draw them before each run. */
+  readonly draws: readonly Draws[];
+  private readonly railway: Railway;
+  private readonly patterns: readonly { makePolicy(): Policy; judge: Judge; arrivals: Judge }[];
+
+  /** Throws an `InfeasibleError` if trains would wait for each other for ever. */
+  constructor(
+    private readonly variant: Variant,
+    uncertainty: Uncertainty,
+    private readonly rule: PunctualityRule,
+  ) {
+    const { rules, patterns, trains } = variant;
+    const services = trains.map((train) => ({ ...train, scenario: patterns[train.pattern].scenario }));
+    const timetabled = patterns.map(({ scenario }) => timetabledPath(scenario));
+    const paths = trains.map(({ pattern, start }) => shiftPath(timetabled[pattern], start));
+    const scenarios = services.map(({ scenario }) => scenario);
+    const options = { offsets: trains.map(({ start }) => start), longestStep: LONGEST_STEP };
+    this.railway = new Railway({ traffic: { ...rules, services }, paths }, scenarios, uncertainty, options);
+    this.draws = scenarios.map(({ journey }) => new Draws(uncertainty, journey));
+    const courses = new Map(this.railway.trips.map(({ line }, i) => [trains[i].pattern, line.course]));
+    this.patterns = patterns.map(({ scenario: { journey }, tables: bytes }, i) => {
+      const [tables, course] = [bytes && decodeTables(bytes), courses.get(i)];
+      const flatOut = minTimePolicy(course as NonNullable<typeof course>);
+      return {
+        makePolicy: () => (tables ? new Selector(tables) : flatOut),
+        judge: new Judge(journey, rule),
+        arrivals: new Judge(journey, { ...rule, count: "arrivals" }),
+      };
+    });
+    this.assertFlows();
+  }
+
+  /** The order of trains is fixed, so if they lock each other in on one day, they do on all. */
+  private assertFlows(): void {
+    const { trains } = this.variant;
+    const disturbance = { factorsAt: () => NOMINAL };
+    const results = this.railway.run(trains.map((_, i) => ({ policy: this.policyOf(i), disturbance })));
+    const stuck = trains.filter((_, i) => !hasArrived(results[i])).sort((a, b) => a.start - b.start);
+    if (stuck.length === 0) return;
+    throw new InfeasibleError(
+      `with no disturbance at all, ${listed(stuck.map(({ name }) => name))} never arrive: in the timetable's order, they ` +
+        "wait for each other, or one stalls. Give them platforms at which to pass, or plan them with the command traffic",
+    );
+  }
+
+  private policyOf(train: number): Policy {
+    return this.patterns[this.variant.trains[train].pattern].makePolicy();
+  }
+
+  /** The day that `draws` holds. */
+  run(): DayRecord {
+    const { trains, supply } = this.variant;
+    const { trips } = this.railway;
+    const first = trains.reduce((time, { start }, i) => Math.min(time, start + this.draws[i].delayBefore(0)), Infinity);
+    const load = supply && new SupplyLoad(supply, first);
+    const results = this.railway.run(
+      trains.map(({ start, delay }, i) => ({
+        policy: this.policyOf(i),
+        disturbance: this.draws[i],
+        delay,
+        record: load && meterOn(trips[i].line.scenario.track, (demand) => load.add(demand, start)),
+      })),
+    );
+    if (load) this.addTurnRounds(load, results);
+    return { ...this.judge(results), bill: load && billOf(load) };
+  }
+
+  /** Stock that waits to turn round keeps its auxiliaries on. */
+  private addTurnRounds(load: SupplyLoad, results: readonly (TripResult | undefined)[]): void {
+    const { trips } = this.railway;
+    trips.forEach(({ line, offset, turnsFrom }, i) => {
+      const [arrived, left] = [turnsFrom && results[turnsFrom.trip]?.times.at(-1), results[i]?.times[0]];
+      if (!turnsFrom || arrived === undefined || left === undefined || left === Infinity) return;
+      const [from, to] = [arrived + trips[turnsFrom.trip].offset, left + offset];
+      const { track, train } = line.scenario;
+      const auxiliary = (train.auxiliaryPower ?? 0) * (to - from);
+      load.add({ from, to, post: postAt(track, line.steps[0].start), traction: 0, auxiliary, regenerated: 0 });
+    });
+  }
+
+  private judge(results: readonly (TripResult | undefined)[]): DayRecord {
+    const [stations, hours] = [new Map<string, ArrivalsDay>(), new Map<string, ArrivalsDay>()];
+    const places = new Map<string, PlaceDay>();
+    const caused = results.map(() => 0);
+    const trains = results.map((given, i): TrainDay => {
+      const result = hasArrived(given) ? given : undefined;
+      const [trip, { pattern, start, delay }] = [this.railway.trips[i], this.variant.trains[i]];
+      const { judge, arrivals } = this.patterns[pattern];
+      const { track, journey } = trip.line.scenario;
+      const [disturbance, times] = [this.draws[i], given?.times ?? journey.points.map(() => Infinity)];
+      const touched = result && (result.overruledAt !== undefined || times[0] > delay + disturbance.delayBefore(0));
+      const alone = touched
+        ? driveSignalled(trip.line, this.policyOf(i), FREE_LINE, { disturbance, delay })
+        : undefined;
+      for (const hold of result && alone ? holdsOf(trip, result, alone) : []) {
+        caused[hold.cause] += hold.seconds;
+        const [name, positionM] = [this.nameOf(i, hold), postAt(track, hold.position)];
+        const place = places.get(`${name} ${positionM}`) ?? { name, kind: hold.kind, positionM, holds: 0, lostS: 0 };
+        places.set(`${name} ${positionM}`, place);
+        place.holds += Number(hold.seconds > HELD);
+        place.lostS += hold.seconds;
+      }
+      const [delays, ownDelays] = [times, alone?.times ?? times].map((each) => arrivals.delays(each));
+      let [delayS, knockOnDelayS] = [0, 0];
+      arrivals.points.forEach((index, k) => {
+        const point = journey.points[index];
+        const made = delays[k] < Infinity;
+        delayS = made ? Math.max(0, delays[k]) : 0;
+        knockOnDelayS = Math.max(0, delayS - Math.max(0, ownDelays[k]));
+        const hour = Math.floor((start + (point.latest ?? 0)) / 3600);
+        for (const row of [
+          rowOf(stations, placeName(track, point), postAt(track, point.position)),
+          rowOf(hours, `${String(hour).padStart(2, "0")}:00`, hour),
+        ]) {
+          row.late += Number(isLate(delays[k], this.rule));
+          row.counted++;
+          row.made += Number(made);
+          row.delayS += delayS;
+          row.knockOnDelayS += knockOnDelayS;
+        }
+      });
+      return {
+        late: judge.late(times),
+        counted: judge.counted,
+        stalled: Number(!result),
+        delayS,
+        knockOnDelayS,
+        causedS: 0,
+        unplannedStops: result?.passages.filter(({ stopped }) => stopped).length ?? 0,
+        wheelKWh: (result?.wheelEnergy ?? 0) / KWH,
+        netKWh: (result?.netEnergy ?? 0) / KWH,
+      };
+    });
+    return {
+      trains: trains.map((train, i) => ({ ...train, causedS: caused[i] })),
+      stations: [...stations.values()],
+      hours: [...hours.values()],
+      places: [...places.values()],
+    };
+  }
+
+  private nameOf(train: number, { kind, position }: Hold): string {
+    const { track } = this.railway.trips[train].line.scenario;
+    const { stops, signals = [] } = track;
+    const before = Math.min(Math.max(0, rowAt(stops, position)), stops.length - 2);
+    const [from, to] = [before, before + 1].map((i) => placeName(track, stops[i]));
+    if (kind === "turn-round") return `Turning round at ${from}`;
+    if (kind === "start") return `Leaving ${from} for ${to}`;
+    const name = signals[rowAt(signals, position)]?.name;
+    return `Signal ${name ?? `at ${placeName(track, { position })}`}, ${from} to ${to}`;
+  }
+}
+
+function hasArrived(result?: TripResult): boolean {
+  return result !== undefined && result.stalledAt === undefined;
+}
+
+function rowOf(rows: Map<string, ArrivalsDay>, name: string, order: number): ArrivalsDay {
+  const row = rows.get(name) ?? { name, order, late: 0, counted: 0, made: 0, delayS: 0, knockOnDelayS: 0 };
+  rows.set(name, row);
+  return row;
+}
