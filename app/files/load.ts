@@ -94,7 +94,12 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
 
   const formats = { track: trackSource?.format, train: trainSource?.format, journey: journeySource?.format };
   const choices = [
-    [files.trip, "--trip", formats.journey === "GTFS"],
+    [files.trip, "--trip", ["GTFS", "SFERA", "railML"].includes(formats.journey ?? "")],
+    [
+      files.trainCategories,
+      "--train-category",
+      [formats.track, formats.journey].some((format) => /SFERA|railML/.test(format ?? "")),
+    ],
     [files.pathId, "--path", formats.track === "railtoolkit"],
     [files.trainId, "--train-id", formats.train === "railtoolkit"],
   ] as const;

@@ -10,6 +10,7 @@ import type { Train } from "../model/train.js";
 import { KMH } from "../model/units.js";
 import { supervisedTrack } from "../signalling/etcs.js";
 import { directJourney, type WrittenJourney } from "./directed.js";
+import { withAimsSettled, withHeadPositions } from "./fitting.js";
 import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
 import { operatedTrain } from "./operating.js";
@@ -76,7 +77,16 @@ export function assemble(
   const train = operatedTrain(stock, track, options, warn);
   const scenario = { track: supervisedTrack({ track, train }), train, journey };
   scenarioWarnings(scenario).forEach(warn);
-  const [origin] = journey.points;
+  return fitted(scenario, warn);
+}
+
+/** Settles what the journey leaves open until the train is known. */
+export function fitted(scenario: Scenario, warn: Warn): Scenario {
+  return withAimsSettled(withStartSpeed(withHeadPositions(scenario, warn), warn), warn);
+}
+
+function withStartSpeed(scenario: Scenario, warn: Warn): Scenario {
+  const [origin] = scenario.journey.points;
   if (origin.stop || origin.minSpeed !== undefined) return scenario;
   const flying = withFlyingStart(scenario);
   const speed = Math.round((flying.points[0].minSpeed ?? 0) / KMH);

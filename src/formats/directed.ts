@@ -62,7 +62,7 @@ function asOrigin(point: TimingPoint, timed: boolean): TimingPoint {
   const departure = point.departure ?? (arrival === undefined ? undefined : arrival + minDwell);
   if (departure === undefined && timed)
     throw new InputError(`--from: the journey gives no time at ${describePoint(point)}`);
-  return { position, name, stop, departure, maxSpeed: point.maxSpeed };
+  return { position, name, stop, departure, maxSpeed: point.maxSpeed, ...(point.fit && { fit: point.fit }) };
 }
 
 function callingEverywhere(

@@ -47,7 +47,7 @@ export const SCENARIO_OPTIONS = {
   reverse: { flag: "--reverse", kind: "switch", scope: "journey",
     help: "run against the direction of the track" },
   trip: { flag: "--trip <id>", kind: "text", scope: "journey",
-    help: "the trip of a GTFS feed" },
+    help: "the trip of a GTFS feed, or the train of a SFERA or railML timetable" },
   supplementPercent: { flag: "--supplement <percent>", kind: "percent", scope: "journey", range: [0, 10_000],
     help: "make a timetable: each leg gets its fastest time and this much more" },
   runningTimeS: { flag: "--running-time <s>", kind: "seconds", scope: "journey", range: [0.1, 1e7],
@@ -68,6 +68,8 @@ export const SCENARIO_OPTIONS = {
 
   waive: { flag: "--waive <name>", kind: "texts", scope: "track",
     help: "go on without this element, column or key of any file, though it may lower a speed or move a stop" },
+  trainCategories: { flag: "--train-category <name>", kind: "texts", scope: "track",
+    help: "a category of the train, such as Passenger_Train, 150mm or D4, for the speeds of a SFERA or railML line" },
   pathId: { flag: "--path <id>", kind: "text", scope: "track",
     help: "the path of a railtoolkit file" },
   speedMarginKmh: { flag: "--speed-margin <km/h>", kind: "number", scope: "track", range: [0, 100],

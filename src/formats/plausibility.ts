@@ -172,7 +172,12 @@ export function checkTrack(track: Track, train: Train | undefined, notes: Notes)
     const misread = high.speed > 110 && high.speed < 200 && isRound(high.speed, 5) && !isRound(high.speed / KMH, 50);
     const outruns = high.speed > 2 * (train?.topSpeed ?? Infinity);
     const message = `the speed limit ${at(high)} is ${figure(high.speed)} m/s, or ${kmh(high.speed)}; was ${figure(high.speed)} km/h meant?`;
-    judge(notes, misread && outruns, high.speed > 110 || (outruns && high.speed > 70), message);
+    judge(
+      notes,
+      misread && outruns,
+      high.speed > 110 || (outruns && high.speed > 70 && !isRound(high.speed / KMH, 5)),
+      message,
+    );
   }
   const steep = peak(track.gradients, (row) => Math.abs(row.slope));
   if (steep)

@@ -50,7 +50,8 @@ export async function trackFrom(
   expectPart(source, "track", notes);
   if ("sheets" in source)
     return (await import("./sheet/track.js")).readSheetTrack(source.sheets, options.sheets ?? [], notes);
-  if ("root" in source) return (await import("./sfera/track.js")).readSferaTrack(source.root, rootOf(journey), notes);
+  if ("root" in source)
+    return (await import("./sfera/track.js")).readSferaTrack(source.root, rootOf(journey), options, notes);
   if (source.format === "railtoolkit")
     return (await import("./railtoolkit/path.js")).readPath(source.document, options.pathId, notes);
   return (await import("./ttobench/track.js")).readTrack("document" in source && source.document, notes);
@@ -74,7 +75,8 @@ export async function journeyFrom(
   expectPart(source, "journey", notes);
   if ("sheets" in source)
     return (await import("./sheet/timetable.js")).readSheetTimetable(source.sheets, options.sheets ?? [], notes);
-  if ("root" in source) return (await import("./sfera/journey.js")).readSferaJourney(source.root, rootOf(track), notes);
+  if ("root" in source)
+    return (await import("./sfera/journey.js")).readSferaJourney(source.root, rootOf(track), options, notes);
   if ("members" in source) return (await import("./gtfs/trip.js")).readGtfs(source.members, options, notes);
   return (await import("./ttobench/journey.js")).readJourney(source.document, notes);
 }

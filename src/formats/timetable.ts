@@ -1,5 +1,5 @@
 import { DAY, describeClock } from "../model/clock.js";
-import type { Journey, TimingPoint } from "../model/journey.js";
+import type { Fit, Journey, TimingPoint } from "../model/journey.js";
 import { nameKey } from "../model/names.js";
 import type { Restriction } from "../model/track.js";
 import { LIMITS, overLimit } from "./limits.js";
@@ -27,6 +27,7 @@ export interface Call {
   readonly utcOffset?: number;
   readonly minSpeed?: number;
   readonly maxSpeed?: number;
+  readonly fit?: Fit;
 }
 
 export interface Timetable {
@@ -71,7 +72,13 @@ export function journeyOfCalls(
 
   const points = calls.map((call, i): TimingPoint => {
     const { stop, minSpeed, maxSpeed } = call;
-    const place = { position: call.post, name: call.names[0], stop, ...(stop ? {} : { minSpeed, maxSpeed }) };
+    const place = {
+      position: call.post,
+      name: call.names[0],
+      stop,
+      ...(stop ? {} : { minSpeed, maxSpeed }),
+      ...(call.fit && { fit: call.fit }),
+    };
     if ((minSpeed ?? 0) > (maxSpeed ?? Infinity)) notes.fail(`${call.place}: the lowest speed is above the highest`);
     if (i === 0) return { ...place, departure: since(start) ?? 0 };
     const waits = stop && i < calls.length - 1;

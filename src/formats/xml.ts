@@ -78,3 +78,12 @@ export function elementsAt(element: XmlElement | undefined, ...path: string[]): 
 export function findAll(element: XmlElement, name: string): XmlElement[] {
   return element.children.flatMap((child) => (child.name === name ? [child] : findAll(child, name)));
 }
+
+/** The element as XML, without the children that `keeps` turns down. */
+export function writeXml(element: XmlElement, keeps: (child: XmlElement) => boolean): string {
+  const escaped = (text = ""): string => text.replace(/[<>&"]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+  const attributes = Object.entries(element.attributes).map(([name, value]) => ` ${name}="${escaped(value)}"`);
+  const children = element.children.filter(keeps).map((child) => writeXml(child, keeps));
+  const content = escaped(element.text) + children.join("");
+  return `<${element.name}${attributes.join("")}${content ? `>${content}</${element.name}>` : "/>"}`;
+}

@@ -28,6 +28,20 @@ export interface TimingPoint {
   /** The earliest departure from a stop, or the time at the first point (0 if left out). */
   readonly departure?: number;
   readonly minDwell?: number;
+  /** Only while a journey is read. A scenario's points have none. */
+  readonly fit?: Fit;
+}
+
+/** What a timetable says of a point that cannot be settled until the train is known. */
+export interface Fit {
+  /** How far beyond the point the train stops. */
+  readonly offset?: number;
+  /** The share of the train's length that is beyond the point: 0.5 if the point is for its middle. */
+  readonly alignment?: number;
+  /** Stopping places by the length of the train. The first that suits it counts. */
+  readonly markers?: readonly { readonly offset: number; readonly shortest: number; readonly longest: number }[];
+  /** The window is kept only if the train can keep it. */
+  readonly aim?: boolean;
 }
 
 /** A part of the journey from stop to stop, or from or to a moving end. */

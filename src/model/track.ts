@@ -27,6 +27,12 @@ export interface Track {
   readonly supervisedCurves?: readonly SupervisedCurve[];
   /** Where the line's own posts are not its positions in metres. */
   readonly posts?: Posts;
+  /** The SFERA profiles that the track was read from, as XML, and the options. An update of the journey is read against them. */
+  readonly sfera?: {
+    readonly profiles: string;
+    readonly trainCategories: readonly string[];
+    readonly waive: readonly string[];
+  };
   /** What holds instead for a train that runs the other way, at this track's positions. */
   readonly opposite?: Partial<Pick<Track, "speedLimits" | "restrictions" | "signals">>;
   /** This is the path of one train that reverses or goes round a ring, so a place of the line may be on it twice. */

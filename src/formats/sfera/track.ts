@@ -1,133 +1,108 @@
 import { byPosition, joinStretches, roundPosition } from "../../model/direction.js";
-import { quoted } from "../../model/names.js";
-import type { Stop, Track } from "../../model/track.js";
-import { KMH } from "../../model/units.js";
+import { listed, quoted } from "../../model/names.js";
+import type { Stop, Track, Tunnel } from "../../model/track.js";
+import { changes, lowestLimits } from "../lowest-limits.js";
 import type { Notes } from "../notes.js";
-import { cleanName, stem } from "../text.js";
-import { elementsAt, findAll, type XmlElement } from "../xml.js";
-import { callsAlong, restrictionsAlong } from "./journey.js";
-import {
-  attribute,
-  flag,
-  journeyProfileIn,
-  keyword,
-  numberOf,
-  placeOf,
-  positionOf,
-  routeOf,
-  type Segment,
-  stretchOf,
-  timingPointsOf,
-} from "./route.js";
+import type { ScenarioOptions } from "../options.js";
+import { stem } from "../text.js";
+import type { Call } from "../timetable.js";
+import { findAll, writeXml, type XmlElement } from "../xml.js";
+import { keyword, numberOf, optionalNumber, placeOf } from "../xml-values.js";
+import { callsAlong, timingPointsOf } from "./calls.js";
+import { conditionsOf, timeInForce } from "./conditions.js";
+import { describeSegment, journeyProfileIn } from "./profiles.js";
+import { characteristicOf, routeEnd, routeOf, type Segment, stretchOf } from "./route.js";
+import { aspectsAlong, mainSignalsOf, signalSpeeds, unpoweredBySignals } from "./signals.js";
+import { permanentSpeedsOf, temporarySpeedsAlong } from "./speeds.js";
+import { joinPowerLimits, powerLimitsOf } from "./supply.js";
+import { accountFor, accountForEnvelope, childrenAt } from "./vocabulary.js";
 
-/** SFERA gives a tunnel's category and the model needs an area, m². The first two are those of TTOBench's trains. */
+/** The area, in m², of a tunnel that gives only its category. The first two are those of TTOBench's trains. */
 const CROSS_SECTIONS = { SingleTrack: 24, DoubleTrack: 40, "Wide-crossSection": 80 };
-const MINOR_SIGNALS = /^(advance|distantOrRepeater|laneChange|standAloneIndicator|lxProtectionSignal)$/;
-const READ =
-  /^(SP_Zone|StaticSpeedProfile|Gradient|GradientAverage|Curves|CurrentLimitation|TimingPoint|Signal|Tunnel|TAF_TAP_Location)$/;
+/** What no update of the journey needs. */
+const BULK =
+  /^(VirtualBalise|BaliseGroup|SP_ContextInformation|AlternativeItinerary|Platform|\w+ForceCurve|VehicleData)$/;
 
 /** The journey profile, which orders the segments, comes from the journey's file if that has one. */
-export function readSferaTrack(root: XmlElement, journeyRoot: XmlElement | undefined, notes: Notes): Track {
+export function readSferaTrack(
+  root: XmlElement,
+  journeyRoot: XmlElement | undefined,
+  options: ScenarioOptions,
+  notes: Notes,
+): Track {
   const profiles = findAll(root, "SegmentProfile");
   if (profiles.length === 0) throw notes.error("this XML holds no SFERA SegmentProfile, so it describes no track");
-  const route = routeOf(
-    profiles,
-    (journeyRoot && findAll(journeyRoot, "JourneyProfile")[0]) ?? journeyProfileIn(root, notes),
-    notes,
-  );
-  if (route.length === 0) throw notes.error("the journey profile lists no segments");
-  for (const { id, profile } of route) {
-    if (elementsAt(profile, "SP_Characteristics", "StaticSpeedProfile").length === 0)
-      notes.fail(`the segment ${quoted(id)} has no StaticSpeedProfile, so its speed limits are not known`);
-    for (const group of profile.children)
-      for (const { name } of /^SP_(Points|Areas|Characteristics)$/.test(group.name) ? group.children : [group])
-        if (!READ.test(name)) notes.ignore(`the element ${name}`);
-  }
-  notes.settle();
+  const given = journeyRoot && journeyProfileIn(journeyRoot, options.trip, notes);
+  const journey = given ?? journeyProfileIn(root, undefined, notes);
+  const route = routeOf(profiles, journey, notes);
+  const used = new Set(route.map(({ profile }) => profile));
+  accountForEnvelope(root, notes);
+  accountFor([...used, ...(journey && !given ? [journey] : [])], notes);
+  for (const profile of profiles)
+    if (!used.has(profile)) notes.ignore(`the segment profile ${describeSegment(profile)}, which is not on the route`);
+  if (given && journeyRoot !== root && findAll(root, "JourneyProfile").length > 0)
+    notes.ignore("the journey profile, for which that of the journey's file stands");
 
   const calls = callsAlong(route, notes);
-  const along = <Row>(names: string[], read: (element: XmlElement | undefined, sign: number) => Row): (Row & Piece)[] =>
-    route.flatMap((segment) =>
-      piecesOf(segment, names, notes).map(({ element, position, length }) =>
-        Object.assign({ position, length }, read(element, segment.reversed ? -1 : 1)),
-      ),
-    );
-  const limits = along(["StaticSpeedProfile"], (element) => ({
-    speed: element ? numberOf(element, "SSP_Speed", notes) * KMH : 0,
-    headOnly: (element && flag(element, "SSP_Front", notes)) || undefined,
-  }));
-  const gradients = along(["Gradient", "GradientAverage"], (element, sign) => ({
-    slope: element ? sign * slopeOf(element, notes) + 0 : 0,
-  }));
-  const curves = along(["Curves"], (element) => ({ radius: element ? numberOf(element, "curveRadius", notes) : 0 }));
-  const dead = along(["CurrentLimitation"], (element) => ({
-    dead: element && numberOf(element, "maxCurValue", notes) === 0,
-  })).filter((piece) => piece.dead);
-  const restrictions = restrictionsAlong(route, calls, notes).sort(byPosition);
-  const signals = route.flatMap((segment) => signalsOf(segment, notes)).sort(byPosition);
-  const places =
-    calls.length >= 2
-      ? calls.map(({ post = 0, names, stop }) => ({ position: post, name: names[0], stop }))
-      : route
-          .flatMap((segment) => [...timingPointsOf(segment, notes).values()])
-          .map((place) => ({ ...place, stop: true }));
-  const last = route[route.length - 1];
+  const roots = [...new Set([root, journeyRoot ?? root])];
+  const conditions = conditionsOf(route, calls, roots, options.trainCategories ?? [], notes);
+  for (const profile of conditions.span ? used : [])
+    if (timeInForce(profile, conditions, notes, ["dateStartApplication", "dateEndApplication"]) !== "all")
+      notes.warn(`the segment profile ${describeSegment(profile)} is not in force all through the journey`);
+  const aspects = aspectsAlong(route, conditions, notes);
+  const bySignal = signalSpeeds(aspects, route, notes);
+  const limits = route.flatMap((segment) => permanentSpeedsOf(segment, conditions, notes));
+  const restrictions = temporarySpeedsAlong(route, conditions, notes);
+  for (const { temporary, ...speed } of bySignal) (temporary ? restrictions : limits).push(speed);
+  const supply = joinPowerLimits(route.flatMap((segment) => powerLimitsOf(segment, conditions, notes)));
+  const unpowered = [...supply.filter(({ power }) => power === 0), ...unpoweredBySignals(aspects, notes)];
+
+  const along = (name: string, read: (element: XmlElement, segment: Segment) => number): Step[] => {
+    const steps = route.flatMap((segment) => {
+      const pieces = characteristicOf(segment, name, notes);
+      if (pieces.length === 0 && segment.length > 0) return { position: segment.start, value: 0 };
+      return pieces.map(({ position, element }) => ({ position, value: read(element, segment) }));
+    });
+    return changes(steps, (a, b) => a.value === b.value);
+  };
+  warnOfLevelSegments(route, notes);
+  const unlessEmpty = <Row>(rows: Row[]): Row[] | undefined => (rows.length > 0 ? rows : undefined);
+  const kept = journey && [journey, ...used, ...roots.flatMap((each) => findAll(each, "TrainCharacteristics"))];
   const track: Track = {
     name: stem(notes.file),
-    stops: stopsOf(places, roundPosition(last.start + last.length)),
-    speedLimits: changes(limits, (a, b) => a.speed === b.speed && a.headOnly === b.headOnly).map(
-      ({ position, speed, headOnly }) => ({ position, speed, headOnly }),
+    stops: stopsOf(route, given ? calls : calls.map((call) => atItsOffset(call, notes)), notes),
+    speedLimits: lowestLimits(limits),
+    gradients: along("Gradient", (element, { reversed }) => (reversed ? -1 : 1) * slopeOf(element, notes) + 0).map(
+      ({ position, value }) => ({ position, slope: value }),
     ),
-    gradients: changes(gradients, (a, b) => a.slope === b.slope).map(({ position, slope }) => ({ position, slope })),
-    curves: changes(curves, (a, b) => a.radius === b.radius).map(({ position, radius }) => {
-      const curvature = radius === 0 ? 0 : 1 / radius;
+    curves: along("Curves", (element) => numberOf(element, "curveRadius", notes)).map(({ position, value }) => {
+      const curvature = value === 0 ? 0 : 1 / value;
       return { position, startCurvature: curvature, endCurvature: curvature };
     }),
     tunnels: route.flatMap((segment) => tunnelsOf(segment, notes)).sort(byPosition),
-    restrictions: restrictions.length > 0 ? restrictions : undefined,
-    unpowered: dead.length > 0 ? joinStretches(dead) : undefined,
-    signals: signals.length > 0 ? signals : undefined,
+    restrictions: unlessEmpty(restrictions.sort(byPosition)),
+    unpowered: unlessEmpty(joinStretches(unpowered)),
+    powerLimits: unlessEmpty(supply.filter(({ power }) => power > 0)),
+    signals: unlessEmpty(
+      changes(
+        route.flatMap((segment) => mainSignalsOf(segment, notes)).sort(byPosition),
+        (a, b) => a.position === b.position,
+      ),
+    ),
+    sfera: kept && {
+      profiles: `<Profiles>${kept.map((element) => writeXml(element, ({ name }) => !BULK.test(name))).join("")}</Profiles>`,
+      trainCategories: options.trainCategories ?? [],
+      waive: options.waive ?? [],
+    },
   };
-  if (track.speedLimits.length === 0) notes.fail("the segments have no length");
+  if (routeEnd(route) === 0) notes.fail("the segments have no length");
   notes.settle();
   return track;
 }
 
-interface Piece {
+interface Step {
   readonly position: number;
-  readonly length: number;
-}
-
-/** A characteristic as pieces in the direction of travel. A segment that lacks it is one piece with no element. */
-function piecesOf(segment: Segment, names: readonly string[], notes: Notes): (Piece & { element?: XmlElement })[] {
-  const [profile, ...others] = names.flatMap((name) => elementsAt(segment.profile, "SP_Characteristics", name));
-  if (others.length > 0)
-    notes.warn(`the segment ${quoted(segment.id)} has several of ${profile.name}, and the first is used`);
-  const starts = profile?.children.filter(({ name }) => name.endsWith("Start")) ?? [];
-  if (profile && starts.length !== 1) notes.fail(`${placeOf(profile)}: needs one start element`);
-  const later = (profile?.children ?? [])
-    .filter(({ name }) => name.endsWith("Change"))
-    .map((element) => ({
-      element,
-      location: Math.min(segment.length, Math.max(0, numberOf(element, "location", notes))),
-    }))
-    .sort((a, b) => a.location - b.location);
-  const rows = [{ element: starts.at(0), location: 0 }, ...later];
-  const pieces = rows.flatMap(({ element, location }, i) => {
-    const end = rows[i + 1]?.location ?? segment.length;
-    return end > location
-      ? {
-          element,
-          position: positionOf(segment, segment.reversed ? end : location),
-          length: roundPosition(end - location),
-        }
-      : [];
-  });
-  return segment.reversed ? pieces.reverse() : pieces;
-}
-
-function changes<Row>(rows: readonly Row[], same: (a: Row, b: Row) => boolean): Row[] {
-  return rows.filter((row, i) => i === 0 || !same(row, rows[i - 1]));
+  readonly value: number;
 }
 
 function slopeOf(element: XmlElement, notes: Notes): number {
@@ -138,33 +113,49 @@ function slopeOf(element: XmlElement, notes: Notes): number {
   return direction === "Downhill" ? -Math.abs(value) : value;
 }
 
+/** A line with no gradients at all is plainly level. One that gives only some, or only the steepest, is not. */
+function warnOfLevelSegments(route: readonly Segment[], notes: Notes): void {
+  const has = ({ profile }: Segment, name: string): boolean =>
+    childrenAt(profile, "SP_Characteristics", name).length > 0;
+  const level = route.filter((segment) => !has(segment, "Gradient"));
+  if (level.length > 0 && (level.length < route.length || level.some((segment) => has(segment, "GradientSteepest"))))
+    notes.warn(`segments with no Gradient are taken as level: ${listed(level.map(({ id }) => quoted(id)))}`);
+}
+
+/** Where the profile is not also the journey, no timing point carries what moves a stop. */
+function atItsOffset(call: Call, notes: Notes): Call {
+  const { offset = 0, alignment, markers } = call.fit ?? {};
+  if (call.stop && (alignment || markers))
+    notes.unapplied(
+      alignment ? "TP_alignment" : "StoppingPointApplicability",
+      `${call.place}: this stop is placed by the train's length, which needs the file as the journey too`,
+    );
+  return { ...call, post: roundPosition((call.post ?? 0) + offset) };
+}
+
 /** The stopping points, and the first and last timing points whatever their kind. With fewer than two, the route's ends. */
-function stopsOf(places: readonly (Stop & { stop: boolean })[], end: number): Stop[] {
-  const sorted = changes(places.toSorted(byPosition), (a, b) => a.position === b.position);
+function stopsOf(route: readonly Segment[], calls: readonly Call[], notes: Notes): Stop[] {
+  const places: (Stop & { stop: boolean })[] =
+    calls.length >= 2
+      ? calls.map(({ post = 0, names, stop }) => ({ position: post, name: names[0], stop }))
+      : route.flatMap((segment) => timingPointsOf(segment, notes)).map((place) => ({ ...place, stop: true }));
+  const sorted = changes(
+    places.toSorted((a, b) => byPosition(a, b) || Number(b.stop) - Number(a.stop)),
+    (a, b) => a.position === b.position,
+  );
   const stops = sorted
     .filter((place, i) => place.stop || i === 0 || i === sorted.length - 1)
     .map(({ position, name }) => ({ position, name }));
-  return stops.length >= 2 ? stops : [{ position: 0 }, { position: end }];
+  return stops.length >= 2 ? stops : [{ position: 0 }, { position: routeEnd(route) }];
 }
 
-function tunnelsOf(segment: Segment, notes: Notes): Track["tunnels"] {
-  return elementsAt(segment.profile, "SP_Areas", "Tunnel").map((tunnel) => {
+function tunnelsOf(segment: Segment, notes: Notes): Tunnel[] {
+  return childrenAt(segment.profile, "SP_Areas", "Tunnel").map((tunnel) => {
     const categories = Object.keys(CROSS_SECTIONS) as (keyof typeof CROSS_SECTIONS)[];
     const category = keyword(tunnel, "tunnelCategory", categories, notes) ?? "SingleTrack";
-    notes.warn(`${category} tunnels are taken to have ${CROSS_SECTIONS[category]} m²`);
-    return { ...stretchOf(segment, tunnel, notes), crossSection: CROSS_SECTIONS[category] };
-  });
-}
-
-/** Signals face the nominal direction only. */
-function signalsOf(segment: Segment, notes: Notes): Stop[] {
-  return (segment.reversed ? [] : elementsAt(segment.profile, "SP_Points", "Signal")).flatMap((signal) => {
-    const functions = elementsAt(signal, "SignalFunction");
-    const [id] = elementsAt(signal, "Signal_ID");
-    if (!id || (functions.length > 0 && functions.every(({ text }) => MINOR_SIGNALS.test(text)))) return [];
-    const name =
-      attribute(elementsAt(signal, "SignalPhysicalCharacteristics")[0], "visualIdentifier") ??
-      attribute(id, "signal_ID_Physical");
-    return { position: positionOf(segment, numberOf(id, "location", notes)), name: cleanName(name) };
+    const area = optionalNumber(tunnel, "tunnelFactor", notes);
+    if (area === undefined) notes.warn(`${category} tunnels are taken to have ${CROSS_SECTIONS[category]} m²`);
+    else if (area <= 0) notes.fail(`${placeOf(tunnel, "tunnelFactor")}: an area must be positive`);
+    return { ...stretchOf(segment, tunnel, notes), crossSection: area ?? CROSS_SECTIONS[category] };
   });
 }

@@ -1,0 +1,115 @@
+import { nameKey, quoted } from "../../model/names.js";
+import type { Notes } from "../notes.js";
+import type { Call } from "../timetable.js";
+import { findAll, type XmlElement } from "../xml.js";
+import { attribute, placeOf } from "../xml-values.js";
+import { instantOf, type Segment } from "./route.js";
+import { childrenAt } from "./vocabulary.js";
+
+/** What decides whether a constraint is for this journey. */
+export interface Conditions {
+  /** The first and last times of the journey, if it has any. */
+  readonly span?: readonly [number, number];
+  readonly categories: Categories;
+  /** The `TC_Features` that a `TrainCharacteristicsRef` points to. */
+  featuresOf(reference: XmlElement): XmlElement | undefined;
+}
+
+/** What is known of the train. Where something is not, every speed that it might be held to applies. */
+export interface Categories {
+  /** In mm. */
+  readonly cantDeficiency?: number;
+  /** An index of `AXLE_LOADS`. */
+  readonly axleLoad?: number;
+  /** One of `TRAIN_TYPES`, as `nameKey` writes it. */
+  readonly type?: string;
+  /** Category codes and ATP systems, as `nameKey` writes them. */
+  readonly names: ReadonlySet<string>;
+}
+
+export const AXLE_LOADS = ["A", "HS17", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D4XL", "E4", "E5"];
+const TRAIN_TYPES = ["Freight_Train_P_Position", "Freight_Train_G_Position", "Passenger_Train"].map(nameKey);
+const FEATURES = ["NC_Train", "NC_CDTrain", "trainCategoryCode", "axleLoadCategory"];
+
+export function cantDeficiencyOf(word: string | undefined): number | undefined {
+  const match = /^(\d+) ?mm$/i.exec(word ?? "");
+  return match ? Number(match[1]) : undefined;
+}
+
+/** `given` are the words of `--train-category`, which go before those of the train characteristics in `roots`. */
+export function conditionsOf(
+  route: readonly Segment[],
+  calls: readonly Call[],
+  roots: readonly XmlElement[],
+  given: readonly string[],
+  notes: Notes,
+): Conditions {
+  const times = Float64Array.from(calls.flatMap((call) => [call.latest ?? [], call.departure ?? []].flat())).sort();
+  const trains = new Map<string, XmlElement>();
+  const keyOf = (element: XmlElement): string =>
+    ["TC_ID", "TC_VersionMajor"].map((name) => attribute(element, name)).join(" ");
+  for (const train of roots.flatMap((root) => findAll(root, "TrainCharacteristics"))) {
+    trains.set(keyOf(train), train);
+    notes.warn("of TrainCharacteristics, only the categories and top speed are used, if the journey refers to them");
+  }
+  const featuresOf = (reference: XmlElement): XmlElement | undefined =>
+    childrenAt(trains.get(keyOf(reference)), "TC_Features")[0];
+  const features = route.flatMap(({ reference }) => childrenAt(reference, "TrainCharacteristicsRef").map(featuresOf));
+  // A category that changes on the way counts as not known.
+  const stated = FEATURES.flatMap((name) => {
+    const values = new Set(features.map((element) => attribute(element, name)));
+    return values.size === 1 ? ([...values][0] ?? []) : [];
+  });
+  const words = [...given.map(String), ...stated];
+  const keys = words.map(nameKey);
+  const axleLoads = AXLE_LOADS.map(nameKey);
+  // A category code may be spelt like an axle load, and must not pass for one.
+  const loads = [
+    ...given.map(String),
+    ...stated.filter((word) => features.some((element) => attribute(element, "axleLoadCategory") === word)),
+  ];
+  return {
+    span: times.length > 0 ? [times[0], times[times.length - 1]] : undefined,
+    featuresOf,
+    categories: {
+      cantDeficiency: words.map(cantDeficiencyOf).find((value) => value !== undefined),
+      axleLoad: loads.map((word) => axleLoads.indexOf(nameKey(word))).find((index) => index >= 0),
+      type: keys.find((key) => TRAIN_TYPES.includes(key)),
+      names: new Set(keys),
+    },
+  };
+}
+
+/** Whether the train is of a type or has a category code. Undefined if that is not known. */
+export function isOfCategory({ type, names }: Categories, wanted?: string, code?: string): boolean | undefined {
+  if (code !== undefined && names.has(nameKey(code))) return true;
+  return wanted === undefined || type === undefined ? undefined : type === nameKey(wanted);
+}
+
+/** For how much of the journey something is in force. `bounds` are its attributes of start and end. */
+export function timeInForce(
+  element: XmlElement,
+  { span }: Conditions,
+  notes: Notes,
+  bounds = ["startTime", "endTime"],
+): "none" | "part" | "all" {
+  const [from = -Infinity, until = Infinity] = bounds.map((name) => instantOf(element, name, notes));
+  if (from > until) notes.fail(`${placeOf(element)} ends before it starts`);
+  const [first, last] = span ?? [-Infinity, Infinity];
+  return from > last || until < first ? "none" : from <= first && until >= last ? "all" : "part";
+}
+
+/** The temporary constraints of a kind, such as `TemporaryConstraints`, that are in force at any time of the journey. */
+export function inForce(segment: Segment, kind: string, conditions: Conditions, notes: Notes): XmlElement[] {
+  return childrenAt(segment.reference, kind).filter((constraint) => {
+    if (timeInForce(constraint, conditions, notes) !== "none") return true;
+    notes.ignore(`${placeOf(constraint)}, which is not in force during the journey`);
+    return false;
+  });
+}
+
+export function warnOfCategory(name: string, category: string | undefined, notes: Notes): void {
+  notes.warn(
+    `${name} sets a lower speed for ${category ? `the category ${quoted(category)}` : "some category of train"}, which is applied since the train may be of it; see --train-category`,
+  );
+}

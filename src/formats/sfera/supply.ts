@@ -1,0 +1,72 @@
+import { byPosition, roundPosition } from "../../model/direction.js";
+import type { PowerLimit, Stretch } from "../../model/track.js";
+import { rowAt } from "../../numerics/search.js";
+import type { Notes } from "../notes.js";
+import type { XmlElement } from "../xml.js";
+import { numberOf, placeOf } from "../xml-values.js";
+import { type Conditions, inForce } from "./conditions.js";
+import { characteristicOf, type Piece, type Segment, stretchBetween, stretchOf } from "./route.js";
+import { childrenAt } from "./vocabulary.js";
+
+const endOf = ({ position, length }: Stretch): number => roundPosition(position + length);
+
+/** Each limit on the current, times the voltage there. A power of 0 is an unpowered section. */
+export function powerLimitsOf(segment: Segment, conditions: Conditions, notes: Notes): PowerLimit[] {
+  const temporary = (name: string): Piece[] =>
+    inForce(segment, "TemporaryConstraints", conditions, notes).flatMap((constraint) =>
+      childrenAt(constraint, name).map((element) => ({ ...stretchOf(segment, constraint, notes), element })),
+    );
+  const currents = [...characteristicOf(segment, "CurrentLimitation", notes), ...temporary("TractionTotalCurrent")];
+  const rated = characteristicOf(segment, "RatedVoltage", notes);
+  const volts = (element: XmlElement): number => numberOf(element, "voltageValue", notes);
+  if (rated.some(({ element, others }) => !others && volts(element) === 0))
+    notes.warn("a RatedVoltage of 0 marks line with no supply, where the train is taken to have its own power");
+  if (currents.length === 0) return [];
+
+  const estimated = characteristicOf(segment, "EstimatedVoltage", notes);
+  const announced = temporary("EstimatedVoltageConstraint").filter(({ element }) => element.attributes.voltageValue);
+  const voltageAt = (position: number): number | undefined => {
+    const holding = announced.filter((piece) => piece.position <= position && position < endOf(piece));
+    const piece = estimated[rowAt(estimated, position)] ?? rated[rowAt(rated, position)];
+    const elements =
+      holding.length > 0
+        ? holding.map(({ element }) => element)
+        : piece
+          ? [piece.element, ...(piece.others ?? [])]
+          : [];
+    const values = new Set(elements.map(volts).filter((value) => value > 0));
+    if (values.size > 1) notes.warn("where a limit on the current meets several voltages, the lowest is taken");
+    return values.size > 0 ? [...values].reduce((a, b) => Math.min(a, b)) : undefined;
+  };
+  const cuts = [...rated, ...estimated, ...announced]
+    .flatMap((piece) => [{ position: piece.position }, { position: endOf(piece) }])
+    .sort(byPosition);
+
+  return currents.flatMap(({ element, position, length }) => {
+    const current = numberOf(element, "maxCurValue", notes);
+    if (current < 0) notes.fail(`${placeOf(element, "maxCurValue")}: must not be negative`);
+    if (current <= 0) return { position, length, power: 0 };
+    const limits: PowerLimit[] = [];
+    for (let [from, end] = [position, endOf({ position, length })]; from < end; ) {
+      const to = Math.min(end, cuts[rowAt(cuts, from) + 1]?.position ?? end);
+      const voltage = voltageAt(from);
+      if (voltage === undefined)
+        notes.unapplied("maxCurValue", `${placeOf(element)} limits the current where no voltage is given`);
+      else limits.push({ ...stretchBetween(from, to), power: current * voltage });
+      from = to;
+    }
+    return limits;
+  });
+}
+
+/** Sorts limits, and joins those of one power that meet. */
+export function joinPowerLimits(limits: readonly PowerLimit[]): PowerLimit[] {
+  const joined: PowerLimit[] = [];
+  for (const limit of limits.toSorted(byPosition)) {
+    const last = joined.at(-1);
+    if (last?.power === limit.power && endOf(last) === limit.position)
+      joined[joined.length - 1] = { ...stretchBetween(last.position, endOf(limit)), power: limit.power };
+    else joined.push(limit);
+  }
+  return joined;
+}
