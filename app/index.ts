@@ -49,6 +49,7 @@ export { runStudy, type StudyOptions, type StudyResult } from "./files/study.js"
 export { loadTables } from "./files/tables-file.js";
 export { loadTimetable, type TimetableOptions } from "./files/timetable.js";
 export { loadTraffic } from "./files/traffic.js";
+export { loadTrips, type Trip, type Trips } from "./files/trips.js";
 export type { Contender } from "./report/contenders.js";
 export type { PolicyReportOptions } from "./report/policy-report.js";
 export type { ServeOptions, Server } from "./service/server.js";

@@ -5,9 +5,11 @@ import {
   type OptionEntry,
   type OptionKind,
   optionEntries,
+  optionsOf,
   type ScenarioOptions,
   type Scope,
 } from "../../src/formats/options.js";
+import { InputError } from "../../src/model/errors.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import type { Uncertainty } from "../../src/model/uncertainty.js";
 import type { Learner } from "../../src/planning/timetable/learner.js";
@@ -15,6 +17,7 @@ import type { LineTimetable } from "../../src/planning/timetable/timetable.js";
 import type { Tables } from "../../src/tables/tables.js";
 import type { LearnOptions } from "../../training/learn.js";
 import type { ScenarioFiles } from "../files/load.js";
+import type { TrainSource } from "../files/one-train.js";
 import type { TimetableOptions } from "../files/timetable.js";
 import { decimal, duration, each, type Flag, flag, grouped, percentage, required, whole } from "./flags.js";
 import { showProgress, warn } from "./output.js";
@@ -63,6 +66,10 @@ export const TIMETABLE_FLAGS = grouped("Timetable, in place of what its file say
   track: flag("--track <file>", "the line, with its signals"),
   train: flag("--train <file>", "the rolling stock of trains that name none"),
   cycleS: flag("--cycle <s>", "every train runs again after this time", decimal(1, 604_800)),
+  routes: flag("--route <name>", "take this route of a feed, whose day --date chooses (repeatable)", each(String)),
+  between: flag("--between <hh:mm-hh:mm>", "take the trains that start in this period"),
+  until: flag("--until <hh:mm>", "write out every run of a clock-face pattern that starts by then"),
+  turnRoundS: flag("--turn-round <s>", "the least time to turn round, for trains that give none (default: 0)", SECONDS),
   signalling: flag("--signalling <file>", "a description of the signalling, which the flags below override"),
   blockLengthM: flag("--block-length <m>", "space signals evenly, in place of the track's own", decimal(10, 100_000)),
   setupS: flag("--setup <s>", "the time to set a route (default: 12)", SECONDS),
@@ -74,21 +81,52 @@ export const TIMETABLE_FLAGS = grouped("Timetable, in place of what its file say
 });
 
 /** For a command that takes a timetable. The scenario options then hold for every train. */
-export const MANY_TRAINS = { ...TIMETABLE_FLAGS, ...SCENARIO_FLAGS };
+export const MANY_TRAINS = {
+  ...TIMETABLE_FLAGS,
+  ...SCENARIO_FLAGS,
+  trip: { ...SCENARIO_FLAGS.trip, help: "one train of the timetable, by its name, trip id or train number" },
+};
+
+/** For a command that takes a timetable, or in its place the files of one train. */
+export const TRAIN_OR_TIMETABLE = {
+  ...MANY_TRAINS,
+  ...grouped("Files", {
+    track: flag(FILE_FLAGS.track.spelling, FILE_FLAGS.track.help),
+    train: flag(FILE_FLAGS.train.spelling, FILE_FLAGS.train.help),
+    journey: FILE_FLAGS.journey,
+  }),
+};
 
 export const TABLES_ARGUMENT = ["<tables>", "a table file"] as const;
 export const TIMETABLE_ARGUMENT = [
   "<timetable>",
-  'several trains: JSON or YAML, or CSV or xlsx with a column "train"',
+  'several trains: a GTFS feed, CSV or xlsx with a column "train", JSON or YAML, or the folder of an --out',
 ] as const;
+export const OPTIONAL_TIMETABLE = ["[timetable]", `in place of --journey, ${TIMETABLE_ARGUMENT[1]}`] as const;
 export const RUNS_FLAG = flag("--runs <n>", "runs to simulate under uncertainty", whole(1, 100_000));
 
-export async function scenarioFrom(files: ScenarioFiles): Promise<Scenario> {
-  return (await import("../files/load.js")).loadScenario(files, warn);
+export function scenarioFrom(flags: ScenarioFiles): Promise<Scenario> {
+  const { track, train, journey } = flags;
+  return oneTrainFrom({ ...optionsOf(flags), track, train, journey });
+}
+
+/** For the flags `TRAIN_OR_TIMETABLE`. */
+export async function oneTrainFrom(flags: TrainSource, timetable?: string): Promise<Scenario> {
+  return (await import("../files/one-train.js")).loadOneTrain({ ...flags, timetable }, warn);
 }
 
 export async function timetableFrom(file: string, options: TimetableOptions): Promise<LineTimetable> {
   return (await import("../files/timetable.js")).loadTimetable(file, options, warn);
+}
+
+const MOST_COMPARED = 500;
+
+/** Refuses a timetable that is too large for a command that compares every two of its trains. */
+export function assertComparable({ services }: LineTimetable, file: string): void {
+  if (services.length > MOST_COMPARED)
+    throw new InputError(
+      `${file}: ${services.length} trains are more than ${MOST_COMPARED}, which is the limit here; take a part with --between or --route`,
+    );
 }
 
 export async function tablesFrom(file: string): Promise<Tables> {

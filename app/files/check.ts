@@ -69,7 +69,7 @@ export async function checkScenario(files: ScenarioFiles): Promise<CheckReport> 
   }
 }
 
-function slackOf(scenario: Scenario): SectionSlack[] {
+export function slackOf(scenario: Scenario): SectionSlack[] {
   const { points } = scenario.journey;
   const { times } = fastestRun(buildCourse(scenario));
   const sections: SectionSlack[] = [];

@@ -3,19 +3,17 @@ import { digest, pack } from "../../batch/queue/messages.js";
 import { type QueueOptions, withQueue } from "../../batch/queue/open.js";
 import { QueueLostError, type TaskQueue } from "../../batch/queue/task-queue.js";
 import { csvText } from "../../src/formats/csv.js";
-import { LIMITS } from "../../src/formats/limits.js";
-import { type EntrySettings, type ManifestEntry, readManifest } from "../../src/formats/manifest.js";
-import { Notes } from "../../src/formats/notes.js";
 import { InputError } from "../../src/model/errors.js";
 import { TRAINER_VERSION } from "../../training/version.js";
-import { readBytes } from "./io.js";
+import { type JobEntry, type JobSettings, jobEntries, type LeftOutTrip, type Wanted, wantedBy } from "./job-entries.js";
 import { type FileRecord, INDEX, JobFolder } from "./job-folder.js";
-import { loadScenario } from "./load.js";
-import { filesBeside, uncertaintyBeside } from "./settings-files.js";
+import type { IndexedTrip } from "./trips.js";
 
 export interface JobOptions extends QueueOptions {
   /** Learns every entry, even those that are up to date. */
   readonly force?: boolean;
+  /** These hold for every entry, in place of its own keys. A timetable needs `uncertainty` here. */
+  readonly settings?: JobSettings;
   readonly onProgress?: (progress: JobProgress) => void;
 }
 
@@ -26,6 +24,7 @@ export interface JobProgress {
   readonly timeLeftS?: number;
 }
 
+/** The first three count table files. */
 export interface JobResult {
   readonly learnt: number;
   readonly skipped: number;
@@ -35,6 +34,9 @@ export interface JobResult {
   readonly warnings: readonly { readonly name: string; readonly warning: string }[];
   /** Table files in the folder that no ready entry accounts for. The job deletes none. */
   readonly otherFiles: readonly string[];
+  /** Where entries take whole timetables: how many trips have a ready file, and the others with their reasons. */
+  readonly trips?: number;
+  readonly leftOut?: readonly LeftOutTrip[];
 }
 
 type JobQueue = TaskQueue<typeof JOB_TASKS>;
@@ -42,18 +44,17 @@ type Ready = { readonly name: string; readonly status: "ready" } & FileRecord;
 type Failed = { readonly name: string; readonly status: "failed"; readonly error: string };
 
 /**
- * Brings the table files in `out` up to date with a manifest, and writes their index and summary. A bad entry fails alone.
+ * Brings the table files in `out` up to date with a manifest or a timetable, and writes their index and summary. A bad entry fails alone.
  * Throws an `InputError` for a bad manifest or folder, and an `Error` if the disk is full or Redis is lost.
  */
 export async function runJob(manifest: string, out: string, options: JobOptions = {}): Promise<JobResult> {
-  const findings = { warnings: new Set<string>(), ignored: new Set<string>() };
-  const entries = await readManifest(await readBytes(manifest, LIMITS.fileBytes), new Notes(manifest, findings));
-  for (const warning of findings.warnings) options.onNotice?.(`warning: ${warning}`);
+  const warn = (warning: string): void => options.onNotice?.(`warning: ${warning}`);
+  const entries = await jobEntries(manifest, options.settings ?? {}, warn);
   const folder = await JobFolder.open(out);
   let indexed = false;
   try {
-    const job = new Job(manifest, folder, options);
-    for (const [index, entry] of entries.entries()) await job.survey(entry, index);
+    const job = new Job(folder, options);
+    for (const entry of entries) await job.add(entry);
     if (job.stale.length > 0) await withQueue(options, (queue: JobQueue) => job.learnStale(queue));
     const result = await job.finish();
     indexed = true;
@@ -64,21 +65,34 @@ export async function runJob(manifest: string, out: string, options: JobOptions 
 }
 
 class Job {
-  /** Scenarios are read again when their turn comes, so that memory does not grow with the manifest. */
-  readonly stale: { index: number; settings: EntrySettings; length: number }[] = [];
+  readonly stale: { index: number; length: number }[] = [];
+  /** These two have an item for each table file, and for each entry that failed before its files were known. */
+  private readonly wanted: (Wanted | undefined)[] = [];
   private readonly entries: (Ready | Failed)[] = [];
+  private leftOut: LeftOutTrip[] | undefined = undefined;
   private skipped = 0;
 
   constructor(
-    private readonly manifest: string,
     private readonly folder: JobFolder,
     private readonly options: JobOptions,
   ) {}
 
-  async survey(entry: ManifestEntry, index: number): Promise<void> {
+  async add(entry: JobEntry): Promise<void> {
     const { name } = entry;
-    if ("problem" in entry) return this.fail(index, name, entry.problem);
-    const read = await this.read(entry.settings).catch((error: Error) => this.fail(index, name, error.message));
+    const fail = (problem: string): void => this.fail(this.wanted.push(undefined) - 1, name, problem);
+    if ("problem" in entry) return fail(entry.problem);
+    const warn = (warning: string): void => this.options.onNotice?.(`warning: ${name}: ${warning}`);
+    const found = await wantedBy(name, entry.settings, warn).catch((error: Error) => {
+      if (entry.alone) throw error;
+      fail(error.message);
+    });
+    if (found?.leftOut) this.leftOut = (this.leftOut ?? []).concat(found.leftOut);
+    for (const file of found?.files ?? []) await this.survey(file, this.wanted.push(file) - 1);
+  }
+
+  private async survey(wanted: Wanted, index: number): Promise<void> {
+    const { name } = wanted;
+    const read = await this.read(wanted).catch((error: Error) => this.fail(index, name, error.message));
     if (!read) return;
     const record = this.options.force ? undefined : await this.folder.recordOf(`${name}.tables`);
     if (record?.inputs === read.inputs) {
@@ -86,8 +100,7 @@ class Job {
       this.skipped++;
     } else {
       const { points } = read.task.scenario.journey;
-      const length = points[points.length - 1].position - points[0].position;
-      this.stale.push({ index, settings: entry.settings, length });
+      this.stale.push({ index, length: points[points.length - 1].position - points[0].position });
     }
   }
 
@@ -97,8 +110,8 @@ class Job {
     const whole = this.stale.reduce((sum, { length }) => sum + length, 0);
     let [done, covered] = [0, 0];
     onProgress({ done, total });
-    await queue.each(this.stale, async ({ index, settings, length }) => {
-      await this.learn(queue, index, settings);
+    await queue.each(this.stale, async ({ index, length }) => {
+      await this.learn(queue, index);
       covered += length;
       const timeLeftS = ((performance.now() - began) / 1000) * Math.max(0, whole / covered - 1);
       onProgress({ done: ++done, total, timeLeftS });
@@ -114,18 +127,45 @@ class Job {
     // Their records are kept, so that an entry which comes back is not learnt again.
     const others = [];
     for (const file of otherFiles) others.push((await folder.recordOf(file)) ?? { file });
-    await folder.put("summary.csv", summaryCsv(entries));
-    await folder.put(INDEX, `${JSON.stringify({ trainerVersion: TRAINER_VERSION, entries, others }, null, 2)}\n`);
+    await folder.put("summary.csv", summaryCsv(entries, this.leftOut && this.wanted));
+    const served = this.leftOut && this.trips(this.leftOut);
+    const index = { trainerVersion: TRAINER_VERSION, entries, others, ...served };
+    await folder.put(INDEX, `${JSON.stringify(index, null, 2)}\n`);
     const warnings = ready.flatMap(({ name, warnings }) => warnings.map((warning) => ({ name, warning })));
-    return { learnt: ready.length - skipped, skipped, failed: failures.length, failures, warnings, otherFiles };
+    const counts = { learnt: ready.length - skipped, skipped, failed: failures.length };
+    const trips = served && { trips: served.trips.length, leftOut: served.leftOut };
+    return { ...counts, failures, warnings, otherFiles, ...trips };
   }
 
-  private async learn(queue: JobQueue, index: number, settings: EntrySettings): Promise<void> {
-    const { name } = settings;
+  /** The trips of ready files in the order of departure, with each calendar once, and the trips that have no file. */
+  private trips(offTrack: readonly LeftOutTrip[]): {
+    trips: IndexedTrip[];
+    calendars: unknown[];
+    leftOut: LeftOutTrip[];
+  } {
+    const [trips, leftOut]: [IndexedTrip[], LeftOutTrip[]] = [[], [...offTrack]];
+    const calendars = new Map<string, number>();
+    this.entries.forEach((made, i) => {
+      for (const { calendar, ...trip } of this.wanted[i]?.trips ?? []) {
+        const days = calendar && JSON.stringify(calendar);
+        if (made.status === "failed") leftOut.push({ entry: trip.entry, trip: trip.trip, reason: made.error });
+        else {
+          if (days && !calendars.has(days)) calendars.set(days, calendars.size);
+          trips.push({ ...trip, file: made.file, calendar: days ? calendars.get(days) : undefined });
+        }
+      }
+    });
+    trips.sort((a, b) => a.startS - b.startS);
+    return { trips, calendars: [...calendars.keys()].map((days) => JSON.parse(days)), leftOut };
+  }
+
+  private async learn(queue: JobQueue, index: number): Promise<void> {
+    const wanted = this.wanted[index] as Wanted;
+    const { name } = wanted;
     let record: FileRecord;
     let bytes: Uint8Array;
     try {
-      const { task, inputs, warnings } = await this.read(settings);
+      const { task, inputs, warnings } = await this.read(wanted);
       const { validation, ...learnt } = await queue.run("entry", task);
       bytes = learnt.bytes;
       const [file, sha256] = [`${name}.tables`, digest(bytes)];
@@ -147,14 +187,9 @@ class Job {
   }
 
   /** The digest is of the scenario as read, so neither a file's date nor its layout makes an entry stale. */
-  private async read(settings: EntrySettings): Promise<{ task: EntryTask; inputs: string; warnings: string[] }> {
-    const { method, objective, risk, seed, relax } = settings;
+  private async read(wanted: Wanted): Promise<{ task: EntryTask; inputs: string; warnings: string[] }> {
     const warnings: string[] = [];
-    const task = {
-      scenario: await loadScenario(filesBeside(this.manifest, settings), (warning) => warnings.push(warning)),
-      uncertainty: await uncertaintyBeside(this.manifest, settings.uncertainty),
-      options: { method, objective, risk, seed, relax },
-    };
+    const task = await wanted.read((warning) => warnings.push(warning));
     return { task, inputs: digest(pack([TRAINER_VERSION, task])), warnings };
   }
 
@@ -164,7 +199,7 @@ class Job {
   }
 }
 
-function summaryCsv(entries: readonly (Ready | Failed)[]): string {
+function summaryCsv(entries: readonly (Ready | Failed)[], wanted?: readonly (Wanted | undefined)[]): string {
   const keys = [
     "runs",
     "lateShare",
@@ -175,10 +210,23 @@ function summaryCsv(entries: readonly (Ready | Failed)[]): string {
     "optimumKWh",
     "gapShare",
   ] as const;
-  const rows = entries.map((entry) => {
+  const rows = entries.map((entry, i) => {
     const ready = entry.status === "ready" ? entry : undefined;
     const remarks = entry.status === "ready" ? entry.warnings.join("; ") : entry.error;
-    return [entry.name, entry.status, ready?.file, ready?.bytes, ...keys.map((key) => ready?.validation[key]), remarks];
+    const trips = wanted?.[i]?.trips;
+    const served = wanted ? [trips?.length, trips?.[0].trip] : [];
+    return [
+      entry.name,
+      entry.status,
+      ready?.file,
+      ready?.bytes,
+      ...keys.map((key) => ready?.validation[key]),
+      remarks,
+      ...served,
+    ];
   });
-  return csvText(["name", "status", "file", "bytes", ...keys, "remarks"], rows);
+  return csvText(
+    ["name", "status", "file", "bytes", ...keys, "remarks", ...(wanted ? ["trips", "firstTrip"] : [])],
+    rows,
+  );
 }

@@ -5,7 +5,7 @@ import { isVehicleName } from "../../src/model/vehicle.js";
 import { loadUncertainty, type ScenarioFiles } from "./load.js";
 
 /** A path written in `listing`, such as a manifest or a study, is relative to it. Either slash will do. */
-function beside(listing: string, path: string): string {
+export function beside(listing: string, path: string): string {
   const plain = path.replaceAll("\\", "/");
   return isAbsolute(plain) ? plain : join(dirname(listing), plain);
 }

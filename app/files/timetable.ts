@@ -1,38 +1,34 @@
-import { basename, dirname, isAbsolute, join } from "node:path";
-import type { z } from "zod";
-import { assemble, journeyOn } from "../../src/formats/assemble.js";
-import { parseDocument } from "../../src/formats/document.js";
-import { LIMITS } from "../../src/formats/limits.js";
-import { type LineFile, lineSchema, type ServiceEntry } from "../../src/formats/line/schema.js";
-import { callsOf, departingAt, onOneClock, platformsOf } from "../../src/formats/line/services.js";
-import { readSheetTrains, type SheetTrain } from "../../src/formats/line/sheet.js";
-import { type Findings, Notes } from "../../src/formats/notes.js";
-import { operatedTrack } from "../../src/formats/operating.js";
-import { optionProblems, optionsOf, type ScenarioOptions } from "../../src/formats/options.js";
-import { placeCalls } from "../../src/formats/placement.js";
-import { checkTrack } from "../../src/formats/plausibility.js";
+import { basename, join, resolve } from "node:path";
+import { isRecord, parseDocument } from "../../src/formats/document.js";
+import { LIMITS, overLimit } from "../../src/formats/limits.js";
+import { clockFaceRuns } from "../../src/formats/line/clock-face.js";
+import { leavingBetween, onOneClock, periodEnds } from "../../src/formats/line/one-clock.js";
+import { MOST_TRAINS } from "../../src/formats/line/schema.js";
+import type { ListedTrain } from "../../src/formats/line/services.js";
+import { hasSheetTrains, readSheetTrains } from "../../src/formats/line/sheet.js";
+import { withTurnRounds } from "../../src/formats/line/turn-rounds.js";
+import { Notes } from "../../src/formats/notes.js";
+import { optionProblems, type ScenarioOptions } from "../../src/formats/options.js";
 import { findDelimiter } from "../../src/formats/sheet/columns.js";
 import { readSignalling, type SignallingEntry, statedSignalling } from "../../src/formats/signalling.js";
 import { parseSource } from "../../src/formats/source.js";
 import { cleanName, decodeText, stem } from "../../src/formats/text.js";
 import { readWith } from "../../src/formats/tidy.js";
-import { reverseTrack } from "../../src/model/direction.js";
+import { type TrafficFile, trafficSchema } from "../../src/formats/traffic/schema.js";
 import { InputError } from "../../src/model/errors.js";
-import { quoted } from "../../src/model/names.js";
-import type { Scenario } from "../../src/model/scenario.js";
+import { listed, quoted } from "../../src/model/names.js";
+import { numberOption } from "../../src/model/options.js";
 import type { Track } from "../../src/model/track.js";
-import type { LineTimetable, Service } from "../../src/planning/timetable/timetable.js";
-import { withBlockLength } from "../../src/signalling/blocking-times.js";
+import type { LineTimetable } from "../../src/planning/timetable/timetable.js";
 import { type StatedSignalling, signallingOf } from "../../src/signalling/system.js";
-import { readBytes } from "./io.js";
-import { loadScenario, type ScenarioFiles, scheduled } from "./load.js";
-import { filesBeside } from "./settings-files.js";
-
-type Warn = (message: string) => void;
+import { listFolder, readBytes, readContent } from "./io.js";
+import { noting, TrainLister, type Warn } from "./listed-trains.js";
+import { beside } from "./settings-files.js";
 
 /**
  * What may be said beside the file, and then holds in place of what it says. Scenario options hold for every train,
- * but `sheets` picks the timetable's sheet, and `departure` is the clock time at which its first train leaves.
+ * but four speak of the timetable: `sheets` picks its sheet, `date` a feed's day and `trip` one train, and `departure`
+ * is the clock time at which its first train leaves.
  */
 export interface TimetableOptions extends ScenarioOptions, SignallingEntry {
   /** A signalling file. Its keys hold over the timetable's, and the keys given here over both. */
@@ -41,22 +37,52 @@ export interface TimetableOptions extends ScenarioOptions, SignallingEntry {
   /** For trains that name no rolling stock of their own. */
   readonly train?: string;
   readonly cycleS?: number;
+  /** Writes out every run of a clock-face pattern that starts by this time. */
+  readonly until?: string;
+  /** Keeps the trains that start in a period such as `06:00-09:00`. */
+  readonly between?: string;
+  /** Keeps these routes of a feed. */
+  readonly routes?: readonly string[];
+  /** The least time of a turn-round, for trains that give none. */
+  readonly turnRoundS?: number;
 }
 
+/** A timetable with all that is needed to write it again. */
+export interface ReadTimetable {
+  readonly timetable: LineTimetable;
+  /** One for each service. */
+  readonly trains: readonly ListedTrain[];
+  readonly document: TrafficFile;
+  readonly trackFile: string;
+  readonly line: Track;
+  /** Time 0, in seconds after the midnight that starts the service day. */
+  readonly zero?: number;
+}
+
+export interface Purpose {
+  /** Each train is taken alone, so the trips of a feed need not be those of one day. */
+  readonly apart?: boolean;
+  /** The rules of traffic are applied. */
+  readonly traffic?: boolean;
+}
+
+/** The name of the timetable in a folder that a command has written. */
+export const TIMETABLE_FILE = "timetable.json";
+
+/** Moving block has no routes to set and release, and no signals to see, unless the scenario gives times for them. */
+const NO_ROUTES = { setup: 0, sight: 0, release: 0 };
+
 /**
- * Reads a timetable of several trains: a JSON or YAML file, or a spreadsheet with a column "train".
- * Throws an `InputError` that lists the problems of all trains.
+ * Reads a timetable of several trains: a GTFS feed, a spreadsheet with a column "train", a JSON or YAML file, or a folder
+ * that a command has written. Throws an `InputError` that lists the problems of all trains. A trip of a feed that is not
+ * on the track is no problem, and is listed in `leftOut`.
  */
 export async function loadTimetable(
   file: string,
   options: TimetableOptions = {},
   warn: Warn = () => {},
 ): Promise<LineTimetable> {
-  const timetable = await timetableOf(await readLineFile(file, lineSchema, warn), file, options, warn);
-  const { sightDistance, sight } = timetable.signalling;
-  if (sightDistance !== undefined)
-    warn(`sightDistanceM has no effect here: a blocking time allows sightS, ${sight} s, for seeing a signal`);
-  return timetable;
+  return (await readTimetable(file, options, warn)).timetable;
 }
 
 /** What a signalling file states, without defaults. */
@@ -65,156 +91,210 @@ export async function readSignallingFile(file: string): Promise<StatedSignalling
   return readSignalling(await parseDocument(decodeText(await readBytes(file, LIMITS.fileBytes), notes), notes), file);
 }
 
-/** Runs `read` with notes on a file, and passes their warnings on. */
-async function noting<Result>(file: string, warn: Warn, read: (notes: Notes) => Promise<Result>): Promise<Result> {
-  const findings: Findings = { warnings: new Set(), ignored: new Set() };
-  try {
-    return await read(new Notes(file, findings));
-  } finally {
-    for (const warning of findings.warnings) warn(warning);
-  }
-}
-
-/** The file under `lineSchema`, or one that extends it. A spreadsheet stands for a file that names only it. */
-export function readLineFile<Schema extends z.ZodType>(
-  file: string,
-  schema: Schema,
-  warn: Warn = () => {},
-): Promise<z.output<Schema>> {
-  return noting(file, warn, async (notes) => {
-    const bytes = await readBytes(file, LIMITS.fileBytes);
-    const text = bytes[0] === 0x50 && bytes[1] === 0x4b ? undefined : decodeText(bytes, notes);
-    const isSheet =
-      text === undefined ||
-      /\.(csv|tsv)$/i.test(file) ||
-      (!/\.(json|ya?ml)$/i.test(file) && findDelimiter(text.slice(0, 10_000)));
-    if (text?.trim() === "") throw notes.error("the file is empty");
-    return readWith(schema, isSheet ? { timetable: basename(file) } : await parseDocument(text, notes), notes);
-  });
-}
-
-function beside(file: string, path?: string): string | undefined {
-  return path === undefined || isAbsolute(path) ? path : join(dirname(file), path);
-}
-
-/** The services of `trains` in their order, and then the spreadsheet's others. Stated signalling replaces `defaults`. */
-export async function timetableOf(
-  document: LineFile,
-  file: string,
-  options: TimetableOptions = {},
-  tell: Warn = () => {},
-  defaults: StatedSignalling = {},
-): Promise<LineTimetable> {
+/** As `loadTimetable`. The trains of a file come in its order, and those of a feed in the order of departure. */
+export async function readTimetable(
+  given: string,
+  options: TimetableOptions,
+  tell: Warn,
+  { apart, traffic }: Purpose = {},
+): Promise<ReadTimetable> {
   const told = new Set<string>();
   const warn: Warn = (message) => void (told.has(message) || (told.add(message) && tell(message)));
+  const { file, document } = await openTimetable(given, options, warn);
   const notes = new Notes(file);
-  const track = options.track ?? beside(file, document.track);
-  if (track === undefined) throw notes.error("no track is named: give --track");
+  const trackFile = options.track ?? (document.track && beside(file, document.track));
+  if (!trackFile) throw notes.error("no track is named: give --track");
   const problem = optionProblems(options).join("\n");
   if (problem) throw new InputError(problem);
   const signalling = signallingOf(
-    defaults,
+    traffic && document.signalling?.movingBlock ? NO_ROUTES : {},
     statedSignalling(document.signalling ?? {}, `${file}: signalling`),
     options.signalling === undefined ? {} : await readSignallingFile(options.signalling),
     statedSignalling(options, "the options"),
   );
-  const sheetFile = beside(file, document.timetable) ?? "";
-  const rows = sheetFile ? await noting(sheetFile, warn, (own) => readSheet(options.sheets ?? [], own)) : [];
-  const listedTrains = (document.trains ?? []).map((entry) => ({ ...entry, name: cleanName(entry.name) ?? "train" }));
-  const entries: ServiceEntry[] = [
-    ...listedTrains,
-    ...rows.filter(({ name }) => !listedTrains.some((entry) => entry.name === name)).map(({ name }) => ({ name })),
-  ];
-  if (entries.length === 0) throw notes.error('there are no trains: list them under "trains", or name a "timetable"');
+  if (!apart && !traffic) for (const message of unapplied(document, signalling)) warn(message);
 
-  const stocks = new Map<string, Promise<Scenario>>();
-  const [services, problems]: [Service[], string[]] = [[], []];
-  for (const [i, entry] of entries.entries()) {
-    const row = rows.find(({ name }) => name === entry.name);
-    const place = `${row && !entry.calls ? sheetFile : file}: train ${quoted(entry.name)}`;
-    try {
-      if (entries.findIndex(({ name }) => name === entry.name) < i) throw new InputError(`${place}: listed twice`);
-      const train =
-        beside(file, entry.train) ?? beside(sheetFile, row?.stock) ?? options.train ?? beside(file, document.train);
-      if (train === undefined) throw new InputError(`${place}: no rolling stock is named: give --train`);
-      const own = trainOptions(filesBeside(file, entry), options);
-      const files = { track, train, pathId: own.pathId, trainId: own.trainId };
-      const key = JSON.stringify(files);
-      if (!stocks.has(key)) stocks.set(key, loadScenario(files, warn));
-      const line = await (stocks.get(key) as Promise<Scenario>);
-      const all = { ...own, ...files, journey: beside(file, entry.journey) };
-      const service = await noting(place, warn, (notes) => serviceOf(entry, row, line, all, notes));
-      services.push(withSignals(service, line.track, signalling.blockLength));
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      problems.push(error.message.replace(/^(?=--)/gm, `${place}: `));
+  const { blockLength } = signalling;
+  const lister = new TrainLister({ file, document, track: trackFile, options, blockLength, apart, warn });
+  const isFeed = await addTrains(lister, file, document, { ...options, apart }, warn);
+  const { leftOut, line } = lister;
+  const examples = leftOut.slice(0, 3).map(({ trip, reason }) => `${quoted(trip)}: ${reason}`);
+  if (lister.trains.length === 0 || !line)
+    throw notes.error(
+      isFeed
+        ? ["no trip runs on the track", ...examples].join("\n  ")
+        : 'there are no trains: list them under "trains", or name a "timetable"',
+    );
+  if (leftOut.length > 0 && !apart)
+    warn(`${file}: left out ${leftOut.length} of the trips, which the command check lists; ${examples[0]}`);
+
+  const serviceDay = isFeed || document.serviceDay;
+  const clocked = onOneClock(lister.trains, { departure: options.departure, serviceDay }, notes);
+  const { trains, cycle } = await noting(file, options, warn, async (notes) => {
+    const stated = options.cycleS ?? document.cycleS;
+    const period = options.between === undefined || stated === undefined ? [] : periodEnds(options.between, notes);
+    const until = options.until ?? document.until ?? period.at(1);
+    const cycle = until === undefined ? stated : undefined;
+    const turn = options.turnRoundS ?? document.turnRoundS;
+    const minimum = turn === undefined ? turn : numberOption("turnRoundS", turn, 0, 86_400);
+    const runs = clockFaceRuns(clocked, { cycle: stated, until }, notes);
+    // Without a date, a block of a feed holds the trips of many days.
+    const linked =
+      apart && !oneDay(runs, options.date ?? document.date) ? runs : withTurnRounds(runs, { cycle, minimum }, notes);
+    if (minimum !== undefined && !apart && !linked.some(({ service }) => service.turnRound))
+      notes.warn(
+        'the time of a turn-round has no effect: no train has "turnsFrom" or turns round in a block of the feed',
+      );
+    return { trains: chosen(linked, options, clocked.zero, notes), cycle };
+  });
+  const services = trains.map(({ service }) => service);
+  const name = cleanName(document.name) ?? stem(resolve(given));
+  const timetable = { name, services, signalling, cycle, ...(isFeed && { leftOut }) };
+  return { timetable, trains, document, trackFile, line, zero: clocked.zero };
+}
+
+/** What kind of timetable of several trains a file or folder is, if it is one. */
+export async function timetableKind(file: string): Promise<"feed" | "sheet" | "file" | undefined> {
+  try {
+    if (await writtenIn(file)) return "file";
+    const notes = new Notes(file);
+    const content = await readContent(notes);
+    const text = content instanceof Uint8Array && !isArchive(content) ? decodeText(content, notes) : undefined;
+    if (text !== undefined && !isSheet(file, text)) {
+      const document = await parseDocument(text, notes);
+      return isRecord(document) && ("trains" in document || "timetable" in document) ? "file" : undefined;
     }
+    const source = await parseSource(content, notes);
+    return source.format === "GTFS"
+      ? "feed"
+      : "sheets" in source && hasSheetTrains(source.sheets)
+        ? "sheet"
+        : undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
   }
-  if (problems.length > 0) throw new InputError([...new Set(problems)].join("\n"));
-  return {
-    name: cleanName(document.name) ?? stem(file),
-    services: onOneClock(services, notes, options.departure),
-    signalling,
-    cycle: options.cycleS ?? document.cycleS,
-  };
 }
 
-async function readSheet(wanted: readonly string[], notes: Notes): Promise<SheetTrain[]> {
-  const source = await parseSource(await readBytes(notes.file, LIMITS.fileBytes), notes);
-  if (!("sheets" in source)) throw notes.error(`this is read as ${source.format}, but it must be CSV or xlsx`);
-  return readSheetTrains(source.sheets, wanted, notes);
+const isArchive = (bytes: Uint8Array): boolean => bytes[0] === 0x50 && bytes[1] === 0x4b;
+const isSheet = (file: string, text: string): boolean =>
+  /\.(csv|tsv)$/i.test(file) || (!/\.(json|ya?ml)$/i.test(file) && Boolean(findDelimiter(text.slice(0, 10_000))));
+
+/** The timetable or the journey that a command has written in a folder. */
+async function writtenIn(folder: string): Promise<string | undefined> {
+  const names = (await listFolder(folder)) ?? [];
+  return [TIMETABLE_FILE, "journey.json"].find((name) => names.includes(name));
 }
 
-/** A train's own scenario options under those that hold for all. Restrictions and unpowered stretches add up. */
-function trainOptions(entry: ScenarioOptions, all: ScenarioOptions): ScenarioOptions {
-  const given: ScenarioOptions = optionsOf(all);
-  const retimed = (given.supplementPercent ?? given.runningTimeS) !== undefined;
-  return {
-    ...optionsOf(entry),
-    ...(retimed && { supplementPercent: undefined, runningTimeS: undefined }),
-    ...given,
-    restrictions: entry.restrictions?.concat(given.restrictions ?? []) ?? given.restrictions,
-    unpowered: entry.unpowered?.concat(given.unpowered ?? []) ?? given.unpowered,
-    departure: undefined,
-    sheets: entry.sheets,
-  };
+/** A feed or a spreadsheet stands for a file that names only it, and the three files of a scenario for one of one train. */
+async function openTimetable(
+  given: string,
+  options: ScenarioOptions,
+  warn: Warn,
+): Promise<{ file: string; document: TrafficFile }> {
+  const written = await writtenIn(given);
+  const file = written ? join(given, written) : given;
+  if (written && written !== TIMETABLE_FILE) {
+    const trains = [{ name: basename(resolve(given)), journey: written }];
+    return { file, document: { track: "track.json", train: "train.json", trains } };
+  }
+  return noting(file, options, warn, async (notes) => {
+    const content = await readContent(notes);
+    const text = content instanceof Uint8Array && !isArchive(content) ? decodeText(content, notes) : undefined;
+    if (text?.trim() === "") throw notes.error("the file is empty");
+    if (text === undefined || isSheet(file, text))
+      return { file, document: { timetable: /^\.\.?$/.test(basename(file)) ? resolve(file) : basename(file) } };
+    return { file, document: readWith(trafficSchema, await parseDocument(text, notes), notes) };
+  });
 }
 
-async function serviceOf(
-  entry: ServiceEntry,
-  row: SheetTrain | undefined,
-  line: Scenario,
-  options: ScenarioFiles,
+/** Returns whether the trains come from a feed. */
+async function addTrains(
+  lister: TrainLister,
+  file: string,
+  document: TrafficFile,
+  options: TimetableOptions & Purpose,
+  warn: Warn,
+): Promise<boolean> {
+  const { trip, date = document.date, routes = document.routes } = options;
+  const timesFile = document.timetable === undefined ? file : beside(file, document.timetable);
+  return noting(timesFile, options, warn, async (notes) => {
+    const source = document.timetable === undefined ? undefined : await parseSource(await readContent(notes), notes);
+    if (source?.format !== "GTFS") {
+      if (routes) throw notes.error("--route chooses among the trips of a GTFS feed, and this is none");
+      if (source && !("sheets" in source))
+        throw notes.error(`this is read as ${source.format}, but it must be GTFS, CSV or xlsx`);
+      await lister.addListed(source ? readSheetTrains(source.sheets, options.sheets ?? [], notes) : [], timesFile);
+      return false;
+    }
+    const { readFeed } = await import("../../src/formats/gtfs/feed.js");
+    // The reader knows no runs of patterns, and none of the file's own trains.
+    const one = trip === "*" || trip?.includes("@") || document.trains || options.until ? undefined : trip;
+    const feed = await readFeed(source.members, { date, routes, trip: one }, notes);
+    if (feed.trips.length + feed.skipped.length === 0)
+      throw notes.error(`there is no trip ${quoted(trip)}${date ? ` on ${date}` : ""}`);
+    await lister.addFeed(feed, timesFile);
+    if (lister.trains.length > MOST_TRAINS) throw notes.error(`${overLimit(MOST_TRAINS, "trains")}; give --date`);
+    if (!options.apart && !oneDay(lister.trains, date))
+      throw notes.error("the trips do not all run on the same days; choose one with --date");
+    return true;
+  });
+}
+
+function oneDay(trains: readonly ListedTrain[], date?: string): boolean {
+  const calendars = new Set(trains.flatMap(({ trip }) => trip?.service ?? []));
+  return date !== undefined || new Set([...calendars].map((calendar) => JSON.stringify(calendar))).size <= 1;
+}
+
+/** The trains that `trip` and `between` choose. A turn-round from a train that is not among them is dropped. */
+function chosen(
+  all: readonly ListedTrain[],
+  { trip = "*", between }: TimetableOptions,
+  zero: number | undefined,
   notes: Notes,
-): Promise<Service> {
-  if ([row, entry.calls, entry.journey].filter(Boolean).length > 1)
-    throw notes.error('its times stand in more than one of "timetable", "calls" and "journey"');
-  for (const problem of optionProblems(options)) throw notes.error(problem);
-  const warn: Warn = (message) => notes.warn(message);
-  const timetable = entry.calls ? callsOf(entry, line.track, notes) : row?.timetable;
-  const fromCalls = (): Scenario => {
-    if (options.trip ?? options.sheets) warn("--trip and --sheet have no effect on a train without a journey file");
-    const track = operatedTrack(line.track, options);
-    if (options.restrictions || options.speedMarginKmh) checkTrack(track, line.train, notes);
-    // The loaded train already allows for its brake's build-up time, which must not count twice.
-    const { buildUp, decelerationCurve } = line.train;
-    const stock = { ...line.train, decelerationCurve: buildUp ? buildUp.statedCurve : decelerationCurve };
-    const route = journeyOn(track, timetable && { journey: timetable, notes }, options, warn);
-    return scheduled(assemble(route, stock, options, warn), options);
-  };
-  const scenario = entry.journey ? await loadScenario(options, warn) : fromCalls();
-  const service = {
-    name: entry.name,
-    scenario: { ...scenario, journey: { ...scenario.journey, name: entry.name } },
-    reversed: (scenario.track.posts?.direction ?? 1) !== (line.track.posts?.direction ?? 1),
-    platforms: platformsOf(entry, timetable ? placeCalls(timetable, line.track, notes) : [], scenario.track, notes),
-  };
-  return entry.departure === undefined ? service : departingAt(service, entry.departure, notes);
+): ListedTrain[] {
+  const names = all.map(({ service }) => service.name);
+  const distinct = new Set<string>();
+  for (const name of names)
+    if (distinct.size === distinct.add(name).size) throw notes.error(`two trains are called ${quoted(name)}`);
+  const called = trip === "*" ? all : trainsCalled(all, trip, notes);
+  const trains = between === undefined ? called : called.filter(leavingBetween(between, zero, notes));
+  if (trains.length === 0) throw notes.error(`no train starts ${between ? `in the period ${between}` : "by then"}`);
+  const kept = new Set(trains.map(({ service }) => service.name));
+  return trains.map((train) => {
+    const { turnRound, ...alone } = train.service;
+    return turnRound && !kept.has(turnRound.from) ? { ...train, service: alone } : train;
+  });
 }
 
-function withSignals(service: Service, line: Track, blockLength?: number): Service {
-  if (blockLength === undefined) return service;
-  const signalled = withBlockLength(line, blockLength);
-  const { signals } = service.reversed ? reverseTrack(signalled) : signalled;
-  return { ...service, scenario: { ...service.scenario, track: { ...service.scenario.track, signals } } };
+/** The train of that name, or else all that go by it: the runs of a pattern, or the trips with one train number. */
+export function trainsCalled(all: readonly ListedTrain[], wanted: string, notes: Notes): ListedTrain[] {
+  const name = cleanName(wanted);
+  const exact = all.filter(({ service }) => service.name === name);
+  const others = all.filter(({ entry, trip }) => [entry.name, trip?.tripId, trip?.shortName].includes(name));
+  if (exact.length + others.length === 0)
+    throw notes.error(
+      `--trip: there is no train ${quoted(wanted)} among ${listed(all.map(({ service }) => service.name))}`,
+    );
+  return exact.length > 0 ? exact : others;
+}
+
+/** What the file says that only the planning or simulation of traffic applies. */
+function unapplied(document: TrafficFile, { sightDistance, sight }: StatedSignalling): string[] {
+  const { singleTrack, headwayS, bufferS, signalling, trains } = document;
+  const rules = {
+    singleTrack,
+    headwayS,
+    bufferS,
+    movingBlock: signalling?.movingBlock,
+    delayS: trains?.find((train) => train.delayS),
+  };
+  return [
+    ...Object.entries(rules).flatMap(([key, value]) =>
+      value ? `${key} has no effect here; the command traffic applies it` : [],
+    ),
+    ...(sightDistance === undefined
+      ? []
+      : [`sightDistanceM has no effect here: a blocking time allows sightS, ${sight} s, for seeing a signal`]),
+  ];
 }

@@ -1,11 +1,11 @@
 import { Notes } from "../../src/formats/notes.js";
 import { cleanName } from "../../src/formats/text.js";
-import { type TrafficFile, trafficSchema } from "../../src/formats/traffic/schema.js";
+import type { TrafficEntry, TrafficFile } from "../../src/formats/traffic/schema.js";
 import { trafficOf } from "../../src/formats/traffic/traffic.js";
 import { InputError } from "../../src/model/errors.js";
 import { listed, quoted } from "../../src/model/names.js";
 import type { Aim, Traffic } from "../../src/planning/traffic/traffic.js";
-import { readLineFile, type TimetableOptions, timetableOf } from "./timetable.js";
+import { type ReadTimetable, readTimetable, type TimetableOptions } from "./timetable.js";
 
 /** What may be said beside the file, and then holds in place of what it says. */
 export interface TrafficFileOptions extends TimetableOptions {
@@ -18,18 +18,24 @@ export interface TrafficFileOptions extends TimetableOptions {
   readonly chance?: number;
 }
 
-/** Moving block has no routes to set and release, and no signals to see, unless the scenario gives times for them. */
-const NO_ROUTES = { setup: 0, sight: 0, release: 0 };
-
 /** Reads a timetable of several trains, with the rules and aims of their plan. Throws an `InputError` that names the place. */
 export async function loadTraffic(
   file: string,
   options: TrafficFileOptions = {},
   warn: (message: string) => void = () => {},
 ): Promise<Traffic> {
+  return (await readTraffic(file, options, warn)).timetable;
+}
+
+/** As `loadTraffic`, with what is needed to write the plan as a timetable. Its times then hold the delays. */
+export async function readTraffic(
+  file: string,
+  options: TrafficFileOptions,
+  warn: (message: string) => void,
+): Promise<ReadTimetable & { timetable: Traffic }> {
   const { delaysS = {}, aim, greenWave, bufferS, chance, ...rest } = options;
-  const document = await readLineFile(file, trafficSchema, warn);
-  const timetable = await timetableOf(document, file, rest, warn, document.signalling?.movingBlock && NO_ROUTES);
+  const read = await readTimetable(file, rest, warn, { traffic: true });
+  const { document, timetable } = read;
   const names = timetable.services.map(({ name }) => name);
   const delays = new Map(Object.entries(delaysS).map(([name, seconds]) => [cleanName(name), seconds]));
   for (const name of delays.keys())
@@ -40,12 +46,16 @@ export async function loadTraffic(
   const changed: TrafficFile = {
     ...document,
     trains: names.map((name, i) => {
-      const entry = document.trains?.[i];
-      return { ...entry, name, delayS: delays.get(name) ?? entry?.delayS, aim: aim ?? entry?.aim };
+      const entry: TrafficEntry = read.trains[i].entry;
+      return { ...entry, name, delayS: delays.get(name) ?? entry.delayS, aim: aim ?? entry.aim };
     }),
     signalling: { ...document.signalling, greenWave: greenWave ?? document.signalling?.greenWave },
     bufferS: bufferS ?? document.bufferS,
     interference: { ...document.interference, chance: chance ?? ownChance },
   };
-  return trafficOf(changed, timetable, new Notes(file));
+  const trains = read.trains.map((train, i) => ({
+    ...train,
+    entry: { ...changed.trains?.[i], name: names[i], delayS: undefined },
+  }));
+  return { ...read, trains, document: changed, timetable: trafficOf(changed, timetable, new Notes(file)) };
 }

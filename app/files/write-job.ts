@@ -1,9 +1,12 @@
-import { join, relative, sep } from "node:path";
+import { join } from "node:path";
+import { fileName } from "../../src/formats/line/write.js";
 import type { Objective } from "../../src/model/scenario.js";
 import { isPresetName } from "../../src/model/uncertainty.js";
 import type { Service } from "../../src/planning/timetable/timetable.js";
 import { nativeFiles } from "./convert.js";
 import { assertAbsent, writeTogether } from "./io.js";
+import { type ReadTimetable, TIMETABLE_FILE } from "./timetable.js";
+import { pathFrom, timetableFile } from "./write-timetable.js";
 
 const MANIFEST = "manifest.json";
 
@@ -11,11 +14,7 @@ const MANIFEST = "manifest.json";
 function fileNames(services: readonly Service[]): string[] {
   const taken = new Set<string>();
   return services.map((service) => {
-    const plain = service.name
-      .normalize("NFKD")
-      .replace(/\p{M}/gu, "")
-      .replace(/[^A-Za-z0-9]+/g, "-");
-    const base = plain.slice(0, 60).replace(/^-|-$/g, "") || "train";
+    const base = fileName(service.name);
     let name = base;
     for (let count = 2; taken.has(name.toLowerCase()); count++) name = `${base}-${count}`;
     taken.add(name.toLowerCase());
@@ -25,16 +24,20 @@ function fileNames(services: readonly Service[]): string[] {
 
 /** Refuses a folder in which `writeJob` would replace something. */
 export function assertFree(services: readonly Service[], folder: string): void {
-  assertAbsent([MANIFEST, ...fileNames(services)].map((name) => join(folder, name)));
+  assertAbsent([MANIFEST, TIMETABLE_FILE, ...fileNames(services)].map((name) => join(folder, name)));
 }
 
-/** Writes each train's scenario to a folder of its name, and last the manifest of the table job, whose path it returns. */
+/**
+ * Writes each train's scenario to a folder of its name, all of them as a timetable, and last the manifest of the table
+ * job. It returns the paths of those two.
+ */
 export async function writeJob(
+  read: ReadTimetable,
   services: readonly Service[],
   folder: string,
   { uncertainty, risk, objective }: { uncertainty: string; risk?: number; objective?: Objective },
-): Promise<string> {
-  const local = (path: string): string => relative(folder, path).split(sep).join("/");
+): Promise<{ manifest: string; timetable: string }> {
+  const local = (path: string): string => pathFrom(folder, path);
   const model = isPresetName(uncertainty) ? uncertainty : local(uncertainty);
   const trains = fileNames(services).map((name, i) => ({
     name,
@@ -52,6 +55,11 @@ export async function writeJob(
     };
   });
   const manifest = join(folder, MANIFEST);
-  await writeTogether([...trains.flatMap(({ files }) => files), [manifest, `${JSON.stringify(entries, null, 2)}\n`]]);
-  return manifest;
+  const timetable = timetableFile(read, services, folder);
+  await writeTogether([
+    ...trains.flatMap(({ files }) => files),
+    timetable,
+    [manifest, `${JSON.stringify(entries, null, 2)}\n`],
+  ]);
+  return { manifest, timetable: timetable[0] };
 }

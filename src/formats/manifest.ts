@@ -5,7 +5,17 @@ import { METHODS } from "../tables/tables.js";
 import { isRecord, parseDocument } from "./document.js";
 import { overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
-import { choice, flag, keyFinder, respelt, riskSetting, SETTINGS, words } from "./settings.js";
+import {
+  choice,
+  flag,
+  keyFinder,
+  needsFiles,
+  respelt,
+  riskSetting,
+  SETTINGS,
+  TIMETABLE_SETTINGS,
+  words,
+} from "./settings.js";
 import { readNamedTable } from "./sheet/named-table.js";
 import { textOf } from "./sheet/sheet.js";
 import { describeRow } from "./sheet/table.js";
@@ -16,22 +26,26 @@ const MOST_ENTRIES = 200_000;
 /** What no file can be called on Linux, macOS or Windows, or would be hidden or lie in another folder. */
 const UNFIT_NAME = /[\p{Cc}/\\:*?"<>|]|^\.|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/iu;
 
-const entrySchema = z.strictObject({
+export const ENTRY_DEFAULTS = { method: "adp", objective: "wheel", risk: 0.001, seed: 1, relax: false } as const;
+
+const entryKeys = z.strictObject({
   ...SETTINGS,
+  ...TIMETABLE_SETTINGS,
   name: words
     .refine(
       (name) => !UNFIT_NAME.test(name),
       'it names a file, so no leading dot, control character, device name or any of / \\ : * ? " < > |',
     )
     .refine((name) => new TextEncoder().encode(name).length <= 200, "longer than 200 bytes"),
-  train: words,
+  train: words.optional(),
   journey: words.optional(),
   uncertainty: words,
-  method: choice(METHODS).default("adp"),
-  risk: riskSetting.default(0.001),
-  relax: flag.default(false),
+  method: choice(METHODS).default(ENTRY_DEFAULTS.method),
+  risk: riskSetting.default(ENTRY_DEFAULTS.risk),
+  relax: flag.default(ENTRY_DEFAULTS.relax),
 });
-const keyOf = keyFinder(Object.keys(entrySchema.shape));
+const entrySchema = entryKeys.superRefine(needsFiles);
+const keyOf = keyFinder(Object.keys(entryKeys.shape));
 
 export type EntrySettings = z.output<typeof entrySchema>;
 
@@ -122,13 +136,13 @@ function fromCsv(text: string, notes: Notes): { written: Written[]; defaults: Re
   if (!table)
     throw notes.error('not a manifest: no list of entries, and no row names columns such as "name" and "track"');
   for (const title of table.unknown) notes.unknown(`the column ${quoted(title)}`);
-  for (const key of ["name", "track", "train", "uncertainty"])
+  for (const key of ["name", ...(table.named.timetable ? [] : ["track", "train"]), "uncertainty"])
     if (!table.named[key]) notes.fail(`there is no column "${key}"`);
   notes.settle();
   const written = table.rows.map((cells, row) => {
     const values = Object.entries(table.named).map(([key, column]) => {
       const cell = column ? textOf(cells[column.index]) : "";
-      const several = (key === "train" || key === "uncertainty") && cell.includes("|");
+      const several = ["train", "uncertainty", "route"].includes(key) && cell.includes("|");
       return [key, several ? cell.split("|").map(textOf) : key === "sheets" && cell ? [cell] : cell];
     });
     const overflows = cells.slice(table.width).some((cell) => textOf(cell) !== "");

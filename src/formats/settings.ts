@@ -76,12 +76,37 @@ export const SETTINGS = {
   seed: figure(z.number().int().min(0)).default(1),
 };
 
+/** The keys that take trains from a timetable, which may name the track itself. */
+export const TIMETABLE_SETTINGS = {
+  track: words.optional(),
+  timetable: words.optional(),
+  route: z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(words).min(1)).optional(),
+  between: words.optional(),
+  until: words.optional(),
+  cycleS: figure(z.number().min(1).max(604_800)).optional(),
+};
+
+/** Only a timetable, or a journey of which `trip` takes every train, can stand in for the track and the train. */
+export function needsFiles(
+  settings: { track?: unknown; train?: unknown; timetable?: string; trip?: string },
+  context: z.RefinementCtx,
+): void {
+  for (const key of ["track", "train"] as const)
+    if (settings[key] === undefined && settings.timetable === undefined && settings.trip !== "*")
+      context.addIssue({ code: "custom", path: [key], message: "missing" });
+}
+
 /** Finds the key that a name spells: in any case and spacing, with or without its unit. `law` is another name for `uncertainty`. */
 export function keyFinder(keys: readonly string[]): (name: string) => string | undefined {
   const spellings = new Map(
     keys.flatMap((key) => [key, key.replace(/(S|Kmh|Mps2|Percent)$/, "")].map((name) => [nameKey(name), key])),
   );
-  return (name) => spellings.get(nameKey(name).replace(/^laws?$/, "uncertainty"));
+  return (name) =>
+    spellings.get(
+      nameKey(name)
+        .replace(/^laws?$/, "uncertainty")
+        .replace(/^routes$/, "route"),
+    );
 }
 
 /** The record under its proper keys, without empty values. Unknown keys stay, for the schema to refuse. */

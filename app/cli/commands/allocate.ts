@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from "commander";
 import { command } from "../command.js";
 import { common, decimal, each, flag, grouped, percentage, uncertaintyFlag } from "../flags.js";
-import { ONE_TRAIN, RUNS_FLAG, uncertaintyFrom } from "../inputs.js";
+import { OPTIONAL_TIMETABLE, RUNS_FLAG, TRAIN_OR_TIMETABLE, uncertaintyFrom } from "../inputs.js";
 import { warn } from "../output.js";
 
 function parseLeg(text: string): { to: string; minS?: number; maxS?: number } {
@@ -18,13 +18,14 @@ function parseFix(text: string): { at: string; arrival?: string } {
 
 export default command({
   description: "share a running time among the legs for the least energy",
+  argument: OPTIONAL_TIMETABLE,
   flags: {
-    ...ONE_TRAIN,
+    ...TRAIN_OR_TIMETABLE,
     supplementPercent: {
-      ...ONE_TRAIN.supplementPercent,
+      ...TRAIN_OR_TIMETABLE.supplementPercent,
       help: "the time to share: the fastest and this much more (default: up to the journey's last arrival)",
     },
-    runningTimeS: { ...ONE_TRAIN.runningTimeS, help: "or this time in all, without dwells" },
+    runningTimeS: { ...TRAIN_OR_TIMETABLE.runningTimeS, help: "or this time in all, without dwells" },
     ...grouped("Bounds", {
       minSupplementPercent: flag("--min-supplement <percent>", "the least on every leg", percentage(0, 10_000)),
       maxSupplementPercent: flag("--max-supplement <percent>", "the most on every leg", percentage(0, 10_000)),
@@ -44,20 +45,27 @@ export default command({
       risk: flag("--risk <share>", "the share of runs that may then be late (default: 0.001)", decimal(1e-9, 0.5)),
     }),
     runs: RUNS_FLAG,
-    out: flag("--out <folder>", "write track.json, train.json and the new journey.json, for learn"),
+    out: flag(
+      "--out <folder>",
+      "write the new timetable.json, or for one train's files track.json, train.json and journey.json",
+    ),
     csv: flag("--csv <file>", "write the timetable as CSV"),
     ...common("force", "seed", "objective", "report", "json"),
   },
-  async run(flags) {
+  async run(flags, given) {
+    const { ownFiles, timetableIn } = await import("../../files/one-train.js");
     const { loadScenario } = await import("../../files/load.js");
     const { saveScenario } = await import("../../files/convert.js");
     const { allocate } = await import("../../../src/planning/timetable/allocate.js");
     const { allocateReport } = await import("../../report/timetable/allocate.js");
     const uncertainty = await uncertaintyFrom(flags);
-    // The timetable is made here, so the reader cannot know that the dwell is for it.
-    const untimed = { ...flags, supplementPercent: undefined, runningTimeS: undefined };
-    const scenario = await loadScenario(untimed, (message) => message.startsWith("--dwell") || warn(message));
     if (flags.risk !== undefined && !uncertainty) warn("--risk has no effect without --uncertainty");
+    const timetable = await timetableIn({ ...flags, timetable: given });
+    if (timetable !== undefined)
+      return (await import("../allocate-timetable.js")).allocateTimetable(timetable, { ...flags, uncertainty });
+    // The timetable is made here, so the reader cannot know that the dwell is for it.
+    const untimed = { ...ownFiles(flags), supplementPercent: undefined, runningTimeS: undefined };
+    const scenario = await loadScenario(untimed, (message) => message.startsWith("--dwell") || warn(message));
     const allocation = allocate(scenario, { ...flags, uncertainty });
     const { journey, profiles, ...data } = allocation;
     const { out, force: overwrite } = flags;

@@ -1,7 +1,15 @@
 import { percent } from "../../report/cells.js";
 import { command } from "../command.js";
 import { byDefault, common, decimal, flag, toggle, uncertaintyFlag } from "../flags.js";
-import { learnerFor, MANY_TRAINS, RUNS_FLAG, TIMETABLE_ARGUMENT, timetableFrom, uncertaintyFrom } from "../inputs.js";
+import {
+  assertComparable,
+  learnerFor,
+  MANY_TRAINS,
+  RUNS_FLAG,
+  TIMETABLE_ARGUMENT,
+  uncertaintyFrom,
+} from "../inputs.js";
+import { warn } from "../output.js";
 
 export default command({
   description: "the widest windows that keep each train of a timetable clear of its neighbours",
@@ -17,7 +25,10 @@ export default command({
     risk: flag("--risk <share>", "the share of runs in which two neighbours may conflict", decimal(1e-8, 0.5), 0.002),
     learn: toggle("--learn", "learn each train's tables, and count conflicts in simulated runs"),
     runs: RUNS_FLAG,
-    out: flag("--out <folder>", "write each train's scenario, and manifest.json for the command job"),
+    out: flag(
+      "--out <folder>",
+      "write each train's scenario, all as timetable.json, and manifest.json for the command job",
+    ),
     csv: flag("--csv <file>", "write the windows as CSV"),
     ...common("force", "seed", "threads", "objective", "report", "json"),
   },
@@ -25,7 +36,9 @@ export default command({
     const { envelope } = await import("../../../src/planning/capacity/envelope-study.js");
     const { assertFree, writeJob } = await import("../../files/write-job.js");
     const { envelopeReport } = await import("../../report/timetable/envelope.js");
-    const [timetable, uncertainty] = [await timetableFrom(file, flags), await uncertaintyFrom(flags)];
+    const read = await (await import("../../files/timetable.js")).readTimetable(file, flags, warn);
+    const [{ timetable }, uncertainty] = [read, await uncertaintyFrom(flags)];
+    assertComparable(timetable, file);
     if (flags.out !== undefined && !flags.force) assertFree(timetable.services, flags.out);
     // Two trains conflict only if the first is late or the second early, so each gets half of the risk.
     const learning = { ...flags, risk: flags.risk / 2 };
@@ -37,8 +50,8 @@ export default command({
         ({ leader, follower, conflictShare }) =>
           `the risk is not met: ${follower} conflicts with ${leader} in ${percent(conflictShare)} of runs; part them further`,
       );
-    const manifest = flags.out === undefined ? undefined : await writeJob(study.services, flags.out, learning);
-    const data = { ...study, services: undefined, stairways: undefined, manifest };
-    return { ...envelopeReport(timetable, study), data, warnings, written: [manifest] };
+    const files = flags.out === undefined ? undefined : await writeJob(read, study.services, flags.out, learning);
+    const data = { ...study, services: undefined, stairways: undefined, ...files };
+    return { ...envelopeReport(timetable, study), data, warnings, written: Object.values(files ?? {}) };
   },
 });

@@ -1,6 +1,14 @@
 import { command } from "../command.js";
 import { common, decimal, flag, uncertaintyFlag } from "../flags.js";
-import { learnerFor, MANY_TRAINS, RUNS_FLAG, TIMETABLE_ARGUMENT, timetableFrom, uncertaintyFrom } from "../inputs.js";
+import {
+  assertComparable,
+  learnerFor,
+  MANY_TRAINS,
+  RUNS_FLAG,
+  TIMETABLE_ARGUMENT,
+  timetableFrom,
+  uncertaintyFrom,
+} from "../inputs.js";
 import { warn } from "../output.js";
 
 export default command({
@@ -23,6 +31,7 @@ export default command({
     const { headway } = await import("../../../src/planning/capacity/headway.js");
     const { headwayReport } = await import("../../report/timetable/headway.js");
     const [timetable, uncertainty] = [await timetableFrom(file, flags), await uncertaintyFrom(flags)];
+    assertComparable(timetable, file);
     if (flags.risk !== undefined && !uncertainty) warn("--risk has no effect without --uncertainty");
     const learn = uncertainty && learnerFor(uncertainty, { ...flags, risk: undefined });
     const study = await headway(timetable, { ...flags, uncertainty, learn });

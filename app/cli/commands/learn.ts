@@ -4,13 +4,14 @@ import { benchmarkPlots } from "../../report/benchmark-plots.js";
 import { pointTable, relaxedLines, runsText, summaryLines } from "../../report/summary.js";
 import { command } from "../command.js";
 import { byDefault, common, decimal, flag, oneOf, required, uncertaintyFlag } from "../flags.js";
-import { ONE_TRAIN, scenarioFrom, uncertaintyFrom } from "../inputs.js";
+import { OPTIONAL_TIMETABLE, oneTrainFrom, TRAIN_OR_TIMETABLE, uncertaintyFrom } from "../inputs.js";
 import { showProgress } from "../output.js";
 
 export default command({
   description: "learn the tables that drive a journey on time, on the least energy",
+  argument: OPTIONAL_TIMETABLE,
   flags: {
-    ...ONE_TRAIN,
+    ...TRAIN_OR_TIMETABLE,
     uncertainty: required(uncertaintyFlag()),
     out: required(flag("--out <file>", "the table file to write")),
     method: byDefault(
@@ -24,11 +25,14 @@ export default command({
     risk: flag("--risk <share>", "the share of runs that may be late", decimal(1e-9, 0.5), 0.001),
     ...common("objective", "relax", "seed", "threads", "report", "json"),
   },
-  async run(flags) {
+  async run(flags, timetable) {
     const { withPool } = await import("../../../src/simulation/threads/pool.js");
     // The threads start while the files are read.
     const { bytes, tables, check, warnings, ...learnt } = await withPool(flags.threads, async (pool) => {
-      const [scenario, { learnOn }] = await Promise.all([scenarioFrom(flags), import("../../../training/learn.js")]);
+      const [scenario, { learnOn }] = await Promise.all([
+        oneTrainFrom(flags, timetable),
+        import("../../../training/learn.js"),
+      ]);
       const onProgress = (message: string): void => showProgress(`Learning: ${message}`);
       return learnOn(pool, scenario, await uncertaintyFrom(flags), { ...flags, onProgress });
     });

@@ -1,9 +1,9 @@
 import { InvalidArgumentError } from "commander";
-import { AIMS } from "../../../src/planning/traffic/traffic.js";
+import { AIMS, type Traffic } from "../../../src/planning/traffic/traffic.js";
 import { percent } from "../../report/cells.js";
 import { command } from "../command.js";
 import { common, decimal, flag, grouped, oneOf, toggle, uncertaintyFlag, whole } from "../flags.js";
-import { MANY_TRAINS, uncertaintyFrom } from "../inputs.js";
+import { assertComparable, MANY_TRAINS, TIMETABLE_ARGUMENT, uncertaintyFrom } from "../inputs.js";
 import { showProgress, warn } from "../output.js";
 
 function addDelay(text: string, delays: Record<string, number> = {}): Record<string, number> {
@@ -14,7 +14,7 @@ function addDelay(text: string, delays: Record<string, number> = {}): Record<str
 
 export default command({
   description: "plan several trains together: following, meeting, overtaking and recovering from delay",
-  argument: ["<scenario>", "a timetable of several trains with the rules of their line, as JSON or YAML"],
+  argument: TIMETABLE_ARGUMENT,
   flags: {
     ...MANY_TRAINS,
     ...grouped("Plan, in place of what the file says", {
@@ -39,24 +39,35 @@ export default command({
       "runs to simulate (default: 100, and more for a chance of interference)",
       whole(1, 1_000_000),
     ),
-    out: flag("--out <folder>", "write each train's envelope, and manifest.json for the command job"),
+    out: flag(
+      "--out <folder>",
+      "write each train's envelope, all as timetable.json, and manifest.json for the command job",
+    ),
     ...common("force", "seed", "threads", "objective", "report", "json"),
   },
   async run(flags, file) {
-    const { loadTraffic } = await import("../../files/traffic.js");
+    const { readTraffic } = await import("../../files/traffic.js");
     const { studyWithTrainer } = await import("../../files/plan-traffic.js");
     const { assertFree, writeJob } = await import("../../files/write-job.js");
     const { trafficReport } = await import("../../report/traffic/report.js");
     const { out, objective, uncertainty = "symmetric" } = flags;
-    const traffic = await loadTraffic(file, flags, warn);
+    const read = await readTraffic(file, flags, warn);
+    const traffic: Traffic = read.timetable;
+    assertComparable(traffic, file);
     if (out !== undefined && !flags.force) assertFree(traffic.services, out);
     const options = { ...flags, uncertainty: await uncertaintyFrom(flags), onProgress: showProgress };
     const study = await studyWithTrainer(traffic, options);
     const { interference, conflicts } = study.result;
     const missed = interference && interference.shareInterval[0] > (traffic.interferenceChance ?? 1);
     const warnings = missed ? [`the chance of interference is not met: it is ${percent(interference.share)}`] : [];
-    const manifest = out === undefined ? undefined : await writeJob(study.envelopes(), out, { uncertainty, objective });
+    const files =
+      out === undefined ? undefined : await writeJob(read, study.envelopes(), out, { uncertainty, objective });
     if (conflicts.length > 0) process.exitCode = 1;
-    return { ...trafficReport(study), data: { ...study.result, manifest }, warnings, written: [manifest] };
+    return {
+      ...trafficReport(study),
+      data: { ...study.result, ...files },
+      warnings,
+      written: Object.values(files ?? {}),
+    };
   },
 });

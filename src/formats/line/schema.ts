@@ -2,14 +2,16 @@ import { z } from "zod";
 import { optionKeys } from "../settings.js";
 import { signallingSchema } from "../signalling.js";
 
-/** The most trains in one timetable. Every two of them are compared. */
-export const MOST_TRAINS = 500;
+/** The most trains in one timetable, with all their runs. */
+export const MOST_TRAINS = 100_000;
 
 const name = z.string().min(1).max(200);
 const file = z.string().min(1);
 export const seconds = z.number().min(0).max(86_400);
 export const place = z.string().describe("A stop's name, or a position such as 12500 or 12.5 km");
 const time = z.string().describe("A clock time such as 08:15:30, or seconds");
+const speed = z.number().min(0).max(1000);
+const period = z.number().min(1).max(604_800);
 
 const callSchema = z.object({
   at: place,
@@ -18,10 +20,15 @@ const callSchema = z.object({
   pass: time.optional().describe("The time of passing, without a stop"),
   dwellS: seconds.optional().describe("The minimum dwell"),
   platform: name.optional(),
+  earliest: time.optional().describe("With latest, a window in place of the time of arriving or passing"),
+  latest: time.optional(),
+  stop: z.boolean().optional().describe("False for a point that is passed"),
+  minSpeedKmh: speed.optional().describe("Of passing"),
+  maxSpeedKmh: speed.optional(),
 });
 
 /** A train may have every scenario option of its own, but for the path: all run on one line. */
-const { pathId: _, ...ownOptions } = optionKeys("journey", "times", "track", "train");
+const { pathId, ...ownOptions } = optionKeys("journey", "times", "track", "train");
 
 export const serviceSchema = z.object({
   name,
@@ -34,6 +41,10 @@ export const serviceSchema = z.object({
     .record(z.string(), name)
     .optional()
     .describe("The platform at each place where it leaves the main track"),
+  everyS: period.optional().describe("It runs again after this time"),
+  until: time.optional().describe("The time after which it starts no further run"),
+  turnsFrom: name.optional().describe("The train whose rolling stock turns round to form this one"),
+  turnRoundS: seconds.optional().describe("The least time for that"),
 });
 
 /** Several trains on one line. Paths are relative to the file. */
@@ -41,10 +52,16 @@ export const lineSchema = z.object({
   name: name.optional(),
   description: z.string().optional(),
   track: file.optional(),
+  pathId,
   train: file.optional(),
-  cycleS: z.number().min(1).max(604_800).optional(),
+  cycleS: period.optional().describe("Every train runs again after this time"),
+  until: time.optional().describe("Writes out every run that starts by this time, after which nothing repeats"),
+  serviceDay: z.boolean().optional().describe("Clock times count from one midnight, so 25:10 is the next morning"),
+  turnRoundS: seconds.optional().describe("The least time of a turn-round, for trains that give none"),
+  date: z.string().optional().describe("The day whose trips are taken from a feed, such as 2026-03-02"),
+  routes: z.array(name).optional().describe("The routes whose trips are taken from a feed"),
   signalling: signallingSchema.optional(),
-  timetable: file.optional().describe('A spreadsheet with the calls of every train, and a column "train"'),
+  timetable: file.optional().describe('A GTFS feed, or a spreadsheet with a column "train"'),
   trains: z.array(serviceSchema).max(MOST_TRAINS).optional(),
 });
 

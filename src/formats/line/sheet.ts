@@ -6,12 +6,15 @@ import { describeRow, type SheetTable, tablesIn } from "../sheet/table.js";
 import { isTimetable, readSheetTimetable } from "../sheet/timetable.js";
 import { cleanName } from "../text.js";
 import type { Call, Timetable } from "../timetable.js";
-import { MOST_TRAINS } from "./schema.js";
+
+/** Each train's rows are read as a sheet of their own, which takes longer the further down they are. */
+const MOST_TRAINS = 5000;
 
 const HEADINGS = {
   train: /^(train|trainname|trainnumber|trainno|trainid|service|trip|zug|zugnummer|trein|treinnummer)$/,
   stock: /^(stock|rollingstock|trainfile)$/,
   platform: /^(platform|track|gleis|spoor|voie)$/,
+  turnsFrom: /^(turnsfrom|formedby|formedfrom)$/,
 };
 type Extra = keyof typeof HEADINGS;
 
@@ -22,12 +25,19 @@ export interface SheetTrain {
   readonly name: string;
   /** The file of its rolling stock. */
   readonly stock?: string;
+  readonly turnsFrom?: string;
   readonly timetable: Timetable & { readonly calls: readonly PlatformCall[] };
+}
+
+const holdsTrains = (table: SheetTable): boolean => isTimetable(table) && table.unknown.some(isHeading("train"));
+
+export function hasSheetTrains(sheets: readonly Sheet[]): boolean {
+  return tablesIn(sheets, [], holdsTrains).length > 0;
 }
 
 /** Splits a sheet by its column "train", in which a blank cell repeats the one above, and reads each part as a journey. */
 export function readSheetTrains(sheets: readonly Sheet[], wanted: readonly string[], notes: Notes): SheetTrain[] {
-  const tables = tablesIn(sheets, wanted, (table) => isTimetable(table) && table.unknown.some(isHeading("train")));
+  const tables = tablesIn(sheets, wanted, holdsTrains);
   if (tables.length === 0)
     throw notes.error('a timetable of several trains needs the columns "train", "station", "arrival" and "departure"');
   if (tables.length > 1)
@@ -49,10 +59,14 @@ export function readSheetTrains(sheets: readonly Sheet[], wanted: readonly strin
     for (const row of own) part[numbers[row] - 1] = rows[row];
     const timetable = readSheetTimetable([{ ...sheet, rows: Array.from(part) }], [], notes);
     const platforms = new Map(own.map((row) => [describeRow(table, row), cellOf("platform", row)]));
-    const stocks = [...new Set(own.flatMap((row) => cellOf("stock", row) ?? []))];
-    if (stocks.length > 1) notes.fail(`the train ${quoted(name)} has more than one rolling stock: ${listed(stocks)}`);
+    const only = (extra: Extra, what: string): string | undefined => {
+      const given = [...new Set(own.flatMap((row) => cellOf(extra, row) ?? []))];
+      if (given.length > 1) notes.fail(`the train ${quoted(name)} has more than one ${what}: ${listed(given)}`);
+      return given[0];
+    };
+    const [stock, turnsFrom] = [only("stock", "rolling stock"), only("turnsFrom", "train to turn from")];
     const calls = timetable.calls.map((call) => ({ ...call, platform: platforms.get(call.place) }));
-    return { name, stock: stocks[0], timetable: { ...timetable, name, calls } };
+    return { name, stock, turnsFrom, timetable: { ...timetable, name, calls } };
   });
   notes.settle();
   return trains;
@@ -69,7 +83,7 @@ function extraColumns(titles: readonly string[], notes: Notes): Record<Extra, nu
       throw notes.error(`the columns ${found.map(quoted).join(" and ")} say the same thing; rename or remove one`);
     return titles.indexOf(found[0]);
   };
-  return { train: find("train"), stock: find("stock"), platform: find("platform") };
+  return { train: find("train"), stock: find("stock"), platform: find("platform"), turnsFrom: find("turnsFrom") };
 }
 
 function rowsByTrain(

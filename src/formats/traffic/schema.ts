@@ -69,3 +69,4 @@ export const trafficSchema = lineSchema.extend({
 });
 
 export type TrafficFile = z.output<typeof trafficSchema>;
+export type TrafficEntry = z.output<typeof trainSchema>;

@@ -1,3 +1,4 @@
+import { positionAt, postAt } from "../../model/direction.js";
 import {
   type Block,
   type BlockingTime,
@@ -8,13 +9,15 @@ import {
   type TrainPath,
 } from "../../signalling/blocking-times.js";
 import type { Signalling } from "../../signalling/system.js";
-import type { Service } from "../timetable/timetable.js";
+import type { Service, TurnRound } from "../timetable/timetable.js";
 
 /** A blocking time stairway: a train with a run, and the blocking times of that run in the order of travel. */
 export interface Stairway {
   readonly service: Service;
   readonly path: TrainPath;
   readonly steps: readonly BlockingTime[];
+  /** Its last block stays held until the train that it forms, by its index, has reached `clearAt`. */
+  readonly heldBy?: { readonly train: number; readonly clearAt: number };
 }
 
 /** A train that stops at a signal is in the block before it. */
@@ -41,4 +44,16 @@ export function stairwayOf(
   uses: readonly BlockUse[] = usesOf(service, signalling),
 ): Stairway {
   return { service, path, steps: blockingTimes(uses, service.scenario.journey.points, path, signalling) };
+}
+
+/** The arriving train's stairway, with its last block held until its rolling stock has left that block again. */
+export function heldForTurnRound(arriving: Stairway, departing: Stairway, turn: TurnRound): Stairway {
+  const last = arriving.steps[arriving.steps.length - 1];
+  const { track } = arriving.service.scenario;
+  // The block's entry is its exit in the other direction.
+  const exit = positionAt(departing.service.scenario.track, postAt(track, last.block.entry));
+  const { end, clearAt } = departing.steps.findLast(({ block }) => block.entry < exit - 0.001) ?? departing.steps[0];
+  const longer = Math.max(0, end + turn.later - last.end);
+  const steps = arriving.steps.with(-1, { ...last, end: last.end + longer, clearing: last.clearing + longer });
+  return { ...arriving, steps, heldBy: { train: turn.departing, clearAt } };
 }

@@ -6,9 +6,9 @@ import type { Objective, Scenario } from "../../model/scenario.js";
 import { assertDrivable } from "../../run/feasibility.js";
 import type { TrainPath } from "../../signalling/blocking-times.js";
 import { flatOut } from "../timetable/running.js";
-import { fromTimeZero, type LineTimetable, patternKeys, type Service } from "../timetable/timetable.js";
+import { fromTimeZero, type LineTimetable, patternKeys, type Service, turnRoundsOf } from "../timetable/timetable.js";
 import { pathOfOptimum, shiftPath } from "../timetable/train-path.js";
-import { type Stairway, stairwayOf } from "./blocking.js";
+import { heldForTurnRound, type Stairway, stairwayOf } from "./blocking.js";
 
 /** Works on a train's scenario with its departure at time 0, once for all trains that differ only in that time. */
 export function oncePerPattern<Result>(work: (scenario: Scenario) => Result): (service: Service) => Result {
@@ -22,17 +22,21 @@ export function oncePerPattern<Result>(work: (scenario: Scenario) => Result): (s
 }
 
 /** Each train's run of least energy, as if it were alone. A train with no last arrival runs as fast as it can. */
-export function plannedStairways({ services, signalling }: LineTimetable, given: Objective = "wheel"): Stairway[] {
+export function plannedStairways(timetable: LineTimetable, given: Objective = "wheel"): Stairway[] {
+  const { services, signalling } = timetable;
   const objective = choiceOption("objective", given, ["wheel", "net"]);
   const pathOf = oncePerPattern((scenario): TrainPath => {
     if (scenario.journey.points.at(-1)?.latest === undefined) return flatOut(scenario).path;
     assertDrivable(scenario);
     return pathOfOptimum(optimise(scenario, { objective }));
   });
-  return services.map((service) => {
+  const stairways = services.map((service) => {
     const path = forTrain(service, () => pathOf(service));
     return stairwayOf(service, shiftPath(path, startTime(service.scenario.journey)), signalling);
   });
+  for (const turn of turnRoundsOf(timetable))
+    stairways[turn.arriving] = heldForTurnRound(stairways[turn.arriving], stairways[turn.departing], turn);
+  return stairways;
 }
 
 /** Does the work, and puts the train's name before the message of an `InfeasibleError`. */

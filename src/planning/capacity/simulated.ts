@@ -9,9 +9,9 @@ import { Draws } from "../../simulation/draws.js";
 import { type Random, randomStream } from "../../simulation/random.js";
 import { courseUnder } from "../../simulation/trials.js";
 import type { Learner } from "../timetable/learner.js";
-import type { LineTimetable, Service } from "../timetable/timetable.js";
+import { type LineTimetable, type Service, type TurnRound, turnRoundsOf } from "../timetable/timetable.js";
 import { RecordedPath, shiftPath } from "../timetable/train-path.js";
-import { type Stairway, stairwayOf, usesOf } from "./blocking.js";
+import { heldForTurnRound, type Stairway, stairwayOf, usesOf } from "./blocking.js";
 import { oncePerPattern } from "./planned.js";
 import { closest, isConflict, type Succession } from "./succession.js";
 
@@ -41,19 +41,23 @@ export async function runsOnTables(
   scenario: Scenario,
   uncertainty: Uncertainty,
   learn: Learner,
-): Promise<(random: Random) => { path: RecordedPath; stalledAt?: number }> {
+): Promise<(random: Random, delay?: number) => { path: RecordedPath; stalledAt?: number }> {
   const [tables, course] = [await learn(scenario), courseUnder(scenario, uncertainty)];
   const disturbance = new Draws(uncertainty, scenario.journey);
-  return (random) => {
+  return (random, delay) => {
     const path = new RecordedPath();
     disturbance.drawRun(random);
-    return { path, stalledAt: driveRun(course, new Selector(tables), { disturbance, record: path.record }).stalledAt };
+    return {
+      path,
+      stalledAt: driveRun(course, new Selector(tables), { disturbance, delay, record: path.record }).stalledAt,
+    };
   };
 }
 
 /**
  * The buffer of each succession in each run. Every train follows its own tables under its own draws and heeds no
- * signal, so a negative buffer is a run in which a signal would have checked the follower.
+ * signal, so a negative buffer is a run in which a signal would have checked the follower. A train that turns
+ * round starts as late as the last run of the train that forms it requires.
  */
 export async function simulateBuffers(
   { services, signalling, cycle = 0 }: LineTimetable,
@@ -62,19 +66,20 @@ export async function simulateBuffers(
 ): Promise<Float64Array[]> {
   services.forEach(assertDue);
   const prepare = oncePerPattern((scenario) => runsOnTables(scenario, uncertainty, learn));
-  const trains: (() => Stairway | undefined)[] = [];
+  const trains: ((delay: number) => Stairway | undefined)[] = [];
   for (const [i, service] of services.entries()) {
     const [drive, uses] = [await prepare(service), usesOf(service, signalling)];
     const [random, start] = [randomStream(seed, `timetable/${i}`), startTime(service.scenario.journey)];
-    trains.push(() => {
-      const { path, stalledAt } = drive(random);
+    trains.push((delay) => {
+      const { path, stalledAt } = drive(random, delay);
       return stalledAt === undefined ? stairwayOf(service, shiftPath(path, start), signalling, uses) : undefined;
     });
   }
   const buffers = links.map(() => new Float64Array(runs));
-  let earlier = trains.map((drive) => drive());
+  const driveAll = inTurn(services, turnRoundsOf({ services, cycle }), trains);
+  let earlier = driveAll();
   for (let run = 0; run < runs; run++) {
-    const current = trains.map((drive) => drive());
+    const current = driveAll();
     links.forEach(({ leader, follower, cycles, pairs }, i) => {
       // A train that follows itself a cycle later meets other draws.
       const [ahead, behind] = [(leader === follower ? earlier : current)[leader], current[follower]];
@@ -83,6 +88,32 @@ export async function simulateBuffers(
     earlier = current;
   }
   return buffers;
+}
+
+/** Makes a function that drives every train once, in the order of departure, so that each turn-round hands its delay on. */
+function inTurn(
+  services: readonly Service[],
+  turns: readonly TurnRound[],
+  trains: readonly ((delay: number) => Stairway | undefined)[],
+): () => (Stairway | undefined)[] {
+  const starts = services.map(({ scenario }) => startTime(scenario.journey));
+  const order = [...starts.keys()].sort((a, b) => starts[a] - starts[b]);
+  const formedBy = new Map(turns.map((turn) => [turn.departing, turn]));
+  const arrivals = services.map(() => -Infinity);
+  return () => {
+    const runs: (Stairway | undefined)[] = [];
+    for (const i of order) {
+      const turn = formedBy.get(i);
+      runs[i] = trains[i](turn ? Math.max(0, arrivals[turn.arriving] + turn.gap - starts[i]) : 0);
+      const { points } = services[i].scenario.journey;
+      arrivals[i] = runs[i]?.path.arrivalAt(points[points.length - 1].position) ?? -Infinity;
+    }
+    for (const turn of turns) {
+      const [arriving, departing] = [runs[turn.arriving], runs[turn.departing]];
+      runs[turn.arriving] = arriving && departing && heldForTurnRound(arriving, departing, turn);
+    }
+    return runs;
+  };
 }
 
 /** The share of runs in which any of these successions conflicts. */

@@ -44,6 +44,11 @@ export interface TurnRound {
   readonly later: number;
 }
 
+/** When the train is due at the end of its journey. */
+export function dueAtEnd({ scenario: { journey } }: Service): number | undefined {
+  return journey.points[journey.points.length - 1].latest;
+}
+
 export function turnRoundsOf({ services, cycle = 0 }: Pick<LineTimetable, "services" | "cycle">): TurnRound[] {
   const indices = new Map(services.map(({ name }, i) => [name, i]));
   return services.flatMap(({ turnRound }, departing) => {
@@ -103,7 +108,9 @@ export function fromTimeZero(scenario: Scenario): Scenario {
   const { journey } = scenario;
   const start = startTime(journey);
   const clock = journey.clock === undefined ? undefined : (journey.clock + start) % DAY;
-  return { ...scenario, journey: { ...shiftJourney(journey, -start), clock } };
+  const epoch = journey.epoch === undefined ? undefined : journey.epoch + start;
+  const clockChanges = journey.clockChanges?.map(({ time, shift }) => ({ time: time - start, shift }));
+  return { ...scenario, journey: { ...shiftJourney(journey, -start), clock, epoch, clockChanges } };
 }
 
 export function withJourney(service: Service, journey: Journey): Service {

@@ -1,0 +1,230 @@
+// Each train of a timetable file, a spreadsheet or a feed, as a scenario on the line.
+import { assemble, journeyOn } from "../../src/formats/assemble.js";
+import type { Feed, FeedTrip } from "../../src/formats/gtfs/feed.js";
+import { asTrip, offTrack, runningTimesKey } from "../../src/formats/line/feed.js";
+import type { LineFile, ServiceEntry } from "../../src/formats/line/schema.js";
+import { callsOf, departingAt, type ListedTrain, platformsOf, readTime } from "../../src/formats/line/services.js";
+import type { SheetTrain } from "../../src/formats/line/sheet.js";
+import { Notes, newFindings } from "../../src/formats/notes.js";
+import { operatedTrack } from "../../src/formats/operating.js";
+import { optionProblems, optionsOf, type ScenarioOptions } from "../../src/formats/options.js";
+import { placeCalls } from "../../src/formats/placement.js";
+import { checkTrack } from "../../src/formats/plausibility.js";
+import { cleanName } from "../../src/formats/text.js";
+import { reverseTrack } from "../../src/model/direction.js";
+import { InfeasibleError, InputError } from "../../src/model/errors.js";
+import { quoted } from "../../src/model/names.js";
+import type { Scenario } from "../../src/model/scenario.js";
+import type { Track } from "../../src/model/track.js";
+import type { LineTimetable, Service } from "../../src/planning/timetable/timetable.js";
+import { withBlockLength } from "../../src/signalling/blocking-times.js";
+import { loadScenario, type ScenarioFiles, scheduled } from "./load.js";
+import { beside, filesBeside } from "./settings-files.js";
+
+export type Warn = (message: string) => void;
+
+/** Runs `read` with notes on a file, and passes their warnings on. */
+export async function noting<Result>(
+  file: string,
+  { waive }: ScenarioOptions,
+  warn: Warn,
+  read: (notes: Notes) => Promise<Result>,
+): Promise<Result> {
+  const findings = newFindings({ waive });
+  try {
+    return await read(new Notes(file, findings));
+  } finally {
+    for (const warning of findings.warnings) warn(warning);
+  }
+}
+
+export interface Listing {
+  readonly file: string;
+  readonly document: LineFile;
+  readonly track: string;
+  /** The options that hold for every train, and the rolling stock of those that name none. */
+  readonly options: ScenarioOptions & { readonly train?: string };
+  readonly blockLength?: number;
+  /** Each train is taken alone, so it need not share the line's positions with the others. */
+  readonly apart?: boolean;
+  readonly warn: Warn;
+}
+
+/** What the scenario of one train is made from. */
+type Makings = Pick<ListedTrain, "entry" | "stock" | "options"> & { readonly line: Scenario };
+
+export class TrainLister {
+  readonly trains: ListedTrain[] = [];
+  readonly leftOut: NonNullable<LineTimetable["leftOut"]>[number][] = [];
+  /** The track as its file gives it, once a train has been read. */
+  line: Track | undefined = undefined;
+  private readonly entries: readonly ServiceEntry[];
+  private readonly stocks = new Map<string, Promise<Scenario>>();
+  private readonly problems = new Set<string>();
+
+  constructor(private readonly listing: Listing) {
+    this.entries = (listing.document.trains ?? []).map((entry) => ({
+      ...entry,
+      name: cleanName(entry.name) ?? "train",
+    }));
+  }
+
+  /** The file's own trains in their order, and then the spreadsheet's others. Throws the problems of all at once. */
+  async addListed(rows: readonly SheetTrain[], sheetFile: string, entries = this.entries): Promise<void> {
+    const byName = new Map(rows.map((row) => [row.name, row]));
+    const listed = new Set(entries.map(({ name }) => name));
+    const seen = new Set<string>();
+    for (const given of [
+      ...entries,
+      ...rows.filter(({ name }) => !listed.has(name)).map(({ name }): ServiceEntry => ({ name })),
+    ]) {
+      const row = byName.get(given.name);
+      const entry = { ...given, turnsFrom: given.turnsFrom ?? row?.turnsFrom };
+      const place = `${row && !entry.calls ? sheetFile : this.listing.file}: train ${quoted(entry.name)}`;
+      try {
+        if (seen.size === seen.add(entry.name).size) throw new InputError(`${place}: listed twice`);
+        const { line, ...makings } = await this.makingsOf(entry, place, row?.stock && beside(sheetFile, row.stock));
+        this.trains.push({ ...makings, ...(await this.serviceOf({ ...makings, line }, row?.timetable, place)) });
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        this.problems.add(error.message.replace(/^(?=--)/gm, `${place}: `));
+      }
+    }
+    if (this.problems.size > 0) throw new InputError([...this.problems].join("\n"));
+  }
+
+  /** A trip that cannot be put on the track is left out. An entry of the file speaks of a trip, a train number or a route. */
+  async addFeed({ trips, skipped }: Feed, feedFile: string): Promise<void> {
+    const isOwnTrain = ({ calls, journey, departure }: ServiceEntry): boolean => Boolean(calls ?? journey ?? departure);
+    const entries = new Map(this.entries.filter((entry) => !isOwnTrain(entry)).map((entry) => [entry.name, entry]));
+    const made = new Map<ServiceEntry | undefined, Makings & { models: Map<string, [Service, FeedTrip]> }>();
+    let isOff: ReturnType<typeof offTrack> | undefined;
+    for (const trip of trips) {
+      const { name } = trip.timetable;
+      const place = `${feedFile}: trip ${quoted(name)}`;
+      const names = [name, trip.tripId, trip.shortName, trip.routeId, trip.route];
+      const entry = entries.get(names.find((each) => entries.has(each ?? "")) ?? "");
+      const makings = made.get(entry) ?? { ...(await this.makingsOf(entry ?? { name }, place)), models: new Map() };
+      made.set(entry, makings);
+      const { line, models, stock, options } = makings;
+      isOff ??= offTrack(line.track);
+      try {
+        const reason = isOff(trip);
+        if (reason) throw new InputError(reason);
+        const key = runningTimesKey(trip);
+        const calls = trip.timetable.calls.map((call) => ({ ...call, platform: undefined }));
+        const [model, modelTrip] = models.get(key) ?? [
+          (await this.serviceOf(makings, { ...trip.timetable, calls }, place)).service,
+          trip,
+        ];
+        models.set(key, [model, modelTrip]);
+        if (model.scenario.journey.clock === undefined) throw new InputError("it has no times on the track");
+        this.trains.push({ entry: entry ?? { name }, stock, options, trip, ...asTrip(model, modelTrip, trip) });
+      } catch (error) {
+        if (!(error instanceof InputError || error instanceof InfeasibleError)) throw error;
+        this.leftOut.push({ trip: name, reason: error.message.replaceAll(`${place}: `, "") });
+      }
+    }
+    for (const { id, reason } of skipped) this.leftOut.push({ trip: id, reason });
+    for (const entry of entries.values())
+      if (!made.has(entry) && this.listing.options.trip === undefined)
+        this.listing.warn(
+          `${this.listing.file}: train ${quoted(entry.name)}: no trip or route of the day has this name`,
+        );
+    await this.addListed([], "", this.entries.filter(isOwnTrain));
+  }
+
+  private async makingsOf(entry: ServiceEntry, place: string, rowStock?: string): Promise<Makings> {
+    const { file, document, track, warn } = this.listing;
+    const own = filesBeside(file, entry);
+    const stock =
+      own.train ?? rowStock ?? this.listing.options.train ?? (document.train && beside(file, document.train));
+    if (!stock) throw new InputError(`${place}: no rolling stock is named: give --train`);
+    const options = trainOptions({ ...own, pathId: document.pathId }, this.listing.options);
+    const { pathId, trainId, vehicle, waive } = options;
+    const files = { track, train: stock, pathId, trainId, vehicle, waive };
+    const key = JSON.stringify(files);
+    if (!this.stocks.has(key)) this.stocks.set(key, loadScenario(files, warn));
+    const line = await (this.stocks.get(key) as Promise<Scenario>);
+    this.line ??= line.track;
+    return { entry, stock, options, line };
+  }
+
+  private serviceOf(
+    { entry, stock, options, line }: Makings,
+    row: SheetTrain["timetable"] | undefined,
+    place: string,
+  ): Promise<Pick<ListedTrain, "service" | "leaves">> {
+    const { file, track, blockLength, apart, warn } = this.listing;
+    return noting(place, options, warn, async (notes) => {
+      if ([row, entry.calls, entry.journey].filter(Boolean).length > 1)
+        throw notes.error('its times stand in more than one of "timetable", "calls" and "journey"');
+      for (const problem of optionProblems(options)) throw notes.error(problem);
+      const timetable = entry.calls ? callsOf(entry, line.track, notes) : row;
+      const files: ScenarioFiles = {
+        ...options,
+        track,
+        train: stock,
+        journey: entry.journey && beside(file, entry.journey),
+      };
+      const scenario = files.journey
+        ? await loadScenario(files, (message) => notes.warn(message))
+        : scenarioOfCalls(timetable, line, options, notes);
+      const { unfolded } = scenario.track;
+      if (unfolded && !apart) throw notes.error("it turns back or goes round; write each direction as a train");
+      const placed = timetable && !unfolded ? placeCalls(timetable, line.track, notes) : [];
+      const named = {
+        name: entry.name,
+        scenario: { ...scenario, journey: { ...scenario.journey, name: entry.name } },
+        reversed: (scenario.track.posts?.direction ?? 1) !== (line.track.posts?.direction ?? 1),
+        platforms: platformsOf(entry, placed, scenario.track, notes),
+      };
+      const service = unfolded ? named : withSignals(named, line.track, blockLength);
+      if (entry.departure === undefined) return { service, leaves: placed[0]?.departure ?? placed[0]?.arrival };
+      const leaves = readTime(entry.departure, "departure", notes).seconds;
+      return { service: departingAt(service, entry.departure, notes), leaves };
+    });
+  }
+}
+
+/** A train's own scenario options under those that hold for all. Restrictions and unpowered stretches add up. */
+function trainOptions(entry: ScenarioOptions, all: ScenarioOptions): ScenarioOptions {
+  const given: ScenarioOptions = optionsOf(all);
+  const retimed = (given.supplementPercent ?? given.runningTimeS) !== undefined;
+  return {
+    ...optionsOf(entry),
+    ...(retimed && { supplementPercent: undefined, runningTimeS: undefined }),
+    ...given,
+    restrictions: entry.restrictions?.concat(given.restrictions ?? []) ?? given.restrictions,
+    unpowered: entry.unpowered?.concat(given.unpowered ?? []) ?? given.unpowered,
+    // Given for all, these four speak of the timetable itself.
+    departure: undefined,
+    sheets: entry.sheets,
+    trip: entry.trip,
+    date: entry.date,
+  };
+}
+
+function scenarioOfCalls(
+  timetable: SheetTrain["timetable"] | undefined,
+  line: Scenario,
+  options: ScenarioOptions,
+  notes: Notes,
+): Scenario {
+  const warn: Warn = (message) => notes.warn(message);
+  if (options.trip ?? options.sheets) warn("--trip and --sheet have no effect on a train without a journey file");
+  const track = operatedTrack(line.track, options);
+  if (options.restrictions || options.speedMarginKmh) checkTrack(track, line.train, notes);
+  // The loaded train already allows for its brake's build-up time, which must not count twice.
+  const { buildUp, decelerationCurve } = line.train;
+  const stock = { ...line.train, decelerationCurve: buildUp ? buildUp.statedCurve : decelerationCurve };
+  const route = journeyOn(track, timetable && { journey: timetable, notes }, options, warn);
+  return scheduled(assemble(route, stock, options, warn), options);
+}
+
+function withSignals(service: Service, line: Track, blockLength?: number): Service {
+  if (blockLength === undefined) return service;
+  const signalled = withBlockLength(line, blockLength);
+  const { signals } = service.reversed ? reverseTrack(signalled) : signalled;
+  return { ...service, scenario: { ...service.scenario, track: { ...service.scenario.track, signals } } };
+}
