@@ -101,13 +101,15 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
       [formats.track, formats.journey].some((format) => /SFERA|railML/.test(format ?? "")),
     ],
     [files.pathId, "--path", formats.track === "railtoolkit"],
-    [files.trainId, "--train-id", formats.train === "railtoolkit"],
+    [files.trainId, "--train-id", ["railtoolkit", "CSV", "xlsx"].includes(formats.train ?? "")],
   ] as const;
   for (const [value, flag, applies] of choices)
     if (value !== undefined && !applies && scenario) warn(`${flag} has no effect on a file of this format`);
   for (const [name, used] of findings.waivers)
     if (!used && scenario) warn(`--waive ${quoted(name)} has no effect: nothing of that name is refused`);
-  const sheets = [trackSource, journeySource].flatMap((source) => (source && "sheets" in source ? source.sheets : []));
+  const sheets = [trackSource, trainSource, journeySource].flatMap((source) =>
+    source && "sheets" in source ? source.sheets : [],
+  );
   for (const name of files.sheets ?? [])
     if (!sheets.some((sheet) => sheet.name && nameKey(sheet.name) === nameKey(name)))
       problems.push(`--sheet: no workbook has a sheet ${quoted(name)}`);

@@ -10,6 +10,8 @@ const IDLE_NOTICE_MS = 5000;
 const PATIENCE_MS = 600_000;
 /** Tasks kept waiting beyond those in hand. So the load on Redis follows the workers, not the size of the job. */
 const BACKLOG = 32;
+/** Nobody listens to events, and each would keep a whole table file. */
+const KEPT_EVENTS = 1;
 const DAY = 86_400;
 const JOB_OPTIONS: JobsOptions = {
   attempts: 3,
@@ -53,8 +55,7 @@ export class RedisTransport implements Transport {
     private readonly redis: Redis,
     private readonly onNotice: (message: string) => void,
   ) {
-    // Nobody listens to events, and each would keep a whole table file.
-    this.queue = new Queue(QUEUE_NAME, { connection: redis, streams: { events: { maxLen: 1 } } });
+    this.queue = new Queue(QUEUE_NAME, { connection: redis, streams: { events: { maxLen: KEPT_EVENTS } } });
     this.queue.on("error", () => {});
     this.watchdog = setInterval(() => {
       if (performance.now() - this.lastAnswer < PATIENCE_MS) return;
@@ -119,6 +120,8 @@ export class RedisTransport implements Transport {
       this.queue.getRanges(["waiting", "active", "delayed", "completed", "failed"], 0, -1).then((ids) => new Set(ids)),
       this.queue.getActiveCount(),
     ]);
+    // A Redis that has lost its data has lost this setting too, and BullMQ then keeps 10,000 events.
+    if (this.pending.size > 0) await this.redis.hset(this.queue.toKey("meta"), "opts.maxLenEvents", KEPT_EVENTS);
     this.capacity = active + BACKLOG;
     const missing = [...this.pending].filter(([id]) => !known.has(id));
     const jobs = missing.map(([jobId, { task }]) => ({

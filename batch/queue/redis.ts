@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { Redis } from "ioredis";
-import { InputError } from "../../src/model/errors.js";
 import { TRAINER_VERSION } from "../../training/version.js";
+import { parseRedisUrl } from "./redis-address.js";
 
 const { version } = createRequire(import.meta.url)("coastline/package.json");
 
@@ -13,14 +13,10 @@ const CONNECT_MS = 10_000;
 
 /** The first connection must succeed. After that it is renewed for as long as it takes, and commands wait for it. */
 export async function connect(url: string, onNotice: (message: string) => void): Promise<Redis> {
-  const address = URL.canParse(url) ? new URL(url) : undefined;
-  // Messages never repeat the URL, which may hold a password.
-  if (!address?.hostname || !/^rediss?:$/.test(address.protocol) || !/^\/?\d*$/.test(address.pathname))
-    throw new InputError(
-      "--redis: write the URL as redis://[USER:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS",
-    );
+  const address = parseRedisUrl(url);
   const server = `Redis at ${address.host}`;
-  const redis = new Redis(url, {
+  const redis = new Redis(address.url, {
+    ...address.options,
     lazyConnect: true,
     maxRetriesPerRequest: null,
     retryStrategy: () => RECONNECT_MS,

@@ -82,7 +82,7 @@ export const SCENARIO_OPTIONS = {
     help: "take the mean gradient under the train, not that at its head" },
 
   trainId: { flag: "--train-id <id>", kind: "text", scope: "train",
-    help: "the train of a railtoolkit file" },
+    help: "the train of a railtoolkit file or a spreadsheet" },
   vehicle: { flag: "--vehicle <file|preset>", kind: "file", scope: "train",
     help: "plan for a real train, with lags and a brake that varies: a file, or metro, mainline, freight or driver" },
   serviceDecelerationMps2: { flag: "--service-deceleration <m/s2>", kind: "number", scope: "train", range: [0.01, 5],

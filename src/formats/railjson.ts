@@ -1,9 +1,11 @@
 import { z } from "zod";
-import { listed, quoted } from "../model/names.js";
+import { listed, nameKey, quoted } from "../model/names.js";
+import { curveUnderSteps } from "../model/service-brake.js";
 import type { SpeedCurve, Train } from "../model/train.js";
+import { isRecord } from "./document.js";
 import { LIMITS } from "./limits.js";
 import type { Notes } from "./notes.js";
-import { curveOf, NO_EFFORT, tabulatedEffort } from "./speed-curves.js";
+import { curveOf, NO_EFFORT, tabulatedEffort, upToTopSpeed } from "./speed-curves.js";
 import { cleanName, stem } from "./text.js";
 import { readWith, unusedFields } from "./tidy.js";
 
@@ -44,7 +46,7 @@ const etcsSchema = z.object({
 const stockSchema = z.object({
   ...unusedFields(`id, locked, metadata, liveries, features, startup_time, startup_acceleration, comfort_acceleration, loading_gauge,
     base_power_class, power_class, power_restrictions, energy_sources, electrical_power_startup_time, raise_pantograph_time,
-    supported_signaling_systems, primary_category, other_categories`),
+    primary_category, other_categories`),
   version: z.string().optional(),
   railjson_version: z.string().optional(),
   name: z.string().optional(),
@@ -57,16 +59,37 @@ const stockSchema = z.object({
   gamma: z.object({ type: z.enum(["CONST", "MAX"]).optional(), value: positive }).optional(),
   const_gamma: positive.optional(),
   etcs_brake_params: etcsSchema.optional(),
+  supported_signaling_systems: z.array(z.object({ type: z.string(), brake_params: etcsSchema.optional() })).optional(),
 });
 
-/** OSRD's rolling stock, versions 3.2 and 3.3. */
-export function readRailJson(document: unknown, notes: Notes): Train {
-  const stock = readWith(stockSchema, document, notes);
+/** Before version 3.4 a signalling system is a bare name. */
+function withTypedSystems(document: unknown): unknown {
+  if (!isRecord(document)) return document;
+  return Object.fromEntries(
+    Object.entries(document).map(([key, value]) => [
+      key,
+      nameKey(key) === "supportedsignalingsystems" && Array.isArray(value)
+        ? value.map((system) => (typeof system === "string" ? { type: system } : system))
+        : value,
+    ]),
+  );
+}
+
+/** OSRD's rolling stock, versions 3.2 to 3.4. `underEtcs` says that the train is to run under ETCS. */
+export function readRailJson(document: unknown, notes: Notes, underEtcs = false): Train {
+  const stock = readWith(stockSchema, withTypedSystems(document), notes);
   const {
     effort_curves: { modes, default_mode },
     rolling_resistance: { A, B, C },
-    etcs_brake_params: etcs,
+    railjson_version: version = "3.4",
   } = stock;
+  if (!/^3\.[0-4](\.|$)/.test(version)) notes.warn(`RailJSON ${quoted(version)} is read as though it were 3.4`);
+  const [etcs, ...others] = [
+    ...(stock.supported_signaling_systems ?? []).map((system) => system.brake_params),
+    stock.etcs_brake_params,
+  ].filter((brake) => brake !== undefined);
+  if (others.some((other) => JSON.stringify(other) !== JSON.stringify(etcs)))
+    throw notes.error("the ETCS braking data are given twice, and differently");
   const deceleration = stock.const_gamma ?? stock.gamma?.value;
   if (deceleration === undefined) throw notes.error("const_gamma: missing (in version 3.2, gamma)");
   if (!Object.hasOwn(modes, default_mode))
@@ -78,16 +101,21 @@ export function readRailJson(document: unknown, notes: Notes): Train {
   const { speeds, max_efforts: forces } = modes[default_mode].default_curve;
   // A gamma of type MAX is what the brake alone gives, so slope and resistance add to it.
   const isForce = stock.const_gamma === undefined && stock.gamma?.type === "MAX";
+  // In OSRD const_gamma holds only where ETCS does not, so it must not cap the ETCS brake.
+  const etcsCurve = underEtcs && etcs && !isForce ? curveUnderSteps(stepsOf(etcs.gamma_service)) : undefined;
+  if (etcsCurve) notes.ignore("const_gamma, since the train runs under ETCS");
+  const traction = curveOf(speeds.map((speed, i) => [speed, forces[i]]));
   return {
     name: cleanName(stock.name) ?? stem(notes.file),
     mass: stock.mass,
     rotatingMassShare: stock.inertia_coefficient - 1,
     length: stock.length,
     topSpeed: stock.max_speed,
-    traction: tabulatedEffort(curveOf(speeds.map((speed, i) => [speed, forces[i]])), stock.max_speed),
+    traction: tabulatedEffort(upToTopSpeed(traction, stock.max_speed, "the traction curve", notes), stock.max_speed),
     regenerativeBrake: NO_EFFORT,
     pneumaticBrakeForce: isForce ? deceleration * stock.mass * stock.inertia_coefficient : Infinity,
-    maxDeceleration: isForce ? undefined : deceleration,
+    maxDeceleration: isForce || etcsCurve ? undefined : deceleration,
+    decelerationCurve: etcsCurve,
     etcsBrake: etcs && {
       steps: stepsOf(etcs.gamma_service),
       emergency:

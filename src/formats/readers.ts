@@ -12,7 +12,7 @@ type Part = "track" | "train" | "journey";
 
 const FORMATS = {
   track: "TTOBench, railtoolkit, SFERA, CSV or xlsx",
-  train: "TTOBench, railtoolkit or RailJSON",
+  train: "TTOBench, railtoolkit, RailJSON, CSV or xlsx",
   journey: "TTOBench, SFERA, GTFS, CSV or xlsx",
 };
 const TELLING_KEYS: Record<Part, string[]> = {
@@ -59,10 +59,16 @@ export async function trackFrom(
 
 export async function trainFrom(source: Source, options: ScenarioOptions, notes: Notes): Promise<Train> {
   expectPart(source, "train", notes);
+  if ("sheets" in source) return (await import("./sheet/train.js")).readSheetTrain(source.sheets, options, notes);
   const document = "document" in source && source.document;
   if (source.format === "railtoolkit")
     return (await import("./railtoolkit/rolling-stock.js")).readRollingStock(document, options.trainId, notes);
-  if (source.format === "RailJSON") return (await import("./railjson.js")).readRailJson(document, notes);
+  if (source.format === "RailJSON")
+    return (await import("./railjson.js")).readRailJson(
+      document,
+      notes,
+      Boolean(options.etcsBraking || options.supervision),
+    );
   return (await import("./ttobench/train.js")).readTrain(document, notes);
 }
 

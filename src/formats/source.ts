@@ -33,7 +33,10 @@ export async function parseSource(content: Uint8Array | Members, notes: Notes): 
   const yaml =
     /^(%YAML|---\s*$)/m.test(start.slice(0, 500)) ||
     /^(schema|metadata|stops|mass|timing points|paths|trains|vehicles)\s*:\s/im.test(start);
-  const delimiter = json || yaml ? undefined : findDelimiter(start);
+  const delimiter =
+    json || yaml
+      ? undefined
+      : (findDelimiter(start) ?? (await import("./sheet/train-labels.js")).findTrainDelimiter(start));
   if (delimiter)
     return { format: "CSV", sheets: [(await import("./sheet/delimited.js")).parseSheet(text, delimiter, notes)] };
   if (!json && !yaml && !/^["']?[\w -]+["']?:(\s*$|\s[^,;\t]*$)/m.test(start))

@@ -4,7 +4,7 @@ import { curveAt, type SpeedCurve, type Train } from "../../model/train.js";
 import { KMH } from "../../model/units.js";
 import { LIMITS, overLimit } from "../limits.js";
 import type { Notes } from "../notes.js";
-import { curveOf, NO_EFFORT, tabulatedEffort } from "../speed-curves.js";
+import { curveOf, NO_EFFORT, tabulatedEffort, upToTopSpeed } from "../speed-curves.js";
 import { cleanName, stem } from "../text.js";
 import { readWith, unusedFields } from "../tidy.js";
 import { choose, header } from "./common.js";
@@ -96,7 +96,7 @@ export function readRollingStock(document: unknown, wanted: string | undefined, 
       sum(all, (vehicle) => (factor(vehicle) - 1) * vehicle.mass) / sum(all, (vehicle) => vehicle.mass),
     length: sum(all, (vehicle) => vehicle.length),
     topSpeed,
-    traction: tabulatedEffort(tractionOf(powered, notes), topSpeed),
+    traction: tabulatedEffort(tractionOf(powered, topSpeed, notes), topSpeed),
     regenerativeBrake: NO_EFFORT,
     pneumaticBrakeForce: Infinity,
     maxDeceleration: Math.min(...powered.map((vehicle) => Math.abs(vehicle.a_braking ?? DECELERATION[service]))),
@@ -111,15 +111,17 @@ export function readRollingStock(document: unknown, wanted: string | undefined, 
   };
 }
 
-function tractionOf(powered: readonly Vehicle[], notes: Notes): SpeedCurve {
+function tractionOf(powered: readonly Vehicle[], topSpeed: number, notes: Notes): SpeedCurve {
   const kinds = [...new Set(powered)].map((vehicle) => {
     if (!vehicle.tractive_effort)
       notes.warn(
         `vehicle ${quoted(vehicle.id)} has no tractive_effort, so it pulls ${ADHESION} of its driven weight at every speed`,
       );
     const pairs = vehicle.tractive_effort ?? [[0, ADHESION * GRAVITY * driven(vehicle)]];
+    const curve = curveOf(pairs.map(([speed, force]) => [speed * KMH, force]));
+    const name = `the traction curve of vehicle ${quoted(vehicle.id)}`;
     return {
-      curve: curveOf(pairs.map(([speed, force]) => [speed * KMH, force])),
+      curve: vehicle.tractive_effort ? upToTopSpeed(curve, topSpeed, name, notes) : curve,
       count: powered.filter((other) => other === vehicle).length,
     };
   });

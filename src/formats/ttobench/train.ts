@@ -15,7 +15,7 @@ import {
 } from "../../model/unit-names.js";
 import { LIMITS } from "../limits.js";
 import type { Notes } from "../notes.js";
-import { curveOf, NO_EFFORT, tabulatedEffort } from "../speed-curves.js";
+import { curveOf, NO_EFFORT, tabulatedEffort, upToTopSpeed } from "../speed-curves.js";
 import { cleanName, stem } from "../text.js";
 import { readWith, unusedFields } from "../tidy.js";
 import { CONSUMPTION_KEYS, ratedEfficiency, readConsumption } from "./efficiency-map.js";
@@ -143,7 +143,8 @@ function readEffort(file: z.output<typeof trainSchema>, kind: "traction" | "reg 
       notes.warn(`the ${kind} curve is used, so max ${kind} force and power are ignored`);
     const { velocity, force } = table.units;
     const curve = curveOf(table.values.map(([speed, value]) => [speed * SPEED[velocity], value * FORCE[force]]));
-    return tabulatedEffort(curve, si(SPEED, file["max speed"]));
+    const topSpeed = si(SPEED, file["max speed"]);
+    return tabulatedEffort(upToTopSpeed(curve, topSpeed, `the ${kind} curve`, notes), topSpeed);
   }
   if (maxForce !== undefined && maxPower !== undefined) return { maxForce, maxPower };
   if (kind === "traction" || maxForce !== maxPower) {
