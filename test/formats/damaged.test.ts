@@ -6,6 +6,7 @@ import { LIMITS } from "../../src/formats/limits.js";
 import { journeyFile, trackFile, trainFile } from "../../src/formats/ttobench/write.js";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
 import { fastest } from "../../src/run/fastest.js";
+import { damage, edits } from "../support/damage.js";
 import { example, exampleText, scenarioFolder } from "./support.js";
 import { timeCell, workbook, workbookParts, zipOf } from "./workbook.mjs";
 
@@ -58,47 +59,6 @@ const SAMPLES = {
   ],
   "xlsx archive": [zipOf(parts), (track) => ({ track })],
 };
-
-const SCRAPS = [
-  "",
-  "0",
-  "-1",
-  "1e308",
-  "1e-308",
-  "99999",
-  "null",
-  "[]",
-  "{}",
-  '"',
-  ",",
-  ";",
-  "\n",
-  ":",
-  "<",
-  "&a",
-  "*a",
-  "__proto__",
-  "constructor",
-  "\0",
-  "25:61",
-];
-const edits = fc.array(fc.tuple(fc.noBias(fc.nat()), fc.constantFrom(...SCRAPS, "cut", "copy")), {
-  minLength: 1,
-  maxLength: 3,
-});
-
-/** Replaces words, numbers and marks, repeats them, or cuts the file short. */
-function damage(sample, changes) {
-  const pieces = Buffer.from(sample)
-    .toString("latin1")
-    .match(/[\w.]+|[\s\S]\s*/g);
-  for (const [at, scrap] of changes) {
-    const i = at % pieces.length;
-    if (scrap === "cut") pieces.length = i + 1;
-    else pieces[i] = scrap === "copy" ? pieces.slice(i, i + 12).join("") + pieces[i] : scrap;
-  }
-  return Buffer.from(pieces.join(""), "latin1");
-}
 
 describe("damaged input gives a sound result or our own error", () => {
   test.each(Object.keys(SAMPLES))("in a %s", async (format) => {

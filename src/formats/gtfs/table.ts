@@ -104,7 +104,8 @@ export class FeedFiles {
     for await (const block of this.blocks(file, member)) {
       blank &&= !filled(block);
       const unwanted = header && rest === "" && mention?.every((text) => !block.includes(text));
-      if (unwanted && count(block, '"') % 2 === 0) row += count(block, "\n");
+      const passed = unwanted ? countRows(block) : undefined;
+      if (passed !== undefined) row += passed;
       else parse(rest + block, true);
       if (until?.()) return;
       if (!header && !blank) break;
@@ -156,8 +157,13 @@ export class FeedFiles {
   }
 }
 
-function count(text: string, character: string): number {
-  let found = 0;
-  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) found++;
-  return found;
+/** The number of rows, or nothing if a quoted cell may run on over a line's end. */
+function countRows(text: string): number | undefined {
+  let [rows, quote] = [0, text.indexOf('"')];
+  for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", end + 1), rows++) {
+    let open = false;
+    for (; quote >= 0 && quote < end; quote = text.indexOf('"', quote + 1)) open = !open;
+    if (open) return undefined;
+  }
+  return rows;
 }

@@ -108,14 +108,15 @@ export function mendTypedMinutes(sheet: Worksheet, book: Book, notes: Notes): vo
  * does not come from a program that calculates.
  */
 export function markUncalculated(sheets: readonly Worksheet[], suspect: boolean, book: Book, notes: Notes): void {
-  const never = suspect && sheets.every(({ otherFormulas }) => otherFormulas === 0);
-  const remedy = "open the workbook in a spreadsheet program, recalculate it and save it";
+  const allBlank = sheets.every(({ otherFormulas }) => otherFormulas === 0);
+  const remedy = "open the workbook in a spreadsheet program, recalculate every cell and save it";
   for (const sheet of sheets) {
-    const missing = sheet.blankFormulas.filter(({ saved }) => never || !saved);
+    const missing = sheet.blankFormulas.filter(({ saved }) => (suspect && allBlank) || !saved);
     for (const place of missing) setCell(sheet, place, "#formula without a saved result", book, notes);
     if (missing.length > 0)
       notes.warn(`${describeCell(sheet.name, missing[0])}: the formula has never been calculated; ${remedy}`);
-    else if (suspect && sheet.blankFormulas.length > 0)
+    // LibreOffice saves such zeros again unless it is told to recalculate.
+    else if ((suspect || allBlank) && sheet.blankFormulas.length > 0)
       notes.warn(
         `${describeCell(sheet.name, sheet.blankFormulas[0])}: the formula may not have been calculated; ${remedy}`,
       );
