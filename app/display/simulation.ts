@@ -84,7 +84,7 @@ class Simulation {
   }
 
   private frame(): Frame {
-    return frameOf(this.advisor, adviceJson(this.advice));
+    return frameOf(this.advisor, adviceJson(this.advice, this.advisor.scenario));
   }
 }
 

@@ -7,13 +7,23 @@ import type { RunJson } from "./runs.js";
 
 const number = z.number();
 const regime = z.enum(REGIMES).describe("Full traction, speed holding, coasting, regenerative brake, full braking");
+const flag = z.boolean().optional();
+const change = z
+  .object({ regime, shownSpeedKmh: number, speedKmh: number, distanceM: number, timeToGoS: number })
+  .optional();
 const id = z.union([z.string(), number]).optional();
-const reply = { id, learning: z.boolean(), learningError: z.string().optional() };
+const reply = {
+  id,
+  learning: z.boolean(),
+  learningError: z.string().optional(),
+  recordError: z.string().optional().describe("Why the record of the run lacks a message"),
+};
 const energy = { wheelKWhToGo: number.describe("To the end of the journey"), netKWhToGo: number };
 const passage = {
   name: z.string().optional(),
   positionM: number,
   stop: z.boolean(),
+  atDanger: flag.describe("The train must stop here for a signal"),
   earliestS: number.optional(),
   latestS: number.optional(),
   expectedS: number.nullable().describe("Null if the train is expected to stall before it"),
@@ -23,19 +33,33 @@ const passage = {
 const ADVICE = z.object({
   type: z.literal("advice"),
   regime,
+  action: regime.describe("For a driver: SH once MT has reached its target"),
   targetSpeedKmh: number.describe("For a controller: run the regime to this speed, then hold it"),
   shownSpeedKmh: number.describe("For a driver: under braking, the speed at which it ends"),
+  decelerationMps2: number.optional().describe("To apply under braking"),
   limitKmh: number,
+  permittedKmh: number.optional().describe("Under ETCS supervision"),
   positionM: number,
   speedKmh: number,
   timeS: number,
   fixAgeS: number,
+  stale: flag.describe("The gap in the fixes is too long for this advice to be shown"),
+  timeRanBack: flag.describe("The fix was older than the last, whose time was kept"),
+  held: flag.describe("A signal at danger keeps the train standing"),
+  drawUpM: number.optional().describe("To the mark, for a train that has stood short of it"),
   waitS: number.describe("Until the train may leave its platform"),
   arrived: z.boolean(),
   provisional: z.boolean().describe("The tables were not learnt for the line as it is now"),
-  nextChange: z
-    .object({ regime, shownSpeedKmh: number, speedKmh: number, distanceM: number, timeToGoS: number })
+  command: z
+    .object({
+      effort: number.min(-1).max(1).describe("A share of full traction, or if negative of the full brake"),
+      regime,
+      targetSpeedKmh: number,
+      degraded: z.string().optional().describe("gap, position, balise, brake or lag"),
+    })
     .optional(),
+  nextChange: change,
+  nextAction: change.describe("As nextChange, for the action"),
   nextPoint: z.object({ ...passage, distanceM: number, chance: number.min(0).max(1) }),
   ...energy,
   ...reply,
@@ -54,6 +78,7 @@ const RUN = z.object({
   id: z.string(),
   tables: z.string(),
   journey: z.string(),
+  control: flag,
   idleS: number,
   advice: ADVICE.optional(),
 }) satisfies z.ZodType<RunJson>;

@@ -1,26 +1,47 @@
 import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
 import type { Writable } from "node:stream";
 import { InputError } from "../../src/model/errors.js";
-import type { Tables } from "../../src/tables/tables.js";
+import { readBytes } from "../files/io.js";
+import { decodeNamed } from "../files/tables-file.js";
 import { DEFAULT_LIMITS } from "./limits.js";
 import { LiveRun } from "./live-run.js";
 import { errorJson } from "./messages.js";
+import { appendEntry, sha256Of, startRecord } from "./record.js";
 import { startRelearner } from "./relearner.js";
 
 const NEWLINE = 10;
 
-/** Answers each JSON line of `input` with one line on `output`, until the input ends. */
+export interface LinesOptions {
+  readonly learn?: boolean;
+  readonly control?: boolean;
+  /** A new file for the record of the run, which holds the tables too. */
+  readonly record?: string;
+  readonly onWarning?: (message: string) => void;
+}
+
+/** Answers each line of `input` with one JSON line on `output`, from a table file, until the input ends. */
 export async function adviseLines(
-  tables: Tables,
+  file: string,
   input: AsyncIterable<Buffer>,
   output: Writable,
-  { learn = true, onWarning }: { learn?: boolean; onWarning?: (message: string) => void } = {},
+  { learn = true, control, record, onWarning }: LinesOptions = {},
 ): Promise<void> {
   const { bodyBytes } = DEFAULT_LIMITS;
+  const bytes = await readBytes(file);
+  const run = new LiveRun(decodeNamed(bytes, file), {}, control);
+  if (record !== undefined) {
+    if (existsSync(record)) throw new InputError(`${record}: the file exists, and a record is never replaced`);
+    const base64 = Buffer.from(bytes).toString("base64");
+    startRecord(record, { tables: basename(file, ".tables"), sha256: sha256Of(bytes), control, base64 });
+  }
   const relearner = startRelearner(1);
-  const run = new LiveRun(tables, {
+  run.attach({
     relearn: learn ? relearner.relearn : undefined,
+    record: record === undefined ? undefined : (entry) => appendEntry(record, entry),
     onLearnt: (error) => error && onWarning?.(`no new tables could be learnt: ${error}`),
+    onWarning,
   });
   let number = 0;
   try {

@@ -1,8 +1,7 @@
 // What a controller sends. The same schemas check it and describe it in OpenAPI.
 import { z } from "zod";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
-import { KMH } from "../../src/model/units.js";
-import { type Change, LONGEST_TIME } from "../../src/onboard/advisory/change.js";
+import { LONGEST_TIME } from "../../src/onboard/advisory/change.js";
 
 const id = z
   .union([z.string().max(100), z.number()])
@@ -12,6 +11,8 @@ const time = z.number().min(-LONGEST_TIME).max(LONGEST_TIME);
 const position = z.number().min(-1e8).max(1e8);
 const speed = z.number().min(0).max(1000);
 
+export const FIELDS = { id, time, position, speed };
+
 export const STATE = z
   .strictObject({
     type: z.literal("state").optional(),
@@ -19,34 +20,17 @@ export const STATE = z
     positionM: position.optional().describe("Of the train's head. Leave out position and speed in a gap in the fixes"),
     speedKmh: speed.optional(),
     timeS: time.describe("On the journey's clock"),
+    effort: z
+      .number()
+      .min(-1)
+      .max(1)
+      .optional()
+      .describe("Applied since the last fix: a share of full traction, or if negative of the brake"),
+    relocated: z.boolean().optional().describe("For the controller: a balise has just set the position"),
   })
   .refine(({ positionM, speedKmh }) => (positionM === undefined) === (speedKmh === undefined), {
     message: "give both positionM and speedKmh, or in a gap neither",
   });
-
-const POINT = z.strictObject({
-  positionM: position.optional().describe("A position that is no timing point yet adds one"),
-  name: z.string().max(200).optional().describe("Finds the point if there is no position, and else names it"),
-  stop: z.boolean().optional(),
-  shiftS: time.optional().describe("Added to each time that the point has"),
-  earliestS: time.nullish().describe("Null clears a time"),
-  latestS: time.nullish(),
-  departureS: time.nullish(),
-  minDwellS: time.min(0).nullish(),
-});
-
-const RESTRICTION = z.strictObject({
-  fromM: position,
-  toM: position,
-  speedKmh: speed.nullable().describe("Null lifts the restriction with the same ends"),
-});
-
-export const CHANGE = z.strictObject({
-  type: z.literal("change").optional(),
-  id,
-  points: z.array(POINT).max(500).optional(),
-  restrictions: z.array(RESTRICTION).max(200).optional(),
-});
 
 export const NEW_RUN = z.strictObject({
   tables: z.string().max(255).describe("The name of a table file, without .tables"),
@@ -55,6 +39,10 @@ export const NEW_RUN = z.strictObject({
     .regex(/^\w[\w.-]{0,63}$/, "must be 1 to 64 letters, digits, dots, dashes or underscores")
     .optional()
     .describe("Such as the train number. By default a random one"),
+  control: z
+    .boolean()
+    .optional()
+    .describe("Adds the controller's command to each advice. The tables must have a vehicle"),
 });
 
 export type MessageId = z.infer<typeof id>;
@@ -73,27 +61,6 @@ export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown
   const [{ path, message }] = result.error.issues;
   const cause = message.replace(/^Invalid input: /, "").slice(0, 300);
   throw new InputError(path.length > 0 ? `${z.core.toDotPath(path)}: ${cause}` : cause);
-}
-
-/** A change message in the advisor's SI units. */
-export function changeOf({ points, restrictions }: z.infer<typeof CHANGE>): Change {
-  return {
-    points: points?.map((point) => ({
-      position: point.positionM,
-      name: point.name,
-      stop: point.stop,
-      shift: point.shiftS,
-      earliest: point.earliestS,
-      latest: point.latestS,
-      departure: point.departureS,
-      minDwell: point.minDwellS,
-    })),
-    restrictions: restrictions?.map(({ fromM, toM, speedKmh }) => ({
-      from: fromM,
-      to: toM,
-      speed: speedKmh === null ? null : speedKmh * KMH,
-    })),
-  };
 }
 
 /** The HTTP status that answers an error. */

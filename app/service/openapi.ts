@@ -1,8 +1,9 @@
 import { createRequire } from "node:module";
 import { z } from "zod";
 import { ANSWERS } from "./answers.js";
+import { CHANGE } from "./change-message.js";
 import { CHANGE_COST, type Limits } from "./limits.js";
-import { CHANGE, NEW_RUN, STATE } from "./messages.js";
+import { NEW_RUN, STATE } from "./messages.js";
 
 const SCHEMAS = { State: STATE, Change: CHANGE, NewRun: NEW_RUN, ...ANSWERS };
 

@@ -4,10 +4,10 @@ import { Pool, workerAt } from "../../src/simulation/threads/pool.js";
 import type { Tables } from "../../src/tables/tables.js";
 import type { RelearnTask } from "./relearn-worker.js";
 
-/** Learns tables as `like` were learnt, for another scenario. */
-export type Relearn = (like: Tables, scenario: Scenario, signal: AbortSignal) => Promise<Tables>;
+/** Learns a table file as `like` was learnt, for another scenario. */
+export type Relearn = (like: Tables, scenario: Scenario, signal: AbortSignal) => Promise<Uint8Array>;
 
-const WORKER = workerAt<RelearnTask, Tables>("app/service/relearn-worker.js");
+const WORKER = workerAt<RelearnTask, Uint8Array>("app/service/relearn-worker.js");
 
 /** Learns on other threads, so that the advice never waits. By default one core is left for the advice. */
 export function startRelearner(threads = Math.min(Math.max(availableParallelism() - 1, 1), 4)): {

@@ -77,9 +77,9 @@ export function endpointsOf(tableStore: TableStore, runs: Runs, metrics: Metrics
       body: "NewRun",
       status: 201,
       answer: "Run",
-      handle: ({ body }, reply) => {
-        const { tables, id } = checked(NEW_RUN, body);
-        const run = runs.start(tableStore.get(tables), id);
+      handle: async ({ body }, reply) => {
+        const { tables, id, control } = checked(NEW_RUN, body);
+        const run = await runs.start(tableStore.get(tables), id, control);
         reply.header("location", `/runs/${run.id}`);
         return run.describe();
       },
@@ -117,7 +117,7 @@ export function endpointsOf(tableStore: TableStore, runs: Runs, metrics: Metrics
       method: "POST",
       url: "/runs/:id/changes",
       name: "change",
-      summary: "New times, timing points, stops or restrictions, which hold at once",
+      summary: "News from traffic control, which holds at once",
       body: "Change",
       answer: "Outlook",
       paidByRun: true,

@@ -3,11 +3,15 @@ import type { WebSocket } from "@fastify/websocket";
 import { frameOf } from "../../src/onboard/advisory/wire.js";
 import { type Limits, RateLimit, Refusal } from "./limits.js";
 import { type AdviceReply, LiveRun, type RunHooks } from "./live-run.js";
+import type { RunRecord } from "./record.js";
+import type { StateFolder } from "./state-folder.js";
 import type { StoredTables } from "./table-store.js";
 
 const MOST_SOCKETS = 16;
 /** A display gets a frame at most this often, in ms. */
 const FRAME_INTERVAL = 200;
+/** Advice that is older, in ms, is not sent to a display that comes to watch. */
+const FRESH = 2000;
 /** A socket with this many bytes unread is too slow to keep. */
 const MOST_UNREAD = 1 << 20;
 /** The close code of the sockets of a run that has ended. */
@@ -17,6 +21,7 @@ export interface RunJson {
   id: string;
   tables: string;
   journey: string;
+  control?: boolean;
   idleS: number;
   advice?: AdviceReply;
 }
@@ -29,9 +34,8 @@ export function send(socket: WebSocket, text: string): void {
 
 /** A run on the server, with its rate limit and the sockets that feed or watch it. */
 export class ServedRun {
-  readonly live: LiveRun;
-  readonly tables: string;
   private heard = performance.now();
+  private advisedAt = -Infinity;
   /** Whether each socket watches. */
   private readonly sockets = new Map<WebSocket, boolean>();
   private watchers = 0;
@@ -40,19 +44,22 @@ export class ServedRun {
 
   constructor(
     readonly id: string,
-    { name, tables }: StoredTables,
+    readonly tables: string,
+    readonly live: LiveRun,
     rate: number,
     hooks: RunHooks,
   ) {
     const rateLimit = new RateLimit(rate);
-    this.tables = name;
-    this.live = new LiveRun(tables, {
+    live.attach({
       ...hooks,
       admit: (cost) => {
         this.heard = performance.now();
         rateLimit.spend(cost);
       },
-      onAdvice: () => this.watchers > 0 && !this.nextFrame && this.show(),
+      onAdvice: () => {
+        this.advisedAt = performance.now();
+        if (this.watchers > 0 && !this.nextFrame) this.show();
+      },
     });
   }
 
@@ -62,7 +69,13 @@ export class ServedRun {
 
   describe(): RunJson {
     const { id, tables, live } = this;
-    return { id, tables, journey: live.advisor.scenario.journey.name, idleS: Math.round(this.idleS) };
+    return {
+      id,
+      tables,
+      journey: live.advisor.scenario.journey.name,
+      control: live.control || undefined,
+      idleS: Math.round(this.idleS),
+    };
   }
 
   assertRoom(): void {
@@ -78,12 +91,18 @@ export class ServedRun {
     });
     const { advisor, lastAdvice } = this.live;
     // Old advice must not look new on a display.
-    if (watches && lastAdvice && this.idleS < 2) send(socket, JSON.stringify(frameOf(advisor, lastAdvice)));
+    if (watches && lastAdvice && performance.now() - this.advisedAt < FRESH)
+      send(socket, JSON.stringify(frameOf(advisor, lastAdvice)));
+  }
+
+  /** Stops its timer and its learning, as the server does when it stops. */
+  suspend(): void {
+    clearTimeout(this.nextFrame);
+    this.live.close();
   }
 
   end(): void {
-    clearTimeout(this.nextFrame);
-    this.live.close();
+    this.suspend();
     for (const socket of this.sockets.keys()) socket.close(RUN_ENDED, "the run has ended");
   }
 
@@ -104,13 +123,36 @@ export class Runs {
   constructor(
     private readonly limits: Limits,
     private readonly hooks: RunHooks,
+    private readonly state?: StateFolder,
   ) {}
 
-  start(stored: StoredTables, id: string = randomUUID()): ServedRun {
+  async start(stored: StoredTables, id: string = randomUUID(), control = false): Promise<ServedRun> {
+    await this.state?.keep(stored);
     if (this.byId.has(id)) throw new Refusal(409, `there is a run "${id}" already; delete it to start again`);
     if (this.byId.size >= this.limits.runs)
       throw new Refusal(503, `the limit of ${this.limits.runs} live runs is reached`);
-    const run = new ServedRun(id, stored, this.limits.rate, this.hooks);
+    const live = new LiveRun(stored.tables, {}, control);
+    this.state?.start(id, { tables: stored.name, sha256: stored.sha256, control });
+    return this.add(id, stored.name, live);
+  }
+
+  /** Brings a run to where its record ends. */
+  resume(id: string, { head, tables, entries }: RunRecord): void {
+    const live = new LiveRun(tables, {}, head.control);
+    for (const entry of entries) {
+      const answer = live.replay(entry);
+      if ("change" in entry && answer?.type === "error" && entry.answer.type !== "error")
+        this.hooks.onWarning?.(`run ${id} is resumed without a change that it had taken: ${answer.message}`);
+    }
+    this.add(id, head.tables, live);
+  }
+
+  private add(id: string, tables: string, live: LiveRun): ServedRun {
+    const { state } = this;
+    const run = new ServedRun(id, tables, live, this.limits.rate, {
+      ...this.hooks,
+      record: state?.append.bind(state, id),
+    });
     this.byId.set(id, run);
     return run;
   }
@@ -124,6 +166,7 @@ export class Runs {
   end(run: ServedRun): void {
     this.byId.delete(run.id);
     run.end();
+    this.state?.end(run.id);
   }
 
   /** Ends the idle runs, and returns how many they were. */

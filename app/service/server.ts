@@ -1,17 +1,20 @@
+import { once } from "node:events";
 import type { AddressInfo } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import websocket from "@fastify/websocket";
 import fastify, { type FastifyInstance } from "fastify";
 import { InputError } from "../../src/model/errors.js";
 import { numberOption, wholeOption } from "../../src/model/options.js";
 import { gateFor } from "./access.js";
 import { serveDisplay } from "./display-files.js";
+import { answerErrors, ERROR_OPTIONS } from "./errors.js";
 import { DEFAULT_LIMITS, DEFAULT_PORT, type Limits, RateLimit, Refusal } from "./limits.js";
-import { errorJson, statusOf } from "./messages.js";
 import { Metrics } from "./metrics.js";
 import { openApiOf } from "./openapi.js";
 import { startRelearner } from "./relearner.js";
 import { type Endpoint, endpointsOf, type Request } from "./routes.js";
 import { RUN_ENDED, Runs } from "./runs.js";
+import { StateFolder } from "./state-folder.js";
 import { TableStore } from "./table-store.js";
 
 export interface ServeOptions {
@@ -26,6 +29,8 @@ export interface ServeOptions {
   /** False keeps every run on the tables that it started with. */
   readonly learn?: boolean;
   readonly threads?: number;
+  /** A folder for the record of every run, from which the live ones are resumed. */
+  readonly state?: string;
   readonly onWarning?: (message: string) => void;
 }
 
@@ -36,6 +41,9 @@ export interface Server {
 
 /** How often the folder is read and idle runs are ended, in ms. */
 const UPKEEP = 1000;
+/** The close code of a server that stops, and the ms for which it waits for its clients to close too. */
+const GOING_AWAY = 1001;
+const FAREWELL = 1000;
 const LISTEN_FAULTS: Record<string, string> = {
   EADDRINUSE: "the port is in use",
   EACCES: "permission denied",
@@ -61,16 +69,27 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
   await tableStore.scan();
   if (tableStore.size === 0) onWarning(`${folder} holds no .tables file yet; any that comes is picked up`);
 
+  const state = options.state === undefined ? undefined : await StateFolder.open(options.state, onWarning);
   const relearner = startRelearner(options.threads);
   const metrics = new Metrics({
     runs: () => runs.byId.size,
     tables: () => tableStore.size,
     unreadableTables: () => tableStore.unreadable.size,
   });
-  const runs: Runs = new Runs(limits, {
-    relearn: learn ? relearner.relearn : undefined,
-    onLearnt: (error) => metrics.relearnt.inc({ outcome: error ? "failed" : "learnt" }),
-  });
+  const runs: Runs = new Runs(
+    limits,
+    {
+      relearn: learn ? relearner.relearn : undefined,
+      onLearnt: (error) => metrics.relearnt.inc({ outcome: error ? "failed" : "learnt" }),
+      onWarning,
+    },
+    state,
+  );
+  await state?.resume((id, record) => runs.resume(id, record));
+  const stopRuns = async (): Promise<void> => {
+    for (const run of runs.byId.values()) run.suspend();
+    await Promise.all([relearner.close(), state?.close()]);
+  };
   const routes = endpointsOf(tableStore, runs, metrics);
   const summary = "This description";
   routes.push({
@@ -84,6 +103,7 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
   const description = openApiOf(routes, limits, token !== undefined);
 
   const app = fastify({
+    ...ERROR_OPTIONS,
     bodyLimit: limits.bodyBytes,
     requestTimeout: 10_000,
     forceCloseConnections: true,
@@ -118,7 +138,8 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
   for (const route of routes) addEndpoint(app, route, runs);
   await serveDisplay(app);
 
-  await app.listen({ host, port, backlog: 4096 }).catch((error: NodeJS.ErrnoException) => {
+  await app.listen({ host, port, backlog: 4096 }).catch(async (error: NodeJS.ErrnoException) => {
+    await stopRuns();
     const cause = LISTEN_FAULTS[error.code ?? ""];
     throw cause ? new InputError(`cannot listen on ${host} port ${port}: ${cause}`) : error;
   });
@@ -133,29 +154,15 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
     url: `http://${host.includes(":") ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`,
     async close(): Promise<void> {
       timers.forEach(clearInterval);
-      for (const run of runs.byId.values()) run.live.close();
-      for (const socket of app.websocketServer.clients) socket.terminate();
-      await Promise.all([app.close(), relearner.close()]);
+      const { clients } = app.websocketServer;
+      const closed = [...clients].map((socket) => once(socket, "close").catch(() => {}));
+      for (const socket of clients) socket.close(GOING_AWAY, "the server is stopping");
+      await Promise.race([Promise.all(closed), sleep(FAREWELL, undefined, { ref: false })]);
+      for (const socket of clients) socket.terminate();
+      await app.close();
+      await stopRuns();
     },
   };
-}
-
-function answerErrors(app: FastifyInstance, onWarning: (message: string) => void): void {
-  // Only JSON is taken, and other types are refused by name.
-  app.removeContentTypeParser("text/plain");
-  app.setNotFoundHandler(({ method, url }) => {
-    throw new Refusal(404, `there is no ${method} ${url.slice(0, 200)}; GET /openapi.json lists what there is`);
-  });
-  app.setErrorHandler((error, request, reply) => {
-    const status = statusOf(error);
-    const answer = errorJson(error, request.body);
-    if (status === 401) reply.header("www-authenticate", "Bearer");
-    if (status === 413) answer.message = `the body is larger than ${DEFAULT_LIMITS.bodyBytes} bytes`;
-    if (status === 415) answer.message = "send the body with Content-Type: application/json";
-    if (status === 429) reply.header("retry-after", 1);
-    if (status === 500) onWarning(`${request.method} ${request.routeOptions.url}: ${answer.message}`);
-    reply.code(status).send(answer);
-  });
 }
 
 function addEndpoint(app: FastifyInstance, route: Endpoint, runs: Runs): void {
@@ -168,8 +175,12 @@ function addEndpoint(app: FastifyInstance, route: Endpoint, runs: Runs): void {
       if (!handle) throw new Refusal(426, "this is a WebSocket");
       return handle(request, reply.code(status));
     },
+    preValidation: ({ params, ws }, _, done) => {
+      if (connect) runs.get(params.id).assertRoom();
+      else if (ws) throw new Refusal(400, "this is no WebSocket");
+      done();
+    },
     ...(connect && {
-      preValidation: async ({ params }) => runs.get(params.id).assertRoom(),
       wsHandler: (socket, { params }) => {
         const run = runs.byId.get(params.id);
         if (run) connect(socket, run);

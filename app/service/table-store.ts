@@ -5,12 +5,14 @@ import type { Tables } from "../../src/tables/tables.js";
 import { listFolder, readBytes } from "../files/io.js";
 import { decodeNamed } from "../files/tables-file.js";
 import { Refusal } from "./limits.js";
+import { sha256Of } from "./record.js";
 
 const SUFFIX = ".tables";
 
 export interface StoredTables {
   readonly name: string;
   readonly bytes: Uint8Array;
+  readonly sha256: string;
   readonly tables: Tables;
   readonly modified: Date;
 }
@@ -76,7 +78,13 @@ export class TableStore {
     try {
       if (!status?.isFile()) throw new InputError(`${file}: this is not a file`);
       const bytes = await readBytes(file);
-      this.entries.set(name, { name, bytes, tables: decodeNamed(bytes, file), modified: status.mtime });
+      this.entries.set(name, {
+        name,
+        bytes,
+        sha256: sha256Of(bytes),
+        tables: decodeNamed(bytes, file),
+        modified: status.mtime,
+      });
       this.unreadable.delete(name);
     } catch (error) {
       this.unreadable.add(name);

@@ -1,10 +1,11 @@
 import type { Advice } from "../model/policy.js";
 import type { Scenario } from "../model/scenario.js";
-import { exitOf } from "../model/speed-envelope.js";
+import { exitOf, type Stage } from "../model/speed-envelope.js";
 import { factorsOf } from "../model/uncertainty.js";
 import { speedOf } from "../model/units.js";
 import { buildCourse } from "./course.js";
 import { Run } from "./run.js";
+import { type Operator, VehicleRun } from "./vehicle-run.js";
 
 const LONGEST_TICK = 0.25;
 
@@ -30,12 +31,15 @@ export class SimulatedTrain extends Run {
     if (this.arrived) return;
     const { position, speed, time } = this.motion;
     this.course = buildCourse(scenario);
-    this.resume(
-      this.course.legs.findIndex(({ leg }) => position < leg.end),
-      position,
-      speed,
-      time,
-    );
+    this.moveTo(position, speed, time);
+  }
+
+  /** Puts the train in a state, and returns the step that it is then in. */
+  moveTo(position: number, speed: number, time: number): Stage {
+    const { legs } = this.course;
+    const leg = legs.findIndex(({ leg }) => position < leg.end);
+    this.resume(leg < 0 ? legs.length - 1 : leg, position, speed, time);
+    return this.steps[this.index];
   }
 
   /** Follows the advice until the clock shows about `time`. A train that reaches a stop stands there until then. */
@@ -56,4 +60,19 @@ export class SimulatedTrain extends Run {
     }
     motion.time = Math.max(motion.time, time);
   }
+}
+
+/** A vehicle that is driven by the clock. Its operator alone says how long it stands, at a platform or a signal. */
+export class SimulatedVehicle extends VehicleRun {
+  constructor(scenario: Scenario, operator: Operator) {
+    super(buildCourse(scenario), operator);
+    this.motion.factors = factorsOf({});
+  }
+
+  override step(): void {
+    super.step();
+    if (this.motion.speed === 0) this.stalledAt = undefined;
+  }
+
+  protected override dwell(): void {}
 }

@@ -11,6 +11,7 @@ export default command({
     port: flag("--port <n>", "0 takes a free one", whole(0, 65_535), DEFAULT_PORT),
     host: flag("--host <address>", "any but loopback needs a token", String, "127.0.0.1"),
     tokenFile: flag("--token-file <file>", "holds the token that clients must send (default: COASTLINE_TOKEN)"),
+    state: flag("--state <folder>", "record every run there, and resume the live ones after a restart"),
     maxRuns: flag("--max-runs <n>", "live runs at once", whole(1), DEFAULT_LIMITS.runs),
     idleS: flag("--idle <s>", "a run that is silent for this long is ended", decimal(0.1, 1e7), DEFAULT_LIMITS.idleS),
     rate: flag("--rate <n>", "messages a second, for each run and each address", decimal(1, 1e9), DEFAULT_LIMITS.rate),

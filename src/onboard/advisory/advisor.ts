@@ -1,15 +1,15 @@
 import { InputError } from "../../model/errors.js";
 import { startTime, type TimingPoint } from "../../model/journey.js";
 import { numberOption } from "../../model/options.js";
-import { netEnergy, type Scenario } from "../../model/scenario.js";
+import type { Scenario } from "../../model/scenario.js";
 import { protectionAt } from "../../model/speed-envelope.js";
 import { KWH, speedOf } from "../../model/units.js";
 import type { Tables } from "../../tables/tables.js";
 import { decelerationFor } from "../core/protection.js";
-import { applyChange, type Change, LONGEST_TIME } from "./change.js";
+import { type Change, LONGEST_TIME } from "./change.js";
 import { Forecast } from "./forecast.js";
-import type { FullAdvice, Outlook, PlannedState } from "./full-advice.js";
-import { assertCanStop, assertServes, Guidance } from "./guidance.js";
+import type { FullAdvice, Outlook, Passage, PlannedState } from "./full-advice.js";
+import { Guidance } from "./guidance.js";
 import { hasArrived, leavingTime } from "./platform.js";
 import { Punctuality, passageOf } from "./punctuality.js";
 import type { Sample } from "./samples.js";
@@ -17,8 +17,10 @@ import { shownSpeedOf } from "./trial-run.js";
 
 /** A train may be this much, in m/s, over its protection curve before that is reported. */
 const OVERSPEED = 0.3;
+/** Advice by dead reckoning is stale after this many seconds without a fix. */
+const LONGEST_RECKONING = 120;
 
-type State = Omit<Sample, "tractionWork" | "regeneratedWork">;
+type State = Omit<Sample, "tractionWork" | "netEnergy" | "action">;
 
 /** Full advice for one run, which takes changes on the move. Units are m, m/s, and s on the journey's clock. */
 export class Advisor {
@@ -49,36 +51,50 @@ export class Advisor {
     return this.guidance.scenario;
   }
 
+  /** @internal The scenario with a stop at each signal at danger. */
+  get driven(): Scenario {
+    return this.guidance.driven;
+  }
+
+  /** @internal Whether a signal at danger keeps the train at the stop at this position. */
+  holds(position: number): boolean {
+    return this.guidance.holds(position);
+  }
+
   /** Whether the scenario has changed in a way that the tables were not learnt for. */
   get provisional(): boolean {
     return this.guidance.provisional;
   }
 
-  advise(position: number, speed: number, time: number): FullAdvice {
+  /** `effort`, from -1 to 1, is the share of full traction or brake applied since the last fix. It reveals the resistance in a hold. */
+  advise(position: number, speed: number, time: number, effort?: number): FullAdvice {
     const { pilot } = this.guidance;
-    const { journey } = this.scenario;
+    const { journey } = this.driven;
     const { now } = pilot;
     // Until now, a forecast may have stood the train at its start.
     if (!this.started) now.position = now.time = Number.NaN;
     this.fresh = this.inGap = false;
+    if (effort !== undefined) numberOption("effort", effort, -1, 1);
     pilot.update(position, speed, time);
     this.fixTime = now.time;
     const leaving = leavingTime(pilot, journey);
     this.forecast.follow(pilot, journey, leaving);
     const { regime, stage } = now;
     const { targetSpeed } = pilot;
+    const { begun } = this.forecast;
+    const aim = begun.action === "MB" ? Math.min(begun.shownSpeed, targetSpeed) : targetSpeed;
     const state = {
       position: now.position,
       speed: now.speed,
       time: now.time,
       regime,
       targetSpeed,
-      shownSpeed: Math.min(shownSpeedOf(now, pilot.protecting), pilot.protecting ? Infinity : targetSpeed),
+      shownSpeed: pilot.protecting ? shownSpeedOf(now, true) : aim,
       speedLimit: stage.speedLimit,
     };
     const advice = this.describe(state, leaving, hasArrived(pilot));
     // The filter of the fixes expects the advice to be followed.
-    if (advice.wait > 0) now.advise("MB", 0);
+    if (advice.wait > 0 || advice.held) now.advise("MB", 0);
     return Object.assign(advice, {
       deceleration: decelerationFor(now, pilot.journeyIndex.dynamics, pilot.protecting),
       timeRanBack: pilot.timeRanBack || undefined,
@@ -90,30 +106,35 @@ export class Advisor {
     const { pilot } = this.guidance;
     if (this.fixTime === undefined) throw new InputError("there has been no fix yet to reckon from");
     numberOption("the time in a gap", time, this.fixTime, this.fixTime + LONGEST_TIME);
-    const leaving = this.fresh ? leavingTime(pilot, this.scenario.journey) : this.replan();
-    this.forecast.seek("time", time);
+    const leaving = this.fresh ? leavingTime(pilot, this.driven.journey) : this.replan();
+    this.forecast.reckon(time);
     this.inGap = true;
     return this.describe({ ...this.forecast.here, time }, leaving, hasArrived(pilot));
   }
 
-  /** Takes new times, timing points, stops and restrictions at once, and says what is now to be expected. */
+  /** Takes news from traffic control at once, and says what is now to be expected. */
   change(change: Change): Outlook {
     this.catchUp();
-    const { pilot } = this.guidance;
-    const { now } = pilot;
-    const reached = !this.started ? -Infinity : pilot.atPlatform ? now.leg.start : now.position;
-    const scenario = applyChange(this.scenario, change, reached);
-    if (this.started) assertCanStop(scenario, this.scenario, pilot);
-    this.use(this.guidance.changedTo(scenario));
+    this.use(this.guidance.changed(change, this.reached));
     return this.outlook();
+  }
+
+  /** @internal Throws what `change` would. */
+  check(change: Change): void {
+    this.catchUp();
+    this.guidance.check(change, this.reached);
+  }
+
+  /** @internal How far the journey is past changing. */
+  get reached(): number {
+    const { now, atPlatform } = this.guidance.pilot;
+    return !this.started ? -Infinity : atPlatform || this.guidance.holds(now.leg.start) ? now.leg.start : now.position;
   }
 
   /** Swaps in tables learnt for `scenario`, as it is or was. The run keeps its times and all that it has learnt. */
   adopt(tables: Tables): void {
-    if (!tables?.plan) throw new InputError("the tables must be those that decodeTables returns");
-    assertServes(tables, this.scenario);
     this.catchUp();
-    this.use(new Guidance(tables, this.scenario, this.guidance.pilot));
+    this.use(this.guidance.adopting(tables));
   }
 
   /** What to expect from the last fix, or before the first from a punctual start. */
@@ -121,8 +142,8 @@ export class Advisor {
     if (!this.fresh) this.replan();
     const { now } = this.guidance.pilot;
     const { forecast } = this;
-    const points = this.scenario.journey.points.flatMap((point, i) =>
-      i >= now.leg.lastPoint || point.position > now.position ? [passageOf(point, forecast.expected[i])] : [],
+    const points = this.driven.journey.points.flatMap((point, i) =>
+      i >= now.leg.lastPoint || point.position > now.position ? [this.passage(point, forecast.expected[i])] : [],
     );
     const excess = now.speed - speedOf(protectionAt(now.stage, now.position));
     const overspeed = excess > OVERSPEED + 4 * now.speedSd ? excess : 0;
@@ -164,7 +185,7 @@ export class Advisor {
   /** Decides and forecasts afresh from the last fix. Returns the time of leaving. */
   private replan(): number {
     const { pilot } = this.guidance;
-    const { journey } = this.scenario;
+    const { journey } = this.driven;
     const { now } = pilot;
     if (!this.started) {
       const { start, startSpeed } = now.leg.leg;
@@ -179,44 +200,51 @@ export class Advisor {
   }
 
   private energy(): Pick<FullAdvice, "wheelKWhToGo" | "netKWhToGo"> {
-    const { tractionToGo, regenerationToGo } = this.forecast;
-    const net = netEnergy(this.scenario.train, tractionToGo, regenerationToGo);
-    return { wheelKWhToGo: tractionToGo / KWH, netKWhToGo: net / KWH };
+    return { wheelKWhToGo: this.forecast.tractionToGo / KWH, netKWhToGo: this.forecast.netEnergyToGo / KWH };
+  }
+
+  private passage(point: TimingPoint, time: number): Passage {
+    const passage = passageOf(point, time);
+    return this.guidance.holds(point.position) ? { ...passage, atDanger: true } : passage;
   }
 
   private describe(state: State, leaving: number, arrived: boolean): FullAdvice {
     const { forecast } = this;
     const { now } = this.guidance.pilot;
-    const { points } = this.scenario.journey;
+    const { points } = this.driven.journey;
     const { position, time, regime, shownSpeed } = state;
     let index = now.leg.leg.firstIndex;
     while (index < now.leg.lastPoint && (points[index].position <= position || !isTimed(points[index]))) index++;
     if (arrived) this.arrival ??= time;
     else this.arrival = undefined;
-    const passage = passageOf(points[index], this.arrival ?? forecast.expected[index]);
-    const chance = arrived ? Number(passage.delay === 0) : this.punctuality.chance(index, passage, leaving);
+    const passage = this.passage(points[index], this.arrival ?? forecast.expected[index]);
+    const fixAge = time - (this.fixTime as number);
+    const stale = (fixAge > LONGEST_RECKONING && !arrived) || undefined;
+    const chance = stale ? 0 : arrived ? Number(passage.delay === 0) : this.punctuality.chance(index, passage, leaving);
     const wait = Math.max(0, leaving - time);
-    const stands = wait > 0 || (arrived && points[index].stop);
+    const held = this.guidance.holds(now.leg.start) || undefined;
+    const stands = wait > 0 || held || (arrived && points[index].stop);
+    const silent = arrived || held || stale;
+    const departure = wait > 0 ? { regime, shownSpeed, speed: 0, distance: 0, timeToGo: wait } : undefined;
     const { wheelKWhToGo, netKWhToGo } = this.energy();
     return {
       regime: stands ? "MB" : regime,
+      action: stands ? "MB" : forecast.begun.action,
       targetSpeed: stands ? 0 : state.targetSpeed,
       shownSpeed: stands ? 0 : shownSpeed,
       speedLimit: state.speedLimit,
       position,
       speed: state.speed,
       time,
-      fixAge: time - (this.fixTime as number),
+      fixAge,
+      stale,
+      held,
       wait,
       arrived,
       drawUp: this.guidance.pilot.drawingUp && !arrived ? now.leg.end - position : undefined,
       provisional: this.provisional,
-      nextChange:
-        wait > 0
-          ? { regime, shownSpeed, speed: 0, distance: 0, timeToGo: wait }
-          : arrived
-            ? undefined
-            : forecast.nextChange(regime),
+      nextChange: silent ? undefined : (departure ?? forecast.nextChange()),
+      nextAction: silent ? undefined : (departure ?? forecast.nextAction()),
       nextPoint: Object.assign(passage, { distance: passage.position - position, chance }),
       wheelKWhToGo,
       netKWhToGo,

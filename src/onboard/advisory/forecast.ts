@@ -4,6 +4,8 @@ import { kineticOf, speedOf } from "../../model/units.js";
 import type { IndexedLeg } from "../../tables/journey-index.js";
 import type { Pilot } from "../core/pilot.js";
 import { Situation } from "../estimation/situation.js";
+import { settleActions } from "./actions.js";
+import { ANNOUNCED, type Announcement, CRAWL, kindOf, overrule } from "./announced.js";
 import type { RegimeChange } from "./full-advice.js";
 import { type Sample, Samples } from "./samples.js";
 import { TrialRun } from "./trial-run.js";
@@ -11,10 +13,10 @@ import { TrialRun } from "./trial-run.js";
 /** A forecast is made afresh at this age in seconds; sooner if the train strays or a change is near; at once if it strays far. */
 const OLDEST = 15;
 const STRAYED = { age: 3, time: 0.5, speed: 0.3 };
-const NEAR_CHANGE = 25;
+const NEAR_CHANGE = 35;
 const FAR = { time: 3, speed: 2 };
-/** A regime that lasts fewer seconds is not announced. */
-const BRIEFEST = 2;
+/** An announcement is broken only if that brings the train this many seconds nearer to its windows. */
+const WORTH_BREAKING = 0.05;
 /** The forecast of a later leg is kept while its departure moves by less than this many seconds. */
 const SAME_DEPARTURE = 0.5;
 
@@ -23,16 +25,15 @@ interface LaterLeg {
   readonly windows: string;
   readonly pointTimes: readonly number[];
   readonly tractionWork: number;
-  readonly regeneratedWork: number;
+  readonly netEnergy: number;
 }
 
 const scratch = /* @__PURE__ */ new TrialRun();
 
-function kindOf(regime: Regime): Regime {
-  return regime === "SH" ? "MT" : regime;
-}
-
-/** The run to expect if the advice is followed. It is kept between calls for as long as the train keeps to it. */
+/**
+ * The one plan from which the regime, the countdown and the line ahead are read. It is a trial run of the rule, and each
+ * renewal keeps the change that has been announced.
+ */
 export class Forecast {
   readonly samples = new Samples();
   /** By point of the journey, for those ahead. */
@@ -42,57 +43,123 @@ export class Forecast {
   /** The sample at or before it. */
   cursor = 0;
   private leg: IndexedLeg | undefined = undefined;
-  private regime: Regime = "MT";
-  /** The samples at which a regime begins. */
-  private changes: number[] = [];
+  /** The samples at which an action begins, and which of them has begun last. */
+  private starts: number[] = [0];
+  private phase = 0;
+  /** The next change as it was first announced. */
+  private announced: Announcement | undefined = undefined;
   private readonly later = new WeakMap<IndexedLeg, LaterLeg>();
   /** From the start of the forecast to the end of the journey. */
   private tractionWork = 0;
-  private regeneratedWork = 0;
+  private netEnergy = 0;
 
   get tractionToGo(): number {
     return this.tractionWork - this.here.tractionWork;
   }
 
-  get regenerationToGo(): number {
-    return this.regeneratedWork - this.here.regeneratedWork;
+  get netEnergyToGo(): number {
+    return this.netEnergy - this.here.netEnergy;
   }
 
-  /** Brings the forecast up to the pilot's last fix. `time` is that of the fix, or of leaving if the train waits. */
+  /** The sample at which the present action began. */
+  get begun(): Sample {
+    return this.startOf(0) as Sample;
+  }
+
+  private startOf(ahead: number): Sample | undefined {
+    const index = this.starts[this.phase + ahead];
+    return index === undefined ? undefined : this.samples.at(index);
+  }
+
+  /**
+   * Brings the plan up to the pilot's last fix, and puts its regime in place of the rule's. `time` is that of the fix, or
+   * of leaving if the train waits.
+   */
   follow(pilot: Pilot, journey: Journey, time: number): void {
     const { now } = pilot;
-    if (now.leg === this.leg && kindOf(now.regime) === this.regime) {
-      this.seek("position", now.position);
-      const { here } = this;
-      const age = Math.abs(time - this.samples.at(0).time);
-      const [late, fast] = [Math.abs(time - here.time), Math.abs(now.speed - here.speed)];
-      const strayed =
-        late > STRAYED.time + now.positionSd ||
-        fast > STRAYED.speed + 2 * now.speedSd ||
-        kindOf(here.regime) !== this.regime ||
-        (this.nextChange(now.regime)?.timeToGo ?? Infinity) < NEAR_CHANGE;
-      const far = late > FAR.time || fast > FAR.speed || Math.abs(here.position - now.position) > 50;
-      if (age < OLDEST && !far && !(strayed && age >= STRAYED.age)) return;
+    const wanted = { regime: now.regime, targetSpeed: now.targetSpeed };
+    if (!this.keepsTo(pilot, time)) {
+      this.renew(pilot, journey, time);
+      return;
     }
-    this.renew(pilot, journey, time);
+    const { here, begun } = this;
+    const regime = kindOf(begun.action);
+    const planned = kindOf(here.regime) === regime ? here : begun;
+    const overruled = overrule(now, regime, regime === "MB" ? now.speed : planned.targetSpeed);
+    const age = Math.abs(time - this.samples.at(0).time);
+    const strayed =
+      overruled ||
+      Math.abs(time - here.time) > STRAYED.time + now.positionSd ||
+      Math.abs(now.speed - here.speed) > STRAYED.speed + 2 * now.speedSd ||
+      (this.nextAction()?.timeToGo ?? Infinity) < NEAR_CHANGE;
+    if (age < (strayed ? STRAYED.age : OLDEST)) return;
+    const announced = this.announcement(now);
+    scratch.drive(pilot, now, time, true, announced);
+    const missed = missedBy(pilot);
+    if (missed > WORTH_BREAKING && (overruled || scratch.overruled)) {
+      const kept = { regime: now.regime, targetSpeed: now.targetSpeed };
+      Object.assign(now, wanted);
+      scratch.drive(pilot, now, time, true);
+      if (missedBy(pilot) > missed - WORTH_BREAKING) {
+        Object.assign(now, kept);
+        scratch.drive(pilot, now, time, true, announced);
+      }
+    }
+    this.takeTrial(pilot, journey);
   }
 
+  /** Moves on to the action that is due, and says whether the plan can still stand. */
+  private keepsTo({ now, protecting }: Pilot, time: number): boolean {
+    if (now.leg !== this.leg) return false;
+    this.seek("position", now.position);
+    const { here } = this;
+    const far =
+      Math.abs(time - here.time) > FAR.time ||
+      Math.abs(now.speed - here.speed) > FAR.speed ||
+      Math.abs(here.position - now.position) > 50;
+    if (far) return false;
+    if (protecting) {
+      while (this.begun.action !== "MB" && (this.nextAction()?.timeToGo ?? Infinity) < FAR.time) this.phase++;
+      return this.begun.action === "MB";
+    }
+    // A change falls between two fixes. Traction ends at the later and starts at the nearer, so that no time is lost.
+    for (let next = this.startOf(1); next; next = this.startOf(1)) {
+      if (next.position > now.position + (kindOf(next.action) === "MT" ? 0.5 * now.stride : 0)) break;
+      this.phase++;
+    }
+    return now.speed > CRAWL || kindOf(now.regime) === kindOf(this.begun.action);
+  }
+
+  private announcement({ position, speed }: Situation): Announcement {
+    const next = this.nextChange();
+    if (!next || next.timeToGo > ANNOUNCED.binding) {
+      const until = position + ANNOUNCED.notice * speed;
+      return { from: until, until };
+    }
+    const [place, leeway] = [this.here.position + next.distance, ANNOUNCED.leeway * next.speed];
+    if (this.announced?.next !== kindOf(next.regime) || Math.abs(this.announced.until - place) > 4 * leeway)
+      this.announced = { from: place - leeway, until: place + leeway, next: kindOf(next.regime) };
+    return this.announced;
+  }
+
+  /** Plans afresh from the rule's own advice, whatever has been announced. */
   renew(pilot: Pilot, journey: Journey, time: number): void {
+    scratch.drive(pilot, pilot.now, time, true);
+    this.takeTrial(pilot, journey);
+  }
+
+  private takeTrial(pilot: Pilot, journey: Journey): void {
     const { now } = pilot;
     const run = scratch;
-    run.drive(pilot, now, time, true);
+    this.starts = settleActions(run.samples, run.count, now.leg === this.leg ? this.begun.action : undefined);
     this.samples.keep(run.samples, run.count);
     this.leg = now.leg;
-    this.regime = kindOf(now.regime);
-    this.changes = [];
-    for (let i = 1; i < run.count; i++) {
-      if (kindOf(run.samples[i].regime) !== kindOf(run.samples[i - 1].regime)) this.changes.push(i);
-    }
+    this.phase = 0;
     this.cursor = 0;
     this.seek("position", now.position);
     this.expect(now.leg, run.pointTimes, 0);
     this.tractionWork = run.last.tractionWork;
-    this.regeneratedWork = run.last.regeneratedWork;
+    this.netEnergy = run.last.netEnergy;
     const { legs } = pilot.journeyIndex;
     for (let i = legs.indexOf(now.leg) + 1; i < legs.length; i++) {
       const origin = legs[i].leg.firstIndex - 1;
@@ -109,15 +176,15 @@ export class Forecast {
     if (known?.windows !== windows || Math.abs(known.departure - departure) > SAME_DEPARTURE) {
       const start = Object.assign(new Situation(leg), { position: leg.start, speed: 0 });
       scratch.drive(pilot, start, departure, false);
-      const { tractionWork, regeneratedWork } = scratch.last;
-      known = { departure, windows, pointTimes: scratch.pointTimes, tractionWork, regeneratedWork };
+      const { tractionWork, netEnergy } = scratch.last;
+      known = { departure, windows, pointTimes: scratch.pointTimes, tractionWork, netEnergy };
       this.later.set(leg, known);
     }
     // A train that is late passes on any further delay; one in time absorbs it.
     const late = (known.pointTimes.at(-1) as number) > latest[leg.lastPoint];
     this.expect(leg, known.pointTimes, late ? departure - known.departure : 0);
     this.tractionWork += known.tractionWork;
-    this.regeneratedWork += known.regeneratedWork;
+    this.netEnergy += known.netEnergy;
   }
 
   private expect({ leg }: IndexedLeg, times: readonly number[], shift: number): void {
@@ -146,28 +213,42 @@ export class Forecast {
     here.position += ofLength * (to.position - from.position);
     here.time += ofTime * (to.time - from.time);
     here.tractionWork += ofLength * (to.tractionWork - from.tractionWork);
-    here.regeneratedWork += ofLength * (to.regeneratedWork - from.regeneratedWork);
+    here.netEnergy += ofLength * (to.netEnergy - from.netEnergy);
   }
 
-  /** The first change from `regime` at or after `here`. One that is overdue is 0 m away. */
-  nextChange(regime: Regime): RegimeChange | undefined {
-    const { changes, here, cursor, samples } = this;
-    for (let c = 0; c < changes.length; c++) {
-      const start = samples.at(changes[c]);
-      if (
-        c + 1 < changes.length &&
-        (changes[c + 1] <= cursor || samples.at(changes[c + 1]).time - start.time < BRIEFEST)
-      )
-        continue;
-      if (kindOf(start.regime) === kindOf(regime)) continue;
-      return {
-        regime: start.regime,
-        shownSpeed: start.shownSpeed,
-        speed: start.speed,
-        distance: Math.max(0, start.position - here.position),
-        timeToGo: Math.max(0, start.time - here.time),
-      };
-    }
-    return undefined;
+  /** Moves to a time in a gap in the fixes, for a train that keeps to the plan. */
+  reckon(time: number): void {
+    this.seek("time", time);
+    this.phase = this.starts.findLastIndex((start) => start <= this.cursor);
   }
+
+  /** The next change of regime. One that is overdue is 0 m away. */
+  nextChange(): RegimeChange | undefined {
+    const regime = kindOf(this.begun.action);
+    let ahead = 1;
+    let start = this.startOf(ahead);
+    while (start && kindOf(start.action) === regime) start = this.startOf(++ahead);
+    return start && this.changeAt(start, start.regime);
+  }
+
+  /** As `nextChange`, but power and hold are told apart. */
+  nextAction(): RegimeChange | undefined {
+    const start = this.startOf(1);
+    return start && this.changeAt(start, start.action);
+  }
+
+  private changeAt({ shownSpeed, speed, position, time }: Sample, regime: Regime): RegimeChange {
+    const { here } = this;
+    const [distance, timeToGo] = [Math.max(0, position - here.position), Math.max(0, time - here.time)];
+    return { regime, shownSpeed, speed, distance, timeToGo };
+  }
+}
+
+/** The seconds by which the last trial run has missed the windows of its leg. */
+function missedBy({ now, windows }: Pilot): number {
+  const { points, firstIndex } = now.leg.leg;
+  return scratch.pointTimes.reduce((sum, time, i) => {
+    const [earliest, latest] = [windows.earliest[firstIndex + i], windows.latest[firstIndex + i]];
+    return points[i].position > now.position ? sum + (Math.max(0, time - latest, earliest - time) || 0) : sum;
+  }, 0);
 }

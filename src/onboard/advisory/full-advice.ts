@@ -5,6 +5,8 @@ import type { Advice } from "../../model/policy.js";
 export interface FullAdvice extends Advice {
   /** The target to show a driver: under braking for a lower limit or a stop, the speed at which that braking ends. */
   readonly shownSpeed: number;
+  /** The regime to show a driver: `SH` once `MT` has reached its target. */
+  readonly action: Regime;
   readonly speedLimit: number;
   /** The state that the advice is for: smoothed if the fixes are noisy, and foreseen in a gap. */
   readonly position: number;
@@ -12,6 +14,10 @@ export interface FullAdvice extends Advice {
   readonly time: number;
   /** The time since the last fix: 0 but in a gap. */
   readonly fixAge: number;
+  /** Set once the gap is so long that the advice must no longer be shown. It then promises nothing. */
+  readonly stale?: boolean;
+  /** Set while a signal at danger keeps the train standing. */
+  readonly held?: boolean;
   /** At a platform, the seconds until the train may leave. Until then the regime is `MB` to 0. */
   readonly wait: number;
   readonly arrived: boolean;
@@ -21,6 +27,8 @@ export interface FullAdvice extends Advice {
   readonly provisional: boolean;
   /** Missing if the regime lasts to the end of the leg. */
   readonly nextChange?: RegimeChange;
+  /** The next change of `action`. */
+  readonly nextAction?: RegimeChange;
   /** The next stop or point with a time bound, and the chance of being there within its window. */
   readonly nextPoint: Passage & { readonly distance: number; readonly chance: number };
   /** From here to the end of the journey. */
@@ -42,6 +50,8 @@ export interface Passage {
   readonly name?: string;
   readonly position: number;
   readonly stop: boolean;
+  /** Set where the train must stop for a signal at danger. Later times suppose that it clears by then. */
+  readonly atDanger?: boolean;
   readonly earliest?: number;
   readonly latest?: number;
   /** Infinity if the train is expected to stall before it. */

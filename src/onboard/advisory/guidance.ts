@@ -1,15 +1,18 @@
 import { InfeasibleError, InputError } from "../../model/errors.js";
-import { describePoint, type Leg, legsOf } from "../../model/journey.js";
+import { describePoint, type Journey, type Leg, legsOf } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
 import { protectionAt } from "../../model/speed-envelope.js";
 import { cutStages, type Spacing } from "../../model/stages.js";
-import type { Restriction } from "../../model/track.js";
 import { kineticOf } from "../../model/units.js";
 import { journeyIndexOf } from "../../tables/journey-index.js";
 import type { Tables } from "../../tables/tables.js";
 import { Pilot, ruleOf } from "../core/pilot.js";
 import { Windows } from "../core/windows.js";
+import { applyChange } from "./apply-change.js";
+import type { Change } from "./change.js";
 import { InterimRule, type Unlearnt } from "./interim-rule.js";
+import { hasSameLine, limitsBeyond, serves, stillLeads } from "./line-match.js";
+import { changedSignals, type SignalStop, withSignalStops } from "./signal-stops.js";
 import { dueTimes, writeTimes } from "./times.js";
 
 /** A train has regained its speed within this many metres of a restriction. */
@@ -18,79 +21,110 @@ const RECOVERY = 2000;
 /** A pilot for a scenario, from tables that may have been learnt for an earlier form of it. */
 export class Guidance {
   readonly pilot: Pilot;
+  /** The scenario with a stop at each signal at danger. The pilot counts its timing points. */
+  driven: Scenario;
+  /** Whether the scenario has changed in a way that the tables were not learnt for. */
+  provisional = false;
   private readonly unlearnt: Unlearnt | undefined;
 
   constructor(
     readonly tables: Tables,
     public scenario: Scenario,
     before?: Pilot,
+    private signals: readonly SignalStop[] = [],
   ) {
-    if (hasSameLine(tables.scenario, scenario)) {
-      this.pilot = new Pilot(tables, before);
-      if (scenario === tables.scenario || this.retime(scenario)) return;
+    const driven = drivenOf(scenario, signals);
+    this.driven = driven;
+    if (hasSameLine(tables.scenario, driven)) {
+      this.pilot = takingOver(new Pilot(tables, before), before);
+      if (driven === tables.scenario || this.retime(scenario, signals)) return;
     }
     const journeyIndex = journeyIndexOf(tables);
-    const slowed = restrictionsBeyond(scenario, tables.scenario).map(({ position, length }) => ({
+    const slowed = limitsBeyond(scenario, tables.scenario).map(({ position, length }) => ({
       from: position,
       to: position + length + RECOVERY,
     }));
-    const unlearnt = { journeyIndex, windows: new Windows(journeyIndex), served: [], slowed };
+    const leading = new Set(journeyIndex.legs.filter(({ leg }) => stillLeads(leg, tables.scenario, driven)));
+    const unlearnt = { journeyIndex, windows: new Windows(journeyIndex), served: [], slowed, leading };
     this.unlearnt = unlearnt;
-    this.pilot = new Pilot(withoutGoals(tables, scenario), before, (windows, estimator) => {
+    const pilot = new Pilot(withoutGoals(tables, driven), before, (windows, estimator) => {
       return new InterimRule(ruleOf(tables)(unlearnt.windows, estimator), unlearnt, windows, estimator.factors);
     });
-    this.retime(scenario);
+    this.pilot = takingOver(pilot, before);
+    this.retime(scenario, signals);
   }
 
-  get provisional(): boolean {
-    return this.unlearnt !== undefined;
+  /** The driven journey, in which the train never departs from a signal at danger. */
+  get heldJourney(): Journey {
+    const { journey } = this.driven;
+    const points = journey.points.map((point) =>
+      this.holds(point.position) ? { ...point, departure: Infinity } : point,
+    );
+    return { ...journey, points };
   }
 
-  /** The guidance after a change: this one, if new times are all that it needs. */
-  changedTo(scenario: Scenario): Guidance {
-    if (hasSameLine(this.scenario, scenario) && this.retime(scenario)) return this;
-    return new Guidance(this.tables, scenario, this.pilot);
+  /** Whether a signal at danger keeps the train from leaving the stop at this position. */
+  holds(position: number): boolean {
+    return this.signals.some(({ stopAt, danger }) => danger && stopAt === position);
+  }
+
+  /**
+   * What a change would make of the run, for a train that has come as far as `reached`. Throws an `InputError` for one that
+   * makes no sense, and an `InfeasibleError` for a stop that is too near. A signal is never too near.
+   */
+  check(change: Change, reached: number): [Scenario, readonly SignalStop[]] {
+    const scenario = applyChange(this.scenario, change, reached);
+    if (reached > -Infinity) assertCanStop(scenario, this.driven, this.pilot);
+    return [scenario, changedSignals(this.signals, scenario, change.signals ?? [], reached)];
+  }
+
+  /** The guidance after a change: this one, if new times are all that it needs. Throws as `check` does. */
+  changed(change: Change, reached: number): Guidance {
+    const [scenario, signals] = this.check(change, reached);
+    if (hasSameLine(this.driven, drivenOf(scenario, signals)) && this.retime(scenario, signals)) return this;
+    return new Guidance(this.tables, scenario, this.pilot, signals);
+  }
+
+  /** The same run under other tables. Throws an `InputError` if they are for another train, line or journey. */
+  adopting(tables: Tables): Guidance {
+    if (!tables?.plan) throw new InputError("the tables must be those that decodeTables returns");
+    if (!serves(tables, this.scenario))
+      throw new InputError("these tables were learnt for another train, line or journey");
+    return new Guidance(tables, this.scenario, this.pilot, this.signals);
   }
 
   /** Returns false if a bound now needs tables that are not there. */
-  private retime(scenario: Scenario): boolean {
+  private retime(scenario: Scenario, signals: readonly SignalStop[]): boolean {
     const { pilot, unlearnt } = this;
-    const { journey } = scenario;
+    Object.assign(this, { scenario, signals, driven: drivenOf(scenario, signals) });
+    const { journey } = this.driven;
     const dues = dueTimes(journey, pilot.journeyIndex);
-    this.scenario = scenario;
     if (!unlearnt) return writeTimes(pilot.windows, pilot.journeyIndex, journey, dues).every(Boolean);
     journey.points.forEach(({ earliest = -Infinity }, i) => {
       pilot.windows.earliest[i] = earliest;
       pilot.windows.latest[i] = dues[i];
     });
-    unlearnt.served = writeTimes(unlearnt.windows, unlearnt.journeyIndex, journey, dues);
+    // A train does not hurry to a signal at danger.
+    unlearnt.served = writeTimes(unlearnt.windows, unlearnt.journeyIndex, journey, dues).map(
+      (served, i) => served || !scenario.journey.points.some(({ position }) => position === journey.points[i].position),
+    );
+    this.provisional = !(hasSameLine(this.tables.scenario, scenario) && unlearnt.served.every(Boolean));
     return true;
   }
 }
 
-/** Tables can serve a journey of the same train over the same line, if it has all their points and stops. */
-export function assertServes({ scenario: learnt }: Tables, { train, track, journey }: Scenario): void {
-  const ends = ({ points }: Scenario["journey"]): number[] => [points[0].position, points[points.length - 1].position];
-  const line = ({ speedLimits, gradients }: Scenario["track"]): number[] => [
-    ...speedLimits.flatMap((row) => [row.position, row.speed]),
-    ...gradients.flatMap((row) => [row.position, row.slope]),
-  ];
-  const fits =
-    String([
-      learnt.train.vehicle?.name,
-      learnt.train.name,
-      learnt.train.mass,
-      ends(learnt.journey),
-      line(learnt.track),
-    ]) === String([train.vehicle?.name, train.name, train.mass, ends(journey), line(track)]) &&
-    learnt.journey.points.every(({ position, stop }) =>
-      journey.points.some((point) => point.position === position && (point.stop || !stop)),
-    );
-  if (!fits) throw new InputError("these tables were learnt for another train, line or journey");
+function drivenOf(scenario: Scenario, signals: readonly SignalStop[]): Scenario {
+  return signals.length === 0 ? scenario : { ...scenario, journey: withSignalStops(scenario.journey, signals) };
+}
+
+/** A train no longer draws up to a stop that has gone. */
+function takingOver(pilot: Pilot, before?: Pilot): Pilot {
+  pilot.drawingUp &&= pilot.now.leg.end === before?.now.leg.end;
+  return pilot;
 }
 
 /** Refuses a new stop that the train is too near to make. */
-export function assertCanStop(scenario: Scenario, before: Scenario, { now }: Pilot): void {
+function assertCanStop(scenario: Scenario, before: Scenario, { now }: Pilot): void {
   const index = scenario.journey.points.findIndex(({ position, stop }) => stop && position >= now.position);
   const stop = scenario.journey.points[index];
   if (!stop || before.journey.points.some((point) => point.stop && point.position === stop.position)) return;
@@ -106,23 +140,6 @@ export function assertCanStop(scenario: Scenario, before: Scenario, { now }: Pil
   const [first] = cutStages({ track, train: { ...scenario.train, topSpeed: 2 * now.speed + 10 } }, leg, () => 100);
   if (!first || kineticOf(now.speed) > protectionAt(first, now.position))
     throw new InfeasibleError(`the train is too near ${describePoint(stop)} to stop there`);
-}
-
-function restrictionsBeyond({ track }: Scenario, { track: other }: Scenario): Restriction[] {
-  return (track.restrictions ?? []).filter(
-    ({ position, length, speed }) =>
-      !other.restrictions?.some((row) => row.position === position && row.length === length && row.speed === speed),
-  );
-}
-
-function hasSameLine(a: Scenario, b: Scenario): boolean {
-  const [first, second] = [a.journey.points, b.journey.points];
-  return (
-    !a.train.vehicle === !b.train.vehicle &&
-    first.length === second.length &&
-    first.every(({ position, stop }, i) => position === second[i].position && stop === second[i].stop) &&
-    (a.track === b.track || restrictionsBeyond(a, b).length + restrictionsBeyond(b, a).length === 0)
-  );
 }
 
 /** The stages of a scenario with their protection curve, which is all that a pilot needs beside its rule. */

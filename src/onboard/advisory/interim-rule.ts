@@ -1,7 +1,7 @@
 import type { Factors } from "../../model/uncertainty.js";
 import { speedOf } from "../../model/units.js";
 import { intervalAt } from "../../numerics/search.js";
-import type { JourneyIndex } from "../../tables/journey-index.js";
+import type { IndexedLeg, JourneyIndex } from "../../tables/journey-index.js";
 import type { Windows } from "../core/windows.js";
 import { type RegimeRule, Situation } from "../estimation/situation.js";
 import { paceOf } from "./pace.js";
@@ -24,11 +24,13 @@ export interface Unlearnt {
   served: readonly boolean[];
   /** The stretches over which new restrictions cost time. */
   readonly slowed: readonly { readonly from: number; readonly to: number }[];
+  /** The old tables' legs that still lead where the train is to go. */
+  readonly leading: ReadonlySet<IndexedLeg>;
 }
 
-/** Sets `shadow` to the situation `now`, on a journey index whose stages may differ and which may lack some stops. */
+/** Sets `shadow` to the situation `now`, on a journey index whose stages and stops may differ. */
 export function placeOn({ legs, legEdges }: JourneyIndex, now: Situation, shadow: Situation): Situation {
-  const leg = legs[intervalAt(legEdges, now.leg.start)];
+  const leg = legs[intervalAt(legEdges, Math.min(now.position, now.leg.end - 1e-6))];
   const index = leg === now.leg ? now.index : leg.stageAt(now.position, leg === shadow.leg ? shadow.index : 0);
   Object.assign(shadow, now);
   shadow.leg = leg;
@@ -43,6 +45,8 @@ export function placeOn({ legs, legEdges }: JourneyIndex, now: Situation, shadow
  */
 export class InterimRule implements RegimeRule {
   private readonly shadow: Situation;
+  /** Whether the old tables have anything to say here. */
+  private guided = true;
   private least = 0;
   private most = Infinity;
   /** The time left to the nearest earliest time that caps the speed. */
@@ -60,7 +64,10 @@ export class InterimRule implements RegimeRule {
 
   decide(now: Situation): void {
     const { speed, regime: before, stage } = now;
-    this.old.decide(placeOn(this.unlearnt.journeyIndex, now, this.shadow));
+    const { leg } = placeOn(this.unlearnt.journeyIndex, now, this.shadow);
+    this.guided = this.unlearnt.leading.has(leg) && now.leg.start < leg.end && now.position <= leg.end;
+    if (this.guided) this.old.decide(this.shadow);
+    else this.shadow.advise("CO", stage.speedLimit);
     const { regime, targetSpeed } = this.shadow;
     this.findBounds(now);
     const least = Math.min(this.least, stage.speedLimit);
@@ -93,7 +100,8 @@ export class InterimRule implements RegimeRule {
     let [least, most] = [0, Infinity];
     for (let p = points.length - 1; p >= 0 && points[p].position > position; p--) {
       const [i, end] = [firstIndex + p, points[p].position];
-      const foreseen = served[i] && !slowed.some(({ from, to }) => from < end && to > position);
+      const covered = this.guided && served[i];
+      const foreseen = covered && !slowed.some(({ from, to }) => from < end && to > position);
       if (foreseen && least === 0) continue;
       const running = pace.timeTo(p, now);
       const left = this.windows.latest[i] - now.time;
@@ -108,7 +116,7 @@ export class InterimRule implements RegimeRule {
       }
       const reserve = points[p].stop ? EARLY_RESERVE.stop : EARLY_RESERVE.passing;
       const wanted = toEarliest + Math.min(reserve + (4 * now.positionSd) / Math.max(now.speed, 5), room);
-      if (wanted > running && (!served[i] || least > 0)) {
+      if (wanted > running && (!covered || least > 0)) {
         most = Math.min(most, Math.max(pace.speedFor(p, now, wanted), SLOWEST_CRAWL));
         least = Math.min(least, most);
         this.timeAtMost = wanted;
@@ -118,6 +126,6 @@ export class InterimRule implements RegimeRule {
     const { floors } = this.shadow.leg.plan;
     const floor = floors[this.shadow.index + 1];
     this.least = least;
-    this.most = floor > floors[0] ? Math.max(most, speedOf(floor)) : most;
+    this.most = this.guided && floor > floors[0] ? Math.max(most, speedOf(floor)) : most;
   }
 }

@@ -6,14 +6,16 @@ export interface Sample {
   speed: number;
   time: number;
   tractionWork: number;
-  regeneratedWork: number;
+  netEnergy: number;
   regime: Regime;
+  /** The regime as a driver is told it: `SH` where the train holds its target. */
+  action: Regime;
   targetSpeed: number;
   shownSpeed: number;
   speedLimit: number;
 }
 
-const WIDTH = 9;
+const WIDTH = 10;
 
 /** Samples in one flat array: as objects, those of a fleet would keep the garbage collector busy. */
 export class Samples {
@@ -32,8 +34,9 @@ export class Samples {
       data[at++] = sample.speed;
       data[at++] = sample.time;
       data[at++] = sample.tractionWork;
-      data[at++] = sample.regeneratedWork;
+      data[at++] = sample.netEnergy;
       data[at++] = REGIMES.indexOf(sample.regime);
+      data[at++] = REGIMES.indexOf(sample.action);
       data[at++] = sample.targetSpeed;
       data[at++] = sample.shownSpeed;
       data[at++] = sample.speedLimit;
@@ -48,8 +51,9 @@ export class Samples {
       speed: data[at++],
       time: data[at++],
       tractionWork: data[at++],
-      regeneratedWork: data[at++],
+      netEnergy: data[at++],
       regime: REGIMES[data[at++]],
+      action: REGIMES[data[at++]],
       targetSpeed: data[at++],
       shownSpeed: data[at++],
       speedLimit: data[at],

@@ -13,7 +13,7 @@ export function dueTimes(journey: Journey, { legs, dynamics }: JourneyIndex): nu
 }
 
 /**
- * Writes a journey's times into the windows of a journey index, which may have fewer points. Returns, for each point of the
+ * Writes a journey's times into the windows of a journey index, which may have other points. Returns, for each point of the
  * journey, whether the journey index's tables see to its bounds.
  */
 export function writeTimes(
@@ -23,14 +23,14 @@ export function writeTimes(
   dues: readonly number[],
 ): boolean[] {
   const served = points.map((point, i) => i === 0 || (point.earliest === undefined && dues[i] === Infinity));
-  let i = 0;
+  const indexes = new Map(points.map(({ position }, i) => [position, i]));
   for (const { leg, plan } of journeyIndex.legs) {
     for (const { point } of plan.goals) {
       const { position, stop } = leg.points[point];
-      while (points[i].position < position) i++;
-      served[i] = stop === points[i].stop;
-      windows.earliest[leg.firstIndex + point] = points[i].earliest ?? -Infinity;
-      windows.latest[leg.firstIndex + point] = dues[i];
+      const i = indexes.get(position);
+      if (i !== undefined && stop === points[i].stop) served[i] = true;
+      windows.earliest[leg.firstIndex + point] = i === undefined ? -Infinity : (points[i].earliest ?? -Infinity);
+      windows.latest[leg.firstIndex + point] = i === undefined ? Infinity : dues[i];
     }
   }
   return served;

@@ -7,10 +7,11 @@ import { Run } from "../../run/run.js";
 import type { Pilot } from "../core/pilot.js";
 import { brakeIfDue } from "../core/protection.js";
 import { Situation } from "../estimation/situation.js";
+import { ANNOUNCED, type Announcement, CRAWL, kindOf, overrule } from "./announced.js";
 import type { Sample } from "./samples.js";
 
 /** For so many seconds the steps are as long as the train's between two fixes. Then they grow by a share of the distance. */
-const STEP = { seconds: 30, least: 10, share: 0.2 };
+const STEP = { seconds: 50, least: 10, share: 0.2 };
 /** Below this speed, in m/s, a step takes so long that it is integrated in parts. */
 const SLOW = 6;
 
@@ -46,25 +47,42 @@ export class TrialRun {
   count = 0;
   /** The time at each of the leg's timing points that lies ahead, and Infinity beyond a stall. */
   pointTimes: number[] = [];
+  /** Whether the rule would have broken the announcement. */
+  overruled = false;
+  private startTime = 0;
 
   get last(): Sample {
     return this.samples[this.count - 1];
   }
 
-  /** Starts from `from` at `time`. If `advised`, its advice stands for the first step. */
-  drive(pilot: Pilot, from: Situation, time: number, advised: boolean): void {
+  /** Starts from `from` at `time`. If `advised`, its advice stands for the first step, and as far as is `announced`. */
+  drive(pilot: Pilot, from: Situation, time: number, advised: boolean, announced?: Announcement): void {
     const { leg } = from;
     const { dynamics, legs } = pilot.journeyIndex;
     const rule = pilot.newRule();
     const now = new Situation(leg);
     let { protecting } = pilot;
+    let [binding, regime, standsUntil] = [announced, advised ? kindOf(from.regime) : undefined, time];
+    if (advised && !announced) standsUntil += ANNOUNCED.shortest;
+    const note = (): void => {
+      if (kindOf(now.regime) === regime) return;
+      [binding, regime, standsUntil] = [undefined, kindOf(now.regime), this.last.time + ANNOUNCED.shortest];
+    };
     const select = (): Advice => {
       if (!advised || this.count > 0) {
         protecting = brakeIfDue(now, dynamics);
-        if (!protecting) rule.decide(now);
+        if (!protecting) {
+          rule.decide(now);
+          const comes = binding && now.position >= (kindOf(now.regime) === binding.next ? binding.from : binding.until);
+          const due = comes ? binding?.next : regime;
+          if (due && (binding || now.time < standsUntil) && now.speed > CRAWL && overrule(now, due))
+            this.overruled ||= binding !== undefined;
+        }
       }
       this.record(motion, now, shownSpeedOf(now, protecting));
-      return protecting ? { regime: now.regime, targetSpeed: leg.brakeTargets[now.index] } : now;
+      note();
+      // The motion itself follows the braking curve, once it is on it.
+      return protecting ? { regime: now.regime, targetSpeed: now.speed } : now;
     };
     const run = new CoarseRun(pilot.journeyIndex.course, { select });
     const { motion } = run;
@@ -72,19 +90,22 @@ export class TrialRun {
     run.resume(number, from.position, from.speed, time);
     motion.factors = pilot.estimator.factors;
     if (advised) now.advise(from.regime, from.targetSpeed);
-    this.count = 0;
+    if (advised) now.brakingUntil = from.brakingUntil;
+    [this.count, this.overruled, this.startTime] = [0, false, time];
     const fine = Math.max(STEP.least, from.stride || 0);
     const near = from.position + STEP.seconds * from.speed;
     while (run.leg === number && !run.done) {
       const stage = leg.stages[run.index];
       const longest = fine + STEP.share * Math.max(0, motion.position - near);
       const steps = Math.round((stage.end - motion.position) / longest);
-      const end = steps > 1 ? motion.position + (stage.end - motion.position) / steps : stage.end;
+      const whole = steps > 1 ? motion.position + (stage.end - motion.position) / steps : stage.end;
+      const end = binding && binding.until > motion.position ? Math.min(whole, binding.until) : whole;
       // The rule compares the fall of its target over the last step with what a stride of coasting would lose.
-      now.stride = Math.max(end - motion.position, motion.position - now.position || 0, 0.1);
+      now.stride = Math.max(whole - motion.position, motion.position - now.position || 0, 0.1);
       now.moveTo(run.index, motion.position, motion.speed, motion.time);
       run.step(end);
       if (!protecting && run.stalledAt === undefined) this.recordBraking(motion, now);
+      note();
     }
     this.pointTimes = Array.from(run.times.subarray(leg.leg.firstIndex, leg.lastPoint + 1));
     this.record(motion, now, this.last.shownSpeed);
@@ -97,8 +118,9 @@ export class TrialRun {
       speed: 0.5,
       time: 0.5,
       tractionWork: 0.5,
-      regeneratedWork: 0.5,
+      netEnergy: 0.5,
       regime: "MT",
+      action: "MT",
       targetSpeed: 0.5,
       shownSpeed: 0.5,
       speedLimit: 0.5,
@@ -108,7 +130,7 @@ export class TrialRun {
     sample.speed = motion.speed;
     sample.time = motion.time;
     sample.tractionWork = motion.tractionWork;
-    sample.regeneratedWork = motion.regeneratedWork;
+    sample.netEnergy = motion.netEnergy(motion.time - this.startTime);
     sample.regime = now.regime;
     sample.targetSpeed = now.targetSpeed;
     sample.shownSpeed = shownSpeed;
@@ -127,13 +149,13 @@ export class TrialRun {
     const gap = curveAtEnd + brakingRate(stage) * length - 0.5 * speed * speed;
     const distance = Math.min(gap / (rate + brakingRate(stage)), length);
     if (!(distance > 0)) return;
-    const { regeneratedWork } = this.last;
+    const { netEnergy, tractionWork } = this.last;
     const target = now.leg.brakeTargets[now.index];
     now.advise("MB", target);
     const sample = this.record(motion, now, target);
     sample.position = position + distance;
     sample.speed = Math.min(speedOf(curveAtEnd + brakingRate(stage) * (length - distance)), stage.speedLimit);
     sample.time = Math.min(now.time + (2 * distance) / (speed + sample.speed), motion.time);
-    sample.regeneratedWork = regeneratedWork;
+    sample.netEnergy = netEnergy + (motion.tractionWork - tractionWork) / motion.dynamics.train.tractionEfficiency;
   }
 }

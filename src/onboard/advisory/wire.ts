@@ -1,14 +1,18 @@
 // Advice as JSON, for `advise`, `serve` and the cab display. Every key ends in its unit.
 import type { Regime } from "../../model/dynamics.js";
 import { rowsOver } from "../../model/profiles.js";
+import type { Scenario } from "../../model/scenario.js";
+import { supervisedSpeedAt, type Track } from "../../model/track.js";
 import { KMH } from "../../model/units.js";
+import { supervisedTrack } from "../../signalling/etcs.js";
 import type { Advisor } from "./advisor.js";
-import type { FullAdvice, Outlook, Passage } from "./full-advice.js";
+import type { FullAdvice, Outlook, Passage, RegimeChange } from "./full-advice.js";
 
 export interface PassageJson {
   name?: string;
   positionM: number;
   stop: boolean;
+  atDanger?: boolean;
   earliestS?: number;
   latestS?: number;
   /** Null if the train is expected to stall before it. */
@@ -16,19 +20,38 @@ export interface PassageJson {
   delayS: number | null;
 }
 
+export interface RegimeChangeJson {
+  regime: Regime;
+  shownSpeedKmh: number;
+  speedKmh: number;
+  distanceM: number;
+  timeToGoS: number;
+}
+
 export interface AdviceJson {
   regime: Regime;
+  action: Regime;
   targetSpeedKmh: number;
   shownSpeedKmh: number;
+  decelerationMps2?: number;
   limitKmh: number;
+  /** Under ETCS supervision. */
+  permittedKmh?: number;
   positionM: number;
   speedKmh: number;
   timeS: number;
   fixAgeS: number;
+  stale?: boolean;
+  timeRanBack?: boolean;
   waitS: number;
+  held?: boolean;
+  drawUpM?: number;
   arrived: boolean;
   provisional: boolean;
-  nextChange?: { regime: Regime; shownSpeedKmh: number; speedKmh: number; distanceM: number; timeToGoS: number };
+  /** Under a controller. */
+  command?: { effort: number; regime: Regime; targetSpeedKmh: number; degraded?: string };
+  nextChange?: RegimeChangeJson;
+  nextAction?: RegimeChangeJson;
   nextPoint: PassageJson & { distanceM: number; chance: number };
   wheelKWhToGo: number;
   netKWhToGo: number;
@@ -48,7 +71,7 @@ export interface Frame {
   advice: AdviceJson;
   /** Up to the next stop. */
   plan: { positionM: number; speedKmh: number; limitKmh: number; regime: Regime }[];
-  points: { name?: string; positionM: number; stop: boolean }[];
+  points: { name?: string; positionM: number; stop: boolean; atDanger?: boolean }[];
   gradients: { positionM: number; permil: number }[];
 }
 
@@ -65,12 +88,13 @@ function kmhAtMost(speed: number): number {
   return Math.floor((speed / KMH) * 1000 + 1e-6) / 1000;
 }
 
-function passageJson({ name, position, stop, earliest, latest, expected, delay }: Passage): PassageJson {
+function passageJson({ name, position, stop, atDanger, earliest, latest, expected, delay }: Passage): PassageJson {
   const reached = Number.isFinite(expected);
   return {
     name,
     positionM: position,
     stop,
+    atDanger,
     earliestS: earliest,
     latestS: latest,
     expectedS: reached ? round(expected) : null,
@@ -78,27 +102,52 @@ function passageJson({ name, position, stop, earliest, latest, expected, delay }
   };
 }
 
-export function adviceJson(advice: FullAdvice): AdviceJson {
-  const { nextChange: next, nextPoint: point } = advice;
+function changeJson(change: RegimeChange | undefined): RegimeChangeJson | undefined {
+  return (
+    change && {
+      regime: change.regime,
+      shownSpeedKmh: kmhAtMost(change.shownSpeed),
+      speedKmh: kmh(change.speed),
+      distanceM: round(change.distance, 1),
+      timeToGoS: round(change.timeToGo, 10),
+    }
+  );
+}
+
+const permittedTracks = new WeakMap<Track, Track>();
+
+/** A train that is planned up to the intervention speed has other curves than the permitted ones. */
+function permittedKmh({ track, train }: Scenario, { position, speedLimit }: FullAdvice): number | undefined {
+  if (!train.supervision) return undefined;
+  if (train.supervision !== "permitted" && !permittedTracks.has(track))
+    permittedTracks.set(track, supervisedTrack({ track, train: { ...train, supervision: "permitted" } }));
+  const curves = train.supervision === "permitted" ? track : (permittedTracks.get(track) as Track);
+  return kmhAtMost(Math.min(supervisedSpeedAt(curves, position), speedLimit + (track.speedMargin ?? 0)));
+}
+
+export function adviceJson(advice: FullAdvice, scenario: Scenario): AdviceJson {
+  const { nextPoint: point, deceleration, drawUp } = advice;
   return {
     regime: advice.regime,
+    action: advice.action,
     targetSpeedKmh: kmhAtMost(advice.targetSpeed),
     shownSpeedKmh: kmhAtMost(advice.shownSpeed),
+    decelerationMps2: deceleration && round(deceleration, 1000),
     limitKmh: kmhAtMost(advice.speedLimit),
+    permittedKmh: permittedKmh(scenario, advice),
     positionM: round(advice.position),
     speedKmh: kmh(advice.speed),
     timeS: round(advice.time, 1000),
     fixAgeS: round(advice.fixAge),
     waitS: Math.ceil(advice.wait * 100) / 100,
+    stale: advice.stale,
+    timeRanBack: advice.timeRanBack,
+    held: advice.held,
+    drawUpM: drawUp && round(drawUp),
     arrived: advice.arrived,
     provisional: advice.provisional,
-    nextChange: next && {
-      regime: next.regime,
-      shownSpeedKmh: kmhAtMost(next.shownSpeed),
-      speedKmh: kmh(next.speed),
-      distanceM: round(next.distance, 1),
-      timeToGoS: round(next.timeToGo, 10),
-    },
+    nextChange: changeJson(advice.nextChange),
+    nextAction: changeJson(advice.nextAction),
     nextPoint: Object.assign(passageJson(point), {
       distanceM: round(point.distance, 10),
       chance: round(point.chance, 1e4),
@@ -120,7 +169,7 @@ export function outlookJson({ met, overspeed, points, wheelKWhToGo, netKWhToGo }
 
 /** `advice` is the advisor's last. */
 export function frameOf(advisor: Advisor, advice: AdviceJson): Frame {
-  const { journey, train, track } = advisor.scenario;
+  const { journey, train, track } = advisor.driven;
   const plan = advisor.plan().map(({ position, speed, speedLimit, regime }) => ({
     positionM: round(position, 10),
     speedKmh: round(speed / KMH, 10),
@@ -134,7 +183,12 @@ export function frameOf(advisor: Advisor, advice: AdviceJson): Frame {
     plan,
     points: journey.points
       .filter(({ position }) => position > from && position <= to)
-      .map(({ name, position, stop }) => ({ name, positionM: position, stop })),
+      .map(({ name, position, stop }) => ({
+        name,
+        positionM: position,
+        stop,
+        atDanger: advisor.holds(position) || undefined,
+      })),
     gradients: rowsOver(track.gradients, from, to).map(({ position, slope }) => ({
       positionM: position,
       permil: round(1000 * slope),

@@ -96,6 +96,7 @@ export class Autopilot {
       legs.flatMap((leg) => balisesOn(this.vehicle.odometry, leg.start, leg.end, leg.endsAtRest)),
     );
     this.nextBalise = this.balises.filter((balise) => balise <= here.position).length;
+    if (this.answer.arrived && here.leg !== legs[legs.length - 1]) this.arrive(this.arrival);
   }
 
   command(position: number, speed: number, time: number, relocated: boolean): Command {

@@ -1,8 +1,8 @@
 import { InputError } from "../../model/errors.js";
 import type { Scenario } from "../../model/scenario.js";
 import type { Tables } from "../../tables/tables.js";
-import { applyChange, type Change } from "../advisory/change.js";
-import { assertCanStop, assertServes, Guidance } from "../advisory/guidance.js";
+import type { Change } from "../advisory/change.js";
+import { Guidance } from "../advisory/guidance.js";
 import { Autopilot, type Command } from "./autopilot.js";
 
 /**
@@ -40,25 +40,20 @@ export class Controller {
   }
 
   /**
-   * Takes new times, timing points, stops and restrictions at once, as an `Advisor` does. Throws an `InputError` for a
+   * Takes news from traffic control at once, as an `Advisor` does. Throws an `InputError` for a
    * change that makes no sense, and an `InfeasibleError` for a stop that is too near. Nothing then changes.
    */
   change(change: Change): void {
-    const { reached } = this.autopilot;
-    const scenario = applyChange(this.scenario, change, reached);
-    if (reached > -Infinity) assertCanStop(scenario, this.scenario, this.guidance.pilot);
-    this.use(this.guidance.changedTo(scenario));
+    this.use(this.guidance.changed(change, this.autopilot.reached));
   }
 
   /** Swaps in tables learnt for `scenario`. Throws an `InputError` if they are for another train, line or journey. */
   adopt(tables: Tables): void {
-    if (!tables?.plan) throw new InputError("the tables must be those that decodeTables returns");
-    assertServes(tables, this.scenario);
-    this.use(new Guidance(tables, this.scenario, this.guidance.pilot));
+    this.use(this.guidance.adopting(tables));
   }
 
   private use(guidance: Guidance): void {
     this.guidance = guidance;
-    this.autopilot.use(guidance.pilot, guidance.scenario.journey);
+    this.autopilot.use(guidance.pilot, guidance.heldJourney);
   }
 }

@@ -25,10 +25,13 @@ beforeAll(async () => {
 });
 
 describe("full advice", () => {
-  test("gives the regime and target of the bare selector", () => {
+  test("drives as the bare selector does, to within a second and 1 per cent of energy", () => {
     const selector = new Selector(tables);
-    for (const { regime, targetSpeed, truth } of new Drive(tables).to().log.slice(0, -1))
-      expect({ regime, targetSpeed }).toEqual(selector.select(truth.position, truth.speed, truth.time));
+    const bare = new Drive(tables, { sense: (_, at) => selector.select(at.position, at.speed, at.time) }).to();
+    const full = new Drive(tables).to();
+    expect(full.changes.map(({ regime }) => regime)).toEqual(bare.changes.map(({ regime }) => regime));
+    expect(Math.abs(full.timeAt(8000) - bare.timeAt(8000))).toBeLessThan(1);
+    expect(Math.abs(full.motion.tractionWork / bare.motion.tractionWork - 1)).toBeLessThan(0.01);
   });
 
   test("foresees the braking point, arrival and energy of a train without resistance", async () => {

@@ -1,0 +1,37 @@
+// What a driver has been told stands. These are the times, in seconds, for which it does.
+import type { Regime } from "../../model/dynamics.js";
+import type { Situation } from "../estimation/situation.js";
+
+export const ANNOUNCED = {
+  /** A change that is this near keeps its place when the plan is renewed. */
+  binding: 31,
+  /** A renewed plan brings in no change sooner than this. */
+  notice: 8,
+  /** A regime lasts this long, unless a limit or a stop cuts it short. One that is cut to less than `briefest` is left out. */
+  shortest: 4,
+  briefest: 2,
+  /** The rule may move an announced change by this much either way, in all. */
+  leeway: 0.6,
+};
+
+/** Below this speed, in m/s, the rule has its way, or the train might stall. */
+export const CRAWL = 2;
+
+/** The part of a plan that its renewal keeps: the present regime up to `from`, and the `next` from `until` on. */
+export interface Announcement {
+  readonly from: number;
+  readonly until: number;
+  readonly next?: Regime;
+}
+
+/** `MT` ends in a hold, so `MT` and `SH` count as one regime. */
+export function kindOf(regime: Regime): Regime {
+  return regime === "SH" ? "MT" : regime;
+}
+
+/** Puts a regime in place of another that the rule has chosen, and says whether it had to. */
+export function overrule(now: Situation, regime: Regime, targetSpeed: number = now.speed): boolean {
+  if (kindOf(now.regime) === regime) return false;
+  now.advise(regime, Math.min(regime === "CO" ? Infinity : targetSpeed, now.stage.speedLimit));
+  return true;
+}

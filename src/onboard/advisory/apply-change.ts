@@ -1,0 +1,16 @@
+import type { Scenario } from "../../model/scenario.js";
+import { supervisedTrack } from "../../signalling/etcs.js";
+import type { Change } from "./change.js";
+import { changedPoints } from "./change-points.js";
+import { changedTrack, divertedTrack } from "./change-track.js";
+
+/** The scenario after a change, of which signals are no part. What lies before `reached` is behind the train, and stays. */
+export function applyChange(scenario: Scenario, change: Change, reached: number): Scenario {
+  const { train } = scenario;
+  const { route, points } = change;
+  let { track, journey } = scenario;
+  if (route) track = divertedTrack(scenario, route, reached);
+  if (route || points?.length) journey = { ...journey, points: changedPoints(journey, track, change, reached) };
+  track = changedTrack(track, journey, change);
+  return { train, track: track === scenario.track ? track : supervisedTrack({ track, train }), journey };
+}
