@@ -1,8 +1,10 @@
 import { Dynamics } from "./dynamics.js";
 import { InfeasibleError } from "./errors.js";
-import { describePosition, type Leg } from "./journey.js";
-import type { Scenario } from "./scenario.js";
-import { cutSections } from "./sections.js";
+import type { Leg } from "./journey.js";
+import { isDenselySurveyed, popMerged } from "./merged-sections.js";
+import { describePlace } from "./posts.js";
+import type { Line } from "./profiles.js";
+import { cutSections, type Section } from "./sections.js";
 import { enteredBelow, protectionAt, type Stage, stageBefore } from "./speed-envelope.js";
 import { supervisedSpeedAt } from "./track.js";
 import { kineticOf } from "./units.js";
@@ -11,17 +13,30 @@ import { kineticOf } from "./units.js";
 export type Spacing = (position: number) => number;
 
 /** Cuts a leg into stages, each with its piece of the speed envelope. Throws an `InfeasibleError` where the brakes are too weak. */
-export function cutStages(
-  line: Pick<Scenario, "track" | "train">,
-  leg: Leg,
-  spacing: Spacing,
-  breaks: readonly number[] = [],
-): Stage[] {
+export function cutStages(line: Line, leg: Leg, spacing: Spacing, breaks: readonly number[] = []): Stage[] {
+  return stagesOver(cutSections(line, leg, breaks), line, leg, spacing, false);
+}
+
+/** As `cutStages`, but on a densely surveyed track a stage may span several rows, as merged-sections.ts bounds it. */
+export function cutTableStages(line: Line, leg: Leg, spacing: Spacing): Stage[] {
+  return stagesOver(cutSections(line, leg), line, leg, spacing, isDenselySurveyed(line.track));
+}
+
+function stagesOver(sections: Section[], line: Line, leg: Leg, spacing: Spacing, merges: boolean): Stage[] {
   const dynamics = new Dynamics(line.train);
   const stages: Stage[] = [];
   let next = leg.points.length - 1;
   let ahead = Infinity;
-  for (const section of cutSections(line, leg, breaks).reverse()) {
+  const merged = (end: number): Section => {
+    const atPoint = leg.points[next]?.position === end;
+    return popMerged(sections, {
+      earliestStart: Math.max(end - spacing(end), leg.points[atPoint ? next - 1 : next]?.position ?? leg.start),
+      exitKinetic: atPoint ? 0 : Math.min(ahead, kineticOf(supervisedSpeedAt(line.track, end))),
+      inertia: dynamics.inertia,
+    });
+  };
+  while (sections.length > 0) {
+    const section = merges ? merged(sections[sections.length - 1].end) : (sections.pop() as Section);
     for (let end = section.end; end > section.start; ) {
       const count = Math.ceil((end - section.start) / spacing(end) - 1e-9);
       const start = count > 1 ? end - (end - section.start) / count : section.start;
@@ -34,7 +49,7 @@ export function cutStages(
       ahead = protectionAt(stage, start);
       if (!(ahead > 0))
         throw new InfeasibleError(
-          `${line.train.vehicle ? "at their weakest, " : ""}the brakes cannot hold the train on the slope at ${describePosition(end)}`,
+          `${line.train.vehicle ? "at their weakest, " : ""}the brakes cannot hold the train on the slope at ${describePlace(line.track, end)}`,
         );
       stages.push(stage);
       end = start;

@@ -3,7 +3,7 @@ import type { Leg } from "../../src/model/journey.js";
 import { energyRates, type Objective, type Scenario } from "../../src/model/scenario.js";
 import { cutSections } from "../../src/model/sections.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
-import { cutStages, type Spacing } from "../../src/model/stages.js";
+import { cutTableStages, type Spacing } from "../../src/model/stages.js";
 import type { Train } from "../../src/model/train.js";
 import { byQuantity, type Uncertainty } from "../../src/model/uncertainty.js";
 import { intervalAt } from "../../src/numerics/search.js";
@@ -56,7 +56,7 @@ export function poseProblem(course: Course, uncertainty: Uncertainty, objective:
     deviationsOf(uncertainty, scenario),
   ];
   const legs = course.legs.map(({ leg }, i): LegProblem => {
-    const stages = cutStages(scenario, leg, spacingOf(scenario, leg));
+    const stages = cutTableStages(scenario, leg, spacingOf(scenario, leg));
     return {
       leg,
       stages,

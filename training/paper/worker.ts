@@ -2,7 +2,7 @@ import { Dynamics } from "../../src/model/dynamics.js";
 import type { Leg } from "../../src/model/journey.js";
 import { energyRates, type Objective, type Scenario } from "../../src/model/scenario.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
-import { cutStages } from "../../src/model/stages.js";
+import { cutTableStages } from "../../src/model/stages.js";
 import { type Factors, factorsOf, NOMINAL, type Uncertainty } from "../../src/model/uncertainty.js";
 import { KMH } from "../../src/model/units.js";
 import { Draws } from "../../src/simulation/draws.js";
@@ -37,7 +37,7 @@ const open = opener((problem: PaperProblem) => problem);
 
 export default function learnLeg({ problem, leg, due }: PaperTask): LegPlan {
   const { scenario, uncertainty, objective, seed, iterations } = open(problem);
-  const stages = cutStages(scenario, leg, () => Math.min(STAGE_LENGTH, (leg.end - leg.start) / FEWEST_STAGES));
+  const stages = cutTableStages(scenario, leg, () => Math.min(STAGE_LENGTH, (leg.end - leg.start) / FEWEST_STAGES));
   const floors = floorsOf(new Dynamics(scenario.train), leg, stages, () => NOMINAL, LOWEST_SPEED);
   const rates = energyRates(scenario.train, objective);
   const learner = new PaperLearner(scenario.train, { stages, floors, startSpeed: leg.startSpeed }, (motion) => {
