@@ -160,7 +160,7 @@ export async function loadScenario(
 
 /** Reads rolling stock alone, of any known format. Throws an `InputError` that lists every problem. */
 export async function loadTrain(file: string, warn: (message: string) => void = () => {}): Promise<Train> {
-  const findings = newFindings();
+  const findings = { ...newFindings(), waivers: undefined };
   const notes = new Notes(file, findings);
   const train = await trainFrom(await readSource(notes), {}, notes);
   checkTrain(train, notes);

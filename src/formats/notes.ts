@@ -28,6 +28,13 @@ export interface Vocabulary {
 const RESTRICTIVE =
   /speed|velocit|vitesse|geschwindigkeit|snelheid|restrict|langsamfahr|^v(max|zul|lim)|^[tpe]sr|limit.*(kmh|kph|mph)|kmh$|kph$|mph$|stop(ping)?(offset|position|point|location)/;
 
+const DESCRIPTIVE = /average|avg|mean|actual|measured|wind|comment|remark|description|source/;
+
+/** Whether something that is not known may, by its name, lower a speed or move a stop. */
+export function mayRestrict(name: string): boolean {
+  return RESTRICTIVE.test(nameKey(name)) && !DESCRIPTIVE.test(nameKey(name));
+}
+
 const MOST_LINES = 50;
 
 /**
@@ -75,7 +82,7 @@ export class Notes {
    * `name` is given and speaks of a speed or a stopping place, it counts as `unapplied`.
    */
   unknown(field: string, name?: string): void {
-    if (name !== undefined && this.findings.waivers && RESTRICTIVE.test(nameKey(name))) {
+    if (name !== undefined && this.findings.waivers && mayRestrict(name)) {
       this.unapplied(name, `${field} is not known, and by its name may lower a speed or move a stop`);
       return;
     }

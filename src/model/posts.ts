@@ -3,12 +3,12 @@
 import { rowAt } from "../numerics/search.js";
 import { positionAt, postAt, roundPosition } from "./direction.js";
 import { describePosition, type Journey } from "./journey.js";
-import type { PostRun, PostStyle, Track } from "./track.js";
-import { LENGTH } from "./unit-names.js";
+import { describePost } from "./post-notation.js";
+import type { PostRun, Track } from "./track.js";
+
+export { describePost };
 
 type Posted = Pick<Track, "posts">;
-
-const CHAINS_IN_A_MILE = 80;
 
 /** The post that is marked at a position, in metres. Where the posts jump, it is that of the run that starts there. */
 export function markedPostAt(track: Posted, position: number): number {
@@ -25,26 +25,42 @@ export function positionsOfPost(track: Posted, post: number): number[] {
   const found = runs.flatMap((run: PostRun, i) => {
     const continuous = roundPosition(run.position + (post - run.post) / run.rate);
     const end = runs[i + 1]?.position ?? track.posts?.end ?? Infinity;
-    return continuous >= run.position && continuous <= end ? positionAt(track, continuous) : [];
+    const within = Math.min(end, Math.max(run.position, continuous));
+    return Math.abs(within - continuous) < 1e-4 ? positionAt(track, within) : [];
   });
   return [...new Set(found)].sort((a, b) => a - b);
 }
 
-/** A post, given in metres, as a railway writes it: `km 12.3`, `10 mi 60 ch`, `mile 10.75` or `123+45 ft`. */
-export function describePost(post: number, style: PostStyle = "km"): string {
-  const [sign, size] = [post < 0 ? "-" : "", Math.abs(post)];
-  const split = (amount: number, base: number): [number, number] => {
-    const tenths = Math.round(10 * amount);
-    return [Math.floor(tenths / (10 * base)), (tenths % (10 * base)) / 10];
+/** The runs of posts that pass through the given pairs of a continuous post and a marked one. Two at one place are a jump. */
+export function runsThrough(pairs: readonly (readonly [continuous: number, marked: number])[]): PostRun[] {
+  const rising = pairs[0][0] > pairs[pairs.length - 1][0] ? pairs.toReversed() : pairs;
+  const runs: PostRun[] = [];
+  rising.slice(1).forEach(([end, endPost], i) => {
+    const [position, post] = rising[i];
+    if (end === position || endPost === post) return;
+    const last = runs.at(-1);
+    const isOn = (at: number, marked: number): boolean =>
+      last !== undefined && Math.abs(last.post + last.rate * (at - last.position) - marked) < 1e-3;
+    const rate = Number(((endPost - post) / (end - position)).toPrecision(12));
+    if (!isOn(position, post) || !isOn(end, endPost)) runs.push({ position, post, rate });
+  });
+  return runs;
+}
+
+/**
+ * Chooses one of each list of places, so that they follow each other one way. Returns nothing if that cannot be done, and
+ * else the first and the last such choice, which are the same if there is only one.
+ */
+export function inSequence(choices: readonly (readonly number[])[], way: number): [number[], number[]] | undefined {
+  const sweep = (lists: typeof choices, sign: number): number[] => {
+    let reached = -Infinity;
+    return lists.map((list) => {
+      reached = Math.min(...list.map((place) => sign * place).filter((place) => place >= reached));
+      return sign * reached + 0;
+    });
   };
-  if (style === "km") return `km ${Number((post / LENGTH.km).toFixed(4))}`;
-  if (style === "mi") return `mile ${Number((post / LENGTH.mi).toFixed(4))}`;
-  if (style === "ch") {
-    const [miles, chains] = split((size / LENGTH.mi) * CHAINS_IN_A_MILE, CHAINS_IN_A_MILE);
-    return `${sign}${miles} mi ${chains} ch`;
-  }
-  const [hundreds, feet] = split(size / LENGTH.ft, 100);
-  return `${sign}${hundreds}+${feet < 10 ? "0" : ""}${feet} ft`;
+  const first = sweep(choices, way);
+  return first.every(Number.isFinite) ? [first, sweep(choices.toReversed(), -way).reverse()] : undefined;
 }
 
 /** A position as messages name it: by its post, where the line has posts of its own, and else in metres. */

@@ -3,7 +3,7 @@ import { KMH } from "./units.js";
 /** The units of one kind of quantity, each with its factor to SI. */
 export type Units = Readonly<Record<string, number>>;
 
-export const LENGTH = { m: 1, km: 1000, mi: 1609.344, ft: 0.3048, yd: 0.9144 };
+export const LENGTH = { m: 1, km: 1000, mi: 1609.344, ft: 0.3048, yd: 0.9144, ch: 20.1168 };
 export const SPEED = { "km/h": KMH, "m/s": 1, mph: 0.44704 };
 export const TIME = { s: 1, min: 60, h: 3600 };
 export const MASS = { kg: 1, t: 1000 };
@@ -32,8 +32,9 @@ const OTHER_SPELLINGS: Record<string, string> = {
   m: "metre metres meter meters",
   km: "kilometre kilometres kilometer kilometers",
   mi: "mile miles",
-  ft: "feet",
-  yd: "yards",
+  ft: "feet foot",
+  yd: "yards yard yds",
+  ch: "chain chains",
   "km/h": "kmh kph kmph km/hr",
   "m/s": "mps ms",
   s: "sec secs second seconds",

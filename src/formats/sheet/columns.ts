@@ -1,17 +1,27 @@
 import { nameKey } from "../../model/names.js";
+import { MILES_AND_CHAINS } from "../../model/post-notation.js";
 import { AREA, factorOf, LENGTH, SLOPE, SPEED, TIME } from "../../model/unit-names.js";
 
 /** The headings of each column, as `nameKey` writes them. Those after the bar yield to those before it. */
 const HEADINGS = {
   position: `position pos chainage kilometre kilometer kilometrepost kilometerpost kmpost kilometrage kilometrierung mileage milepost
-    post pk startposition positionfrom fromposition streckenkilometer | from start begin von de distance dist distanz entfernung s`,
-  until: "endposition positionto toposition | to end until bis ende",
+    post pk startposition positionfrom fromposition streckenkilometer stationing frommileage mileagefrom startmileage fromchainage
+    chainagefrom startchainage | from start begin von de distance dist distanz entfernung s`,
+  until:
+    "endposition positionto toposition tomileage mileageto endmileage tochainage chainageto endchainage | to end until bis ende",
+  positionPart: "chains chain ch yards yds fromchains startchains chainsfrom fromyards startyards yardsfrom",
+  untilPart: "tochains endchains chainsto toyards endyards yardsto",
+  direction: "direction directionoftravel traveldirection richtung fahrtrichtung sens rijrichting",
+  reverseLimit: "reversespeedlimit speedlimitreverse reverselimit limitreverse reversespeed speedreverse vmaxreverse",
+  sense: "risefall rf risingfalling risingorfalling gradientdirection",
+  date: "date datum servicedate",
   length: "sectionlength | length lange longueur lengte",
   limit: `speedlimit limit linespeed permittedspeed permissiblespeed maxspeed maximumspeed vmax vlimit vzul hochstgeschwindigkeit
-    vitesselimite vitessemax maxsnelheid speedlimits | speed velocity v geschwindigkeit vitesse snelheid velocita velocidad`,
+    vitesselimite vitessemax maxsnelheid speedlimits forwardspeedlimit speedlimitforward forwardlimit limitforward | speed velocity v geschwindigkeit vitesse snelheid velocita velocidad`,
   gradient:
     "gradient gradients grade slope incline inclination steigung neigung langsneigung pente declivite helling pendenza pendiente | resistance i",
-  radius: "radius curveradius curve bogenradius rayon boogstraal raggio",
+  radius:
+    "radius curveradius curve bogenradius rayon boogstraal raggio | curvature krummung degreeofcurve degreeofcurvature",
   tunnel: "tunnel tunnelcrosssection crosssection tunnelarea",
   unpowered: "unpowered nopower neutralsection",
   restriction: "restriction tsr temporarylimit temporaryspeedlimit temporaryspeedrestriction speedrestriction",
@@ -49,9 +59,13 @@ const BY_KEY = new Map<string, Heading>(
   ),
 );
 
+export const ONE_IN = /^1[ _]?(in|:|\/)[ _]?[nx]?$/i;
+export const DEGREES = /^(°|deg|degs?\.|degrees?)$/i;
+
 export function isUnit(text: string): boolean {
   return (
     /^(h+:mm(:ss)?|mm?:ss)$/i.test(text) ||
+    [ONE_IN, DEGREES, MILES_AND_CHAINS].some((pattern) => pattern.test(text)) ||
     [LENGTH, SPEED, SLOPE, TIME, AREA].some((units) => factorOf(units, text) !== undefined)
   );
 }
@@ -69,14 +83,18 @@ export function parseHeading(cell: string): Heading | undefined {
   const bracketed = /^(.*?)[([](.*)[)\]]$/.exec(text);
   if (bracketed) {
     const unit = bracketed[2].trim().replace(/^in /i, "");
+    if (/^r ?\/ ?f$/i.test(unit)) return named("rf");
     return named(bracketed[1], unit) ?? (bracketed[1].trim().toLowerCase() === "km" ? named(unit, "km") : undefined);
   }
+  if (ONE_IN.test(text)) return { role: "gradient", weak: false, unit: text };
+  if (MILES_AND_CHAINS.test(text)) return { role: "position", weak: false, unit: text };
   const whole = /[%‰]/.test(text) ? undefined : named(text);
+  if (whole && nameKey(text).startsWith("degreeof")) return { ...whole, unit: "degrees" };
   if (whole) return /^(kilomet|kmpost|pk|streckenkilo)/.test(nameKey(text)) ? { ...whole, unit: "km" } : whole;
   for (let cut = 1; cut < text.length; cut++) {
     if (!/[\s_,/\-A-Z%‰]/.test(text[cut])) continue;
     const [left, right] = [text.slice(0, cut), text.slice(cut).replace(/^[\s_,/-]*(in )?/, "")];
-    const found = (isUnit(right) && named(left, right)) || (/^(km|m)$/i.test(left) && named(right, left));
+    const found = (isUnit(right) && named(left, right)) || (/^(km|m|miles?)$/i.test(left) && named(right, left));
     if (found) return found;
   }
   const bare = (
@@ -89,7 +107,7 @@ export function parseHeading(cell: string): Heading | undefined {
   return bare && { role: bare[0], weak: !/^km$/i.test(text), unit: text };
 }
 
-const PLACES: readonly Role[] = ["position", "length", "station", "stop"];
+const PLACES: readonly Role[] = ["position", "positionPart", "length", "station", "stop"];
 
 /** How well a row would do as the header: how many kinds of column it names. One that says no place is no header. */
 export function headerScore(cells: readonly string[]): number {

@@ -1,5 +1,6 @@
 import { roundPosition } from "../../model/direction.js";
 import { quoted } from "../../model/names.js";
+import { MILES_AND_CHAINS, notationOf, parsePost } from "../../model/post-notation.js";
 import { factorOf, LENGTH, type Units } from "../../model/unit-names.js";
 import { ambiguity, type DecimalMark, type Numeral, parseNumeral } from "../../numerics/numerals.js";
 import type { Notes } from "../notes.js";
@@ -12,6 +13,8 @@ export interface Quantity {
   readonly usual: string;
   /** Reads what is no plain number, such as `level` or `1 in 200`, into SI. */
   readonly special?: (text: string) => number | undefined;
+  /** With no unit, a column of positions is refused unless it reaches this far. */
+  readonly least?: number;
 }
 
 export type Values = (number | undefined)[];
@@ -25,7 +28,7 @@ const BLANK = /^[-–—]*$/;
 export function readQuantities(
   table: SheetTable,
   column: Column | undefined,
-  { units, usual, special }: Quantity,
+  { units, usual, special, least = 0 }: Quantity,
   notes: Notes,
 ): Values {
   if (!column) return [];
@@ -68,7 +71,7 @@ export function readQuantities(
       assumed = true;
     }
     const factor = numeral?.unit ? factors.get(numeral.unit) : (implied ?? units[usual]);
-    if (factor === undefined) return fail(row, `is not a number in ${known}`);
+    if (factor === undefined) return fail(row, known ? `is not a number in ${known}` : "is not in miles and chains");
     if (!numeral?.ambiguous || !Object.keys(units).some((name) => SMALL_UNITS.has(name) && units[name] === factor))
       return value * factor;
     if (mark === undefined) mark = decimalMarkOf(table, column) ?? null;
@@ -77,9 +80,9 @@ export function readQuantities(
   });
   if (assumed) {
     const span = result.reduce<number>((most, value) => Math.max(most, Math.abs(value ?? 0)), 0);
-    if (special === kilometrePost && span < LEAST_METRES)
+    if (span < least)
       throw notes.error(
-        `the column ${quoted(title)} has no unit, and its values could be m or km; write ${quoted(`${title} (km)`)} or ${quoted(`${title} (m)`)}`,
+        `the column ${quoted(title)} has no unit, and its values could be m or km; write ${quoted(`${title} (km)`)} or ${quoted(`${title} (m)`)}, or (mi) for miles, or (mi.ch) for miles and chains`,
       );
     notes.warn(`the column ${quoted(title)} has no unit, and is read in ${usual}`);
   }
@@ -105,17 +108,33 @@ function decimalMarkOf(table: SheetTable, own: Column): DecimalMark | undefined 
   return undefined;
 }
 
-/** 12+345 is 12 km and 345 m. */
-function kilometrePost(text: string): number | undefined {
-  const match = /^(?:km ?|pk ?|k)?(\d+) ?\+ ?(\d{3}(?:[.,]\d+)?)$/.exec(text);
-  if (match) return 1000 * Number(match[1]) + Number(match[2].replace(",", "."));
-  const numeral = text.startsWith("km") ? parseNumeral(text.slice(2)) : undefined;
-  return numeral && !numeral.unit ? 1000 * numeral.value : undefined;
+/** Posts, or lengths, in metres. A jump such as `12.0 = 0.0` is read by post-cells.ts alone. */
+export function readPosts(table: SheetTable, column: Column | undefined, notes: Notes): Values {
+  if (!column) return [];
+  const notation = notationOf(column.unit, readTexts(table, column));
+  if (notation === "ft" && column.unit === undefined)
+    notes.warn(`the column ${quoted(column.title)} has no unit, and 12+34 is read as 1,234 ft`);
+  const special = (text: string): number | undefined => parsePost(text, notation);
+  // In miles and chains, 10.60 is no decimal, so each cell is read as text.
+  const asText = (cells: readonly Cell[]): Cell[] =>
+    Object.assign([], { [column.index]: inChains(cells[column.index]) });
+  const posts = MILES_AND_CHAINS.test(column.unit ?? "")
+    ? readQuantities(
+        { ...table, rows: table.rows.map(asText) },
+        { ...column, unit: undefined },
+        { units: {}, usual: "", special },
+        notes,
+      )
+    : readQuantities(table, column, { units: LENGTH, usual: "m", special, least: LEAST_METRES }, notes);
+  return posts.map((post) => (post === undefined ? post : roundPosition(post)));
 }
 
-export function readPosts(table: SheetTable, column: Column | undefined, notes: Notes): Values {
-  const posts = readQuantities(table, column, { units: LENGTH, usual: "m", special: kilometrePost }, notes);
-  return posts.map((post) => (post === undefined ? post : roundPosition(post)));
+/** A workbook drops the last zero of 10.60, and may hold 10:60 as text. */
+function inChains(cell: Cell): string {
+  const match = /^(\d+)(?:([.,: -])(\d\d?))?$/.exec(textOf(cell));
+  if (!match) return textOf(cell);
+  const [, miles, mark = "", chains = "0"] = match;
+  return `${miles} mi ${/[.,]/.test(mark) ? chains.padEnd(2, "0") : chains} ch`;
 }
 
 export function readTexts(table: SheetTable, column: Column | undefined): string[] {

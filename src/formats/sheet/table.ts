@@ -14,6 +14,10 @@ export interface SheetTable {
   readonly sheet: Sheet;
   readonly columns: Partial<Record<Role, Column>>;
   readonly unknown: readonly string[];
+  /** A column of distances beside that of the posts. It is among the `unknown`. */
+  readonly distance?: Column;
+  /** The indices of the columns that have no heading. */
+  readonly untitled?: readonly number[];
   /** Titles of two columns that say the same. */
   readonly rivals: readonly { role: Role; titles: string[] }[];
   readonly rows: readonly (readonly Cell[])[];
@@ -37,18 +41,16 @@ function findTable(sheet: Sheet): SheetTable | undefined {
   const headings = titles.map(parseHeading);
   const columns: Partial<Record<Role, Column>> = {};
   const [unknown, rivals]: [string[], { role: Role; titles: string[] }[]] = [[], []];
+  let distance: Column | undefined;
   headings.forEach((heading, index) => {
     const title = titles[index];
+    const unit = heading?.unit ?? (hasUnits && /[^-]/.test(below[index] ?? "") ? below[index] : undefined);
     const taken = heading && columns[heading.role];
     if (!heading || (heading.weak && headings.some((other) => other?.role === heading.role && !other.weak))) {
       if (title) unknown.push(title);
+      if (heading?.role === "position" && /^(dist|entf)/i.test(title)) distance = { index, title, unit };
     } else if (taken) rivals.push({ role: heading.role, titles: [taken.title, title] });
-    else
-      columns[heading.role] = {
-        index,
-        title,
-        unit: heading.unit ?? (hasUnits && /[^-]/.test(below[index] ?? "") ? below[index] : undefined),
-      };
+    else columns[heading.role] = { index, title, unit };
   });
 
   const rows: (readonly Cell[])[] = [];
@@ -71,7 +73,9 @@ function findTable(sheet: Sheet): SheetTable | undefined {
     rows.pop();
     numbers.pop();
   }
-  return { sheet, columns, unknown, rivals, rows, numbers, width: titles.length };
+  const widest = rows.reduce((most, cells) => Math.max(most, cells.length), 0);
+  const untitled = Array.from({ length: widest }, (_, index) => index).filter((index) => !titles[index]);
+  return { sheet, columns, unknown, distance, untitled, rivals, rows, numbers, width: titles.length };
 }
 
 export function describeRow({ sheet, numbers }: SheetTable, row: number): string {
@@ -83,6 +87,8 @@ export function checkShape(table: SheetTable, used: readonly Role[], notes: Note
   const { columns, rows, width, sheet } = table;
   if (rows.length === 0) throw notes.error("there are no rows under the header");
   for (const title of table.unknown) notes.unknown(`the column ${quoted(title)}`, title);
+  for (const index of table.untitled ?? [])
+    if (rows.some((cells) => textOf(cells[index]) !== "")) notes.unknown(`column ${index + 1}, which has no heading,`);
   for (const [role, { title }] of Object.entries(columns))
     if (!used.includes(role as Role)) notes.ignore(`the column ${quoted(title)}`);
   for (const { role, titles } of table.rivals)

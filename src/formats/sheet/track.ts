@@ -1,44 +1,48 @@
 import { listed, quoted } from "../../model/names.js";
 import type { Track } from "../../model/track.js";
-import { AREA, LENGTH, SLOPE, SPEED } from "../../model/unit-names.js";
-import type { Notes } from "../notes.js";
+import { AREA, SPEED } from "../../model/unit-names.js";
+import { mayRestrict, type Notes } from "../notes.js";
 import { type Characteristic, type Mark, type Series, type Survey, trackFromSurvey } from "../survey.js";
 import { stem } from "../text.js";
+import { readCurvatures, readGradients } from "./alignment.js";
 import type { Role } from "./columns.js";
-import { type Placed, placeRows, postsFall, readPlaces } from "./positions.js";
+import { readWays, type Way } from "./directions.js";
+import { type Placed, placeTables, postsFall, readPlaces } from "./positions.js";
 import { NO, type Quantity, readQuantities, readTexts, type Values, YES } from "./quantities.js";
 import type { Sheet } from "./sheet.js";
-import { checkShape, describeRow, type SheetTable, tablesIn } from "./table.js";
+import { type Column, checkShape, describeRow, type SheetTable, tablesIn } from "./table.js";
 import { isTimetable } from "./timetable.js";
 
 const none = (text: string): number | undefined => (NO.test(text) || /^(none|open)$/.test(text) ? 0 : undefined);
 
-function slope(text: string): number | undefined {
-  const ratio = /^([+-]?)1 ?(?::|in|\/) ?(-?[1-9]\d*(?:\.\d+)?)$/.exec(text);
-  return ratio ? (ratio[1] === "-" ? -1 : 1) / Number(ratio[2]) : /^(level|flat|l)$/.test(text) ? 0 : undefined;
-}
+type ColumnReader = (table: SheetTable, column: Column, notes: Notes) => Values;
 
-const QUANTITIES: readonly [Characteristic, Role, Quantity][] = [
-  ["speed limit", "limit", { units: SPEED, usual: "km/h" }],
-  ["gradient", "gradient", { units: SLOPE, usual: "permil", special: slope }],
-  [
-    "curvature",
-    "radius",
-    { units: LENGTH, usual: "m", special: (text) => (/^(straight|inf|infinity|∞)$/.test(text) ? 0 : undefined) },
-  ],
-  ["tunnel", "tunnel", { units: AREA, usual: "m^2", special: none }],
-  ["restriction", "restriction", { units: SPEED, usual: "km/h", special: none }],
+const plain =
+  (quantity: Quantity): ColumnReader =>
+  (table, column, notes) =>
+    readQuantities(table, column, quantity, notes);
+
+const readLimits = plain({ units: SPEED, usual: "km/h" });
+
+const readUnpowered: ColumnReader = (table, column, notes) =>
+  readTexts(table, column).map((text, row) => {
+    if (text && !YES.test(text) && !NO.test(text))
+      notes.fail(`${describeRow(table, row)}: ${quoted(text)} is not yes or no`);
+    return text ? Number(YES.test(text)) : undefined;
+  });
+
+const READERS: readonly [Characteristic, Role, ColumnReader][] = [
+  ["speed limit", "limit", readLimits],
+  ["gradient", "gradient", readGradients],
+  ["curvature", "radius", readCurvatures],
+  ["tunnel", "tunnel", plain({ units: AREA, usual: "m^2", special: none })],
+  ["restriction", "restriction", plain({ units: SPEED, usual: "km/h", special: none })],
+  ["unpowered", "unpowered", readUnpowered],
 ];
 const USED: readonly Role[] = [
-  "position",
-  "until",
-  "length",
-  "unpowered",
-  "signal",
-  "station",
-  "stop",
-  "kind",
-  ...QUANTITIES.map((entry) => entry[1]),
+  ...(["position", "positionPart", "until", "untilPart", "length", "direction", "reverseLimit", "sense"] as const),
+  ...(["signal", "station", "stop", "kind"] as const),
+  ...READERS.map((entry) => entry[1]),
 ];
 
 /** A workbook may keep limits, gradients and stations on sheets of their own. */
@@ -47,7 +51,7 @@ export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string
     sheets,
     wanted,
     (table) =>
-      !!(table.columns.position ?? table.columns.length) &&
+      !!(table.columns.position ?? table.columns.positionPart ?? table.columns.length) &&
       (!isTimetable(table) || !!table.columns.gradient || /limit/i.test(table.columns.limit?.title ?? "")),
   );
   const main = tables.find((table) => table.columns.limit);
@@ -57,22 +61,20 @@ export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string
       `a track needs columns such as "position (m)" and "speed limit (km/h)"${unknown.length > 0 ? `; not understood: ${listed(unknown)}` : ""}`,
     );
   }
-  for (const sheet of sheets)
-    if (!tables.some((table) => table.sheet === sheet)) notes.ignore(`for the track, the sheet ${quoted(sheet.name)}`);
-  const placed = tables.map((table) => {
-    checkShape(table, USED, notes);
-    return placeRows(table, notes);
-  });
-  const series: Survey["series"] = {};
-  for (const part of placed) {
-    for (const [kind, values] of readColumns(part.table, notes)) {
-      if (series[kind])
-        throw notes.error(
-          `several sheets give a ${kind}; choose with --sheet among ${listed(tables.map((table) => table.sheet.name ?? ""))}`,
-        );
-      series[kind] = seriesOf(kind, values, part, notes);
-    }
+  for (const { name = "" } of sheets.filter((sheet) => !tables.some((table) => table.sheet === sheet))) {
+    const what = `for the track, the sheet ${quoted(name)}`;
+    if (wanted.length === 0 && mayRestrict(name)) notes.unknown(what, name);
+    else notes.ignore(what);
   }
+  const ordered = [main, ...tables.filter((table) => table !== main)];
+  for (const table of ordered) {
+    const unknown = table.unknown.filter(
+      (title) => table.distance?.unit === undefined || title !== table.distance.title,
+    );
+    checkShape({ ...table, unknown }, USED, notes);
+  }
+  const { placed, marking } = placeTables(ordered, notes);
+  const series = readSeries(placed, notes);
   notes.settle();
 
   let [low, high] = [Infinity, -Infinity];
@@ -82,32 +84,68 @@ export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string
         low = Math.min(low, post ?? low);
         high = Math.max(high, post ?? high);
       }
-  const falls = postsFall(placed[tables.indexOf(main)], series["speed limit"]?.marks ?? [], notes);
+  const limits = series.get("speed limit")?.marks ?? [];
+  const falls = postsFall(placed[0], limits, notes);
   const [first, last] = falls ? [high, low] : [low, high];
   const named = placed.map((part) => readPlaces(part, notes));
-  const [stops, signals] = [named.flatMap((part) => part.stops), named.flatMap((part) => part.signals)];
-  const limits = series["speed limit"]?.marks ?? [];
+  const stops = named.flatMap((part) => part.stops);
   if (
     limits.at(-1)?.post === last &&
     limits.at(-2)?.value !== limits.at(-1)?.value &&
     !stops.some((stop) => stop.post === last)
   )
-    notes.warn(`the last row, at ${last} m, only marks the end of the track, so its new limit has no effect`);
-  return trackFromSurvey({ name: stem(notes.file), first, last, series, stops, signals }, notes);
+    notes.warn(
+      `${describeRow(main, main.rows.length - 1)} only marks the end of the track, so its new limit has no effect`,
+    );
+
+  const ways = new Map(placed.map(({ table }) => [table, readWays(table, falls, notes)]));
+  const holding = (way: Way): Pick<Survey, "series" | "signals"> => {
+    const holds = (table: SheetTable, row: number): boolean => ways.get(table)?.[row] !== -way;
+    const own = Array.from(series, ([kind, { table, marks, describe }]) => {
+      const isDirected = kind === "speed limit" || kind === "restriction";
+      return [kind, { describe, marks: isDirected ? marks.filter(({ row }) => holds(table, row)) : marks }];
+    });
+    const signals = named.flatMap((part, i) => part.signals.filter(({ row }) => holds(placed[i].table, row)));
+    return { series: Object.fromEntries(own), signals };
+  };
+  const directed = main.columns.reverseLimit || [...ways.values()].some((list) => list.some((way) => way !== 0));
+  const survey = { name: stem(notes.file), first, last, stops, ...holding(1) };
+  return trackFromSurvey(
+    {
+      ...survey,
+      marking: marking && { ...marking, end: marking.runs && high },
+      opposite: directed ? withReverseLimits(holding(-1), placed[0], notes) : undefined,
+    },
+    notes,
+  );
 }
 
-function readColumns(table: SheetTable, notes: Notes): [Characteristic, Values][] {
-  const read = QUANTITIES.flatMap(([kind, role, quantity]): [Characteristic, Values][] => {
-    if (!table.columns[role]) return [];
-    const values = readQuantities(table, table.columns[role], quantity, notes);
-    return [[kind, kind === "curvature" ? values.map((radius) => radius && 1 / radius) : values]];
-  });
-  const unpowered = readTexts(table, table.columns.unpowered).map((text, row) => {
-    if (text && !YES.test(text) && !NO.test(text))
-      notes.fail(`${describeRow(table, row)}: ${quoted(text)} is not yes or no`);
-    return text ? Number(YES.test(text)) : undefined;
-  });
-  return table.columns.unpowered ? [...read, ["unpowered", unpowered]] : read;
+function readSeries(placed: readonly Placed[], notes: Notes): Map<Characteristic, Series & { table: SheetTable }> {
+  const series = new Map<Characteristic, Series & { table: SheetTable }>();
+  for (const part of placed)
+    for (const [kind, role, read] of READERS) {
+      const { table } = part;
+      const column = table.columns[role];
+      if (!column) continue;
+      if (series.has(kind))
+        throw notes.error(
+          `several sheets give a ${kind}; choose with --sheet among ${listed(placed.map(({ table }) => table.sheet.name ?? ""))}`,
+        );
+      series.set(kind, { table, ...seriesOf(kind, read(table, column, notes), part, notes) });
+    }
+  return series;
+}
+
+/** A column of limits for the reverse direction replaces the other there. */
+function withReverseLimits(
+  opposite: Pick<Survey, "series" | "signals">,
+  main: Placed,
+  notes: Notes,
+): Survey["opposite"] {
+  const column = main.table.columns.reverseLimit;
+  if (!column) return opposite;
+  const limits = seriesOf("speed limit", readLimits(main.table, column, notes), main, notes);
+  return { ...opposite, series: { ...opposite.series, "speed limit": limits } };
 }
 
 function seriesOf(kind: Characteristic, values: Values, { table, posts, untils }: Placed, notes: Notes): Series {
