@@ -1,14 +1,16 @@
 import { DAY } from "../model/clock.js";
-import { byPosition, positionAt } from "../model/direction.js";
+import { positionAt, withRestrictions } from "../model/direction.js";
 import { InputError } from "../model/errors.js";
 import { describePoint, type Journey, startTime } from "../model/journey.js";
 import { quoted } from "../model/names.js";
+import { withPosts } from "../model/posts.js";
 import { type Scenario, scenarioWarnings } from "../model/scenario.js";
 import { withFlyingStart } from "../model/scheduling.js";
 import type { Track } from "../model/track.js";
 import type { Train } from "../model/train.js";
 import { KMH } from "../model/units.js";
 import { supervisedTrack } from "../signalling/etcs.js";
+import { withDates } from "./dating.js";
 import { directJourney, type WrittenJourney } from "./directed.js";
 import { withAimsSettled, withHeadPositions } from "./fitting.js";
 import { LIMITS, overLimit } from "./limits.js";
@@ -16,6 +18,7 @@ import type { Notes } from "./notes.js";
 import { operatedTrain } from "./operating.js";
 import type { ScenarioOptions } from "./options.js";
 import { placeCalls } from "./placement.js";
+import { routeOf } from "./route.js";
 import { parseClockTime } from "./times.js";
 import { journeyOfCalls, type Timetable } from "./timetable.js";
 
@@ -32,8 +35,9 @@ export function journeyOn(
   let track = line;
   if (read) {
     const { journey: given, notes } = read;
-    const defaults = { tolerance: options.toleranceS, dwell: options.dwellS };
-    const journey = "calls" in given ? journeyOfCalls(given, placeCalls(given, line, notes), defaults, notes) : given;
+    const laid = "calls" in given ? timetableOn(line, given, options, notes) : { track, journey: given };
+    const { journey } = laid;
+    track = laid.track;
     if (journey.points.length > LIMITS.timingPoints) throw notes.error(overLimit(LIMITS.timingPoints, "timing points"));
     // A native journey gives positions, which rise. If they fall, they can only be posts.
     written = {
@@ -41,24 +45,38 @@ export function journeyOn(
       notes,
       alongPosts: "calls" in given || journey.points[1].position < journey.points[0].position,
     };
-    const restrictions = ("calls" in given ? (given.restrictions ?? []) : []).map((row) => ({
-      ...row,
-      position: Math.min(positionAt(line, row.position), positionAt(line, row.position + row.length)),
-    }));
-    if (restrictions.length > 0)
-      track = { ...line, restrictions: [...(line.restrictions ?? []), ...restrictions].sort(byPosition) };
   }
   const makesTimetable = (options.supplementPercent ?? options.runningTimeS) !== undefined;
   if (!read || !("calls" in read.journey)) {
     if (options.toleranceS !== undefined)
       warn("--tolerance has no effect: it widens the times of a spreadsheet or a GTFS trip");
+    for (const [flag, value] of [
+      ["--date", options.date],
+      ["--time-zone", options.timeZone],
+    ])
+      if (value !== undefined) warn(`${flag} has no effect without a timetable of clock times`);
     if (options.dwellS !== undefined && !makesTimetable)
       warn("--dwell has no effect without a spreadsheet, a GTFS trip, --supplement or --running-time");
   }
   const directed = directJourney(track, written, options, warn);
-  return options.departure === undefined
-    ? directed
-    : { ...directed, journey: departingAt(directed.journey, options.departure) };
+  const journey = withPosts(directed.track, directed.journey);
+  return { ...directed, journey: options.departure === undefined ? journey : departingAt(journey, options.departure) };
+}
+
+function timetableOn(line: Track, given: Timetable, options: ScenarioOptions, notes: Notes): Omit<Scenario, "train"> {
+  const timetable = withDates(given, options, notes);
+  const restrictions = (timetable.restrictions ?? []).map((row) => ({
+    ...row,
+    position: Math.min(positionAt(line, row.position), positionAt(line, row.position + row.length)),
+  }));
+  const { track, calls } = routeOf(
+    timetable,
+    placeCalls(timetable, line, notes),
+    withRestrictions(line, restrictions),
+    notes,
+  );
+  const defaults = { tolerance: options.toleranceS, dwell: options.dwellS };
+  return { track, journey: journeyOfCalls(timetable, calls, defaults, notes) };
 }
 
 function departingAt(journey: Journey, departure: string): Journey {

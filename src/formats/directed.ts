@@ -4,6 +4,7 @@ import { allStopsJourney, describePoint, type Journey, type TimingPoint } from "
 import { listed, nameKey, quoted } from "../model/names.js";
 import type { Place } from "../model/places.js";
 import { describeExtent, locate } from "../model/places.js";
+import { withPosts } from "../model/posts.js";
 import { type Track, trackEnd } from "../model/track.js";
 import type { Notes } from "./notes.js";
 import type { ScenarioOptions } from "./options.js";
@@ -28,11 +29,19 @@ export function directJourney(
   warn: (message: string) => void,
 ): DirectedJourney {
   if (!written) return callingEverywhere(line, options, warn);
-  const { track, journey } = lay(line, written, options.reverse ?? false);
-  const indexOf = (place: Place | undefined, flag: string, otherwise: number): number => {
+  if (options.reverse && line.unfolded && written.alongPosts)
+    warn("--reverse has no effect: the timetable says which way the train runs");
+  const { track, journey } = lay(line, written, !!options.reverse && !(line.unfolded && written.alongPosts));
+  const indexOf = (place: Place | undefined, flag: string, otherwise: number, after = -1): number => {
     if (place === undefined) return otherwise;
     const named = journey.points.flatMap(({ name }, i) => (name && nameKey(name) === nameKey(String(place)) ? i : []));
-    const position = named.length === 1 ? journey.points[named[0]].position : locate(track, place, flag);
+    const later = named.filter((i) => i > after);
+    if (later.length > 1)
+      warn(
+        `${flag}: the journey calls at ${quoted(place)} ${named.length} times, and the first call that fits is taken`,
+      );
+    if (named.length > 0) return later[0] ?? named[0];
+    const position = locate(track, place, flag);
     const index = journey.points.findIndex((point) => Math.abs(point.position - position) <= 0.5);
     if (index < 0)
       throw new InputError(
@@ -40,7 +49,8 @@ export function directJourney(
       );
     return index;
   };
-  const [first, last] = [indexOf(options.from, "--from", 0), indexOf(options.to, "--to", journey.points.length - 1)];
+  const first = indexOf(options.from, "--from", 0);
+  const last = indexOf(options.to, "--to", journey.points.length - 1, first);
   if (first >= last)
     throw new InputError(
       `--from, --to: the journey does not run from ${describePoint(journey.points[first])} to ${describePoint(journey.points[last])}`,
@@ -106,5 +116,5 @@ function lay(line: Track, { journey, alongPosts, notes }: WrittenJourney, revers
   });
   notes.settle();
   if (against && !alongPosts) notes.warn("with --reverse, the journey's positions count from the far end of the track");
-  return { track, journey: { ...journey, points } };
+  return { track, journey: withPosts(track, { ...journey, points }) };
 }

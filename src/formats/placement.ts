@@ -1,8 +1,9 @@
-import { postAt, roundPosition } from "../model/direction.js";
-import { describePosition } from "../model/journey.js";
+import { positionAt, postAt, roundPosition } from "../model/direction.js";
 import { quoted } from "../model/names.js";
-import { describeStops, stopFinder } from "../model/places.js";
-import { type Track, trackEnd } from "../model/track.js";
+import { describeMisplaced, describeStops, namesOf, stopFinder } from "../model/places.js";
+import { describePlace, inSequence, positionsOfPost } from "../model/posts.js";
+import { type Stop, type Track, trackEnd } from "../model/track.js";
+import { isRing } from "../model/unfolding.js";
 import { LENGTH } from "../model/unit-names.js";
 import { rowAt } from "../numerics/search.js";
 import { LIMITS, overLimit } from "./limits.js";
@@ -19,23 +20,12 @@ const DISTANCE_ERROR = 0.02;
 export function placeCalls({ calls, runsOn }: Timetable, track: Track, notes: Notes): PlacedCall[] {
   if (calls.length > 2 * LIMITS.timingPoints) throw notes.error(overLimit(LIMITS.timingPoints, "timing points"));
   const find = stopFinder(track);
-  const named = calls.map((call): Call => {
-    const stops = call.names.map(find).find((found) => found.length > 0) ?? [];
-    const posts = stops.map((stop) => postAt(track, stop.position));
-    if (call.post === undefined) {
-      if (posts.length > 1)
-        notes.fail(
-          `${call.place}: the track has ${posts.length} stops named ${quoted(call.names[0])}; give a position`,
-        );
-      return { ...call, post: posts[0] };
-    }
-    const near = posts.find((post) => Math.abs(post - (call.post ?? 0)) <= SAME_STATION);
-    if (posts.length > 0 && near === undefined) {
-      const conflict = `${call.place}: ${quoted(call.names[0])} is put at ${describePosition(call.post)}, though the track has it at ${describePosition(posts[0])}`;
-      if (posts.some((post) => Math.abs(post - (call.post ?? 0)) <= LONGEST_STATION)) notes.warn(conflict);
-      else notes.fail(conflict);
-    }
-    return { ...call, post: posts.includes(call.post) ? call.post : (near ?? call.post) };
+  const stops = calls.map((call) => call.names.map(find).find((found) => found.length > 0) ?? []);
+  const choices = calls.map((call, i) => postsOf(call, stops[i], track, notes));
+  const posts = choose(calls, choices, track, notes);
+  const named = calls.map((call, i): Call => {
+    const aliases = stops[i].flatMap((stop) => (stop.aliases ? namesOf(stop) : []));
+    return { ...call, names: [...call.names, ...aliases], post: posts[i] };
   });
   const measured = named.every((call) => call.post !== undefined) ? named : placeByDistance(named, track, notes);
   const kept = runsOn ? onTrack(measured, track, notes) : measured;
@@ -46,6 +36,65 @@ export function placeCalls({ calls, runsOn }: Timetable, track: Track, notes: No
       );
   notes.settle();
   return kept as PlacedCall[];
+}
+
+/** The continuous posts at which a call may be. `stops` are those that have its name. */
+function postsOf(
+  { place, names, post, markedPost }: Call,
+  stops: readonly Stop[],
+  track: Track,
+  notes: Notes,
+): number[] {
+  const named = stops.map((stop) => postAt(track, stop.position));
+  if (post === undefined && markedPost === undefined) return named;
+  const given = post === undefined ? positionsOfPost(track, markedPost ?? 0).map((at) => postAt(track, at)) : [post];
+  if (given.length === 0) throw notes.error(`${place}: ${describeMisplaced(track, markedPost ?? 0, 0)}`);
+  const within = (distance: number): number[] =>
+    named.filter((stop) => given.some((at) => Math.abs(stop - at) <= distance));
+  const [exact, near] = [within(0), within(SAME_STATION)];
+  if (near.length > 0) return exact.length > 0 ? exact : near;
+  if (named.length > 0) {
+    const [here, there] = [given[0], named[0]].map((at) => describePlace(track, positionAt(track, at)));
+    const conflict = `${place}: ${quoted(names[0])} is put at ${here}, though the track has it at ${there}`;
+    if (within(LONGEST_STATION).length > 0) notes.warn(conflict);
+    else notes.fail(conflict);
+  }
+  return given;
+}
+
+/** Where a name or a post is on the track more than once, the one is taken that lets the train keep its direction. */
+function choose(
+  calls: readonly Call[],
+  choices: readonly number[][],
+  track: Track,
+  notes: Notes,
+): (number | undefined)[] {
+  const ends = [track.stops[0].position, trackEnd(track)].map((end) => postAt(track, end));
+  // The two ends of a ring are one place, and route.ts finds the way round.
+  const open = isRing(track)
+    ? choices.map((list) => (list.includes(ends[0]) ? list.filter((post) => post !== ends[1]) : list))
+    : choices;
+  if (open.every((list) => list.length <= 1)) return open.map((list) => list[0]);
+  const known = open.flatMap((list, i) => (list.length > 0 ? i : []));
+  const ways = [1, -1].flatMap(
+    (way) =>
+      inSequence(
+        known.map((i) => open[i]),
+        way,
+      ) ?? [],
+  );
+  const posts = open.map((list): number | undefined => list[0]);
+  known.forEach((i, k) => {
+    posts[i] = ways[0]?.[k] ?? posts[i];
+    if (open[i].length === 1 || (ways.length > 0 && ways.every((way) => way[k] === posts[i]))) return;
+    const { place, names, markedPost } = calls[i];
+    notes.fail(
+      markedPost === undefined
+        ? `${place}: the track has ${open[i].length} stops named ${quoted(names[0])}; give a position`
+        : `${place}: ${describeMisplaced(track, markedPost, open[i].length)}`,
+    );
+  });
+  return posts;
 }
 
 /** Drops the calls beyond the track, where the trip leaves it at one of its ends. */
@@ -81,6 +130,7 @@ function placeByDistance(calls: readonly Call[], track: Track, notes: Notes): re
   if (!line) return calls;
   return calls.map((call) => {
     if (call.post !== undefined || call.distance === undefined) return call;
+    if (turnsNear(anchors, call.distance)) return call;
     const post = line(call.distance);
     const beyond = Math.max(low - post, post - high);
     if (!(beyond <= SAME_STATION + DISTANCE_ERROR * (high - low))) return call;
@@ -90,6 +140,22 @@ function placeByDistance(calls: readonly Call[], track: Track, notes: Notes): re
       post: beyond > 0 || Math.abs(nearestStop(post) - post) <= SAME_STATION ? nearestStop(post) : roundPosition(post),
     };
   });
+}
+
+/**
+ * Whether the trip may turn, or pass the ends of a ring, between the stops on either side of a distance. It then runs much
+ * further for each metre between their posts than elsewhere, or less far, and no place can be told from its distances.
+ */
+function turnsNear(anchors: readonly { distance: number; post: number }[], distance: number): boolean {
+  const steps = anchors.slice(1).map((to, i) => ({
+    end: to.distance,
+    rate: (to.post - anchors[i].post) / (to.distance - anchors[i].distance),
+  }));
+  const rates = steps.map(({ rate }) => rate).filter(Number.isFinite);
+  if (!rates.some((rate) => rate <= 0) || !rates.some((rate) => rate >= 0)) return false;
+  const usual = rates.map(Math.abs).sort((a, b) => a - b)[rates.length >> 1];
+  const { rate } = steps.find(({ end }) => end >= distance) ?? steps[steps.length - 1];
+  return !(Math.abs(Math.abs(rate) / usual - 1) <= DISTANCE_ERROR);
 }
 
 /** Linear between the stops that were placed by name. */
@@ -126,7 +192,7 @@ function fitted(
   const [best] = fits.sort((a, b) => a.miss - b.miss);
   if (!best) return undefined;
   notes.warn(
-    `stops are placed by shape_dist_traveled, read in ${best.unit}, from ${describePosition(best.ends[0])} to ${describePosition(best.ends[1])}`,
+    `stops are placed by shape_dist_traveled, read in ${best.unit}, from ${best.ends.map((end) => describePlace(track, positionAt(track, end))).join(" to ")}`,
   );
   return between([
     { distance: first, post: best.ends[0] },

@@ -80,7 +80,7 @@ export async function journeyFrom(
 ): Promise<Journey | Timetable> {
   expectPart(source, "journey", notes);
   if ("sheets" in source)
-    return (await import("./sheet/timetable.js")).readSheetTimetable(source.sheets, options.sheets ?? [], notes);
+    return (await import("./sheet/timetable.js")).readSheetTimetable(source.sheets, options.sheets ?? [], notes, source === track);
   if ("root" in source)
     return (await import("./sfera/journey.js")).readSferaJourney(source.root, rootOf(track), options, notes);
   if ("members" in source) return (await import("./gtfs/trip.js")).readGtfs(source.members, options, notes);

@@ -1,4 +1,5 @@
 import { DAY } from "../model/clock.js";
+import { serviceDayStart } from "./dates.js";
 
 export interface ClockTime {
   /** After midnight, or, with a date, since 1970. */
@@ -6,23 +7,51 @@ export interface ClockTime {
   readonly dated: boolean;
   /** The offset from UTC that was written, in seconds. It is already taken off `seconds`. */
   readonly offset: number;
+  /** Whether an offset, or Z, was written. */
+  readonly zoned: boolean;
 }
 
 const CLOCK =
-  /^(?:(\d{4}-\d\d-\d\d)[t ])?(\d{1,3})[:h]([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(½)? ?(?:([ap])\.?m\.?|z|([+-]\d\d):?(\d\d))?$/;
+  /^(?:(\d{4}-\d\d-\d\d)[t ])?(\d{1,3})[:h]([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(½)? ?(?:([ap])\.?m\.?|(z|utc)|([+-]\d\d)(?::?(\d\d))?)?$/;
 
 /** Reads 8:15, 08:15:30, 8h15, 08:15½, 8:15 pm, 25:10 or 2026-03-01T08:15:30+01:00. */
 export function parseClockTime(text: string): ClockTime | undefined {
   const plain = text.normalize("NFKC").replace("1⁄2", "½").trim().toLowerCase();
-  const match = CLOCK.exec(plain.replace(/^(\d{1,2})\.(\d\d)\.(\d\d)$/, "$1:$2:$3"));
+  const match = CLOCK.exec(isoDated(plain).replace(/^(\d{1,2})\.(\d\d)\.(\d\d)$/, "$1:$2:$3"));
   if (!match) return undefined;
-  const [, date, hours, minutes, seconds = "0", half, meridiem, zoneHours = "0", zoneMinutes = "0"] = match;
+  const [, date, hours, minutes, seconds = "0", half, meridiem, utc, zoneHours = "", zoneMinutes = "0"] = match;
   if (meridiem && Number(hours) > 12) return undefined;
   const hour = meridiem ? (Number(hours) % 12) + (meridiem === "p" ? 12 : 0) : Number(hours);
   const offset = Number(zoneHours) * 3600 + (zoneHours.startsWith("-") ? -60 : 60) * Number(zoneMinutes);
-  const day = date ? Date.parse(date) / 1000 : 0;
+  const day = date ? parseDate(date) : 0;
   const time = hour * 3600 + Number(minutes) * 60 + Number(seconds.replace(",", ".")) + (half ? 30 : 0);
-  return Number.isNaN(day) ? undefined : { seconds: day + time - offset, dated: date !== undefined, offset };
+  const zoned = !!(utc ?? zoneHours);
+  // A range such as 08:15-20 is no offset.
+  if (day === undefined || Math.abs(offset) > 14 * 3600 || (zoneHours && !date && match[9] === undefined))
+    return undefined;
+  return { seconds: day + time - offset, dated: date !== undefined, offset, zoned };
+}
+
+/** Writes a leading 29.03.2026 or 2026/03/29 as 2026-03-29. With slashes and the year last, day and month cannot be told apart. */
+function isoDated(text: string): string {
+  return text
+    .replace(
+      /^(\d\d?)\.(\d\d?)\.(\d{4}),?/,
+      (_, day: string, month: string, year: string) => `${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}`,
+    )
+    .replace(/^(\d{4})\/(\d\d)\/(\d\d)/, "$1-$2-$3");
+}
+
+const lastDate: { text?: string; midnight?: number } = {};
+
+/** The midnight that starts a day, in seconds since 1970, as though it were in UTC. */
+export function parseDate(text: string): number | undefined {
+  // Rows mostly share their date, and a log has very many.
+  if (text !== lastDate.text) {
+    lastDate.text = text;
+    lastDate.midnight = serviceDayStart(isoDated(text.trim()).replace(/[T ]00:00(:00(\.0+)?)?$/, ""));
+  }
+  return lastDate.midnight;
 }
 
 const DURATION = /^P(?=.*\d)(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?$/i;

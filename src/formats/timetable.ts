@@ -11,7 +11,10 @@ export interface Call {
   readonly place: string;
   /** The name to show, and then others that it may go by. */
   readonly names: readonly string[];
+  /** The continuous post. */
   readonly post?: number;
+  /** The post as the line marks it, if the continuous one is not known. */
+  readonly markedPost?: number;
   readonly platform?: string;
   /** Along the trip, in a unit that is not stated. */
   readonly distance?: number;
@@ -23,7 +26,7 @@ export interface Call {
   readonly latest?: number;
   readonly departure?: number;
   readonly dwell?: number;
-  /** In a dated timetable: how far the clocks are ahead of UTC at this call, s. */
+  /** How far the clocks are ahead of UTC at this call, s. Daily times all count on the clocks of the first call. */
   readonly utcOffset?: number;
   readonly minSpeed?: number;
   readonly maxSpeed?: number;
@@ -35,6 +38,8 @@ export interface Timetable {
   readonly calls: readonly Call[];
   /** Times count from the start (none), from midnight (daily) or from 1970 UTC (dated). */
   readonly clock: "none" | "daily" | "dated";
+  /** Dated times are as the local clocks show them, and count as UTC until their zone is known. */
+  readonly wallClock?: boolean;
   /** The rows need not be in the order of travel. */
   readonly unsorted?: boolean;
   /** The trip may run on beyond the ends of the track. */
@@ -50,7 +55,27 @@ export interface TimetableDefaults {
   readonly dwell?: number;
 }
 
-const TIMES = ["earliest", "arrival", "latest", "departure"] as const;
+export const TIMES = ["earliest", "arrival", "latest", "departure"] as const;
+
+export function firstTimeOf(call: Call): number | undefined {
+  return call.arrival ?? call.earliest ?? call.latest ?? call.departure;
+}
+
+/** Whether the train takes the calls as they are listed, even if it must turn back for that. */
+export function isInOrderOfTravel({ unsorted, clock }: Timetable, calls: readonly PlacedCall[]): boolean {
+  if (!unsorted) return true;
+  if (typeof unwrap(calls, clock) === "string") return false;
+  const visits = calls.filter((call, i) => call.post !== calls[i - 1]?.post);
+  const turns = visits.flatMap((call, i) =>
+    (call.post - visits[i - 1]?.post) * (visits[i + 1]?.post - call.post) < 0 ? i : [],
+  );
+  const isTimed = (call: Call): boolean => firstTimeOf(call) !== undefined;
+  // Without times, only a second call at one place tells a turn from a row that is out of place.
+  return (
+    turns.every((i) => isTimed(visits[i]) && isTimed(visits[i + 1])) ||
+    new Set(visits.map((call) => call.post)).size < visits.length
+  );
+}
 
 /** A journey along the posts, which all rise or all fall. */
 export function journeyOfCalls(
@@ -105,12 +130,31 @@ export function journeyOfCalls(
     };
   });
   notes.settle();
+  const offset = calls.find((call) => call.utcOffset !== undefined)?.utcOffset ?? 0;
   return {
     name: timetable.name,
     points,
-    clock: timetable.clock === "none" || !timed ? undefined : (((zero + (first.utcOffset ?? 0)) % DAY) + DAY) % DAY,
+    clock:
+      timetable.clock === "none" || !timed
+        ? undefined
+        : (((zero + (timetable.clock === "dated" ? offset : 0)) % DAY) + DAY) % DAY,
     epoch: timetable.clock === "dated" && timed ? zero : undefined,
+    clockChanges: clockChangesOf(calls, offset, zero),
   };
+}
+
+/** Clocks change on the hour, so that is taken where there is one between two calls. */
+function clockChangesOf(calls: readonly Call[], offset: number, zero: number): Journey["clockChanges"] {
+  const zoned = calls.flatMap((call) => {
+    const time = firstTimeOf(call);
+    return time === undefined || call.utcOffset === undefined ? [] : { time, shift: call.utcOffset - offset };
+  });
+  const changes = zoned.flatMap(({ time, shift }, i) => {
+    if (i === 0 || shift === zoned[i - 1].shift) return [];
+    const hour = 3600 * Math.floor(time / 3600);
+    return { time: (hour > zoned[i - 1].time ? hour : time) - zero, shift };
+  });
+  return changes.length > 0 ? changes : undefined;
 }
 
 /** The direction is that of the rows, unless only the other makes sense of the times. */
@@ -119,7 +163,7 @@ function inOrderOfTravel({ unsorted, clock }: Timetable, placed: readonly Placed
   const direction = steps.reduce((sum, step) => sum + step, 0) < 0 ? -1 : 1;
   const turn = steps.indexOf(-direction);
   if (turn >= 0 && !unsorted)
-    throw notes.error(`${placed[turn + 1].place}: the journey turns back here, and it must keep one direction`);
+    throw notes.error(`${placed[turn + 1].place}: the journey turns back here, and part of it is off the track`);
   const calls = mergeRows(
     placed.toSorted((a, b) => direction * (a.post - b.post)),
     notes,
@@ -144,21 +188,27 @@ function inOrderOfTravel({ unsorted, clock }: Timetable, placed: readonly Placed
 function mergeRows(calls: readonly PlacedCall[], notes: Notes): PlacedCall[] {
   const merged: PlacedCall[] = [];
   for (let call of calls) {
-    const last = merged.at(-1);
+    let last = merged[merged.length - 1];
     if (last?.post !== call.post) {
       merged.push(call);
       continue;
     }
-    if (call.names[0] && last.names[0] && nameKey(call.names[0]) !== nameKey(last.names[0]) && call.stop && last.stop)
+    const isOther = !call.names.some((name) => last.names.some((other) => nameKey(name) === nameKey(other)));
+    if (call.names[0] && last.names[0] && isOther && call.stop && last.stop)
       notes.fail(`${call.place}: this stop is at the same place as that of ${last.place}, so the leg has no length`);
-    // With one column of times, a stop's second row is its departure.
+    // Of two rows for one stop, the first gives its arrival and the second its departure.
+    const hasOneTime = ({ arrival, departure }: Call): boolean => (departure ?? arrival) === (arrival ?? departure);
+    const [arrival, departure] = [last.arrival, call.departure ?? call.arrival];
     if (
       call.stop &&
-      last.arrival !== undefined &&
-      call.arrival !== last.arrival &&
-      (call.departure ?? last.departure) === undefined
-    )
-      call = { ...call, arrival: undefined, departure: call.arrival };
+      hasOneTime(last) &&
+      hasOneTime(call) &&
+      arrival !== undefined &&
+      (departure ?? arrival) !== arrival
+    ) {
+      last = { ...last, departure: undefined };
+      call = { ...call, arrival: undefined, departure };
+    }
     const given = Object.fromEntries(Object.entries(last).filter(([, value]) => value !== undefined));
     if (TIMES.some((key) => (call[key] ?? last[key]) !== (last[key] ?? call[key])))
       notes.fail(`${call.place}: this is the same place as ${last.place}, with other times`);
@@ -170,7 +220,8 @@ function mergeRows(calls: readonly PlacedCall[], notes: Notes): PlacedCall[] {
 
 /** Carries times of day past midnight. Returns the problem if a time goes back. */
 function unwrap(calls: readonly PlacedCall[], clock: Timetable["clock"]): PlacedCall[] | string {
-  const show = (time: number): string => (clock === "none" ? `${time} s` : describeClock(time));
+  const offset = clock === "dated" ? (calls[0].utcOffset ?? 0) : 0;
+  const show = (time: number): string => (clock === "none" ? `${time} s` : describeClock(time + offset));
   const carried: PlacedCall[] = [];
   let before: number | undefined;
   for (const call of calls) {
@@ -185,7 +236,7 @@ function unwrap(calls: readonly PlacedCall[], clock: Timetable["clock"]): Placed
           : written;
       // Windows may overlap each other, and need only not close before the last time that was fixed.
       if (key !== "earliest" && time < (before ?? -Infinity))
-        return `${call.place}: the time goes back from ${show(before ?? 0)} to ${show(time)}`;
+        return `${call.place}: the time goes back from ${show(before ?? 0)} to ${show(time)}${before !== undefined && before - time < 3600 && clock !== "none" && time % DAY < 4 * 3600 ? "; if the clocks change, give dates and --time-zone" : ""}`;
       times[key] = time;
       if (key === "arrival" || key === "departure" || before === undefined) before = time;
     }

@@ -20,9 +20,13 @@ export function describeClock(seconds: number, digits = 1): string {
 }
 
 /** A journey time as a person reads it: `08:15:30` if the journey has a clock, else `930 s`. */
-export function describeTime({ clock }: Pick<Journey, "clock">, time: number, digits = 1): string {
+export function describeTime(
+  { clock, clockChanges }: Pick<Journey, "clock" | "clockChanges">,
+  time: number,
+  digits = 1,
+): string {
   if (clock === undefined || !Number.isFinite(time)) return `${Number(time.toFixed(digits))} s`;
-  return describeClock(clock + time, digits);
+  return describeClock(clock + time + (clockChanges?.findLast((change) => change.time <= time)?.shift ?? 0), digits);
 }
 
 /**
@@ -40,5 +44,13 @@ export function parseTime(journey: Journey, text: string): number {
   const time = Number(match[1]) * 3600 + Number(match[2]) * 60 + Number(match[3] ?? 0) - journey.clock;
   const start = startTime(journey);
   const end = journey.points.reduce((last, point) => Math.max(last, point.latest ?? point.earliest ?? last), start);
-  return time + DAY * Math.round(((start + end) / 2 - time) / DAY);
+  const middle = (start + end) / 2;
+  // Across a clock change, the time is read on the clocks that bring it nearest to the journey.
+  const readings = [0, ...(journey.clockChanges ?? []).map(({ shift }) => shift)].map(
+    (shift) => time - shift + DAY * Math.round((middle - time + shift) / DAY),
+  );
+  const shown = readings.filter(
+    (reading) => describeTime(journey, reading, 0) === describeClock(time + (journey.clock ?? 0), 0),
+  );
+  return shown.sort((a, b) => Math.abs(a - middle) - Math.abs(b - middle))[0] ?? readings[0];
 }

@@ -33,6 +33,15 @@ export function findJumps(table: SheetTable, posts: readonly number[], notes: No
     return [];
   };
 
+  // The rows of each direction may be listed apart.
+  const directions = readTexts(table, table.columns.direction).map(nameKey);
+  const senses = [...new Set(directions)].map((direction) => {
+    const own = rows.filter((row) => directions[row] === direction);
+    return new Set(own.slice(1).flatMap((row, i) => Math.sign(posts[row] - posts[own[i]]) || []));
+  });
+  if (senses.length > 1 && senses.every((signs) => signs.size <= 1))
+    return senses.some((signs) => signs.has(-1)) ? doubt(breaks[0]) : [];
+
   const starts = [0, ...breaks.map((i) => i + 1)];
   const runs = starts.map((start, k) => rows.slice(start, starts[k + 1]));
   // A list of stations may follow the rows of the line.

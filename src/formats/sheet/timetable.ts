@@ -1,18 +1,21 @@
 import { listed, quoted } from "../../model/names.js";
-import { factorOf, SPEED, TIME } from "../../model/unit-names.js";
+import { SPEED, TIME } from "../../model/unit-names.js";
 import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
-import { parseClockTime } from "../times.js";
 import type { Call, Timetable } from "../timetable.js";
 import type { Role } from "./columns.js";
-import { NO, readPosts, readQuantities, readTexts, type Values, YES } from "./quantities.js";
+import { readPostCells } from "./post-cells.js";
+import { NO, readQuantities, readTexts, YES } from "./quantities.js";
 import type { Sheet } from "./sheet.js";
-import { type Column, checkShape, describeRow, type SheetTable, tablesIn } from "./table.js";
+import { checkShape, describeRow, type SheetTable, tablesIn } from "./table.js";
+import { PASSES, readSheetTimes, span } from "./times.js";
 
 const TIMES = ["arrival", "departure", "passing", "time", "earliest", "latest"] as const;
 const USED: readonly Role[] = [
   ...TIMES,
+  "date",
   "position",
+  "positionPart",
   "station",
   "stop",
   "kind",
@@ -21,13 +24,18 @@ const USED: readonly Role[] = [
   "minSpeed",
   "limit",
 ];
-const PASSES = /^(pass|passes|passing|[|>↓]+)$/i;
 
 export function isTimetable({ columns }: SheetTable): boolean {
   return TIMES.some((role) => columns[role]);
 }
 
-export function readSheetTimetable(sheets: readonly Sheet[], wanted: readonly string[], notes: Notes): Timetable {
+/** `isTrack` says that the same file is read as the track, which then applies the columns of the line. */
+export function readSheetTimetable(
+  sheets: readonly Sheet[],
+  wanted: readonly string[],
+  notes: Notes,
+  isTrack = false,
+): Timetable {
   const tables = tablesIn(sheets, wanted, isTimetable);
   if (tables.length === 0)
     throw notes.error(
@@ -42,19 +50,25 @@ export function readSheetTimetable(sheets: readonly Sheet[], wanted: readonly st
   // In a sheet that is also the track, the limit is the line's and most rows are no timing points.
   const isLine = !!columns.gradient || /limit/i.test(columns.limit?.title ?? "");
   checkShape(table, USED, notes);
-  const kinds = new Set<Timetable["clock"]>();
-  const [arrivals, departures, passings, times, earliests, latests] = TIMES.map((role) =>
-    readTimes(table, columns[role], kinds, notes),
+  for (const column of isTrack ? [] : [isLine && columns.limit, columns.reverseLimit, columns.restriction])
+    if (column)
+      notes.unapplied(
+        column.title,
+        `the column ${quoted(column.title)} sets a speed of the line, but this file is not the track`,
+      );
+  const { values, utcOffsets, clock, wallClock } = readSheetTimes(
+    table,
+    TIMES.map((role) => columns[role]),
+    notes,
   );
-  if (kinds.size > 1)
-    notes.fail("the times are of several kinds; write them all as clock times, all with dates, or all as seconds");
+  const [arrivals, departures, passings, times, earliests, latests] = values;
   const [tolerances, dwells] = [columns.tolerance, columns.dwell].map((column) =>
     readQuantities(table, column, { units: TIME, usual: "s", special: span }, notes),
   );
   const [minSpeeds, maxSpeeds] = [columns.minSpeed, isLine ? undefined : columns.limit].map((column) =>
     readQuantities(table, column, { units: SPEED, usual: "km/h" }, notes),
   );
-  const posts = readPosts(table, columns.position, notes);
+  const posts = readPostCells(table, "position", notes).values;
   const [stations, stops, types, arrivalTexts, departureTexts] = [
     columns.station,
     columns.stop,
@@ -92,7 +106,8 @@ export function readSheetTimetable(sheets: readonly Sheet[], wanted: readonly st
     return {
       place,
       names: name ? [name] : [],
-      post: posts[row],
+      markedPost: posts[row],
+      utcOffset: utcOffsets[row],
       stop: stop || maxSpeeds[row] === 0,
       arrival,
       departure: departures[row],
@@ -101,59 +116,5 @@ export function readSheetTimetable(sheets: readonly Sheet[], wanted: readonly st
     };
   });
   notes.settle();
-  return { name: stem(notes.file), calls, clock: [...kinds][0] ?? "none", unsorted: true };
-}
-
-/** ±30 s, 1:30 or 0:01:30. A workbook's own times always come with hours. */
-function span(text: string): number | undefined {
-  const match = /^(?:±|\+\/?-)? ?(?:(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)|(\d+) ?(s|min))$/.exec(text);
-  if (!match) return undefined;
-  const [, hours = "0", minutes = "0", seconds = "0", amount = "0", unit] = match;
-  return 3600 * Number(hours) + 60 * Number(minutes) + Number(seconds) + Number(amount) * (unit === "min" ? 60 : 1);
-}
-
-/** Clock times, or times from the start. `kinds` gathers which. */
-function readTimes(
-  table: SheetTable,
-  column: Column | undefined,
-  kinds: Set<Timetable["clock"]>,
-  notes: Notes,
-): Values {
-  if (!column) return [];
-  const texts = readTexts(table, column);
-  const minutesFirst = /^mm?:ss$/i.test(column.unit ?? "");
-  const stated = column.unit !== undefined && factorOf(TIME, column.unit) !== undefined;
-  const clocks = texts.map((text) =>
-    text.length > 40
-      ? undefined
-      : parseClockTime(/^h+[:.]mm/i.test(column.unit ?? "") ? text.replace(/^(\d\d?)\.(\d\d)$/, "$1:$2") : text),
-  );
-  const offset = clocks.find((clock) => clock !== undefined)?.offset ?? 0;
-  const rest = table.rows.map((cells, row) => {
-    const text = texts[row];
-    if (clocks[row] || PASSES.test(text) || (minutesFirst && span(text) !== undefined)) return [];
-    if (!stated && /^(0\d{3}|\d\d?[.,]\d\d|0[.,]\d+)$/.test(text))
-      notes.fail(
-        `${describeRow(table, row)}, ${quoted(column.title)}: ${quoted(text)} could be a clock time or seconds; write 08:15, or add (s) to the heading`,
-      );
-    else if (/\d:\d/.test(text))
-      notes.fail(
-        `${describeRow(table, row)}, ${quoted(column.title)}: ${quoted(text)} is not a time such as 08:15:30 or 2026-03-01 08:15`,
-      );
-    else return cells;
-    return [];
-  });
-  const seconds = readQuantities(
-    { ...table, rows: rest },
-    { ...column, unit: stated ? column.unit : undefined },
-    { units: TIME, usual: "s" },
-    notes,
-  );
-  return texts.map((text, row) => {
-    const elapsed = seconds[row] ?? (minutesFirst ? span(text) : undefined);
-    const clock = elapsed === undefined ? clocks[row] : undefined;
-    if (clock || elapsed !== undefined) kinds.add(clock ? (clock.dated ? "dated" : "daily") : "none");
-    // Times keep the zone in which they were written.
-    return clock ? clock.seconds + offset : elapsed;
-  });
+  return { name: stem(notes.file), calls, clock, wallClock, unsorted: true };
 }
