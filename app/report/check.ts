@@ -16,11 +16,13 @@ function block(title: string, lines: readonly string[]): string[] {
 }
 
 function trackLines(track: TrackSummary): string[] {
-  const posts = track.fromPostM !== track.fromM || track.toPostM !== track.toM;
+  const stretch = (row: TrackSummary["unpowered"][number]): string => row.posts ?? span(row.fromM, row.toM, " m");
+  const breaks = track.postBreaksM?.length;
   return [
     joined(
       span(track.fromM, track.toM, " m"),
-      posts && `from km ${track.fromPostM / 1000} to km ${track.toPostM / 1000}`,
+      track.posts && `from ${track.posts}`,
+      breaks && `${counted(breaks, "break")} in the posts`,
       counted(track.stops, "stop"),
       track.signals && counted(track.signals, "signal"),
     ),
@@ -40,9 +42,11 @@ function trackLines(track: TrackSummary): string[] {
       track.tunnels && counted(track.tunnels, "tunnel"),
     ),
     ...track.restrictions.map(
-      (row) => `restricted to ${short(row.speedKmh)} km/h from ${span(row.fromM, row.toM, " m")}`,
+      (row) => `restricted to ${short(row.speedKmh)} km/h from ${stretch(row)}`,
     ),
-    ...track.unpowered.map((row) => `no power from ${span(row.fromM, row.toM, " m")}`),
+    ...track.unpowered.map((row) => `no power from ${stretch(row)}`),
+    ...(track.powerLimits ?? []).map((row) => `at most ${short(row.powerKW)} kW from ${stretch(row)}`),
+    track.directional ? "the other direction has limits or signals of its own" : "",
   ];
 }
 
@@ -65,19 +69,19 @@ function trainLines(train: TrainSummary): string[] {
     train.regenerativeBrakeKN > 0
       ? `regenerative brake: ${short(train.regenerativeBrakeKN)} kN and ${short(train.regenerativeBrakeKW)} kW, ${short(train.regenerationEfficiencyPercent)}% efficient`
       : "",
+    train.auxiliaryKW ? `auxiliaries: ${short(train.auxiliaryKW)} kW` : "",
     `resistance: ${short(train.resistanceAtRestKN)} kN at rest, ${short(train.resistanceAtTopSpeedKN)} kN at top speed`,
   ];
 }
 
-function journeyTable(title: string, { clock, points }: JourneySummary): ReportTable {
-  const time = timeOn({ clock: clock === undefined ? undefined : parseClockTime(clock)?.seconds });
-  const hasPosts = points.some((point) => point.postM !== point.positionM);
+function journeyTable(title: string, { clock, clockChanges, points }: JourneySummary): ReportTable {
+  const time = timeOn({ clock: clock === undefined ? undefined : parseClockTime(clock)?.seconds, clockChanges });
   const speeds = ({ minSpeedKmh: least, maxSpeedKmh: most }: (typeof points)[number]): string =>
     least === most ? String(least ?? "") : joined(least && `from ${least}`, most && `up to ${most}`);
   return tableOf(title, points, [
     ["Point", (point) => point.name],
     ["Position, m", (point) => String(short(point.positionM))],
-    ["Post, km", (point) => (hasPosts ? fixed(point.postM / 1000, 3) : undefined)],
+    ["Post", (point) => point.post],
     ["Call", (point) => (point.stop ? "stop" : "pass")],
     ["Earliest", (point) => time(point.earliestS)],
     ["Latest", (point) => time(point.latestS)],

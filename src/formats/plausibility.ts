@@ -1,5 +1,6 @@
 import { postAt } from "../model/direction.js";
 import { describePosition } from "../model/journey.js";
+import { describePlace } from "../model/posts.js";
 import { type Track, trackEnd } from "../model/track.js";
 import type { Train } from "../model/train.js";
 import { KMH } from "../model/units.js";
@@ -125,7 +126,7 @@ function peak<Row>(rows: readonly Row[], measure: (row: Row) => number): Row | u
 }
 
 export function checkTrack(track: Track, train: Train | undefined, notes: Notes): void {
-  const at = ({ position }: { position: number }): string => `at ${describePosition(postAt(track, position))}`;
+  const at = ({ position }: { position: number }): string => `at ${describePlace(track, position)}`;
   const [start, end] = [track.stops[0].position, trackEnd(track)];
   if (!(Math.max(-start, end, end - start) <= LIMITS.trackLength))
     throw notes.error(`the track runs to ${overLimit(LIMITS.trackLength / 1000, "km")}; is the unit right?`);
@@ -160,7 +161,7 @@ export function checkTrack(track: Track, train: Train | undefined, notes: Notes)
     `the first speed limit starts ${at(track.speedLimits[0])}, and is taken to hold from the start`,
   );
 
-  const limits = [...track.speedLimits, ...(track.restrictions ?? [])];
+  const limits = [track, track.opposite ?? {}].flatMap((way) => [...(way.speedLimits ?? []), ...(way.restrictions ?? [])]);
   const [low, high] = [peak(limits, (row) => -row.speed), peak(limits, (row) => row.speed)];
   if (low) judge(notes, low.speed < SLOWEST, low.speed < 4.9 * KMH, `the speed limit ${at(low)} is ${kmh(low.speed)}`);
   const lowest = Math.min(low?.speed ?? Infinity, train?.topSpeed ?? Infinity);

@@ -1,7 +1,8 @@
 import { describeClock } from "../model/clock.js";
-import { postAt } from "../model/direction.js";
+import { positionAt } from "../model/direction.js";
+import { describePlace, markedPostAt } from "../model/posts.js";
 import type { Journey } from "../model/journey.js";
-import { type Track, trackEnd } from "../model/track.js";
+import { type Stretch, type Track, trackEnd } from "../model/track.js";
 import type { Train } from "../model/train.js";
 import { KMH } from "../model/units.js";
 
@@ -10,12 +11,18 @@ import { KMH } from "../model/units.js";
 interface Extent {
   readonly fromM: number;
   readonly toM: number;
+  /** From post to post, where the line has posts of its own. */
+  readonly posts?: string;
 }
 
 export interface TrackSummary extends Extent {
   readonly name: string;
   readonly fromPostM: number;
   readonly toPostM: number;
+  /** The positions at which the posts jump, turn or change their scale. */
+  readonly postBreaksM?: readonly number[];
+  /** Some limits or signals are not those of the other direction. */
+  readonly directional?: boolean;
   readonly stops: number;
   readonly signals: number;
   readonly speedLimits: number;
@@ -29,6 +36,7 @@ export interface TrackSummary extends Extent {
   readonly tunnels: number;
   readonly restrictions: readonly (Extent & { readonly speedKmh: number })[];
   readonly unpowered: readonly Extent[];
+  readonly powerLimits?: readonly (Extent & { readonly powerKW: number })[];
   readonly speedMarginKmh: number;
   readonly averageGradient: boolean;
 }
@@ -53,6 +61,7 @@ export interface TrainSummary {
   readonly brakeBuildUpS: number;
   readonly resistanceAtRestKN: number;
   readonly resistanceAtTopSpeedKN: number;
+  readonly auxiliaryKW?: number;
   readonly tractionEfficiencyPercent: number;
   readonly regenerationEfficiencyPercent: number;
 }
@@ -61,6 +70,8 @@ export interface PointSummary {
   readonly name?: string;
   readonly positionM: number;
   readonly postM: number;
+  /** As the line writes it. */
+  readonly post?: string;
   readonly stop: boolean;
   readonly earliestS?: number;
   readonly latestS?: number;
@@ -74,6 +85,9 @@ export interface JourneySummary {
   readonly name: string;
   /** The time of day of time 0. */
   readonly clock?: string;
+  /** Time 0 in UTC, if the timetable has dates. */
+  readonly instant?: string;
+  readonly clockChanges?: Journey["clockChanges"];
   readonly points: readonly PointSummary[];
 }
 
@@ -104,12 +118,19 @@ export function summariseTrack(track: Track): TrackSummary {
     (sum, row, i) => sum + row.slope * (within(track.gradients[i + 1]?.position ?? toM) - within(row.position)),
     0,
   );
+  const extent = ({ position, length }: Stretch): Extent => ({
+    fromM: position,
+    toM: figure(position + length),
+    posts: track.posts && `${describePlace(track, position)} to ${describePlace(track, position + length)}`,
+  });
   return {
     name: track.name,
-    fromM,
+    ...extent({ position: fromM, length: toM - fromM }),
     toM,
-    fromPostM: postAt(track, fromM),
-    toPostM: postAt(track, toM),
+    postBreaksM: track.posts?.runs?.slice(1).map((run) => positionAt(track, run.position)).sort((a, b) => a - b),
+    directional: track.opposite && true,
+    fromPostM: markedPostAt(track, fromM),
+    toPostM: markedPostAt(track, toM),
     stops: track.stops.length,
     signals: track.signals?.length ?? 0,
     speedLimits: track.speedLimits.length,
@@ -121,12 +142,9 @@ export function summariseTrack(track: Track): TrackSummary {
     riseM: Number(rise.toFixed(3)),
     smallestRadiusM: bend > 0 ? Math.round(1 / bend) : undefined,
     tunnels: track.tunnels.length,
-    restrictions: (track.restrictions ?? []).map((row) => ({
-      fromM: row.position,
-      toM: figure(row.position + row.length),
-      speedKmh: figure(row.speed / KMH),
-    })),
-    unpowered: (track.unpowered ?? []).map((row) => ({ fromM: row.position, toM: figure(row.position + row.length) })),
+    restrictions: (track.restrictions ?? []).map((row) => ({ ...extent(row), speedKmh: figure(row.speed / KMH) })),
+    unpowered: (track.unpowered ?? []).map(extent),
+    powerLimits: track.powerLimits?.map((row) => ({ ...extent(row), powerKW: figure(row.power / 1000) })),
     speedMarginKmh: kmh(track.speedMargin) ?? 0,
     averageGradient: track.averageGradient ?? false,
   };
@@ -153,19 +171,23 @@ export function summariseTrain(train: Train): TrainSummary {
     brakeBuildUpS: buildUp?.time ?? 0,
     resistanceAtRestKN: figure(resistance.r0 / 1000),
     resistanceAtTopSpeedKN: figure((resistance.r0 + topSpeed * (resistance.r1 + topSpeed * resistance.r2)) / 1000),
+    auxiliaryKW: train.auxiliaryPower ? figure(train.auxiliaryPower / 1000) : undefined,
     tractionEfficiencyPercent: figure(100 * train.tractionEfficiency),
     regenerationEfficiencyPercent: figure(100 * train.regenerationEfficiency),
   };
 }
 
-export function summariseJourney({ name, clock, points }: Journey, track: Track): JourneySummary {
+export function summariseJourney({ name, clock, epoch, clockChanges, points }: Journey, track: Track): JourneySummary {
   return {
     name,
     clock: clock === undefined ? undefined : describeClock(clock, 3),
+    instant: epoch === undefined ? undefined : new Date(Math.round(1000 * epoch)).toISOString(),
+    clockChanges,
     points: points.map((point) => ({
       name: point.name,
       positionM: point.position,
-      postM: postAt(track, point.position),
+      postM: markedPostAt(track, point.position),
+      post: point.post,
       stop: point.stop,
       earliestS: point.earliest,
       latestS: point.latest,

@@ -16,6 +16,11 @@ const speed = amount.nullable();
 export const journeySchema = z.object({
   metadata,
   clock: z.string().optional().describe("The time of day of time 0, such as 08:15:00"),
+  instant: z.string().optional().describe("The date and time of time 0, such as 2026-03-29T07:15:00Z"),
+  "clock changes": z
+    .object({ unit: unit(TIME), values: z.array(z.tuple([z.number(), z.number()])) })
+    .optional()
+    .describe("From each time on, how much more the clocks show than at the start"),
   "timing points": z.object({
     units: z.object({
       position: unit(LENGTH),
@@ -54,8 +59,18 @@ export function readJourney(document: unknown, notes: Notes): Journey {
   });
   const clock = file.clock === undefined ? undefined : parseClockTime(file.clock);
   if (file.clock !== undefined && !clock) notes.fail(`clock: ${quoted(file.clock)} is not a time such as 08:15:00`);
+  const instant = file.instant === undefined ? undefined : parseClockTime(file.instant);
+  if (file.instant !== undefined && !instant?.dated)
+    notes.fail(`instant: ${quoted(file.instant)} is not a date and time such as 2026-03-29T07:15:00Z`);
   notes.settle();
-  return { name: cleanName(file.metadata?.id) ?? stem(notes.file), points, clock: clock && clock.seconds % DAY };
+  const [shown, changes] = [clock ?? instant, file["clock changes"]];
+  return {
+    name: cleanName(file.metadata?.id) ?? stem(notes.file),
+    points,
+    clock: shown && (((shown.seconds + shown.offset) % DAY) + DAY) % DAY,
+    epoch: (instant ?? (clock?.dated ? clock : undefined))?.seconds,
+    clockChanges: changes?.values.map(([time, shift]) => ({ time: time * TIME[changes.unit], shift: shift * TIME[changes.unit] })),
+  };
 }
 
 function readPoints(

@@ -1,8 +1,9 @@
 import { z } from "zod";
-import { byPosition, joinStretches, roundPosition } from "../../model/direction.js";
+import { byPosition, joinStretches, postAt, roundPosition } from "../../model/direction.js";
 import { describePosition } from "../../model/journey.js";
-import type { Stop, Track } from "../../model/track.js";
-import { AREA, LENGTH, SHARE, SLOPE, SPEED } from "../../model/unit-names.js";
+import { joinStops } from "../../model/places.js";
+import type { SpeedLimit, Stop, Track } from "../../model/track.js";
+import { AREA, LENGTH, POWER, SHARE, SLOPE, SPEED } from "../../model/unit-names.js";
 import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
 import { readWith, unused } from "../tidy.js";
@@ -18,6 +19,29 @@ const headOnly = z
   .optional()
   .describe("The rows, counted from 0, whose limit ends when the head of the train has left it");
 
+const speedLimits = z.object({
+    units: z.object({ position, velocity }),
+    values: z.array(z.tuple([at, positive])).min(1),
+    "head only": headOnly,
+  });
+const restrictions = z
+    .object({
+      units: z.object({ position, length: position, velocity }),
+      values: z.array(z.tuple([at, amount, positive])),
+      "head only": headOnly,
+    });
+const posts = z.object({
+  unit: position,
+  "at position 0": at,
+  direction: z.enum(["rising", "falling"]),
+  notation: z.enum(["km", "mi", "ch", "ft"]).optional().describe("How posts are written in output"),
+  runs: z
+    .array(z.tuple([at, at, z.number().refine((rate) => rate !== 0, "must not be 0")]))
+    .min(1)
+    .optional()
+    .describe("Where posts jump, each unbroken run: the continuous post at its start, the post marked there, and its growth per unit of length"),
+});
+
 export const trackSchema = z.object({
   metadata,
   altitude: unused,
@@ -25,11 +49,7 @@ export const trackSchema = z.object({
     .object({ M_NVAVADH: quantity(SHARE, amount.max(1)), Kt_int: quantity(SHARE, positive) })
     .optional(),
   stops: places.extend({ values: z.array(at).min(2) }).describe("The first starts the track and the last ends it"),
-  "speed limits": z.object({
-    units: z.object({ position, velocity }),
-    values: z.array(z.tuple([at, positive])).min(1),
-    "head only": headOnly,
-  }),
+  "speed limits": speedLimits,
   gradients: z
     .object({ units: z.object({ position, slope: unit(SLOPE) }), values: z.array(z.tuple([at, z.number()])) })
     .optional(),
@@ -46,22 +66,23 @@ export const trackSchema = z.object({
     })
     .optional(),
   signals: places.optional(),
-  "temporary speed restrictions": z
-    .object({
-      units: z.object({ position, length: position, velocity }),
-      values: z.array(z.tuple([at, amount, positive])),
-      "head only": headOnly,
-    })
-    .optional(),
+  "temporary speed restrictions": restrictions.optional(),
+  "reverse direction": z
+    .object({ "speed limits": speedLimits, "temporary speed restrictions": restrictions, signals: places })
+    .partial()
+    .optional()
+    .describe("What holds instead for a train that runs the other way, at the same positions"),
+  "power limits": z
+    .object({ units: z.object({ position, length: position, power: unit(POWER) }), values: z.array(z.tuple([at, amount, amount])) })
+    .optional()
+    .describe("The most power that a train may draw from the supply"),
   "unpowered sections": z
     .object({ units: z.object({ position, length: position }), values: z.array(z.tuple([at, amount])) })
     .optional(),
   "speed margin": quantity(SPEED).optional().describe("How far the train keeps below every limit"),
   "average gradient": z.boolean().optional().describe("Takes the mean gradient under the train"),
-  "kilometre posts": z
-    .object({ unit: position, "at position 0": at, direction: z.enum(["rising", "falling"]) })
-    .optional()
-    .describe("The line's own posts, by which flags and spreadsheets name places"),
+  "kilometre posts": posts.optional().describe("The line's own posts, by which flags and spreadsheets name places"),
+  unfolded: z.boolean().optional().describe("This is the path of one train that reverses or goes round a ring"),
 });
 
 export type TrackFile = z.input<typeof trackSchema>;
@@ -69,22 +90,13 @@ export type TrackFile = z.input<typeof trackSchema>;
 export function readTrack(document: unknown, notes: Notes): Track {
   const file = readWith(trackSchema, document, notes);
   const etcs = file["ETCS braking data"];
-  const { gradients, curvatures, tunnels, signals, "speed limits": limits, "kilometre posts": posts } = file;
-  const { "temporary speed restrictions": restrictions, "unpowered sections": unpowered } = file;
+  const { gradients, curvatures, tunnels } = file;
+  const { "unpowered sections": unpowered, "reverse direction": reverse, "power limits": supply } = file;
+  const stops = readStops(file.stops, notes);
   const track: Track = {
     name: cleanName(file.metadata?.id) ?? stem(notes.file),
-    stops: readStops(file.stops, notes),
-    speedLimits: inOrder(
-      "speed limits",
-      notes,
-      withHeadOnly(
-        limits["head only"],
-        limits.values.map(([start, speed]) => ({
-          position: metres(start, limits.units.position),
-          speed: speed * SPEED[limits.units.velocity],
-        })),
-      ),
-    ),
+    stops,
+    speedLimits: readLimits(file["speed limits"], notes),
     gradients: inOrder(
       "gradients",
       notes,
@@ -111,17 +123,20 @@ export function readTrack(document: unknown, notes: Notes): Track {
         crossSection,
       })),
     ),
-    signals: signals && inOrder("signals", notes, readPlaces("signals", signals, notes)),
-    restrictions:
-      restrictions &&
-      withHeadOnly(
-        restrictions["head only"],
-        restrictions.values.map(([start, length, speed]) => ({
-          position: metres(start, restrictions.units.position),
-          length: metres(length, restrictions.units.length),
-          speed: speed * SPEED[restrictions.units.velocity],
-        })),
-      ).sort(byPosition),
+    signals: readSignals(file.signals, notes),
+    restrictions: readRestrictions(file["temporary speed restrictions"]),
+    opposite: reverse && {
+      speedLimits: reverse["speed limits"] && readLimits(reverse["speed limits"], notes),
+      restrictions: readRestrictions(reverse["temporary speed restrictions"]),
+      signals: readSignals(reverse.signals, notes),
+    },
+    powerLimits: supply?.values
+      .map(([start, length, power]) => ({
+        position: metres(start, supply.units.position),
+        length: metres(length, supply.units.length),
+        power: power * POWER[supply.units.power],
+      }))
+      .sort(byPosition),
     unpowered:
       unpowered &&
       joinStretches(
@@ -133,10 +148,8 @@ export function readTrack(document: unknown, notes: Notes): Track {
     speedMargin: si(SPEED, file["speed margin"]),
     etcs: etcs && { adhesionWeight: si(SHARE, etcs.M_NVAVADH), timeFactor: si(SHARE, etcs.Kt_int) },
     averageGradient: file["average gradient"],
-    posts: posts && {
-      origin: metres(posts["at position 0"], posts.unit),
-      direction: posts.direction === "rising" ? 1 : -1,
-    },
+    posts: readPosts(file["kilometre posts"], stops),
+    unfolded: file.unfolded,
   };
   track.tunnels.forEach((tunnel, i) => {
     if (roundPosition(tunnel.position + tunnel.length) > track.tunnels[i + 1]?.position)
@@ -144,6 +157,34 @@ export function readTrack(document: unknown, notes: Notes): Track {
   });
   notes.settle();
   return track;
+}
+
+function readLimits({ units, values, ...field }: z.output<typeof speedLimits>, notes: Notes): SpeedLimit[] {
+  const rows = values.map(([start, speed]) => ({ position: metres(start, units.position), speed: speed * SPEED[units.velocity] }));
+  return inOrder("speed limits", notes, withHeadOnly(field["head only"], rows));
+}
+
+function readRestrictions(field: z.output<typeof restrictions> | undefined): Track["restrictions"] {
+  if (!field) return undefined;
+  const rows = field.values.map(([start, length, speed]) => ({
+    position: metres(start, field.units.position),
+    length: metres(length, field.units.length),
+    speed: speed * SPEED[field.units.velocity],
+  }));
+  return withHeadOnly(field["head only"], rows).sort(byPosition);
+}
+
+function readSignals(field: z.output<typeof places> | undefined, notes: Notes): Track["signals"] {
+  return field && inOrder("signals", notes, readPlaces("signals", field, notes));
+}
+
+function readPosts(field: z.output<typeof posts> | undefined, stops: readonly Stop[]): Track["posts"] {
+  if (!field) return undefined;
+  const { unit, notation: style } = field;
+  const line = { origin: metres(field["at position 0"], unit), direction: field.direction === "rising" ? 1 : -1 } as const;
+  const runs = field.runs?.map(([start, post, rate]) => ({ position: metres(start, unit), post: metres(post, unit), rate }));
+  const ends = [stops[0], stops[stops.length - 1]].map(({ position }) => postAt({ posts: line }, position));
+  return { ...line, style, runs: runs?.sort(byPosition), end: runs && Math.max(...ends) };
 }
 
 /** A radius of 0 stands for straight track, as in most tools. */
@@ -166,15 +207,17 @@ function readStops(field: z.output<typeof places>, notes: Notes): Stop[] {
   if (field.values.some((value, i) => value > field.values[i + 1]))
     notes.warn("stops: they are out of order, and were sorted by position");
   const stops = readPlaces("stops", field, notes).sort(byPosition);
-  const twice = stops.find((stop, i) => stop.position === stops[i + 1]?.position);
+  const twice = stops.find(({ position, name }, i) => position === stops[i + 1]?.position && !(name && stops[i + 1].name && name !== stops[i + 1].name));
   if (twice) notes.fail(`stops: two are at ${describePosition(twice.position)}, so the leg between them has no length`);
-  return stops;
+  const joined = joinStops(stops);
+  if (!twice && joined.length < 2) notes.fail("stops: all are at one place, so the track has no length");
+  return joined;
 }
 
 /** Sorts rows and drops repeats. Two different rows at one position are a problem. */
 function inOrder<Row extends { position: number }>(field: string, notes: Notes, rows: Row[] = []): Row[] {
   if (rows.some((row, i) => i > 0 && row.position < rows[i - 1].position))
-    notes.warn(`${field}: the rows are out of order, and were sorted by position`);
+    notes.warn(`${field}: the rows are out of order, and were sorted by position; positions measure length, so posts that jump do not belong here`);
   return rows.sort(byPosition).filter((row, i) => {
     if (i === 0 || row.position !== rows[i - 1].position) return true;
     if (JSON.stringify(row) !== JSON.stringify(rows[i - 1]))

@@ -1,6 +1,6 @@
 import { describeClock } from "../../model/clock.js";
 import type { Journey, TimingPoint } from "../../model/journey.js";
-import type { SpeedLimit, Track } from "../../model/track.js";
+import type { Restriction, SpeedLimit, Track } from "../../model/track.js";
 import type { SpeedCurve, Train } from "../../model/train.js";
 import { KMH } from "../../model/units.js";
 import { writeConsumption } from "./efficiency-map.js";
@@ -40,19 +40,26 @@ export function trackFile(track: Track): TrackFile {
     values: rows.map((row) => row.position),
     names: namesOf(rows),
   });
+  const limits = (rows: Track["speedLimits"]): TrackFile["speed limits"] => ({
+    units: { position: "m", velocity: "km/h" },
+    values: rows.map(({ position, speed }) => [position, clean(speed / KMH)]),
+    "head only": headOnly(rows),
+  });
+  const restrictions = (rows: readonly Restriction[]): TrackFile["temporary speed restrictions"] => ({
+    units: { position: "m", length: "m", velocity: "km/h" },
+    values: rows.map((row) => [row.position, row.length, clean(row.speed / KMH)]),
+    "head only": headOnly(rows),
+  });
+  const { opposite } = track;
   const radius = (curvature: number): number | "infinity" => (curvature === 0 ? "infinity" : clean(1 / curvature));
   return {
     metadata: { id: track.name, "library version": VERSION } as TrackFile["metadata"],
-    stops: places(track.stops),
+    stops: places(track.stops.flatMap((stop) => [stop, ...(stop.aliases ?? []).map((name) => ({ ...stop, name }))])),
     "ETCS braking data": track.etcs && {
       M_NVAVADH: quantity("-", track.etcs.adhesionWeight),
       Kt_int: quantity("-", track.etcs.timeFactor),
     },
-    "speed limits": {
-      units: { position: "m", velocity: "km/h" },
-      values: track.speedLimits.map(({ position, speed }) => [position, clean(speed / KMH)]),
-      "head only": headOnly(track.speedLimits),
-    },
+    "speed limits": limits(track.speedLimits),
     gradients: ifAny(track.gradients, (rows) => ({
       units: { position: "m", slope: "permil" },
       values: rows.map(({ position, slope }) => [position, clean(slope * 1000)]),
@@ -66,10 +73,15 @@ export function trackFile(track: Track): TrackFile {
       values: rows.map((row) => [row.position, row.length, row.crossSection]),
     })),
     signals: ifAny(track.signals, places),
-    "temporary speed restrictions": ifAny(track.restrictions, (rows) => ({
-      units: { position: "m", length: "m", velocity: "km/h" },
-      values: rows.map((row) => [row.position, row.length, clean(row.speed / KMH)]),
-      "head only": headOnly(rows),
+    "temporary speed restrictions": ifAny(track.restrictions, restrictions),
+    "reverse direction": opposite && {
+      "speed limits": opposite.speedLimits && limits(opposite.speedLimits),
+      "temporary speed restrictions": opposite.restrictions && restrictions(opposite.restrictions),
+      signals: opposite.signals && places(opposite.signals),
+    },
+    "power limits": ifAny(track.powerLimits, (rows) => ({
+      units: { position: "m", length: "m", power: "kW" },
+      values: rows.map((row) => [row.position, row.length, clean(row.power / 1000)]),
     })),
     "unpowered sections": ifAny(track.unpowered, (rows) => ({
       units: { position: "m", length: "m" },
@@ -81,7 +93,10 @@ export function trackFile(track: Track): TrackFile {
       unit: "m",
       "at position 0": track.posts.origin,
       direction: track.posts.direction > 0 ? "rising" : "falling",
+      notation: track.posts.style,
+      runs: track.posts.runs?.map(({ position, post, rate }) => [position, post, rate]),
     },
+    unfolded: track.unfolded,
   };
 }
 
@@ -141,7 +156,7 @@ export function trainFile(train: Train): TrainFile {
   };
 }
 
-export function journeyFile({ name, points, clock }: Journey, track: Track): JourneyFile {
+export function journeyFile({ name, points, clock, epoch, clockChanges }: Journey, track: Track): JourneyFile {
   type Row = JourneyFile["timing points"]["values"][number];
   const inKmh = (speed?: number): number | null => (speed === undefined ? null : clean(speed / KMH));
   const isCall = (point: TimingPoint, i: number): boolean => point.stop && i > 0 && i < points.length - 1;
@@ -163,6 +178,8 @@ export function journeyFile({ name, points, clock }: Journey, track: Track): Jou
   return {
     metadata: { id: name, "associated track": track.name, "library version": VERSION } as JourneyFile["metadata"],
     clock: clock === undefined ? undefined : describeClock(clock, 3),
+    instant: epoch === undefined ? undefined : new Date(Math.round(1000 * epoch)).toISOString(),
+    "clock changes": clockChanges && { unit: "s", values: clockChanges.map(({ time, shift }) => [time, shift]) },
     "timing points": {
       units: {
         position: "m",
