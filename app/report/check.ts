@@ -41,9 +41,7 @@ function trackLines(track: TrackSummary): string[] {
       track.smallestRadiusM && `curves down to a radius of ${track.smallestRadiusM} m`,
       track.tunnels && counted(track.tunnels, "tunnel"),
     ),
-    ...track.restrictions.map(
-      (row) => `restricted to ${short(row.speedKmh)} km/h from ${stretch(row)}`,
-    ),
+    ...track.restrictions.map((row) => `restricted to ${short(row.speedKmh)} km/h from ${stretch(row)}`),
     ...track.unpowered.map((row) => `no power from ${stretch(row)}`),
     ...(track.powerLimits ?? []).map((row) => `at most ${short(row.powerKW)} kW from ${stretch(row)}`),
     track.directional ? "the other direction has limits or signals of its own" : "",
@@ -75,7 +73,8 @@ function trainLines(train: TrainSummary): string[] {
 }
 
 function journeyTable(title: string, { clock, clockChanges, points }: JourneySummary): ReportTable {
-  const time = timeOn({ clock: clock === undefined ? undefined : parseClockTime(clock)?.seconds, clockChanges });
+  const clocks = { clock: clock === undefined ? undefined : parseClockTime(clock)?.seconds, clockChanges };
+  const time = timeOn(clocks);
   const speeds = ({ minSpeedKmh: least, maxSpeedKmh: most }: (typeof points)[number]): string =>
     least === most ? String(least ?? "") : joined(least && `from ${least}`, most && `up to ${most}`);
   return tableOf(title, points, [

@@ -83,7 +83,11 @@ function departingAt(journey: Journey, departure: string): Journey {
   const time = parseClockTime(departure);
   if (!time) throw new InputError(`--departure: ${quoted(departure)} is not a time such as 08:15`);
   if (journey.clock !== undefined) throw new InputError("--departure: the journey has clock times of its own");
-  return { ...journey, clock: (((time.seconds + time.offset - startTime(journey)) % DAY) + DAY) % DAY, epoch: time.dated ? time.seconds - startTime(journey) : undefined };
+  return {
+    ...journey,
+    clock: (((time.seconds + time.offset - startTime(journey)) % DAY) + DAY) % DAY,
+    epoch: time.dated ? time.seconds - startTime(journey) : undefined,
+  };
 }
 
 export function assemble(

@@ -8,6 +8,7 @@ const UNPACK = "unpack it first";
 /** How a file starts, with each byte as one character. */
 const SIGNATURES: readonly [start: string, kind: string][] = [
   ["\xd0\xcf\x11", `an old (.xls) or encrypted workbook; ${SAVE}`],
+  ["\x94\xb0coastline", "a table file, which holds its own scenario; give it as the argument of simulate or inspect"],
   ["%PDF-", "a PDF document; copy its table into a spreadsheet"],
   ["{\\rtf", "an RTF document; copy its table into a spreadsheet"],
   ["\x89PNG", "a PNG image"],

@@ -2,8 +2,12 @@
 import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
 
-const [NEWLINE, RETURN, SPACE, QUOTE, COMMA, DASH, SLASH, BACKSLASH] = Array.from('\n\r ",-/\\', (text) => text.charCodeAt(0));
-const [LESS, BANG, QUERY, OPEN_LIST, CLOSE_LIST, OPEN_MAP, CLOSE_MAP] = Array.from("<!?[]{}", (text) => text.charCodeAt(0));
+const [NEWLINE, RETURN, SPACE, QUOTE, COMMA, DASH, SLASH, BACKSLASH] = Array.from('\n\r ",-/\\', (text) =>
+  text.charCodeAt(0),
+);
+const [LESS, BANG, QUERY, OPEN_LIST, CLOSE_LIST, OPEN_MAP, CLOSE_MAP] = Array.from("<!?[]{}", (text) =>
+  text.charCodeAt(0),
+);
 
 /** A smaller file cannot reach any of these limits. */
 export function mayBeOversized(bytes: Uint8Array): boolean {
@@ -22,7 +26,8 @@ export function checkDelimitedSize(bytes: Uint8Array, delimiter: string, notes: 
     else if (byte === RETURN) returns++;
   }
   const rows = Math.max(feeds, returns);
-  if (rows >= LIMITS.rows + Number(bytes[bytes.length - 1] <= RETURN)) throw notes.error(overLimit(LIMITS.rows, "rows"));
+  if (rows >= LIMITS.rows + Number(bytes[bytes.length - 1] <= RETURN))
+    throw notes.error(overLimit(LIMITS.rows, "rows"));
   if (rows + cells > LIMITS.values) throw notes.error(overLimit(LIMITS.values, "cells"));
 }
 

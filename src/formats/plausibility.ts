@@ -1,4 +1,3 @@
-import { postAt } from "../model/direction.js";
 import { describePosition } from "../model/journey.js";
 import { describePlace } from "../model/posts.js";
 import { type Track, trackEnd } from "../model/track.js";
@@ -161,7 +160,10 @@ export function checkTrack(track: Track, train: Train | undefined, notes: Notes)
     `the first speed limit starts ${at(track.speedLimits[0])}, and is taken to hold from the start`,
   );
 
-  const limits = [track, track.opposite ?? {}].flatMap((way) => [...(way.speedLimits ?? []), ...(way.restrictions ?? [])]);
+  const limits = [track, track.opposite ?? {}].flatMap((way) => [
+    ...(way.speedLimits ?? []),
+    ...(way.restrictions ?? []),
+  ]);
   const [low, high] = [peak(limits, (row) => -row.speed), peak(limits, (row) => row.speed)];
   if (low) judge(notes, low.speed < SLOWEST, low.speed < 4.9 * KMH, `the speed limit ${at(low)} is ${kmh(low.speed)}`);
   const lowest = Math.min(low?.speed ?? Infinity, train?.topSpeed ?? Infinity);

@@ -5,6 +5,7 @@ import type { Train } from "../model/train.js";
 import { isRecord } from "./document.js";
 import type { Notes } from "./notes.js";
 import type { ScenarioOptions } from "./options.js";
+import type { Sheet } from "./sheet/sheet.js";
 import type { Source } from "./source.js";
 import type { Timetable } from "./timetable.js";
 
@@ -72,6 +73,12 @@ export async function trainFrom(source: Source, options: ScenarioOptions, notes:
   return (await import("./ttobench/train.js")).readTrain(document, notes);
 }
 
+/** One file, or a copy of it. */
+function isSameSheets(sheets: readonly Sheet[], other: Source | undefined): boolean {
+  if (!other || !("sheets" in other) || other.sheets[0]?.rows.length !== sheets[0]?.rows.length) return false;
+  return other.sheets === sheets || JSON.stringify(other.sheets) === JSON.stringify(sheets);
+}
+
 export async function journeyFrom(
   source: Source,
   track: Source | undefined,
@@ -80,7 +87,12 @@ export async function journeyFrom(
 ): Promise<Journey | Timetable> {
   expectPart(source, "journey", notes);
   if ("sheets" in source)
-    return (await import("./sheet/timetable.js")).readSheetTimetable(source.sheets, options.sheets ?? [], notes, source === track);
+    return (await import("./sheet/timetable.js")).readSheetTimetable(
+      source.sheets,
+      options.sheets ?? [],
+      notes,
+      isSameSheets(source.sheets, track),
+    );
   if ("root" in source)
     return (await import("./sfera/journey.js")).readSferaJourney(source.root, rootOf(track), options, notes);
   if ("members" in source) return (await import("./gtfs/trip.js")).readGtfs(source.members, options, notes);

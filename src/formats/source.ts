@@ -1,6 +1,8 @@
 import { nameKey } from "../model/names.js";
 import { isRecord, parseDocument } from "./document.js";
-import type { Notes } from "./notes.js";
+import { foreignArchive, foreignBytes, foreignDocument } from "./foreign.js";
+import { Notes } from "./notes.js";
+import { checkDelimitedSize, checkJsonSize, checkXmlSize, checkYamlSize, mayBeOversized } from "./oversize.js";
 import type { Sheet } from "./sheet/sheet.js";
 import { decodeText } from "./text.js";
 import type { XmlElement } from "./xml.js";
@@ -19,20 +21,18 @@ export async function parseSource(content: Uint8Array | Members, notes: Notes): 
   if (content[0] === 0x50 && content[1] === 0x4b && content[2] < 8) {
     return parseMembers(await (await import("./zip.js")).openZip(content, notes), notes);
   }
-  if (content[0] === 0xd0 && content[1] === 0xcf && content[2] === 0x11)
-    throw notes.error("this is an old (.xls) or encrypted workbook; save it as .xlsx or CSV");
+  refuseForeign(foreignBytes(content), notes);
+  if (mayBeOversized(content)) await checkSize(content, notes);
   const text = decodeText(content, notes);
   const start = text.trimStart().slice(0, 10_000);
   if (start === "") throw notes.error("the file is empty");
   if (start.startsWith("<")) return { format: "SFERA", root: (await import("./xml.js")).parseXml(text, notes) };
 
   const { findDelimiter, looksLikeGtfs } = await import("./sheet/columns.js");
-  const json = /^(\{|\[\s*[[{"\d\]]|\/[/*])/.test(start);
+  const json = JSON_START.test(start);
   if (!json && looksLikeGtfs(start))
     return { format: "GTFS", members: new Map([["stop_times.txt", async () => content]]) };
-  const yaml =
-    /^(%YAML|---\s*$)/m.test(start.slice(0, 500)) ||
-    /^(schema|metadata|stops|mass|timing points|paths|trains|vehicles)\s*:\s/im.test(start);
+  const yaml = looksLikeYaml(start);
   const delimiter =
     json || yaml
       ? undefined
@@ -45,17 +45,45 @@ export async function parseSource(content: Uint8Array | Members, notes: Notes): 
     );
 
   const document = await parseDocument(text, notes);
+  refuseForeign(foreignDocument(document), notes);
   const keys = new Set(isRecord(document) ? Object.keys(document).map(nameKey) : []);
   const has = (...names: string[]): boolean => names.some((name) => keys.has(name));
   if (has("effortcurves", "railjsonversion", "inertiacoefficient")) return { format: "RailJSON", document };
   return { format: has("paths", "trains", "vehicles", "schemaversion") ? "railtoolkit" : "TTOBench", document };
 }
 
+const JSON_START = /^(\{|\[\s*[[{"\d\]]|\/[/*])/;
+
+function looksLikeYaml(start: string): boolean {
+  return (
+    /^(%YAML|---\s*$)/m.test(start.slice(0, 500)) ||
+    /^(schema|metadata|stops|mass|timing points|paths|trains|vehicles)\s*:\s/im.test(start)
+  );
+}
+
+function refuseForeign(kind: string | undefined, notes: Notes): void {
+  if (kind) throw notes.error(`this is ${kind}`);
+}
+
+/** Refuses a text that is beyond the limits, having decoded only its start. */
+async function checkSize(bytes: Uint8Array, notes: Notes): Promise<void> {
+  const start = decodeText(
+    bytes.subarray(0, bytes.lastIndexOf(0x0a, 20_000) + 1 || 20_000),
+    new Notes(notes.file),
+  ).trimStart();
+  const { findDelimiter, looksLikeGtfs } = await import("./sheet/columns.js");
+  const delimiter = looksLikeGtfs(start) ? undefined : findDelimiter(start);
+  if (start.startsWith("<")) checkXmlSize(bytes, notes);
+  else if (JSON_START.test(start)) checkJsonSize(bytes, notes);
+  else if (looksLikeYaml(start)) checkYamlSize(bytes, notes);
+  else if (delimiter) checkDelimitedSize(bytes, delimiter, notes);
+}
+
 async function parseMembers(members: Members, notes: Notes): Promise<Source> {
   if (members.has("xl/workbook.xml"))
     return { format: "xlsx", sheets: await (await import("./sheet/xlsx.js")).parseWorkbook(members, notes) };
-  if (members.has("content.xml")) throw notes.error("this is an OpenDocument file; save it as .xlsx or CSV");
   const names = [...members.keys()].sort();
+  refuseForeign(foreignArchive(names), notes);
   if (names.some((name) => /(^|\/)stop_times\.txt$/i.test(name))) return { format: "GTFS", members };
   const { parseXml } = await import("./xml.js");
   const children: XmlElement[] = [];

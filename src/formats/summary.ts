@@ -1,7 +1,7 @@
 import { describeClock } from "../model/clock.js";
 import { positionAt } from "../model/direction.js";
-import { describePlace, markedPostAt } from "../model/posts.js";
 import type { Journey } from "../model/journey.js";
+import { describePlace, markedPostAt } from "../model/posts.js";
 import { type Stretch, type Track, trackEnd } from "../model/track.js";
 import type { Train } from "../model/train.js";
 import { KMH } from "../model/units.js";
@@ -127,7 +127,10 @@ export function summariseTrack(track: Track): TrackSummary {
     name: track.name,
     ...extent({ position: fromM, length: toM - fromM }),
     toM,
-    postBreaksM: track.posts?.runs?.slice(1).map((run) => positionAt(track, run.position)).sort((a, b) => a - b),
+    postBreaksM: track.posts?.runs
+      ?.slice(1)
+      .map((run) => positionAt(track, run.position))
+      .sort((a, b) => a - b),
     directional: track.opposite && true,
     fromPostM: markedPostAt(track, fromM),
     toPostM: markedPostAt(track, toM),

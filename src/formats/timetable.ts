@@ -64,7 +64,11 @@ export function firstTimeOf(call: Call): number | undefined {
 /** Whether the train takes the calls as they are listed, even if it must turn back for that. */
 export function isInOrderOfTravel({ unsorted, clock }: Timetable, calls: readonly PlacedCall[]): boolean {
   if (!unsorted) return true;
-  if (typeof unwrap(calls, clock) === "string") return false;
+  const carried = unwrap(calls, clock);
+  if (typeof carried === "string") return false;
+  // A leap of half a day is a row from before midnight that stands after one from after it.
+  const times = carried.flatMap((call) => firstTimeOf(call) ?? []);
+  if (clock === "daily" && times.some((time, i) => time - times[i - 1] > DAY / 2)) return false;
   const visits = calls.filter((call, i) => call.post !== calls[i - 1]?.post);
   const turns = visits.flatMap((call, i) =>
     (call.post - visits[i - 1]?.post) * (visits[i + 1]?.post - call.post) < 0 ? i : [],

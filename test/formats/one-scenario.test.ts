@@ -125,7 +125,9 @@ describe("one scenario in every format", () => {
       journey: example("sfera.xml"),
     });
     expect(rounded(sfera.train)).toEqual(rounded(sheet.train));
-    expect(sfera.journey.points).toEqual(sheet.journey.points);
+    // Only the sheet has kilometre posts.
+    const posts = ["km 24.6", "km 17.25", "km 12", "km 6.5"];
+    expect(sfera.journey.points.map((point, i) => ({ ...point, post: posts[i] }))).toEqual(sheet.journey.points);
     expect(outcome(sfera)).toEqual(outcome(sheet));
   });
 

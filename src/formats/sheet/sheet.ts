@@ -6,6 +6,8 @@ export interface Sheet {
   readonly name?: string;
   /** Of a text file. */
   readonly delimiter?: string;
+  /** The indices of columns that the caller has read itself, and whose headings it has emptied. */
+  readonly taken?: readonly number[];
   /** Row n of the file is `rows[n - 1]`. */
   readonly rows: readonly (readonly Cell[] | undefined)[];
 }

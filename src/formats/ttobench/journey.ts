@@ -69,7 +69,10 @@ export function readJourney(document: unknown, notes: Notes): Journey {
     points,
     clock: shown && (((shown.seconds + shown.offset) % DAY) + DAY) % DAY,
     epoch: (instant ?? (clock?.dated ? clock : undefined))?.seconds,
-    clockChanges: changes?.values.map(([time, shift]) => ({ time: time * TIME[changes.unit], shift: shift * TIME[changes.unit] })),
+    clockChanges: changes?.values.map(([time, shift]) => ({
+      time: time * TIME[changes.unit],
+      shift: shift * TIME[changes.unit],
+    })),
   };
 }
 

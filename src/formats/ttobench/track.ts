@@ -20,16 +20,15 @@ const headOnly = z
   .describe("The rows, counted from 0, whose limit ends when the head of the train has left it");
 
 const speedLimits = z.object({
-    units: z.object({ position, velocity }),
-    values: z.array(z.tuple([at, positive])).min(1),
-    "head only": headOnly,
-  });
-const restrictions = z
-    .object({
-      units: z.object({ position, length: position, velocity }),
-      values: z.array(z.tuple([at, amount, positive])),
-      "head only": headOnly,
-    });
+  units: z.object({ position, velocity }),
+  values: z.array(z.tuple([at, positive])).min(1),
+  "head only": headOnly,
+});
+const restrictions = z.object({
+  units: z.object({ position, length: position, velocity }),
+  values: z.array(z.tuple([at, amount, positive])),
+  "head only": headOnly,
+});
 const posts = z.object({
   unit: position,
   "at position 0": at,
@@ -39,7 +38,9 @@ const posts = z.object({
     .array(z.tuple([at, at, z.number().refine((rate) => rate !== 0, "must not be 0")]))
     .min(1)
     .optional()
-    .describe("Where posts jump, each unbroken run: the continuous post at its start, the post marked there, and its growth per unit of length"),
+    .describe(
+      "Where posts jump, each unbroken run: the continuous post at its start, the post marked there, and its growth per unit of length",
+    ),
 });
 
 export const trackSchema = z.object({
@@ -73,7 +74,10 @@ export const trackSchema = z.object({
     .optional()
     .describe("What holds instead for a train that runs the other way, at the same positions"),
   "power limits": z
-    .object({ units: z.object({ position, length: position, power: unit(POWER) }), values: z.array(z.tuple([at, amount, amount])) })
+    .object({
+      units: z.object({ position, length: position, power: unit(POWER) }),
+      values: z.array(z.tuple([at, amount, amount])),
+    })
     .optional()
     .describe("The most power that a train may draw from the supply"),
   "unpowered sections": z
@@ -160,7 +164,10 @@ export function readTrack(document: unknown, notes: Notes): Track {
 }
 
 function readLimits({ units, values, ...field }: z.output<typeof speedLimits>, notes: Notes): SpeedLimit[] {
-  const rows = values.map(([start, speed]) => ({ position: metres(start, units.position), speed: speed * SPEED[units.velocity] }));
+  const rows = values.map(([start, speed]) => ({
+    position: metres(start, units.position),
+    speed: speed * SPEED[units.velocity],
+  }));
   return inOrder("speed limits", notes, withHeadOnly(field["head only"], rows));
 }
 
@@ -181,8 +188,15 @@ function readSignals(field: z.output<typeof places> | undefined, notes: Notes): 
 function readPosts(field: z.output<typeof posts> | undefined, stops: readonly Stop[]): Track["posts"] {
   if (!field) return undefined;
   const { unit, notation: style } = field;
-  const line = { origin: metres(field["at position 0"], unit), direction: field.direction === "rising" ? 1 : -1 } as const;
-  const runs = field.runs?.map(([start, post, rate]) => ({ position: metres(start, unit), post: metres(post, unit), rate }));
+  const line = {
+    origin: metres(field["at position 0"], unit),
+    direction: field.direction === "rising" ? 1 : -1,
+  } as const;
+  const runs = field.runs?.map(([start, post, rate]) => ({
+    position: metres(start, unit),
+    post: metres(post, unit),
+    rate,
+  }));
   const ends = [stops[0], stops[stops.length - 1]].map(({ position }) => postAt({ posts: line }, position));
   return { ...line, style, runs: runs?.sort(byPosition), end: runs && Math.max(...ends) };
 }
@@ -207,7 +221,10 @@ function readStops(field: z.output<typeof places>, notes: Notes): Stop[] {
   if (field.values.some((value, i) => value > field.values[i + 1]))
     notes.warn("stops: they are out of order, and were sorted by position");
   const stops = readPlaces("stops", field, notes).sort(byPosition);
-  const twice = stops.find(({ position, name }, i) => position === stops[i + 1]?.position && !(name && stops[i + 1].name && name !== stops[i + 1].name));
+  const twice = stops.find(
+    ({ position, name }, i) =>
+      position === stops[i + 1]?.position && !(name && stops[i + 1].name && name !== stops[i + 1].name),
+  );
   if (twice) notes.fail(`stops: two are at ${describePosition(twice.position)}, so the leg between them has no length`);
   const joined = joinStops(stops);
   if (!twice && joined.length < 2) notes.fail("stops: all are at one place, so the track has no length");
@@ -217,7 +234,9 @@ function readStops(field: z.output<typeof places>, notes: Notes): Stop[] {
 /** Sorts rows and drops repeats. Two different rows at one position are a problem. */
 function inOrder<Row extends { position: number }>(field: string, notes: Notes, rows: Row[] = []): Row[] {
   if (rows.some((row, i) => i > 0 && row.position < rows[i - 1].position))
-    notes.warn(`${field}: the rows are out of order, and were sorted by position; positions measure length, so posts that jump do not belong here`);
+    notes.warn(
+      `${field}: the rows are out of order, and were sorted by position; positions measure length, so posts that jump do not belong here`,
+    );
   return rows.sort(byPosition).filter((row, i) => {
     if (i === 0 || row.position !== rows[i - 1].position) return true;
     if (JSON.stringify(row) !== JSON.stringify(rows[i - 1]))
