@@ -74,7 +74,9 @@ function findTable(sheet: Sheet): SheetTable | undefined {
     numbers.pop();
   }
   const widest = rows.reduce((most, cells) => Math.max(most, cells.length), 0);
-  const untitled = Array.from({ length: widest }, (_, index) => index).filter((index) => !titles[index] && !sheet.taken?.includes(index));
+  const untitled = Array.from({ length: widest }, (_, index) => index).filter(
+    (index) => !titles[index] && !sheet.taken?.includes(index),
+  );
   return { sheet, columns, unknown, distance, untitled, rivals, rows, numbers, width: titles.length };
 }
 
