@@ -1,5 +1,5 @@
 import type { Dynamics } from "../model/dynamics.js";
-import { netEnergy, type Scenario } from "../model/scenario.js";
+import type { Scenario } from "../model/scenario.js";
 import { NOMINAL } from "../model/uncertainty.js";
 import { speedOf } from "../model/units.js";
 import type { Residuals } from "../numerics/interior-point/problem.js";
@@ -44,7 +44,8 @@ export interface SolverStatistics {
 interface Rates {
   readonly time: number[];
   readonly traction: number[];
-  readonly regeneration: number[];
+  /** What the drive takes from the supply, less what it returns. */
+  readonly supply: number[];
 }
 
 /** The run of least energy, in SI units and on the journey's clock. */
@@ -60,7 +61,8 @@ export class Optimum {
   private readonly rates: readonly Rates[];
   /** The work done before each piece, and in all. */
   private readonly traction = [0];
-  private readonly regeneration = [0];
+  private readonly supply = [0];
+  private readonly running = [0];
 
   constructor(
     readonly scenario: Scenario,
@@ -75,10 +77,11 @@ export class Optimum {
     this.rates = pieces.map((piece) => ratesOf(dynamics, piece));
     pieces.forEach(({ element: { rule } }, i) => {
       this.traction.push(this.traction[i] + rule.integral(this.rates[i].traction, 1));
-      this.regeneration.push(this.regeneration[i] + rule.integral(this.rates[i].regeneration, 1));
+      this.supply.push(this.supply[i] + rule.integral(this.rates[i].supply, 1));
+      this.running.push(this.running[i] + pieces[i].endTime - pieces[i].startTime);
     });
     this.wheelEnergy = this.traction[pieces.length];
-    this.netEnergy = netEnergy(scenario.train, this.wheelEnergy, this.regeneration[pieces.length]);
+    this.netEnergy = this.supply[pieces.length] + (scenario.train.auxiliaryPower ?? 0) * this.running[pieces.length];
     this.runningTime = pieces.reduce((sum, piece) => sum + piece.endTime - piece.startTime, 0);
     this.arcEdges = [arcs[0].start, ...arcs.map((arc) => arc.end)];
     this.passages = scenario.journey.points.map(({ position }) => {
@@ -111,12 +114,13 @@ export class Optimum {
     const between = (from: number, to: number, rates: readonly number[]): number =>
       coordinate === 1 ? to : Math.min(to, from + Math.max(0, piece.element.rule.integral(rates, coordinate)));
     const wheelEnergy = between(this.traction[i], this.traction[i + 1], this.rates[i].traction);
-    const regenerated = between(this.regeneration[i], this.regeneration[i + 1], this.rates[i].regeneration);
+    const time = between(piece.startTime, piece.endTime, this.rates[i].time);
+    const auxiliary = (this.scenario.train.auxiliaryPower ?? 0) * (this.running[i] + time - piece.startTime);
     return {
-      time: between(piece.startTime, piece.endTime, this.rates[i].time),
+      time,
       speed: speedIn(piece, position),
       wheelEnergy,
-      netEnergy: netEnergy(this.scenario.train, wheelEnergy, regenerated),
+      netEnergy: this.supply[i] + piece.element.rule.integral(this.rates[i].supply, coordinate) + auxiliary,
     };
   }
 
@@ -129,7 +133,7 @@ export class Optimum {
 
 function ratesOf(dynamics: Dynamics, { element, kinetic }: Piece): Rates {
   const { section, rule } = element;
-  const rates: Rates = { time: [], traction: [], regeneration: [] };
+  const rates: Rates = { time: [], traction: [], supply: [] };
   for (let node = rule.firstPoint; node < rule.firstPoint + rule.weights.length; node++) {
     const speed = speedOf(kinetic[node]);
     const stretch = stretchAt(element, rule.nodes[node]);
@@ -137,8 +141,11 @@ function ratesOf(dynamics: Dynamics, { element, kinetic }: Piece): Rates {
       dynamics.inertia * rule.slope(kinetic, rule.nodes[node]) + stretch * dynamics.drag(section, speed, NOMINAL);
     rates.time.push(stretch / speed);
     rates.traction.push(Math.max(0, work));
-    rates.regeneration.push(
-      section.powered ? Math.min(Math.max(0, -work), stretch * dynamics.regenerativeBrake(speed)) : 0,
+    const regenerated = section.powered ? Math.min(-work, stretch * dynamics.regenerativeBrake(speed)) : 0;
+    rates.supply.push(
+      work > 0
+        ? work * dynamics.drawnPerJoule(speed, work / stretch)
+        : -regenerated * dynamics.returnedPerJoule(speed, regenerated / (stretch || 1)),
     );
   }
   return rates;

@@ -1,6 +1,7 @@
 import type { Leg } from "../../model/journey.js";
+import { Motion } from "../../model/motion.js";
 import type { Advice } from "../../model/policy.js";
-import { netEnergy, type Scenario } from "../../model/scenario.js";
+import type { Scenario } from "../../model/scenario.js";
 import { NOMINAL } from "../../model/uncertainty.js";
 import { kineticOf } from "../../model/units.js";
 import { findRoot, type Probe } from "../../numerics/roots.js";
@@ -82,8 +83,8 @@ export class StyledRuns {
   /** The work of the fastest run with every speed divided by `stretch`, from the balance of energy. */
   private slowed(stretch: number, path: RecordedPath): PricedRun {
     const { fastest } = this;
-    const { dynamics, legs, scenario } = this.course;
-    let [tractionWork, regeneratedWork] = [0, 0];
+    const { dynamics, legs } = this.course;
+    const meters = new Motion(dynamics, NOMINAL);
     let before = this.leg.startSpeed / stretch;
     path.add(this.leg.start, 0, before);
     for (const stage of legs[0].steps) {
@@ -92,11 +93,11 @@ export class StyledRuns {
       const work =
         dynamics.inertia * (kineticOf(speed) - kineticOf(before)) +
         dynamics.drag(stage, middle, NOMINAL) * stage.length;
-      if (work > 0) tractionWork += work;
-      else if (stage.powered) regeneratedWork += Math.min(-work, dynamics.regenerativeBrake(middle) * stage.length);
+      if (work > 0) meters.pull(work, stage.length, middle);
+      else if (stage.powered) meters.regenerate(-work, stage.length, middle);
       path.add(stage.end, fastest.arrivalAt(stage.end) * stretch, speed);
       before = speed;
     }
-    return { wheelEnergy: tractionWork, netEnergy: netEnergy(scenario.train, tractionWork, regeneratedWork), path };
+    return { wheelEnergy: meters.tractionWork, netEnergy: meters.netEnergy(path.arrivalAt(this.leg.end)), path };
   }
 }
