@@ -5,38 +5,50 @@ import { type SweepRow, sweep } from "../../batch/study/sweep.js";
 import { Timetables } from "../../batch/study/timetables.js";
 import { LIMITS } from "../../src/formats/limits.js";
 import { Notes } from "../../src/formats/notes.js";
+import type { ScenarioOptions } from "../../src/formats/options.js";
 import { readStudy, type StudyPlan } from "../../src/formats/study.js";
 import { stem } from "../../src/formats/text.js";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
+import type { PunctualityRule } from "../../src/simulation/punctuality.js";
 import { readBytes } from "./io.js";
 import { loadScenario } from "./load.js";
 import { filesBeside, uncertaintyBeside } from "./settings-files.js";
 
-export interface StudyOptions extends QueueOptions {
-  /** These three take the place of the file's. */
+export interface StudyOptions extends QueueOptions, Partial<PunctualityRule> {
+  /** The rule and these take the place of the file's. */
   readonly runs?: number;
   readonly seed?: number;
   /** A share, such as 0.999. */
   readonly punctuality?: number;
+  /** The search adds runs until the interval of a least supplement is this narrow, or each time tried has had `mostRuns`. */
+  readonly precisionPercent?: number;
+  readonly mostRuns?: number;
   /** The search for the least running time follows the sweep, so `runsDone` may pass `sweepRuns`. */
   readonly onProgress?: (progress: { runsDone: number; sweepRuns: number }) => void;
 }
 
 export interface StudyResult extends StudyRules {
   readonly name: string;
+  /** The track's name, and how the first case's train is driven and supervised. */
+  readonly line: string;
+  readonly vehicle?: string;
+  readonly supervision?: ScenarioOptions["supervision"];
   readonly punctuality?: number;
   readonly rows: readonly SweepRow[];
   readonly answers: readonly Answer[];
+  readonly warnings: readonly string[];
 }
+
+const OVERRIDES = ["runs", "seed", "punctuality", "graceS", "count", "precisionPercent", "mostRuns"] as const;
 
 /**
  * Runs the study in a file. The result does not depend on the number of threads or workers.
  * Throws an `InputError` for a bad file, and an `InfeasibleError` if no setting of a sweep can be driven.
  */
 export async function runStudy(file: string, options: StudyOptions = {}): Promise<StudyResult> {
-  const overrides = { runs: options.runs, seed: options.seed, punctuality: options.punctuality };
+  const overrides = Object.fromEntries(OVERRIDES.map((key) => [key, options[key]]));
   const plan = await readStudy(await readBytes(file, LIMITS.fileBytes), new Notes(file), overrides);
-  const { runs, seed, objective, graceS, punctuality, supplementPercent } = plan;
+  const { runs, seed, objective, graceS, count, punctuality, precisionPercent, mostRuns, supplementPercent } = plan;
   const cases = await casesOf(file, plan, (message) => options.onNotice?.(`warning: ${message}`));
   const untimed = cases.find(({ timetables }) => timetables.ownTime === undefined);
   if (untimed && !supplementPercent && punctuality === undefined)
@@ -48,7 +60,7 @@ export async function runStudy(file: string, options: StudyOptions = {}): Promis
     );
   });
 
-  const rules = { runs, seed, objective, graceS };
+  const rules = { runs, seed, objective, graceS, count };
   return withQueue(options, async (queue: StudyRunner["queue"]) => {
     let runsDone = 0;
     const runner = new StudyRunner(queue, rules, (more) => {
@@ -59,11 +71,20 @@ export async function runStudy(file: string, options: StudyOptions = {}): Promis
     const answers: Answer[] = [];
     if (punctuality !== undefined) {
       await queue.each(cases.entries(), async ([index, one]) => {
-        answers[index] = await leastTime(runner, one, punctuality);
+        answers[index] = await leastTime(runner, one, { punctuality, precisionPercent, mostRuns });
       });
     } else if (rows.every(({ problem }) => problem)) throw new InfeasibleError(rows[0].problem);
-    return { name: plan.name ?? stem(file), ...rules, punctuality, rows, answers };
+    const { track, train } = cases[0].timetables.scenario;
+    const tested = { line: track.name, vehicle: train.vehicle?.name, supervision: plan.supervision };
+    const warnings = answers.flatMap(impreciseWarning);
+    return { name: plan.name ?? stem(file), ...tested, ...rules, punctuality, rows, answers, warnings };
   });
+}
+
+function impreciseWarning({ precise, supplementIntervalPercent, runs, method }: Answer): string | [] {
+  if (precise !== false || !supplementIntervalPercent) return [];
+  const [low, high] = supplementIntervalPercent.map((percent) => percent.toFixed(1));
+  return `after ${runs} runs, a least supplement for ${method} is known only to lie between ${low}% and ${high}%; allow more with --most-runs`;
 }
 
 /** Every combination but that of the supplement, which the search for the least running time sets itself. */

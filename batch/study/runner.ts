@@ -1,6 +1,7 @@
 import type { StudyMethod } from "../../src/formats/study.js";
 import type { Objective, Scenario } from "../../src/model/scenario.js";
 import type { Uncertainty } from "../../src/model/uncertainty.js";
+import { type PunctualityRule, ruleOf } from "../../src/simulation/punctuality.js";
 import { RUNS_IN_BLOCK } from "../../src/simulation/sampling.js";
 import type { TaskQueue } from "../queue/task-queue.js";
 import { Scorer } from "./score.js";
@@ -27,11 +28,16 @@ export interface Case {
   readonly assumedUncertainty: Uncertainty;
 }
 
-export interface StudyRules {
+export interface StudyRules extends PunctualityRule {
   readonly runs: number;
   readonly seed: number;
   readonly objective: Objective;
-  readonly graceS: number;
+}
+
+/** One timetable of a case. Without tables, the train runs as fast as it can. */
+export interface Driven {
+  readonly scenario: Scenario;
+  readonly tables?: Uint8Array;
 }
 
 /** Fixed, and summed up in order, so that no result depends on how many threads or workers there are. */
@@ -74,13 +80,13 @@ export class StudyRunner {
     });
   }
 
-  /** Stops early once more than `mostLate` runs are late. */
+  /** Adds runs to `scorer` until it has `runs`, or `until` holds. */
   async drive(
     { setting, uncertainty }: Case,
-    { scenario, tables }: { scenario: Scenario; tables?: Uint8Array },
-    { runs = this.rules.runs, mostLate = Infinity } = {},
+    { scenario, tables }: Driven,
+    { runs = this.rules.runs, scorer = new Scorer(this.rules), until = (): boolean => false } = {},
   ): Promise<Scorer> {
-    const scorer = new Scorer(this.rules.graceS);
+    const [rule, { seed }] = [ruleOf(this.rules), this.rules];
     const driver = {
       scenario,
       tables,
@@ -89,15 +95,12 @@ export class StudyRunner {
     } as const;
     const arrived = new Map<number, JudgedRun[]>();
     function* firsts(): Generator<number> {
-      for (let first = 0; first < runs && scorer.late <= mostLate; first += RUNS_IN_TASK) yield first;
+      for (let first = scorer.runs; first < runs && !until(); first += RUNS_IN_TASK) yield first;
     }
     await this.queue.each(firsts(), async (first) => {
       const chunk = [first, Math.min(first + RUNS_IN_TASK, runs)] as const;
-      arrived.set(
-        first,
-        await this.queue.run("runs", { driver, seed: this.rules.seed, delay: setting.delayS, runs: chunk }),
-      );
-      for (let next = arrived.get(scorer.runs); next && scorer.late <= mostLate; next = arrived.get(scorer.runs)) {
+      arrived.set(first, await this.queue.run("runs", { driver, seed, rule, delay: setting.delayS, runs: chunk }));
+      for (let next = arrived.get(scorer.runs); next && !until(); next = arrived.get(scorer.runs)) {
         arrived.delete(scorer.runs);
         for (const run of next) scorer.add(run);
         this.onRuns(next.length);

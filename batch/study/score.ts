@@ -1,17 +1,15 @@
-import { TIME_TOLERANCE } from "../../src/model/units.js";
-import { Quantiles, RunningMoments, shareInterval } from "../../src/numerics/statistics.js";
+import { Quantiles, RunningMoments } from "../../src/numerics/statistics.js";
+import { isLate, LateCount, type Lateness, type PunctualityRule } from "../../src/simulation/punctuality.js";
 import type { JudgedRun } from "./tasks.js";
 
 type Interval = readonly [number, number];
 
 /** Intervals hold the true figure with 95% confidence. A stalled run counts as late, and is left out of the means. */
-export interface Score {
+export interface Score extends Lateness {
   readonly runs: number;
-  readonly lateShare: number;
-  readonly lateShareInterval: Interval;
   readonly earlyShare: number;
   readonly stalledShare: number;
-  /** The mean over the late runs, each at its worst timing point. */
+  /** The mean over the late runs, each with the worst of the delays that are counted. */
   readonly meanLateS: number;
   readonly worstLateS: number;
   /** The mean of the last arrival less its latest time: negative is in hand. */
@@ -26,8 +24,9 @@ export interface Score {
 /** Sums up runs in flat memory. */
 export class Scorer {
   runs = 0;
-  late = 0;
+  /** The delays that are counted, with none below 0. */
   readonly latenesses = new Quantiles();
+  private readonly late = new LateCount();
   private early = 0;
   private worst = 0;
   private readonly lateness = new RunningMoments();
@@ -35,17 +34,21 @@ export class Scorer {
   private readonly wheel = new RunningMoments();
   private readonly net = new RunningMoments();
 
-  /** A run may be `grace` seconds late and still count as punctual. */
-  constructor(private readonly grace: number) {}
+  constructor(private readonly rule: PunctualityRule) {}
 
-  add([lateness, early, arrivalDelay, wheelKWh, netKWh]: JudgedRun): void {
-    const late = lateness > this.grace + TIME_TOLERANCE;
+  /** How many runs would hold all that has been late, if each were wholly late. */
+  get lateRuns(): number {
+    return this.runs && (this.late.late * this.runs) / this.late.counted;
+  }
+
+  add([lateness, early, arrivalDelay, wheelKWh, netKWh, delays]: JudgedRun): void {
+    const late = delays.filter((delay) => isLate(delay, this.rule));
     this.runs++;
-    if (late) this.late++;
+    this.late.add(late.length, delays.length);
     if (early) this.early++;
     if (lateness === Infinity) return;
-    if (late) this.lateness.add(lateness);
-    this.latenesses.add(Math.max(lateness, 0));
+    if (late.length > 0) this.lateness.add(Math.max(...late));
+    for (const delay of delays) this.latenesses.add(Math.max(delay, 0));
     this.worst = Math.max(this.worst, lateness);
     this.arrival.add(arrivalDelay);
     this.wheel.add(wheelKWh);
@@ -53,11 +56,10 @@ export class Scorer {
   }
 
   score(): Score {
-    const { runs, late, arrival, wheel, net } = this;
+    const { runs, arrival, wheel, net } = this;
     return {
       runs,
-      lateShare: late / runs,
-      lateShareInterval: shareInterval(late, runs),
+      ...this.late.lateness(),
       earlyShare: this.early / runs,
       stalledShare: (runs - arrival.count) / runs,
       meanLateS: this.lateness.mean,

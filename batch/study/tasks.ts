@@ -2,8 +2,9 @@ import type { Scenario } from "../../src/model/scenario.js";
 import type { Uncertainty } from "../../src/model/uncertainty.js";
 import { KWH, TIME_TOLERANCE } from "../../src/model/units.js";
 import type { Course } from "../../src/run/course.js";
-import { minTimePolicy } from "../../src/run/min-time.js";
 import type { RunResult } from "../../src/run/run.js";
+import { fullEffortMaker } from "../../src/simulation/full-effort-policy.js";
+import { Judge, type PunctualityRule } from "../../src/simulation/punctuality.js";
 import { type PolicyName, RUNS_IN_BLOCK } from "../../src/simulation/sampling.js";
 import { courseUnder, driveRuns, type PolicyMaker, policyMaker } from "../../src/simulation/trials.js";
 import { decodeTables } from "../../src/tables/decode.js";
@@ -30,45 +31,55 @@ interface RunsTask {
   readonly driver: RunSetup;
   readonly seed: number;
   readonly delay: number;
-  /** The first is a multiple of `RUNS_IN_BLOCK`. They are the runs of `simulate` with the same numbers. */
+  readonly rule: PunctualityRule;
+  /** They are the runs of `simulate` with the same numbers. */
   readonly runs: readonly [first: number, end: number];
 }
 
-/** What a study keeps of a run. Lateness is that at the worst timing point, and Infinity after a stall. */
+/** What a study keeps of a run. Lateness is that at the worst timing point, and Infinity after a stall. The delays are those that the rule counts. */
 export type JudgedRun = readonly [
   lateness: number,
   early: boolean,
   arrivalDelay: number,
   wheelKWh: number,
   netKWh: number,
+  delays: readonly number[],
 ];
 
 /** A worker's next task nearly always has the same setup, so what was built for the last one is kept. */
 let last: { key: string; course: Course; makePolicy: PolicyMaker } | undefined;
 
-function driveChunk({ driver, seed, delay, runs: [first, end] }: RunsTask): JudgedRun[] {
+function driveChunk({ driver, seed, delay, rule, runs: [first, end] }: RunsTask): JudgedRun[] {
   const { scenario, uncertainty, tables, policy } = driver;
   const key = digest(pack(driver));
   if (last?.key !== key) {
     const course = courseUnder(scenario, uncertainty);
-    const flatOut = minTimePolicy(course);
-    last = { key, course, makePolicy: tables ? policyMaker(policy, decodeTables(tables), course) : () => flatOut };
+    last = {
+      key,
+      course,
+      makePolicy: tables ? policyMaker(policy, decodeTables(tables), course) : fullEffortMaker(course, uncertainty),
+    };
   }
   const runs: JudgedRun[] = [];
-  for (let run = first; run < end; run += RUNS_IN_BLOCK) {
-    const block = [run, Math.min(run + RUNS_IN_BLOCK, end)] as const;
+  const judge = new Judge(scenario.journey, rule);
+  for (let start = first - (first % RUNS_IN_BLOCK); start < end; start += RUNS_IN_BLOCK) {
+    const block = [Math.max(start, first), Math.min(start + RUNS_IN_BLOCK, end)] as const;
     for (const result of driveRuns(
       last.course,
       last.makePolicy,
       { uncertainty, seed, delay, stream: "simulate" },
       block,
     ))
-      runs.push(judged(result, scenario));
+      runs.push(judged(result, scenario, judge));
   }
   return runs;
 }
 
-function judged({ times, stalledAt, wheelEnergy, netEnergy }: RunResult, { journey: { points } }: Scenario): JudgedRun {
+function judged(
+  { times, stalledAt, wheelEnergy, netEnergy }: RunResult,
+  { journey: { points } }: Scenario,
+  judge: Judge,
+): JudgedRun {
   let [lateness, early] = [stalledAt === undefined ? -Infinity : Infinity, false];
   for (let i = 1; i < points.length; i++) {
     const { earliest = -Infinity, latest } = points[i];
@@ -76,5 +87,5 @@ function judged({ times, stalledAt, wheelEnergy, netEnergy }: RunResult, { journ
     early ||= times[i] < earliest - TIME_TOLERANCE;
   }
   const { earliest = 0, latest = earliest } = points[points.length - 1];
-  return [lateness, early, times[points.length - 1] - latest, wheelEnergy / KWH, netEnergy / KWH];
+  return [lateness, early, times[points.length - 1] - latest, wheelEnergy / KWH, netEnergy / KWH, judge.delays(times)];
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { COUNTS, LONGEST_GRACE } from "../simulation/punctuality.js";
 import { MAX_RUNS } from "../simulation/sampling.js";
 import { parseDocument } from "./document.js";
 import { overLimit } from "./limits.js";
@@ -30,7 +31,10 @@ const studySchema = z.strictObject({
   name: words.optional(),
   runs: figure(z.number().int().min(1).max(MAX_RUNS)).default(1000),
   punctuality: figure(z.number().min(0.5, SHARE).max(0.999999, SHARE), 0.01).optional(),
-  graceS: figure(z.number().min(0).max(86_400)).default(0),
+  graceS: figure(z.number().min(0).max(LONGEST_GRACE)).default(0),
+  count: choice(COUNTS).default("runs"),
+  precisionPercent: figure(z.number().positive().max(100)).default(1),
+  mostRuns: figure(z.number().int().min(1).max(MAX_RUNS)).default(64_000),
   learnUnder: words.optional(),
   departureDelay: uncertaintySchema.shape.departureDelay,
   dwellDelay: uncertaintySchema.shape.dwellDelay,

@@ -7,13 +7,14 @@ import type { Vehicle } from "../model/vehicle.js";
 import type { RunResult } from "../run/run.js";
 import { encodeTables } from "../tables/encode.js";
 import type { Tables } from "../tables/tables.js";
+import { type PunctualityRule, ruleOf } from "./punctuality.js";
 import { MAX_RUNS, POLICIES, type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
 import { type Summary, Tally } from "./summary.js";
 import { type Pool, withPool, workerAt } from "./threads/pool.js";
 import { type Shared, share } from "./threads/shared.js";
 import type { BlockTask, RunSetting } from "./worker.js";
 
-export interface SimulateOptions {
+export interface SimulateOptions extends Partial<PunctualityRule> {
   /** 1,000 by default. */
   readonly runs?: number;
   /** By default, the distribution that the tables were learnt under. */
@@ -42,7 +43,7 @@ export async function simulate(tables: Tables, options: SimulateOptions = {}): P
   return withPool(runs <= RUNS_IN_BLOCK ? 1 : options.threads, (pool) =>
     new MonteCarlo(pool, drivenScenario(tables, options), uncertainty).summarise(
       tables,
-      { runs, policy, ...sampling },
+      { runs, policy, ...sampling, rule: ruleOf(options) },
       options.onProgress,
     ),
   );
@@ -68,7 +69,11 @@ export function samplingOf(tables: Tables, options: SimulateOptions): Sampling {
   };
 }
 
-export type Batch = Omit<Sampling, "uncertainty"> & { readonly runs: number; readonly policy: PolicyName };
+export type Batch = Omit<Sampling, "uncertainty"> & {
+  readonly runs: number;
+  readonly policy: PolicyName;
+  readonly rule?: PunctualityRule;
+};
 
 /** Runs on one scenario under one distribution, for any number of tables and policies. */
 export class MonteCarlo {
@@ -93,8 +98,12 @@ export class MonteCarlo {
     return this.pool.stream(WORKER, tasks());
   }
 
-  async summarise(tables: Tables, batch: Batch, onProgress?: (runsDone: number) => void): Promise<Summary> {
-    const tally = new Tally(this.scenario.journey);
+  async summarise(
+    tables: Tables,
+    { rule, ...batch }: Batch,
+    onProgress?: (runsDone: number) => void,
+  ): Promise<Summary> {
+    const tally = new Tally(this.scenario.journey, rule);
     let done = 0;
     for await (const block of this.blocks(tables, batch)) {
       for (const run of block) tally.add(run);

@@ -1,8 +1,9 @@
 import { InvalidArgumentError } from "commander";
 import { command } from "../command.js";
-import { common, decimal, each, flag, grouped, percentage, uncertaintyFlag } from "../flags.js";
+import { common, decimal, each, flag, grouped, percentage, punctualityFlags, uncertaintyFlag } from "../flags.js";
 import { OPTIONAL_TIMETABLE, RUNS_FLAG, TRAIN_OR_TIMETABLE, uncertaintyFrom } from "../inputs.js";
 import { warn } from "../output.js";
+import { warnUnused } from "../unused.js";
 
 function parseLeg(text: string): { to: string; minS?: number; maxS?: number } {
   const match = /^(.+)=(.*)\.\.(.*)$/.exec(text);
@@ -42,9 +43,10 @@ export default command({
       ),
       unitS: flag("--unit <s>", "the timetable's unit, such as 1, 6, 30 or 60", decimal(0.1, 3600)),
       uncertainty: uncertaintyFlag(": each leg keeps the time that punctuality needs"),
-      risk: flag("--risk <share>", "the share of runs that may then be late (default: 0.001)", decimal(1e-9, 0.5)),
+      risk: flag("--risk <share>", "the share that may then be late (default: 0.001)", decimal(1e-9, 0.5)),
     }),
     runs: RUNS_FLAG,
+    ...punctualityFlags(),
     out: flag(
       "--out <folder>",
       "write the new timetable.json, or for one train's files track.json, train.json and journey.json",
@@ -59,7 +61,7 @@ export default command({
     const { allocate } = await import("../../../src/planning/timetable/allocate.js");
     const { allocateReport } = await import("../../report/timetable/allocate.js");
     const uncertainty = await uncertaintyFrom(flags);
-    if (flags.risk !== undefined && !uncertainty) warn("--risk has no effect without --uncertainty");
+    if (!uncertainty) warnUnused(flags, "--uncertainty");
     const timetable = await timetableIn({ ...flags, timetable: given });
     if (timetable !== undefined)
       return (await import("../allocate-timetable.js")).allocateTimetable(timetable, { ...flags, uncertainty });

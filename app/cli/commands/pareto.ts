@@ -1,7 +1,8 @@
 import { InvalidArgumentError } from "commander";
 import { command } from "../command.js";
-import { common, duration, flag, percentage, toggle, uncertaintyFlag } from "../flags.js";
+import { common, duration, flag, percentage, punctualityFlags, toggle, uncertaintyFlag } from "../flags.js";
 import { learnerFor, ONE_TRAIN, RUNS_FLAG, scenarioFrom, uncertaintyFrom } from "../inputs.js";
+import { warnUnused } from "../unused.js";
 
 /** Values with commas between them, each a number or FROM..TO/STEP. */
 function listOf(parse: (text: string) => number): (text: string, earlier?: number[]) => number[] {
@@ -29,6 +30,7 @@ export default command({
     uncertainty: uncertaintyFlag(": adds the punctuality under full effort"),
     learn: toggle("--learn", "under that uncertainty, also learn and simulate tables for each point"),
     runs: RUNS_FLAG,
+    ...punctualityFlags(),
     csv: flag("--csv <file>", "write the points as CSV"),
     ...common("seed", "threads", "objective", "report", "json"),
   },
@@ -36,6 +38,7 @@ export default command({
     const { pareto } = await import("../../../src/planning/timetable/pareto.js");
     const { paretoReport } = await import("../../report/timetable/pareto.js");
     const [scenario, uncertainty] = [await scenarioFrom(flags), await uncertaintyFrom(flags)];
+    if (!uncertainty) warnUnused(flags, "--uncertainty");
     const learn = flags.learn ? learnerFor(uncertainty ?? {}, flags) : undefined;
     const tradeOff = await pareto(scenario, { ...flags, supplementsPercent, runningTimesS, uncertainty, learn });
     return { ...paretoReport(scenario, tradeOff), data: { ...tradeOff, profiles: undefined } };

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { MAX_RUNS } from "../../../src/simulation/sampling.js";
 import { writeWhole } from "../../files/io.js";
 import { command } from "../command.js";
-import { common, decimal, flag, percentage, whole } from "../flags.js";
+import { common, decimal, flag, percentage, punctualityFlags, whole } from "../flags.js";
 import { describeDuration, notice, progressLine } from "../output.js";
 
 function parseShare(text: string): number {
@@ -20,10 +20,18 @@ export default command({
       "find the least running time that meets it, as 0.999 or 99.9%",
       parseShare,
     ),
+    ...punctualityFlags(),
+    precisionPercent: flag(
+      "--precision <percent>",
+      "add runs until the interval of the least supplement is this narrow (default: 1)",
+      percentage(0.001, 100),
+    ),
+    mostRuns: flag("--most-runs <n>", "or until a running time has had this many (default: 64000)", whole(1, MAX_RUNS)),
     runs: flag("--runs <n>", "runs for each setting, in place of the file's", whole(1, MAX_RUNS)),
     seed: flag("--seed <n>", "the seed, in place of the file's", whole(0)),
     ...common("threads", "redis", "json"),
   },
+  example: "95% of arrivals within 3 minutes: coastline study FILE --punctuality 95% --count arrivals --grace 3min",
   async run({ out, ...flags }, file) {
     const { runStudy } = await import("../../files/study.js");
     const { studyReport } = await import("../../report/study/report.js");
@@ -45,6 +53,6 @@ export default command({
       if (data.answers.length > 0) await writeWhole(join(out, "least-time.csv"), studyCsv(data.answers));
       await (await import("../../report/page.js")).writeReport(join(out, "report.html"), report);
     };
-    return { ...report, data, save };
+    return { ...report, data, save, warnings: data.warnings };
   },
 });

@@ -3,11 +3,13 @@ import { describePoint, type Journey, legsOf, startTime } from "../../model/jour
 import { choiceOption, numberOption } from "../../model/options.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import { KMH, KWH, TIME_TOLERANCE } from "../../model/units.js";
-import { type AllocateOptions, boundsOf, scheduleOf } from "./allocation-problem.js";
-import { FullEffort, type Lateness } from "./full-effort.js";
-import { assertShareable, describeLeg } from "./leg-bounds.js";
+import type { Lateness, PunctualityRule } from "../../simulation/punctuality.js";
+import { type AllocateOptions, boundsOf, riskOf, type Stretch, scheduleOf, withDwells } from "./allocation-problem.js";
+import { FullEffort } from "./full-effort.js";
+import { assertShareable, describeLeg, type LegBounds, seconds } from "./leg-bounds.js";
 import { LegCurve } from "./leg-curve.js";
 import { type ProfileRow, profileOf } from "./profile.js";
+import { type Sharer, timesWithin } from "./reserves.js";
 import {
   destinationOf,
   type Energies,
@@ -17,7 +19,7 @@ import {
   sum,
   timedJourney,
 } from "./running.js";
-import { roundShares, shareTime } from "./sharing.js";
+import { atOnePrice, type BoundedLeg, roundShares, shareTime } from "./sharing.js";
 
 export interface AllocatedLeg extends Energies {
   readonly from: string;
@@ -46,35 +48,62 @@ export interface Split extends Energies, Partial<Lateness> {
   readonly legs: readonly AllocatedLeg[];
 }
 
-export interface Allocation extends Split {
+export interface ComparedSplit extends Split {
+  /** What the best split saves over this one. */
+  readonly savingShare: number;
+  /** Why the two are not like for like, if they are not. */
+  readonly unlike?: string;
+}
+
+/** The rule and the number of runs are there under uncertainty. */
+export interface Allocation extends Split, Partial<PunctualityRule> {
+  readonly runs?: number;
   readonly objective: Objective;
   readonly fastestS: number;
-  /** The same time with the same percentage on every leg, whatever the bounds. `savingShare` is what the best saves over it. */
-  readonly even: Split & { readonly savingShare: number };
+  /** The same time with the same percentage on every leg, whatever the bounds. */
+  readonly even: ComparedSplit;
   /** The journey's own timetable, if it has a drivable time for every leg. */
-  readonly present?: Split & { readonly savingShare: number };
+  readonly present?: ComparedSplit;
   readonly warnings: readonly string[];
   /** With the new times. */
   readonly journey: Journey;
   readonly profiles: { readonly [split in "best" | "even" | "present"]?: readonly ProfileRow[] };
 }
 
+type Share = (legs: readonly BoundedLeg[], total: number) => number[];
+
 /** Shares a running time among the legs of a journey for the least energy. Throws an `InfeasibleError` if bounds clash. */
-export function allocate(scenario: Scenario, options: AllocateOptions = {}): Allocation {
+export function allocate(given: Scenario, options: AllocateOptions = {}): Allocation {
+  const scenario = withDwells(given, options);
   const objective = choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]);
   const unit = options.unitS === undefined ? undefined : numberOption("unitS", options.unitS, 0.1, 3600);
   const curves = legsOf(scenario.journey).map((leg) => new LegCurve(scenario, leg, objective));
   const { dwells, stretches } = scheduleOf(scenario, curves, options);
   const effort = options.uncertainty && new FullEffort(scenario, options.uncertainty, options);
-  const bounds = boundsOf(scenario, curves, effort, options);
-  assertShareable(stretches.map(({ first, end, total }) => ({ legs: bounds.slice(first, end), total })));
-
-  const bounded = curves.map((curve, i) => ({ curve, least: bounds[i].lower.time, most: bounds[i].upper.time }));
-  const times = stretches.flatMap(({ first, end, total }) => {
-    const legs = bounded.slice(first, end);
-    const exact = shareTime(legs, total.time);
-    return unit === undefined ? exact : roundShares(legs, exact, unit);
-  });
+  const timesOf = (reserves: readonly number[], share: Share): number[] => {
+    const bounds = boundsOf(scenario, curves, options, reserves);
+    const bounded = curves.map((curve, i) => ({ curve, least: bounds[i].lower.time, most: bounds[i].upper.time }));
+    return stretches.flatMap(({ first, end, total }) => share(bounded.slice(first, end), total.time));
+  };
+  const sharer: Sharer = {
+    least: boundsOf(scenario, curves, options).map(({ lower }) => lower.time),
+    unit: (unit ?? 0) + 1e-6,
+    estimate: (reserves) => timesOf(reserves, atOnePrice),
+    solve(reserves): number[] {
+      const bounds = boundsOf(scenario, curves, options, reserves);
+      assertShareable(stretches.map(({ first, end, total }) => ({ legs: bounds.slice(first, end), total })));
+      return timesOf(reserves, (legs, total) =>
+        unit === undefined ? shareTime(legs, total) : roundShares(legs, shareTime(legs, total), unit),
+      );
+    },
+    lateShare: (times) => effort?.lateness(timedJourney(scenario.journey, times, dwells)).lateShare ?? 0,
+  };
+  // A vehicle's runs take too long for the sample to grow unasked.
+  const mayAddRuns = options.runs === undefined && !scenario.train.vehicle;
+  const { times, reserves } = effort
+    ? timesWithin(riskOf(options), effort, sharer, mayAddRuns)
+    : { times: sharer.solve([]), reserves: [] };
+  const bounds = boundsOf(scenario, curves, options, reserves);
 
   const profiles: Record<string, ProfileRow[]> = {};
   const splitOf = (name: string, runningTimes: readonly number[], journey: Journey): Split => {
@@ -84,17 +113,25 @@ export function allocate(scenario: Scenario, options: AllocateOptions = {}): All
       return legOf(curves[i], runs[i], runningTimes[i], arrival);
     });
     profiles[name] = runs.flatMap((run, i) => profileOf(run, curves[i].leg, legs[i].departureS));
-    return { timeS: sum(runningTimes), ...energiesOf(...runs), ...effort?.lateness(runningTimes), legs };
+    return { timeS: sum(runningTimes), ...energiesOf(...runs), ...effort?.lateness(journey), legs };
   };
   const journey = timedJourney(scenario.journey, times, dwells);
   const best = splitOf("best", times, journey);
   const key = objective === "net" ? "netKWh" : "wheelKWh";
-  const compared = (split: Split): Split & { savingShare: number } => {
-    return { ...split, savingShare: (split[key] - best[key]) / (Math.abs(split[key]) || 1) };
+  const compared = (split: Split): ComparedSplit => {
+    const savingShare = (split[key] - best[key]) / (Math.abs(split[key]) || 1);
+    return { ...split, savingShare, unlike: differenceOf(split, best, bounds, stretches) };
   };
   const fastestS = sum(curves.map(({ fastest }) => fastest.time));
   const evenTimes = curves.map(({ fastest }) => (fastest.time * best.timeS) / fastestS);
-  const { present, warnings } = presentOf(scenario.journey, curves);
+  const { present: presentTimes, warnings } = presentOf(scenario.journey, curves);
+  const even = compared(splitOf("even", evenTimes, timedJourney(scenario.journey, evenTimes, dwells)));
+  const present = presentTimes && compared(splitOf("present", presentTimes, scenario.journey));
+  for (const [name, unlike] of [
+    ["even split", even.unlike],
+    ["present timetable", present?.unlike],
+  ])
+    if (unlike) warnings.push(`the saving over the ${name} is not like for like: ${unlike}`);
   return {
     objective,
     fastestS,
@@ -103,12 +140,34 @@ export function allocate(scenario: Scenario, options: AllocateOptions = {}): All
       const { lower, upper } = bounds[i];
       return { ...leg, heldBy: [lower, upper].find(({ time }) => Math.abs(time - times[i]) < 1e-3)?.cause };
     }),
-    even: compared(splitOf("even", evenTimes, timedJourney(scenario.journey, evenTimes, dwells))),
-    present: present && compared(splitOf("present", present, scenario.journey)),
+    ...(effort && { ...effort.rule, runs: effort.runs }),
+    even,
+    present,
     warnings,
     journey,
     profiles,
   };
+}
+
+/** What a split has, or is spared, that the best has not. */
+function differenceOf(
+  { timeS, legs }: Split,
+  best: Split,
+  bounds: readonly LegBounds[],
+  stretches: readonly Stretch[],
+): string | undefined {
+  const more = timeS - best.timeS;
+  if (Math.abs(more) > TIME_TOLERANCE)
+    return `it has ${seconds(Math.abs(more))} ${more > 0 ? "more" : "less"} running time`;
+  const times = legs.map((leg) => leg.runningTimeS);
+  for (const [i, { leg, lower, upper }] of bounds.entries()) {
+    const broken = times[i] < lower.time - TIME_TOLERANCE ? lower : times[i] > upper.time + TIME_TOLERANCE && upper;
+    if (broken) return `it breaks a bound on ${describeLeg(leg)} (${broken.cause})`;
+  }
+  const moved = stretches.find(
+    ({ first, end, total }) => Math.abs(sum(times.slice(first, end)) - total.time) > TIME_TOLERANCE,
+  );
+  return moved && `it does not keep the fixed time at ${describePoint(destinationOf(bounds[moved.end - 1].leg))}`;
 }
 
 function presentOf(journey: Journey, curves: readonly LegCurve[]): { present?: number[]; warnings: string[] } {

@@ -1,15 +1,15 @@
 import { describeTime, parseTime } from "../../model/clock.js";
-import { InfeasibleError, InputError } from "../../model/errors.js";
+import { InputError } from "../../model/errors.js";
 import { describePoint, legsOf, startTime } from "../../model/journey.js";
 import { nameKey, quoted } from "../../model/names.js";
 import { numberOption } from "../../model/options.js";
 import { locate, type Place } from "../../model/places.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
-import type { FullEffort, MonteCarloOptions } from "./full-effort.js";
+import type { MonteCarloOptions } from "./full-effort.js";
 import { type Bound, describeLeg, type LegBounds, tightest } from "./leg-bounds.js";
 import type { LegCurve } from "./leg-curve.js";
-import { destinationOf, presentRunningTimes, sum } from "./running.js";
+import { destinationOf, presentRunningTimes, sum, withPoints } from "./running.js";
 
 /** Without `supplementPercent` or `runningTimeS`, the journey keeps its last arrival. */
 export interface AllocateOptions extends MonteCarloOptions {
@@ -30,7 +30,7 @@ export interface AllocateOptions extends MonteCarloOptions {
   readonly dwellS?: number;
   /** Every time is a whole number of these after the first departure. */
   readonly unitS?: number;
-  /** Each leg then keeps the time that it needs for the journey to be late in no more than `risk` of runs. */
+  /** The legs then keep what time they need for the late share of the whole journey, under full effort, to be within `risk`. */
   readonly uncertainty?: Uncertainty;
   readonly risk?: number;
 }
@@ -53,15 +53,19 @@ function legEndingAt({ track, journey }: Scenario, place: Place, flag: string): 
   return index;
 }
 
-/** The least and most running time of each leg. Throws an `InputError` for a bad option, and an `InfeasibleError` for a stall. */
+export function riskOf({ risk = 0.001 }: AllocateOptions): number {
+  return numberOption("risk", risk, 1e-9, 0.5);
+}
+
+/** The least and most running time of each leg, with what the risk asks of it. Throws an `InputError` for a bad option. */
 export function boundsOf(
   scenario: Scenario,
   curves: readonly LegCurve[],
-  effort: FullEffort | undefined,
   options: AllocateOptions,
+  reserves: readonly number[] = [],
 ): LegBounds[] {
   const { minSupplementPercent: least, maxSupplementPercent: most, withinS } = options;
-  const risk = numberOption("risk", options.risk ?? 0.001, 1e-9, 0.5);
+  const risk = riskOf(options);
   const present = presentRunningTimes(scenario.journey);
   const own = (options.legs ?? []).map((bound) => ({ ...bound, index: legEndingAt(scenario, bound.to, "--leg") }));
   return curves.map(({ leg, fastest }, i) => {
@@ -82,14 +86,18 @@ export function boundsOf(
       if (minS !== undefined) lower.push({ time: numberOption("minS", minS, 0, LONGEST), cause: "its own bound" });
       if (maxS !== undefined) upper.push({ time: numberOption("maxS", maxS, 0, LONGEST), cause: "its own bound" });
     }
-    if (effort) {
-      const time = effort.timeFor(i, risk / curves.length);
-      if (time === Infinity)
-        throw new InfeasibleError(`under this distribution the train stalls on ${describeLeg(leg)}`);
-      lower.push({ time, cause: `a risk of ${risk}` });
-    }
+    if (i < reserves.length) lower.push({ time: reserves[i], cause: `a risk of ${risk}` });
     return tightest(leg, lower, upper, options.unitS);
   });
+}
+
+/** The scenario with the dwell of the options at every stop on the way that has none. */
+export function withDwells(scenario: Scenario, { dwellS = 0 }: AllocateOptions): Scenario {
+  const dwell = numberOption("dwellS", dwellS, 0, 86_400);
+  const dwelling = scenario.journey.points.map((point, i, { length }) =>
+    point.stop && i > 0 && i < length - 1 ? { ...point, minDwell: point.minDwell || dwell } : point,
+  );
+  return withPoints(scenario, dwelling);
 }
 
 /** The dwell at the end of each leg, and the stretches between fixed times with the running time of each. */
@@ -102,9 +110,8 @@ export function scheduleOf(
   const { unitS: unit } = options;
   const [start, last] = [startTime(journey), curves.length - 1];
   const ends = curves.map(({ leg }) => destinationOf(leg));
-  const fallback = numberOption("dwellS", options.dwellS ?? 0, 0, 86_400);
   const dwells = ends.map(({ minDwell }, i) => {
-    const dwell = i === last ? 0 : minDwell || fallback;
+    const dwell = i === last ? 0 : (minDwell ?? 0);
     return unit === undefined ? dwell : unit * Math.ceil(dwell / unit - 1e-9) + 0;
   });
   const arrivals = new Map<number, number>();

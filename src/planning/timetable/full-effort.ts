@@ -1,24 +1,18 @@
-import normalQuantile from "@stdlib/stats-base-dists-normal-quantile";
+import { departureAfter, type Journey, type Leg, startTime } from "../../model/journey.js";
 import { wholeOption } from "../../model/options.js";
 import type { Scenario } from "../../model/scenario.js";
 import { isCertain, type Uncertainty } from "../../model/uncertainty.js";
-import { TIME_TOLERANCE } from "../../model/units.js";
-import { shareInterval } from "../../numerics/statistics.js";
-import { minTimePolicy } from "../../run/min-time.js";
-import { RUNS_IN_BLOCK } from "../../simulation/sampling.js";
-import { courseUnder, driveRuns } from "../../simulation/trials.js";
-import { sum, untimed } from "./running.js";
+import type { Course } from "../../run/course.js";
+import { fullEffortMaker } from "../../simulation/full-effort-policy.js";
+import { Judge, LateCount, type Lateness, type PunctualityRule, ruleOf } from "../../simulation/punctuality.js";
+import { RUNS_IN_BLOCK, type Sampling } from "../../simulation/sampling.js";
+import { courseUnder, driveRuns, type PolicyMaker } from "../../simulation/trials.js";
+import { untimed } from "./running.js";
 
-export interface MonteCarloOptions {
+export interface MonteCarloOptions extends Partial<PunctualityRule> {
   /** 1,000 by default. */
   readonly runs?: number;
   readonly seed?: number;
-}
-
-/** The share of runs that are late at some stop, with its 95% confidence interval. */
-export interface Lateness {
-  readonly lateShare: number;
-  readonly lateShareInterval: readonly [number, number];
 }
 
 export const MOST_RUNS = 100_000;
@@ -28,51 +22,90 @@ export function runsAndSeed({ runs = 1000, seed = 1 }: MonteCarloOptions): { run
   return { runs: wholeOption("runs", runs, 1, MOST_RUNS), seed: wholeOption("seed", seed, 0) };
 }
 
-/** What each leg takes under full effort in disturbed runs, with any delay in leaving. No way of driving is more punctual. */
+/**
+ * The runs of `simulate --policy fastest`, on the same draws, for any timetable of one journey. Full effort does not look
+ * at the clock, so each run is driven once and then set against each timetable. No way of driving is more punctual.
+ */
 export class FullEffort {
-  private readonly runs: number;
-  /** By leg, then by run. Infinity after a stall. */
-  private readonly times: number[][];
+  readonly rule: PunctualityRule;
+  /** Whether every run is the same, so that one is enough. */
+  readonly certain: boolean;
+  readonly legs: readonly Leg[];
+  /** By leg, then by run: the late start or the longer dwell before it. */
+  private readonly delays: number[][];
+  /** By timing point, then by run: the time since the start of its leg. Infinity beyond a stall. */
+  private readonly elapsed: number[][];
+  private readonly course: Course;
+  private readonly makePolicy: PolicyMaker;
+  private readonly sampling: Sampling;
 
   constructor(scenario: Scenario, uncertainty: Uncertainty, options: MonteCarloOptions) {
     const { runs, seed } = runsAndSeed(options);
-    this.runs = isCertain(uncertainty) ? 1 : runs;
-    const course = courseUnder({ ...scenario, journey: untimed(scenario.journey) }, uncertainty);
-    const policy = minTimePolicy(course);
-    const sampling = { uncertainty, seed, stream: "full effort", delay: 0 };
-    this.times = course.legs.map(() => []);
-    for (let first = 0; first < this.runs; first += RUNS_IN_BLOCK) {
-      const block = [first, Math.min(this.runs, first + RUNS_IN_BLOCK)] as const;
-      for (const { times } of driveRuns(course, () => policy, sampling, block)) {
-        course.legs.forEach(({ leg }, i) => {
-          const arrival = times[leg.firstIndex + leg.points.length - 1];
-          this.times[i].push(arrival === Infinity ? arrival : arrival - (i === 0 ? 0 : times[leg.firstIndex - 1]));
+    this.rule = ruleOf(options);
+    this.certain = isCertain(uncertainty) && !scenario.train.vehicle;
+    this.course = courseUnder({ ...scenario, journey: untimed(scenario.journey) }, uncertainty);
+    this.legs = this.course.legs.map(({ leg }) => leg);
+    this.makePolicy = fullEffortMaker(this.course, uncertainty);
+    this.sampling = { uncertainty, seed, stream: "simulate", delay: 0 };
+    this.delays = this.legs.map(() => []);
+    this.elapsed = scenario.journey.points.map(() => []);
+    this.driveUpTo(runs);
+  }
+
+  get runs(): number {
+    return this.delays[0].length;
+  }
+
+  /** Adds runs until there are so many. */
+  driveUpTo(runs: number): void {
+    const { legs, delays, elapsed } = this;
+    const noting: PolicyMaker = (disturbance) => {
+      for (const [i, each] of delays.entries()) each.push(disturbance?.delayBefore?.(i) ?? 0);
+      return this.makePolicy(disturbance);
+    };
+    for (const end = this.certain ? 1 : runs; this.runs < end; ) {
+      const first = this.runs;
+      const block = [first, Math.min(end, first - (first % RUNS_IN_BLOCK) + RUNS_IN_BLOCK)] as const;
+      for (const [k, { times }] of driveRuns(this.course, noting, this.sampling, block).entries()) {
+        legs.forEach(({ firstIndex, points }, i) => {
+          const left = i === 0 ? times[0] : times[firstIndex - 1] + delays[i][first + k];
+          for (let point = firstIndex; point < firstIndex + points.length; point++)
+            elapsed[point].push(times[point] === Infinity ? Infinity : times[point] - left);
         });
       }
     }
   }
 
-  /** No train leaves early, so the first late leg of a run is one that took too long. */
-  lateness(runningTimes: readonly number[]): Lateness {
-    const { times, runs } = this;
-    const late = times[0].filter((_, run) => times.some((leg, i) => leg[run] > runningTimes[i] + TIME_TOLERANCE));
-    return { lateShare: late.length / runs, lateShareInterval: shareInterval(late.length, runs) };
+  /** Under the rule, against the times and dwells of a timetable that has the journey's timing points. */
+  lateness(timetable: Journey): Lateness {
+    const { legs, delays, elapsed } = this;
+    const [judge, count] = [new Judge(timetable, this.rule), new LateCount()];
+    const times = new Float64Array(elapsed.length);
+    for (let run = 0; run < this.runs; run++) {
+      for (const [i, { firstIndex, points }] of legs.entries()) {
+        const ready = (i === 0 ? startTime(timetable) : times[firstIndex - 1]) + delays[i][run];
+        const left = i === 0 ? ready : departureAfter(timetable.points[firstIndex - 1], ready);
+        for (let point = firstIndex; point < firstIndex + points.length; point++)
+          times[point] = left + elapsed[point][run];
+      }
+      count.add(judge.late(times), judge.counted);
+    }
+    return count.lateness();
   }
 
   /**
-   * The time that a leg exceeds with this chance. The chance is mostly too small for the sample, so this is the larger
-   * of the sample's own quantile and that of a normal distribution corrected for skew (Cornish and Fisher).
+   * Goes through the legs of a timetable whose dwells have no slack. `choose` gets the time that each run needs from the
+   * leg's planned departure to its end, with the delay that it brings along, and returns the leg's running time.
    */
-  timeFor(leg: number, chance: number): number {
-    const times = this.times[leg].toSorted((a, b) => a - b);
-    const seen = times[times.length - 1 - Math.floor(chance * times.length)];
-    const finished = times.filter(Number.isFinite);
-    if (seen === Infinity) return seen;
-    const mean = sum(finished) / finished.length;
-    const moment = (power: number): number => sum(finished.map((time) => (time - mean) ** power)) / finished.length;
-    const sd = Math.sqrt(moment(2));
-    const skew = sd > 1e-6 ? Math.max(0, moment(3) / sd ** 3) : 0;
-    const score = -normalQuantile(chance, 0, 1);
-    return Math.max(seen, mean + sd * (score + (skew * (score ** 2 - 1)) / 6));
+  eachLeg(choose: (needed: Float64Array, leg: number) => number): void {
+    const carried = new Float64Array(this.runs);
+    this.legs.forEach(({ firstIndex, points }, i) => {
+      const [delays, running] = [this.delays[i], this.elapsed[firstIndex + points.length - 1]];
+      const needed = carried.map(
+        (delay, run) => (i === 0 ? delays[run] : Math.max(0, delay + delays[run])) + running[run],
+      );
+      const time = choose(needed, i);
+      for (let run = 0; run < needed.length; run++) carried[run] = needed[run] - time;
+    });
   }
 }

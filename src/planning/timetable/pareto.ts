@@ -1,5 +1,4 @@
 import { optimise } from "../../baseline/optimise.js";
-import type { Optimum } from "../../baseline/optimum.js";
 import { InfeasibleError, InputError } from "../../model/errors.js";
 import { legsOf } from "../../model/journey.js";
 import { choiceOption, numberOption } from "../../model/options.js";
@@ -7,8 +6,9 @@ import type { Objective, Scenario } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import { KWH, TIME_TOLERANCE } from "../../model/units.js";
 import { simulate } from "../../simulation/monte-carlo.js";
+import { type Lateness, type PunctualityRule, ruleOf } from "../../simulation/punctuality.js";
 import { DRIVING_STYLES, type DrivingStyle, StyledRuns } from "./driving-styles.js";
-import { FullEffort, type Lateness, type MonteCarloOptions, runsAndSeed } from "./full-effort.js";
+import { FullEffort, type MonteCarloOptions, runsAndSeed } from "./full-effort.js";
 import type { Learner } from "./learner.js";
 import { seconds } from "./leg-bounds.js";
 import { type ProfileRow, profileOf } from "./profile.js";
@@ -35,10 +35,12 @@ export interface ParetoOptions extends MonteCarloOptions {
   readonly threads?: number;
 }
 
-/** `lateShare` is that of runs which are late at some stop even under full effort. */
+/** `lateShare` is that of full effort, on the timetable of `legTimesS`. */
 export interface ParetoPoint extends Energies, Partial<Lateness> {
   /** Running time, without dwells. */
   readonly timeS: number;
+  /** How the optimum shares it among the legs. */
+  readonly legTimesS: readonly number[];
   readonly supplementS: number;
   readonly supplementPercent: number;
   /** What one more second would save. None at the fastest time. */
@@ -49,7 +51,9 @@ export interface ParetoPoint extends Energies, Partial<Lateness> {
   readonly tables?: Energies & Lateness;
 }
 
-export interface TradeOff {
+/** The rule and the number of runs are there under uncertainty. */
+export interface TradeOff extends Partial<PunctualityRule> {
+  readonly runs?: number;
   readonly objective: Objective;
   readonly fastest: Energies & { readonly timeS: number };
   /** In the order asked for. */
@@ -63,9 +67,9 @@ export interface TradeOff {
 
 export const MOST_POINTS = 1000;
 
-/** A coarse mesh costs a few parts in 10,000 of the energy, but more near the fastest run, where the curve is steep. */
+/** A coarse mesh costs a few parts in 10,000 of either energy, but more near the fastest run, where the curve is steep. */
 function coarsenessAt(supplementPercent: number): number {
-  return Math.min(100, Math.max(1, 100 * supplementPercent ** 2));
+  return Math.min(10, Math.max(1, 100 * supplementPercent ** 2));
 }
 
 /** The least energy against running time. The journey's own times are set aside, and each time is shared among its legs at best. */
@@ -85,12 +89,11 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
   const shown = rising[rising.length >> 1];
   const points = new Map<number, ParetoPoint>();
   const runs: Record<string, ProfileRow[]> = { fastest: legs.flatMap((leg) => profileOf(fastest, leg)) };
-  let start: Optimum | undefined;
   for (const time of rising) {
     const hurried = time < fastest.time + LEAST_SUPPLEMENT;
     const coarseness = coarsenessAt(percentOver(fastest.time, time));
-    start = hurried ? undefined : optimise(dueAt(scenario, time), { objective, start, coarseness });
-    const run = start ? pricedRun(start) : fastest;
+    // Starting from another point would be little quicker, and would make each depend on which others were asked for.
+    const run = hurried ? fastest : pricedRun(optimise(dueAt(scenario, time), { objective, coarseness }));
     const energies = energiesOf(run);
     const styles = DRIVING_STYLES.flatMap((style) => {
       const driven = styled.flatMap((leg) => leg.run(style, time / fastest.time) ?? []);
@@ -107,17 +110,19 @@ export async function pareto(given: Scenario, options: ParetoOptions = {}): Prom
     const timed = { ...scenario, journey: timedJourney(scenario.journey, legTimes, []) };
     points.set(time, {
       timeS: time,
+      legTimesS: legTimes,
       supplementS: time - fastest.time,
       supplementPercent: percentOver(fastest.time, time),
       ...energies,
       priceKWhPerS: run.price === undefined ? undefined : run.price / KWH,
       habits: Object.fromEntries(styles),
-      ...effort?.lateness(legTimes),
+      ...effort?.lateness(timed.journey),
       tables: learn && (await underTables(timed, learn, options)),
     });
   }
   return {
     objective,
+    ...(effort && { ...effort.rule, runs: effort.runs }),
     fastest: { timeS: fastest.time, ...energiesOf(fastest) },
     points: times.map((time) => points.get(time) as ParetoPoint),
     profiles: { supplementPercent: percentOver(fastest.time, shown), runs },
@@ -143,7 +148,12 @@ function timesOf(fastest: number, { supplementsPercent, runningTimesS }: ParetoO
 }
 
 async function underTables(scenario: Scenario, learn: Learner, options: ParetoOptions): Promise<Energies & Lateness> {
-  const sampling = { ...runsAndSeed(options), uncertainty: options.uncertainty, threads: options.threads };
+  const sampling = {
+    ...runsAndSeed(options),
+    ...ruleOf(options),
+    uncertainty: options.uncertainty,
+    threads: options.threads,
+  };
   const { wheelKWh, netKWh, lateShare, lateShareInterval } = await simulate(await learn(scenario), sampling);
   return { wheelKWh, netKWh, lateShare, lateShareInterval };
 }

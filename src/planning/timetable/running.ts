@@ -1,6 +1,6 @@
 // The journey as a planner sees it before it has times.
 import type { Optimum } from "../../baseline/optimum.js";
-import { type Journey, type Leg, legsOf, startTime, type TimingPoint } from "../../model/journey.js";
+import { departureAfter, type Journey, type Leg, legsOf, startTime, type TimingPoint } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
 import { KWH } from "../../model/units.js";
 import { buildCourse } from "../../run/course.js";
@@ -79,8 +79,9 @@ export function flatOut(scenario: Scenario): PricedRun & { readonly time: number
 /** The time that the journey's own timetable allows each leg, where it says. */
 export function presentRunningTimes(journey: Journey): (number | undefined)[] {
   return legsOf(journey).map((leg, i) => {
-    const { departure, latest, minDwell = 0 } = leg.origin;
-    const leaves = i === 0 ? startTime(journey) : (departure ?? (latest === undefined ? undefined : latest + minDwell));
+    const { departure, latest } = leg.origin;
+    // A dwell holds the train beyond a departure that leaves no room for it.
+    const leaves = i === 0 ? startTime(journey) : latest === undefined ? departure : departureAfter(leg.origin, latest);
     const due = destinationOf(leg).latest;
     return leaves === undefined || due === undefined ? undefined : due - leaves;
   });

@@ -35,10 +35,15 @@ export function shareTime(legs: readonly BoundedLeg[], total: number): number[] 
   return times;
 }
 
-function atOnePrice(legs: readonly BoundedLeg[], total: number): number[] {
+/** As `shareTime`, but only as far as the solutions so far tell. Where the bounds do not allow the total, the nearest of them. */
+export function atOnePrice(legs: readonly BoundedLeg[], total: number): number[] {
+  if (total <= sum(legs.map((leg) => leg.least)) + 1e-6) return legs.map((leg) => leg.least);
+  if (legs.length === 1) return [total];
   const timesAt = (cheapness: number): number[] =>
     legs.map(({ curve, least, most }) => Math.min(most, Math.max(least, curve.timeAt(cheapness))));
   // Cheapness is minus the logarithm of a price in J/s, so this range holds every price there can be.
+  if (sum(timesAt(60)) <= total) return timesAt(60);
+  if (sum(timesAt(-60)) >= total) return timesAt(-60);
   return timesAt(findRoot((cheapness) => sum(timesAt(cheapness)) - total, -60, 60, { x: 1e-13 }).above.x);
 }
 
