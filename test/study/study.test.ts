@@ -123,6 +123,23 @@ test("with no other disturbance, the least running time is the fastest plus a qu
   expect(answer.priceKWh).toBeCloseTo(flatOut.wheelKWh - optimum.wheelKWh, 2);
 });
 
+test("a least time comes with an interval that holds the true one, whatever runs are asked for", async () => {
+  // A delay that is exponential with a mean of 10 s exceeds 10 ln 20 s in one start of 20.
+  const settings = { departureDelay: { exponential: 10, max: 500 }, punctuality: "95%", method: "fastest" };
+  const file = writeStudy("interval", { ...settings, precisionPercent: 3 });
+  const { timeS } = fastest(await loadScenario({ track, train: TRAIN }));
+  const least = timeS + 10 * Math.log(20) - 0.05;
+  for (const runs of [30, 1000]) {
+    const { answers, warnings } = await runStudy(file, { runs, threads: 1 });
+    const [low, high] = answers[0].runningTimeIntervalS;
+    expect([low <= least, least <= high, high - low <= 0.03 * timeS, warnings]).toEqual([true, true, true, []]);
+    expect(answers[0]).toMatchObject({ runningTimeS: high, precise: true });
+  }
+  const { answers, warnings } = await runStudy(file, { runs: 30, mostRuns: 100, threads: 1 });
+  expect(answers[0]).toMatchObject({ runs: 100, precise: false });
+  expect(warnings).toEqual([expect.stringMatching(/after 100 runs, .* between \d+\.\d% and \d+\.\d%/)]);
+});
+
 test("a random dwell is late as often as it outlasts the supplement", async () => {
   writeTrack(join(scratch, "stops.json"), { stops: [0, 1000, 2000] });
   const settings = {

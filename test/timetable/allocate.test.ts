@@ -92,14 +92,49 @@ describe("sharing a running time", () => {
     );
   });
 
-  it("keeps for each leg the time that the risk needs", () => {
-    // With force times f a leg takes 20/f − 20 s more. A third of the risk is 2.326 standard deviations.
+  it("keeps the time that the risk needs over the whole journey, and no more", () => {
+    // With force times f a leg takes 20/f − 20 s more. The force lasts, so the legs are late together and each may
+    // take the whole risk, which is 1.881 standard deviations.
     const uncertainty = { run: { force: { mean: 0, sd: 0.1, min: -0.6, max: 0.6 } } };
     const options = { runningTimeS: 445, uncertainty, risk: 0.03, runs: 2000 };
     const { legs, lateShare } = allocate(threeLegs(), options);
     expect(legs[1].heldBy).toBe("a risk of 0.03");
-    expect(Math.abs(legs[1].supplementS - (20 / (1 - 0.2326) - 20))).toBeLessThan(0.5);
-    expect(lateShare).toBeLessThan(0.03);
+    expect(Math.abs(legs[1].supplementS - (20 / (1 - 0.1881) - 20))).toBeLessThan(0.5);
+    expect(lateShare).toBeLessThanOrEqual(0.03);
+  });
+
+  it("asks for no time that an early arrival, a grace or a later leg can give", () => {
+    // Every dwell is 10 s too long, so the three legs need 20 s in all, wherever these stand before the second stop.
+    const options = { uncertainty: { dwellDelay: { samples: [10] } }, risk: 0.01, dwellS: 30 };
+    const { legs, lateShare } = allocate(threeLegs(), { ...options, runningTimeS: 440.5 });
+    expect(lateShare).toBe(0);
+    expect(Math.min(legs[1].supplementS, legs[2].supplementS)).toBeLessThan(9);
+    expect(() => allocate(threeLegs(), { ...options, runningTimeS: 434 })).toThrow(/needs at least 440 s/);
+    expect(allocate(threeLegs(), { ...options, runningTimeS: 434, graceS: 7 }).lateShare).toBe(0);
+  });
+
+  it("extrapolates a risk that is too small for the runs allowed", () => {
+    const uncertainty = { departureDelay: { mean: 20, sd: 2, min: 0, max: 40 } };
+    const { legs, runs } = allocate(threeLegs(), { runningTimeS: 460, uncertainty, risk: 3e-6, runs: 500 });
+    // A third of that risk is 4.753 standard deviations.
+    expect([runs, Math.abs(legs[0].supplementS - (20 + 2 * 4.753)) < 1.5]).toEqual([500, true]);
+  });
+
+  it("holds the present timetable to the same dwell as the best", () => {
+    const noDwell = [{ latest: 150, departure: 150 }, { latest: 420, departure: 420 }, { latest: 630 }];
+    const { present, timeS, warnings } = allocate(threeLegs(noDwell), { dwellS: 45 });
+    expect([timesOf(present), timeS, warnings]).toEqual([[150, 225, 165], expect.closeTo(540, 6), []]);
+    expect(present.savingShare).toBeGreaterThan(0);
+  });
+
+  it.each([
+    [{ runningTimeS: 480 }, "present", "it has 20 s more running time"],
+    [{ withinS: 1 }, "even", "it breaks a bound on 0 m to B (1000 m) (1 s under its present time)"],
+    [{ fixed: [{ at: "C", arrival: 380 }] }, "present", "it does not keep the fixed time at C (4000 m)"],
+  ])("says that a comparison under %j is not like for like", (options, split, cause) => {
+    const allocation = allocate(threeLegs(TIMED), options);
+    expect(allocation[split].unlike).toBe(cause);
+    expect(allocation.warnings).toContainEqual(expect.stringContaining(`not like for like: ${cause}`));
   });
 
   it("warns that a passing time is dropped", () => {

@@ -1,9 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { loadScenario } from "../../app/files/load.js";
+import { optimise } from "../../src/baseline/optimise.js";
 import { InfeasibleError } from "../../src/model/errors.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { KMH, KWH } from "../../src/model/units.js";
 import { pareto } from "../../src/planning/timetable/pareto.js";
+import { dueAt } from "../../src/planning/timetable/running.js";
 import { expectWithin } from "../baseline/support.js";
 import { learnt } from "../support/learnt.js";
 import { journeyOf, plainScenario, plainTrack, stop } from "../support/scenarios.js";
@@ -38,6 +40,14 @@ describe("the trade-off", () => {
       expect(slope).toBeGreaterThan(priceKWhPerS);
       expect(slope).toBeLessThan(points[i - 1].priceKWhPerS);
     });
+  });
+
+  it("gives a point the baseline's net energy, whatever other points are asked for", async () => {
+    const files = { track: "examples/timetable/line.csv", train: "examples/timetable/regional.json" };
+    const scenario = await loadScenario(files);
+    const [alone] = (await pareto(scenario, { supplementsPercent: [15] })).points;
+    expect((await pareto(scenario, { supplementsPercent: [2, 10, 15] })).points[2].netKWh).toBe(alone.netKWh);
+    expectWithin(alone.netKWh, optimise(dueAt(scenario, alone.timeS)).netEnergy / KWH, 1e-3);
   });
 
   it("leaves coasting out where the train would stall before it had used up the time", async () => {

@@ -3,10 +3,12 @@ import { describe, expect, test } from "vitest";
 import { loadTraffic } from "#built/app/files/traffic.js";
 import { optimise } from "#built/src/baseline/optimise.js";
 import { reverseTrack } from "#built/src/model/direction.js";
+import { findConflicts } from "#built/src/planning/traffic/check.js";
 import { envelopesOf } from "#built/src/planning/traffic/envelopes.js";
 import { masterOf } from "#built/src/planning/traffic/plan.js";
 import { improveRuns } from "#built/src/planning/traffic/pricing.js";
 import { realise } from "#built/src/planning/traffic/realise.js";
+import { studyTraffic } from "#built/src/planning/traffic/study.js";
 import { summarise } from "#built/src/planning/traffic/summary.js";
 import { assertDrivable } from "#built/src/run/feasibility.js";
 import { scratchFolder } from "../support/cli.js";
@@ -55,6 +57,35 @@ describe("the planner", () => {
     const { occupationS, leastBufferS } = await planned(trafficOf(services, { ...single, cycle: 900 }));
     expect(occupationS).toBeCloseTo(2 * 360, 1);
     expect(leastBufferS).toBeCloseTo(40, 1);
+  });
+
+  test("hands a delay on to the train that the stock becomes, and keeps its platform until then", async () => {
+    const services = [
+      serviceOf("Out", run(0, 340), { delay: 100 }),
+      serviceOf("Back", run(500, 840), { ...against, turnRound: { from: "Out", minimum: 120 } }),
+      serviceOf("Next", run(300, 640)),
+    ];
+    const traffic = trafficOf(services);
+    const plan = await makePlan(traffic);
+    const { trains, conflicts } = summarise(plan);
+    expect([trains[1].departureS, conflicts]).toEqual([expect.closeTo(440 + 120, 1), []]);
+    // The last block starts at 5 km, and is claimed a block earlier. Back needs 75 s to take its tail out of it.
+    expect(plan.paths[2].arrivalAt(4000)).toBeCloseTo(560 + 75 + 20, 0);
+    const apart = await makePlan(trafficOf(services.map((service) => ({ ...service, turnRound: undefined }))));
+    const slow = trafficOf(services.with(1, { ...services[1], turnRound: { from: "Out", minimum: 200 } }));
+    expect(findConflicts(slow, plan.paths)).toMatchObject([{ kind: "turn-round", trains: ["Out", "Back"] }]);
+    expect(findConflicts(traffic, plan.paths.with(2, apart.paths[2]))).toMatchObject([{ trains: ["Out", "Next"] }]);
+  });
+
+  test("lets a delay that happens once die out over the following cycles", async () => {
+    // Two trains take turns on a single track, with 40 s to spare at each turn.
+    const services = [serviceOf("A", run(0, 340)), serviceOf("B", run(400, 740), against)];
+    const traffic = trafficOf(services, { ...single, cycle: 800 });
+    const { result } = await studyTraffic(traffic, undefined, { oneOffDelaysS: { A: 130 } }, curves);
+    const delays = result.trains.map(({ name, delayS }) => `${name}: ${Math.round(delayS)}`);
+    expect(delays).toEqual(["A: 130", "B: 90", "A +1: 50", "B +1: 10", "A +2: 0", "B +2: 0"]);
+    expect(result).toMatchObject({ conflicts: [], warnings: [] });
+    await expect(studyTraffic(traffic, undefined, { oneOffDelaysS: { C: 1 } })).rejects.toThrow(/no train "C"/);
   });
 
   test("returns a valid plan when it has no time at all, and says so", async () => {

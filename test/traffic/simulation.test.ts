@@ -106,6 +106,15 @@ describe("trains on their own tables", () => {
     expect(simulation.together.trains[1].wheelKWh).toBeLessThan(simulation.alone.trains[1].wheelKWh);
   });
 
+  test("say why signals slow a train that has the line to itself", async () => {
+    const short = Array.from({ length: 20 }, (_, i) => `${500 + 150 * i},,S${i},100,0`);
+    const trains = [{ name: "Lone", departure: 0, supplementPercent: 5 }];
+    const traffic = await loadTraffic(writeScenario(folder, "short", { trains }, [track[0], ...short, track.at(-1)]));
+    const { simulation, warnings } = await planTraffic(traffic, { simulate: true, runs: 2, threads: 1 });
+    expect(simulation.together.checkedShare).toBe(1);
+    expect(warnings).toEqual([expect.stringMatching(/^Lone: the blocks beyond .* are too short to stop in/)]);
+  });
+
   test("get a buffer that covers the first one's late starts", async () => {
     const traffic = await pair(
       { supplementPercent: 5 },

@@ -1,10 +1,12 @@
 import { InvalidArgumentError } from "commander";
-import { AIMS, type Traffic } from "../../../src/planning/traffic/traffic.js";
+import { InputError } from "../../../src/model/errors.js";
+import { AIMS, TRAFFIC_RULE, type Traffic } from "../../../src/planning/traffic/traffic.js";
 import { percent } from "../../report/cells.js";
 import { command } from "../command.js";
-import { common, decimal, flag, grouped, oneOf, toggle, uncertaintyFlag, whole } from "../flags.js";
+import { common, decimal, flag, grouped, oneOf, punctualityFlags, toggle, uncertaintyFlag, whole } from "../flags.js";
 import { assertComparable, MANY_TRAINS, TIMETABLE_ARGUMENT, uncertaintyFrom } from "../inputs.js";
 import { showProgress, warn } from "../output.js";
+import { warnUnused } from "../unused.js";
 
 function addDelay(text: string, delays: Record<string, number> = {}): Record<string, number> {
   const split = text.lastIndexOf("=");
@@ -18,7 +20,12 @@ export default command({
   flags: {
     ...MANY_TRAINS,
     ...grouped("Plan, in place of what the file says", {
-      delaysS: flag("--delay <train=s>", "a train starts so late (repeatable)", addDelay),
+      delaysS: flag("--delay <train=s>", "a train starts so late, in every cycle (repeatable)", addDelay),
+      oneOffDelaysS: flag(
+        "--delay-once <train=s>",
+        "or in one cycle only, and later cycles recover (repeatable)",
+        addDelay,
+      ),
       aim: oneOf("--aim <aim>", "what every train aims for", AIMS),
       greenWave: toggle("--green-wave", "trains meet only clear signals"),
       noGreenWave: {
@@ -39,6 +46,7 @@ export default command({
       "runs to simulate (default: 100, and more for a chance of interference)",
       whole(1, 1_000_000),
     ),
+    ...punctualityFlags(TRAFFIC_RULE),
     out: flag(
       "--out <folder>",
       "write each train's envelope, all as timetable.json, and manifest.json for the command job",
@@ -54,12 +62,18 @@ export default command({
     const read = await readTraffic(file, flags, warn);
     const traffic: Traffic = read.timetable;
     assertComparable(traffic, file);
+    if (out !== undefined && flags.oneOffDelaysS && traffic.cycle !== undefined)
+      throw new InputError("--out writes the cyclic timetable, which --delay-once would leave; give one of them");
+    if (!flags.simulate) warnUnused(flags, "--simulate");
+    if (traffic.cycle !== undefined && Object.values(flags.delaysS ?? {}).some(Boolean))
+      warn("--delay repeats in every cycle; for a delay that happens once, use --delay-once");
     if (out !== undefined && !flags.force) assertFree(traffic.services, out);
     const options = { ...flags, uncertainty: await uncertaintyFrom(flags), onProgress: showProgress };
     const study = await studyWithTrainer(traffic, options);
     const { interference, conflicts } = study.result;
     const missed = interference && interference.shareInterval[0] > (traffic.interferenceChance ?? 1);
-    const warnings = missed ? [`the chance of interference is not met: it is ${percent(interference.share)}`] : [];
+    const warnings = [...study.result.warnings];
+    if (missed) warnings.push(`the chance of interference is not met: it is ${percent(interference.share)}`);
     const files =
       out === undefined ? undefined : await writeJob(read, study.envelopes(), out, { uncertainty, objective });
     if (conflicts.length > 0) process.exitCode = 1;

@@ -2,7 +2,9 @@ import { InfeasibleError, InputError } from "../../model/errors.js";
 import { describePoint, describePosition, type Journey } from "../../model/journey.js";
 import { numberOption } from "../../model/options.js";
 import type { Policy } from "../../model/policy.js";
+import { describePlace } from "../../model/posts.js";
 import type { Objective, Scenario } from "../../model/scenario.js";
+import type { Track } from "../../model/track.js";
 import { isCertain, type Uncertainty } from "../../model/uncertainty.js";
 import { KMH, KWH } from "../../model/units.js";
 import { assertDrivable, relaxWindows } from "../../run/feasibility.js";
@@ -71,8 +73,10 @@ export interface SignalComparison {
   readonly traces: Readonly<Record<SignalPolicy, readonly TracePoint[]>>;
 }
 
-const tooShort = (position: number): string =>
-  `the blocks beyond ${describePosition(position)} are too short to stop in, so even clear signals slow the train: give the system more aspects`;
+/** For a train that the signals overruled at this position, with the line to itself. */
+export function shortBlocksWarning(track: Track, position: number): string {
+  return `the blocks beyond ${describePlace(track, position)} are too short to stop in, so even clear signals slow the train: give the system more aspects`;
+}
 
 /** Drives both policies of Wang's thesis under the same signals and the same draws. */
 export async function comparePolicies(
@@ -120,7 +124,7 @@ export async function comparePolicies(
     runs,
     policies: { freeLine: free.figures, signalResponse: response.figures, greenWave: green.figures },
     saved,
-    warnings: free.overruledAt === undefined ? [] : [tooShort(free.overruledAt)],
+    warnings: free.overruledAt === undefined ? [] : [shortBlocksWarning(scenario.track, free.overruledAt)],
     journey: wave.journey,
     traces: { freeLine: free.trace, signalResponse: response.trace, greenWave: green.trace },
   };

@@ -5,13 +5,14 @@ import { postAt } from "../../model/direction.js";
 import { trackEnd } from "../../model/track.js";
 import { intervalAt } from "../../numerics/search.js";
 import type { TrainPath } from "../../signalling/blocking-times.js";
+import { turnRoundsOf } from "../timetable/timetable.js";
 import { Playback } from "./playback.js";
 import { type Span, type Traffic, type TrafficService, USUAL_DECELERATION } from "./traffic.js";
 
 export interface Conflict {
   readonly trains: readonly [string, string];
-  /** Two trains need the same stretch, or pass a place within the headway. */
-  readonly kind: "occupation" | "headway";
+  /** Two trains need the same stretch, pass a place within the headway, or are one stock that leaves too soon. */
+  readonly kind: "occupation" | "headway" | "turn-round";
   /** When and where it first happens, as a kilometre post in m. */
   readonly timeS: number;
   readonly positionM: number;
@@ -35,8 +36,21 @@ interface Needs {
 export function findConflicts(traffic: Traffic, paths: readonly TrainPath[]): Conflict[] {
   const { services, cycle } = traffic;
   const runs = services.map((service, i) => new Playback(service.scenario.journey, paths[i]));
-  const needs = runs.map((run, i) => needsOf(traffic, services[i], run, 0));
   const conflicts: Conflict[] = [];
+  // Stock that turns round stays at its platform until it leaves as the next train.
+  const [ends, becomes] = [runs.map((run) => run.end), new Map<number, number>()];
+  for (const { arriving, departing, gap, later } of turnRoundsOf(traffic)) {
+    const { start } = runs[departing];
+    ends[arriving] = Math.max(ends[arriving], start + later);
+    becomes.set(arriving, departing);
+    if (start >= runs[arriving].end + gap - GRACE) continue;
+    const { track, journey } = services[departing].scenario;
+    const trains = [services[arriving].name, services[departing].name] as const;
+    conflicts.push({ trains, kind: "turn-round", timeS: start, positionM: postAt(track, journey.points[0].position) });
+  }
+  const needsWith = (i: number, other: number, shift: number): Needs =>
+    needsOf(traffic, services[i], runs[i], shift, becomes.get(i) === other ? runs[i].end : ends[i]);
+  const needs = runs.map((_, i) => needsWith(i, -1, 0));
   const span =
     Math.max(...needs.map(({ first, lows }) => first + lows.length)) - Math.min(...needs.map(({ first }) => first));
   const repeats = cycle === undefined ? 0 : Math.ceil((span * STEP + traffic.headway) / cycle);
@@ -46,11 +60,15 @@ export function findConflicts(traffic: Traffic, paths: readonly TrainPath[]): Co
       // A shift by whole steps meets the same instants of the run.
       const shifted = Number.isInteger(shift / STEP)
         ? { ...needs[j], first: needs[j].first + shift / STEP }
-        : needsOf(traffic, later, runs[j], shift);
+        : needsWith(j, -1, shift);
       services.slice(0, turn === 0 ? j : undefined).forEach((service, i) => {
         const trains = [service.name, later.name] as const;
         const shared = sharedSpans(traffic, service, later);
-        const overlap = firstOverlap(needs[i], shifted, shared);
+        const overlap = firstOverlap(
+          becomes.get(i) === j ? needsWith(i, j, 0) : needs[i],
+          becomes.get(j) === i ? needsWith(j, i, shift) : shifted,
+          shared,
+        );
         if (overlap) conflicts.push({ trains, kind: "occupation", ...overlap });
         if (traffic.headway === 0 || !service.reversed !== !later.reversed) return;
         const gate = gatesOf(traffic, service).find((position) => {
@@ -87,7 +105,7 @@ function blockPassed(bounds: readonly number[], position: number): number {
   return bounds[block] === position ? Math.max(0, block - 1) : block;
 }
 
-function needsOf(traffic: Traffic, service: TrafficService, run: Playback, shift: number): Needs {
+function needsOf(traffic: Traffic, service: TrafficService, run: Playback, shift: number, until: number): Needs {
   const { signalling, movingBlock, greenWave } = traffic;
   const { track, train, journey } = service.scenario;
   const bounds = boundsOf(service);
@@ -118,7 +136,7 @@ function needsOf(traffic: Traffic, service: TrafficService, run: Playback, shift
   };
   const [lead, lag] = [signalling.setup + signalling.sight + traffic.buffer - GRACE, signalling.release];
   const first = Math.floor((run.start + shift - lead) / STEP) + 1;
-  const count = Math.max(0, Math.ceil((run.end + shift + lag) / STEP) - first);
+  const count = Math.max(0, Math.ceil((until + shift + lag) / STEP) - first);
   const [lows, highs] = [new Float64Array(count), new Float64Array(count)];
   for (let i = 0; i < count; i++) {
     const time = (first + i) * STEP - shift;

@@ -79,11 +79,15 @@ export function eachSeparation(encounter: Encounter, side: Side, buffer: number,
   for (let rule = 0; rule < (opposing ? 1 : leader.holds.length); rule++) {
     const { clears } = leader.holds[rule];
     const { claims, gap } = follower.holds[rule];
+    // Stock that turns round keeps its platform from every train but the one that it becomes.
+    const stand = rule === 0 && leader.stand?.next !== follower ? leader.stand : undefined;
     for (let k = 0; k < count; k++) {
       const first = starts[0] + k;
       const second = starts[1] + (opposing ? -k : k);
       const use = side === 0 ? second : first;
-      visit(clears[side === 0 ? first : second], claims[use], rule === 0 ? gap + buffer : gap, use, rule);
+      const cleared = side === 0 ? first : second;
+      const clear = stand && cleared >= stand.firstUse ? stand.release : clears[cleared];
+      visit(clear, claims[use], rule === 0 ? gap + buffer : gap, use, rule);
     }
   }
 }

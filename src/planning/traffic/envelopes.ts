@@ -22,7 +22,7 @@ export function envelopesOf(plan: Plan, uncertainty: Uncertainty = {}): Service[
 }
 
 /** The journey with the plan's departures. A train stays due when its timetable says, unless the plan moves or misses that. */
-function plannedJourney({ traffic, solution, paths }: Plan, { index, service, calls }: PlannedTrain): Journey {
+export function plannedJourney({ traffic, solution, paths }: Plan, { index, service, calls }: PlannedTrain): Journey {
   const path = paths[index];
   const hundredths = (time: number, round: (value: number) => number): number => round(time * 100) / 100;
   const points = calls.map(({ point, mark, arrival }, i) => {

@@ -5,6 +5,7 @@ import { blockingMargins } from "../../signalling/blocking-times.js";
 import { forTrain } from "../capacity/planned.js";
 import { LegCurve } from "../timetable/leg-curve.js";
 import { legScenario } from "../timetable/running.js";
+import { turnRoundsOf } from "../timetable/timetable.js";
 import { type CellUse, cellUses } from "./cells.js";
 import { type Mark, PlannedLeg } from "./legs.js";
 import { type CallRules, callRulesOf } from "./schedule.js";
@@ -26,6 +27,22 @@ export interface PlannedTrain {
   readonly uses: readonly CellUse[];
   /** The blocking times, and then the headways, which hold only between trains of one direction. */
   readonly holds: readonly SeparationRule[];
+  /** Set once all trains are there, if its stock goes on as another. */
+  stand?: Stand;
+}
+
+/** The stock of a train that has arrived, until it leaves as `next`. */
+export interface Stand {
+  readonly next: PlannedTrain;
+  /** As in `TurnRound`. */
+  readonly gap: number;
+  readonly later: number;
+  /** The first of the arriving train's uses in which the stock stands. */
+  readonly firstUse: number;
+  /** When those cells are free again. It is a variable of the program, and no moment of a run. */
+  readonly release: Mark;
+  /** The mark at which `next` has left them. */
+  readonly left: Mark;
 }
 
 /** By track, train, leg and objective. Trains and plans that share these solve the first runs of a leg only once. */
@@ -44,6 +61,14 @@ export class Fleet {
   ) {
     this.trains = traffic.services.map((service, index) => forTrain(service, () => this.trainOf(service, index)));
     this.legs = this.trains.flatMap((train) => train.legs);
+    for (const { arriving, departing, gap, later } of turnRoundsOf(traffic)) {
+      const [train, next] = [this.trains[arriving], this.trains[departing]];
+      const { mark: arrival } = train.calls[train.calls.length - 1];
+      const firstUse = train.uses.findIndex(({ clearAt }) => clearAt >= arrival.position);
+      const cells = new Set(train.uses.slice(firstUse).map(({ cell }) => cell));
+      const left = next.holds[0].clears[next.uses.findLastIndex(({ cell }) => cells.has(cell))] ?? next.calls[0].mark;
+      train.stand = { next, gap, later, firstUse, left, release: { ...arrival, id: this.markCount++ } };
+    }
   }
 
   private trainOf(service: TrafficService, index: number): PlannedTrain {

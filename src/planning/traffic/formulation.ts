@@ -36,6 +36,7 @@ export class Formulation {
       for (const leg of train.legs) arrival = this.addLeg(train, leg, arrival);
       program.costs[arrival as number] += weights.runningTime;
     }
+    this.addTurnRounds();
     for (const [encounter, [least, most]] of subproblem.open ?? [])
       this.orderVariables.set(encounter, program.addVariable(0, least, most, true));
     this.addMeetingOrder();
@@ -81,6 +82,28 @@ export class Formulation {
     this.addRounding(train, leg, first, "departure", departure);
     this.addRounding(train, leg, last, "arrival", arrival);
     return arrival;
+  }
+
+  /** The train that stock becomes waits for it, and its platform is free only once that train has left. */
+  private addTurnRounds(): void {
+    const { program, subproblem } = this;
+    const moves = (train: PlannedTrain): boolean => subproblem.focus?.movers.has(train) ?? true;
+    const present = new Set(subproblem.trains);
+    for (const train of present) {
+      if (!train.stand) continue;
+      const { next, gap, later, release, left } = train.stand;
+      if (!moves(train) && !(present.has(next) && moves(next))) continue;
+      const { mark: arrival } = train.calls[train.calls.length - 1];
+      program.addRelease(release);
+      program.keep(difference(release, arrival), [0, Infinity]);
+      if (!present.has(next)) continue;
+      program.keep(difference(release, left), [later, Infinity]);
+      program.keep(difference(next.calls[0].mark, arrival), [gap, Infinity], {
+        train: next,
+        call: 0,
+        name: "turn-round",
+      });
+    }
   }
 
   /** A time that is not free to move stays as the timetable has it. */

@@ -1,40 +1,49 @@
-import { startTime } from "../../model/journey.js";
+import { type Journey, startTime } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
 import { KWH } from "../../model/units.js";
 import { Selector } from "../../onboard/core/selector.js";
 import { driveSignalled, type SignalledResult } from "../../run/signalled-run.js";
 import { FREE_LINE } from "../../signalling/blocks.js";
 import { Draws } from "../../simulation/draws.js";
-import { randomStream } from "../../simulation/random.js";
+import { Judge, LateCount, type Lateness, type PunctualityRule, ruleOf } from "../../simulation/punctuality.js";
+import { type Random, randomStream } from "../../simulation/random.js";
+import { RUNS_IN_BLOCK } from "../../simulation/sampling.js";
 import type { Tables } from "../../tables/tables.js";
 import type { SimulationOptions } from "../capacity/simulated.js";
+import { shortBlocksWarning } from "../green-wave/compare.js";
 import { type Energies, sum, withPoints } from "../timetable/running.js";
 import { envelopesOf } from "./envelopes.js";
 import type { Plan } from "./plan.js";
 import { Railway, type TripControl } from "./railway.js";
+import { TRAFFIC_RULE } from "./traffic.js";
 
 /** Means for one run. */
-export interface TrainFigures extends Energies {
+interface Means extends Energies {
   /** At the last point, against the timetable. */
   readonly delayS: number;
   /** The part of it that the train would not have had on an empty line. */
   readonly knockOnDelayS: number;
   /** Stops at a signal where the journey has none. */
   readonly unplannedStops: number;
-  /** The share of trips that end within `punctualWithinS` of the timetable, and of those that a signal checks. */
-  readonly punctualShare: number;
+  /** The share of trips that a signal checks. */
   readonly checkedShare: number;
   /** The share that stall, or wait behind a stalled train. They count in no mean. */
   readonly stalledShare: number;
 }
 
-/** Sums over the trains, and means of their shares. */
+export interface TrainFigures extends Means, Lateness {
+  /** 1 − `lateShare`. */
+  readonly punctualShare: number;
+}
+
+/** Sums over the trains, and shares of all their trips or arrivals. */
 export interface TrafficFigures extends TrainFigures {
   readonly trains: readonly (TrainFigures & { readonly name: string })[];
 }
 
-export interface TrafficSimulation {
+export interface TrafficSimulation extends PunctualityRule {
   readonly runs: number;
+  /** The same as `graceS`. */
   readonly punctualWithinS: number;
   /** Each train on the tables of its envelope. */
   readonly together: TrafficFigures;
@@ -42,16 +51,57 @@ export interface TrafficSimulation {
   readonly alone: TrafficFigures;
 }
 
-const PUNCTUAL_WITHIN = 60;
+type Sums = { -readonly [Key in keyof Means]: number };
 
-type Tally = { -readonly [Key in keyof TrainFigures]: number };
+/** One train's trips, judged by a timetable whose points are among those of the journey that it drives. */
+class TrainTally {
+  readonly sums: Sums = eachKey(() => 0);
+  readonly late = new LateCount();
+  readonly judge: Judge;
+  private readonly indices: readonly number[];
+  private readonly due: number;
+
+  constructor(timetable: Journey, driven: Journey, rule: PunctualityRule) {
+    this.judge = new Judge(timetable, rule);
+    this.indices = timetable.points.map(({ position }) => driven.points.findIndex((at) => at.position === position));
+    this.due = timetable.points[timetable.points.length - 1].latest as number;
+  }
+
+  delayOf({ times }: SignalledResult): number {
+    return Math.max(0, times[times.length - 1] - this.due);
+  }
+
+  /** Returns how many of the things that the trip adds to the count are late. */
+  add(result: SignalledResult | undefined, ownDelay: number): number {
+    const { sums, judge } = this;
+    const late = judge.late(this.indices.map((i) => result?.times[i] ?? Infinity));
+    this.late.add(late, judge.counted);
+    const delay = result ? this.delayOf(result) : Infinity;
+    if (!result || delay === Infinity) {
+      sums.stalledShare++;
+      return late;
+    }
+    sums.delayS += delay;
+    sums.knockOnDelayS += Math.max(0, delay - ownDelay);
+    sums.unplannedStops += result.passages.filter((passage) => passage.stopped).length;
+    sums.checkedShare += Number(result.overruledAt !== undefined);
+    sums.wheelKWh += result.wheelEnergy / KWH;
+    sums.netKWh += result.netEnergy / KWH;
+    return late;
+  }
+}
 
 /**
  * Runs all trains together under signals, on tables for their envelopes and on tables for their own timetables. The
  * learner must relax windows that cannot be met: a train that is planned alone keeps a timetable that it may have lost.
  */
-export async function simulateTraffic(plan: Plan, options: SimulationOptions): Promise<TrafficSimulation> {
+export async function simulateTraffic(
+  plan: Plan,
+  options: SimulationOptions & Partial<PunctualityRule>,
+  warn: (message: string) => void = () => {},
+): Promise<TrafficSimulation> {
   const { uncertainty, learn, runs, seed } = options;
+  const rule = ruleOf(options, TRAFFIC_RULE);
   const { services, adjustment } = plan.traffic;
   const planned = envelopesOf(plan, uncertainty).map(({ scenario }) => scenario);
   const lastOf = ({ journey: { points } }: Scenario): number | undefined => points[points.length - 1].latest;
@@ -65,68 +115,74 @@ export async function simulateTraffic(plan: Plan, options: SimulationOptions): P
   for (const scenarios of [planned, own]) {
     const tables: Tables[] = [];
     for (const scenario of scenarios) tables.push(await learn(scenario));
-    // An adjusted timetable is the one that its trains are judged by.
-    const dues = (adjustment ? scenarios : own).map((scenario) => lastOf(scenario) as number);
-    const tallies = services.map(() => eachKey(() => 0));
-    variants.push({ railway: new Railway(plan, scenarios, uncertainty), tables, dues, tallies });
+    const tallies = scenarios.map(({ journey }, i) => {
+      return new TrainTally(adjustment ? movedTo(own[i].journey, journey) : own[i].journey, journey, rule);
+    });
+    variants.push({ railway: new Railway(plan, scenarios, uncertainty), tables, tallies, late: new LateCount() });
   }
   const [, alone] = variants;
   const { trips } = alone.railway;
-  const draws = trips.map(({ train }, i) => ({
-    random: randomStream(seed, `traffic/${i}`),
-    disturbance: new Draws(uncertainty, own[train].journey),
-  }));
+  const disturbances = trips.map(({ train }) => new Draws(uncertainty, own[train].journey));
+  // The first train meets the draws that it would in `simulate`.
+  const streams = trips.map(({ train, turn }) => (train === 0 && turn === 0 ? "simulate" : `traffic/${train}/${turn}`));
+  const slowedAlone = new Map<number, number>();
+  let randoms: Random[] = [];
   for (let run = 0; run < runs; run++) {
-    for (const { disturbance, random } of draws) disturbance.drawRun(random);
+    if (run % RUNS_IN_BLOCK === 0)
+      randoms = streams.map((name) => randomStream(seed, `${name}/${run / RUNS_IN_BLOCK}`));
+    for (const [i, disturbance] of disturbances.entries()) disturbance.drawRun(randoms[i]);
     const controlsOf = (tables: readonly Tables[]): TripControl[] =>
-      trips.map(({ train }, i) => ({ policy: new Selector(tables[train]), disturbance: draws[i].disturbance }));
+      trips.map(({ train }, i) => ({ policy: new Selector(tables[train]), disturbance: disturbances[i] }));
     const free = controlsOf(alone.tables).map(({ policy, disturbance }, i) => {
       const { line, turn, train } = trips[i];
-      return turn === 0 ? delayOf(driveSignalled(line, policy, FREE_LINE, { disturbance }), alone.dues[train]) : 0;
+      if (turn !== 0) return 0;
+      const result = driveSignalled(line, policy, FREE_LINE, { disturbance });
+      if (result.overruledAt !== undefined && !slowedAlone.has(train)) slowedAlone.set(train, result.overruledAt);
+      return alone.tallies[train].delayOf(result);
     });
-    for (const { railway, tables, dues, tallies } of variants) {
-      railway.run(controlsOf(tables)).forEach((result, i) => {
-        const { train, turn } = trips[i];
-        if (turn === 0) count(tallies[train], result, dues[train], free[i]);
-      });
+    for (const { railway, tables, tallies, late } of variants) {
+      const lates = railway
+        .run(controlsOf(tables))
+        .map((result, i) => (trips[i].turn === 0 ? tallies[trips[i].train].add(result, free[i]) : 0));
+      late.add(sum(lates), sum(tallies.map(({ judge }) => judge.counted)));
     }
   }
-  const figuresOf = (tallies: readonly Tally[]): TrafficFigures => {
-    const trains = tallies.map((tally, i) => ({
-      name: services[i].name,
-      ...eachKey((key) => tally[key] / (isShare(key) ? runs : Math.max(1, runs - tally.stalledShare))),
-    }));
-    return { ...eachKey((key) => sum(trains.map((train) => train[key])) / (isShare(key) ? trains.length : 1)), trains };
+  for (const [train, position] of slowedAlone)
+    warn(`${services[train].name}: ${shortBlocksWarning(services[train].scenario.track, position)}`);
+  if (adjustment) warn("together and alone are not like for like: the adjusted trains are judged by their new times");
+  if (services.some(({ scenario }) => scenario.train.vehicle))
+    warn("the plan allows for the vehicle, but under signals an ideal train is simulated in its place");
+
+  const withLateness = (means: Means, count: LateCount): TrainFigures => {
+    const lateness = count.lateness();
+    return { ...means, ...lateness, punctualShare: 1 - lateness.lateShare };
   };
-  const [planFigures, ownFigures] = variants.map(({ tallies }) => figuresOf(tallies));
-  return { runs, punctualWithinS: PUNCTUAL_WITHIN, together: planFigures, alone: ownFigures };
+  const [together, apart] = variants.map(({ tallies, late }): TrafficFigures => {
+    const trains = tallies.map(({ sums, late: count }, i) => {
+      const means = eachKey((key) => sums[key] / (isShare(key) ? runs : Math.max(1, runs - sums.stalledShare)));
+      return { name: services[i].name, ...withLateness(means, count) };
+    });
+    const all = eachKey((key) => sum(trains.map((train) => train[key])) / (isShare(key) ? trains.length : 1));
+    return { ...withLateness(all, late), trains };
+  });
+  return { runs, ...rule, punctualWithinS: rule.graceS, together, alone: apart };
 }
 
-function delayOf({ times }: SignalledResult, due: number): number {
-  return Math.max(0, times[times.length - 1] - due);
+/** The timetable with each of its latest times where the plan has moved it. */
+function movedTo(timetable: Journey, planned: Journey): Journey {
+  const latest = new Map(planned.points.map((point) => [point.position, point.latest]));
+  const points = timetable.points.map((point) =>
+    point.latest === undefined ? point : { ...point, latest: latest.get(point.position) },
+  );
+  return { ...timetable, points };
 }
 
-function count(tally: Tally, result: SignalledResult | undefined, due: number, ownDelay: number): void {
-  if (!result) {
-    tally.stalledShare++;
-    return;
-  }
-  const delay = delayOf(result, due);
-  tally.delayS += delay;
-  tally.knockOnDelayS += Math.max(0, delay - ownDelay);
-  tally.unplannedStops += result.passages.filter((passage) => passage.stopped).length;
-  tally.punctualShare += Number(delay <= PUNCTUAL_WITHIN);
-  tally.checkedShare += Number(result.overruledAt !== undefined);
-  tally.wheelKWh += result.wheelEnergy / KWH;
-  tally.netKWh += result.netEnergy / KWH;
-}
-
-function isShare(key: keyof TrainFigures): boolean {
+function isShare(key: keyof Means): boolean {
   return key.endsWith("Share");
 }
 
-function eachKey(value: (key: keyof TrainFigures) => number): Tally {
-  const shares = ["punctualShare", "checkedShare", "stalledShare"] as const;
+function eachKey(value: (key: keyof Means) => number): Sums {
+  const shares = ["checkedShare", "stalledShare"] as const;
   const keys = ["delayS", "knockOnDelayS", "unplannedStops", ...shares, "wheelKWh", "netKWh"] as const;
-  return Object.fromEntries(keys.map((key) => [key, value(key)])) as Tally;
+  return Object.fromEntries(keys.map((key) => [key, value(key)])) as Sums;
 }

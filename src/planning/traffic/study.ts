@@ -3,18 +3,20 @@ import { numberOption, wholeOption } from "../../model/options.js";
 import { PRESETS, type Uncertainty } from "../../model/uncertainty.js";
 import { TIME_TOLERANCE } from "../../model/units.js";
 import { type SignallingSystem, signallingOf, THREE_ASPECTS } from "../../signalling/system.js";
+import { type PunctualityRule, ruleOf } from "../../simulation/punctuality.js";
 import type { Learner } from "../timetable/learner.js";
 import type { Service } from "../timetable/timetable.js";
 import { envelopesOf } from "./envelopes.js";
 import type { LegCurves } from "./fleet.js";
 import { keptBuffer, leastRoom } from "./gaps.js";
 import { type Interference, interferenceOf, leastBuffers, noiseOf } from "./interference.js";
+import { type OneOffOptions, withOneOffDelays } from "./one-off.js";
 import { makePlan, type Plan, type PlanOptions } from "./plan.js";
 import { simulateTraffic, type TrafficSimulation } from "./simulation.js";
 import { type PlanSummary, summarise } from "./summary.js";
-import type { Traffic } from "./traffic.js";
+import { TRAFFIC_RULE, type Traffic } from "./traffic.js";
 
-export interface StudyOptions extends PlanOptions {
+export interface StudyOptions extends PlanOptions, OneOffOptions, Partial<PunctualityRule> {
   /** The distribution that the envelopes allow for and the simulation draws from. Given one, a buffer is sized under it, not under the timing noise. */
   readonly uncertainty?: Uncertainty;
   /** Learns every train's tables and runs all trains together. */
@@ -33,6 +35,7 @@ export interface TrafficResult extends PlanSummary {
   readonly bufferS: number;
   readonly interference?: Interference;
   readonly simulation?: TrafficSimulation;
+  readonly warnings: readonly string[];
 }
 
 export interface TrafficStudy {
@@ -58,8 +61,8 @@ export async function studyTraffic(
   curves: LegCurves = new Map(),
 ): Promise<TrafficStudy> {
   const { uncertainty, aspects, timeLimitS = Infinity } = options;
-  const traffic = aspects ? underSystem(given, aspects) : given;
-  const { interferenceChance: chance, timingNoise } = traffic;
+  const { interferenceChance: chance, timingNoise } = given;
+  const rule = ruleOf(options, TRAFFIC_RULE);
   const deadline = performance.now() + 1000 * numberOption("timeLimitS", timeLimitS, 0, Infinity);
   const seed = wholeOption("seed", options.seed ?? 1, 0);
   const runs = options.runs === undefined ? undefined : wholeOption("runs", options.runs, 1, MOST_RUNS);
@@ -67,15 +70,19 @@ export async function studyTraffic(
     throw new InputError(
       'a chance of interference needs a model of noise: give --uncertainty, or "timingNoise" in the scenario',
     );
+  const oneOff = await withOneOffDelays(aspects ? underSystem(given, aspects) : given, options, curves);
+  const { traffic, warnings } = oneOff;
   const noise = noiseOf(traffic, chance === undefined ? undefined : uncertainty, learn);
 
   let [buffer, plan, least]: [number, Plan?, Float64Array?] = [traffic.buffer];
   for (let sizing = 0; sizing < MOST_SIZINGS; sizing++) {
-    plan = await makePlan(
-      { ...traffic, buffer },
-      { ...options, timeLimitS: (deadline - performance.now()) / 1000 },
-      curves,
-    );
+    plan =
+      (sizing === 0 && oneOff.plan) ||
+      (await makePlan(
+        { ...traffic, buffer },
+        { ...options, timeLimitS: (deadline - performance.now()) / 1000 },
+        curves,
+      ));
     if (!noise) break;
     const [fewest, events] = SIZING_RUNS[noise.kind];
     least = await leastBuffers(plan, noise, runs ?? Math.max(fewest, Math.ceil(events / (chance ?? 1))), seed);
@@ -93,8 +100,13 @@ export async function studyTraffic(
     bufferS: made.traffic.buffer,
     interference: noise && least && Number.isFinite(least[0]) ? interferenceOf(least, noise) : undefined,
     simulation: options.simulate
-      ? await simulateTraffic(made, { uncertainty: distribution, learn, runs: runs ?? SIMULATED_RUNS, seed })
+      ? await simulateTraffic(
+          made,
+          { uncertainty: distribution, learn, runs: runs ?? SIMULATED_RUNS, seed, ...rule },
+          (message) => warnings.push(message),
+        )
       : undefined,
+    warnings,
   };
   return { result, plan: made, envelopes: () => envelopesOf(made, distribution) };
 }

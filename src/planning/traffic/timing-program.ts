@@ -36,6 +36,7 @@ export function difference(later: Time, earlier: Time): Sum {
 
 export class TimingProgram extends Program {
   private readonly legs = new Map<PlannedLeg, LegVariables>();
+  private readonly releases = new Map<Mark, number>();
   private readonly sums: (readonly [row: number, sum: Sum])[] = [];
   private readonly slacks: (readonly [variable: number, rule: Rule])[] = [];
   private readonly scale: number;
@@ -64,12 +65,18 @@ export class TimingProgram extends Program {
     return variables;
   }
 
+  /** Makes a mark that belongs to no run a variable, which is as early as the rules allow. */
+  addRelease(mark: Mark): void {
+    this.releases.set(mark, this.addVariable(WAITING_SHARE * this.scale, -Infinity));
+  }
+
   /** Keeps a sum in a range. Only with a `rule` may it leave that. */
   keep(sum: Sum, [least, most]: Range, rule?: Rule): void {
     if (least === -Infinity && most === Infinity) return;
     const terms: Term[] = [];
     let held = 0;
-    for (const [time, coefficient] of sum) {
+    for (const [given, coefficient] of sum) {
+      const time = this.releases.get(given as Mark) ?? given;
       if (typeof time === "number") {
         terms.push([time, coefficient]);
         continue;
@@ -93,6 +100,7 @@ export class TimingProgram extends Program {
       for (const { id } of leg.marks) times[id] = values[departure];
       for (const [run, share] of used) for (const { id, index } of leg.marks) times[id] += share * run.times[index];
     }
+    for (const [{ id }, variable] of this.releases) times[id] = values[variable];
     for (const [row, sum] of this.sums)
       for (const [time, coefficient] of sum) if (typeof time !== "number") prices[time.id] -= coefficient * duals[row];
     const broken = this.slacks.filter(([slack]) => values[slack] > NO_BREACH);

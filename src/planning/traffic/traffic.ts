@@ -1,4 +1,8 @@
+import type { PunctualityRule } from "../../simulation/punctuality.js";
 import type { LineTimetable, Service } from "../timetable/timetable.js";
+
+/** What a simulation counts as late, unless it is told otherwise. */
+export const TRAFFIC_RULE: PunctualityRule = { graceS: 60, count: "last-arrivals" };
 
 export const AIMS = ["on-time", "delay-recovery", "energy-saving"] as const;
 export type Aim = (typeof AIMS)[number];
@@ -10,7 +14,7 @@ export interface Span {
 }
 
 export interface TrafficService extends Service {
-  /** Seconds by which it starts late. */
+  /** Seconds by which it starts late, in every cycle. */
   readonly delay: number;
   readonly aim: Aim;
   /** Scales the weight of its delay. */
