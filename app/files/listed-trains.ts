@@ -144,7 +144,9 @@ export class TrainLister {
     const { pathId, trainId, vehicle, waive } = options;
     const files = { track, train: stock, pathId, trainId, vehicle, waive };
     const key = JSON.stringify(files);
-    if (!this.stocks.has(key)) this.stocks.set(key, loadScenario(files, warn));
+    // A waiver may be meant for the timetable, which is read apart from these files.
+    const tell: Warn = (message) => void (message.startsWith("--waive") || warn(message));
+    if (!this.stocks.has(key)) this.stocks.set(key, loadScenario(files, tell));
     const line = await (this.stocks.get(key) as Promise<Scenario>);
     this.line ??= line.track;
     return { entry, stock, options, line };
