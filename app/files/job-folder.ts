@@ -1,11 +1,11 @@
 import { appendFile, mkdir, readFile, rm, stat, writeFile } from "node:fs/promises";
-import { hostname, uptime } from "node:os";
 import { join } from "node:path";
 import type { EntryValidation } from "../../batch/job/entry.js";
 import { digest } from "../../batch/queue/messages.js";
 import { isRecord } from "../../src/formats/document.js";
 import { InputError } from "../../src/model/errors.js";
 import { listFolder, naming, writeTogether, writeWhole } from "./io.js";
+import { takeLock } from "./lock.js";
 
 /** What is known of one table file. */
 export interface FileRecord {
@@ -40,7 +40,7 @@ export class JobFolder {
   static async open(path: string): Promise<JobFolder> {
     const folder = new JobFolder(path);
     await folder.readIndex();
-    await folder.takeLock();
+    await takeLock(folder.lock, path, "job");
     const lines = (await readFile(folder.journal, "utf8").catch(() => "")).split("\n");
     for (const line of lines) folder.remember(parsed(line));
     return folder;
@@ -88,32 +88,6 @@ export class JobFolder {
     if (!isRecord(entry) || !isRecord(entry.validation) || !Array.isArray(entry.warnings)) return;
     const { file, bytes, sha256, inputs, validation, warnings } = entry as unknown as FileRecord;
     this.records.set(file, [...(this.records.get(file) ?? []), { file, bytes, sha256, inputs, validation, warnings }]);
-  }
-
-  private async takeLock(): Promise<void> {
-    const mine = JSON.stringify({ host: hostname(), pid: process.pid });
-    try {
-      await mkdir(join(this.path, WORK), { recursive: true });
-      await writeFile(this.lock, mine, { flag: "wx" });
-    } catch {
-      const holder = await this.livingHolder();
-      if (holder !== undefined)
-        throw new InputError(`${this.path}: another job (process ${holder}) writes here; if not, remove ${this.lock}`);
-      await writeWhole(this.lock, mine);
-    }
-  }
-
-  /** A lock from another host, an earlier boot or this very process number was left by a job or container that is gone. */
-  private async livingHolder(): Promise<number | undefined> {
-    try {
-      const { host, pid } = JSON.parse(await readFile(this.lock, "utf8"));
-      const sinceBoot = (await stat(this.lock)).mtimeMs > Date.now() - 1000 * uptime();
-      return host === hostname() && sinceBoot && pid > 0 && pid !== process.pid && process.kill(pid, 0)
-        ? pid
-        : undefined;
-    } catch {
-      return undefined;
-    }
   }
 }
 
