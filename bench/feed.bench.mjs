@@ -13,7 +13,10 @@ const STOPS = ["Arnhem", "Arnhem Zuid", "Elst", "Nijmegen Lent", "Nijmegen"];
 const [LEGS_S, DWELL_S] = [[240, 210, 270, 180], 30];
 const folder = scratchFolder();
 const feed = join(folder, "feed");
-const line = { track: join(ROOT, "examples/timetable/line.csv"), train: join(ROOT, "examples/timetable/regional.json") };
+const line = {
+  track: join(ROOT, "examples/timetable/line.csv"),
+  train: join(ROOT, "examples/timetable/regional.json"),
+};
 
 /** Half of the patterns run each way, and each takes 3 s more on every leg than the one before. */
 function rowsOf(trip) {
@@ -30,7 +33,10 @@ function rowsOf(trip) {
 
 mkdirSync(feed);
 const rows = Array.from({ length: TRIPS }, (_, trip) => rowsOf(trip)).flat();
-writeFileSync(join(feed, "stop_times.txt"), ["trip_id,arrival_time,departure_time,stop_id,stop_sequence", ...rows].join("\n"));
+writeFileSync(
+  join(feed, "stop_times.txt"),
+  ["trip_id,arrival_time,departure_time,stop_id,stop_sequence", ...rows].join("\n"),
+);
 
 function job(name, trips) {
   const entries = trips.map((trip, i) => ({ name: `e${i}`, ...line, journey: feed, trip, uncertainty: "symmetric" }));
@@ -39,7 +45,10 @@ function job(name, trips) {
   return { ...run, ...JSON.parse(run.stdout) };
 }
 
-const single = job("single", Array.from({ length: PATTERNS }, (_, trip) => String(trip)));
+const single = job(
+  "single",
+  Array.from({ length: PATTERNS }, (_, trip) => String(trip)),
+);
 const whole = job("whole", ["*"]);
 report(`${PATTERNS} entries of one trip`, single.seconds, "s");
 report(`a feed of ${TRIPS} trips in ${PATTERNS} patterns`, whole.seconds, "s");

@@ -1,10 +1,10 @@
-import { appendFile, mkdir, readFile, rm, stat, writeFile } from "node:fs/promises";
+import { appendFile, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { EntryValidation } from "../../batch/job/entry.js";
 import { digest } from "../../batch/queue/messages.js";
 import { isRecord } from "../../src/formats/document.js";
 import { InputError } from "../../src/model/errors.js";
-import { listFolder, naming, writeTogether, writeWhole } from "./io.js";
+import { listFolder, naming, writeTogether } from "./io.js";
 import { takeLock } from "./lock.js";
 
 /** What is known of one table file. */

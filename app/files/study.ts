@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { type QueueOptions, withQueue } from "../../batch/queue/open.js";
 import { type Answer, leastTime } from "../../batch/study/least-time.js";
 import { type Case, type StudyRules, StudyRunner } from "../../batch/study/runner.js";
@@ -5,14 +6,15 @@ import { type SweepRow, sweep } from "../../batch/study/sweep.js";
 import { Timetables } from "../../batch/study/timetables.js";
 import { LIMITS } from "../../src/formats/limits.js";
 import { Notes } from "../../src/formats/notes.js";
-import type { ScenarioOptions } from "../../src/formats/options.js";
+import { optionsOf, type ScenarioOptions } from "../../src/formats/options.js";
 import { readStudy, type StudyPlan } from "../../src/formats/study.js";
 import { stem } from "../../src/formats/text.js";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
+import { isPresetName } from "../../src/model/uncertainty.js";
 import type { PunctualityRule } from "../../src/simulation/punctuality.js";
 import { readBytes } from "./io.js";
-import { loadScenario } from "./load.js";
-import { filesBeside, uncertaintyBeside } from "./settings-files.js";
+import { loadOneTrain, type TrainSource } from "./one-train.js";
+import { beside, filesBeside, uncertaintyBeside } from "./settings-files.js";
 
 export interface StudyOptions extends QueueOptions, Partial<PunctualityRule> {
   /** The rule and these take the place of the file's. */
@@ -23,6 +25,8 @@ export interface StudyOptions extends QueueOptions, Partial<PunctualityRule> {
   /** The search adds runs until the interval of a least supplement is this narrow, or each time tried has had `mostRuns`. */
   readonly precisionPercent?: number;
   readonly mostRuns?: number;
+  /** These choose the train and set its scenario, in place of the file's keys. Paths are relative to the working folder. */
+  readonly settings?: Omit<TrainSource, "timetable" | "journey"> & { readonly uncertainty?: string };
   /** The search for the least running time follows the sweep, so `runsDone` may pass `sweepRuns`. */
   readonly onProgress?: (progress: { runsDone: number; sweepRuns: number }) => void;
 }
@@ -42,14 +46,14 @@ export interface StudyResult extends StudyRules {
 const OVERRIDES = ["runs", "seed", "punctuality", "graceS", "count", "precisionPercent", "mostRuns"] as const;
 
 /**
- * Runs the study in a file. The result does not depend on the number of threads or workers.
+ * Runs the study in a file, or that of one train of a timetable. The result does not depend on the number of threads or workers.
  * Throws an `InputError` for a bad file, and an `InfeasibleError` if no setting of a sweep can be driven.
  */
 export async function runStudy(file: string, options: StudyOptions = {}): Promise<StudyResult> {
   const overrides = Object.fromEntries(OVERRIDES.map((key) => [key, options[key]]));
-  const plan = await readStudy(await readBytes(file, LIMITS.fileBytes), new Notes(file), overrides);
+  const [plan, source] = await planOf(file, options.settings ?? {}, overrides);
   const { runs, seed, objective, graceS, count, punctuality, precisionPercent, mostRuns, supplementPercent } = plan;
-  const cases = await casesOf(file, plan, (message) => options.onNotice?.(`warning: ${message}`));
+  const cases = await casesOf(file, plan, source, (message) => options.onNotice?.(`warning: ${message}`));
   const untimed = cases.find(({ timetables }) => timetables.ownTime === undefined);
   if (untimed && !supplementPercent && punctuality === undefined)
     throw new InputError(`${file}: "${untimed.setting.journey}" has no times; give supplementPercent or punctuality`);
@@ -81,6 +85,28 @@ export async function runStudy(file: string, options: StudyOptions = {}): Promis
   });
 }
 
+/** The study's keys under the settings, and apart from them the settings that only a timetable takes. */
+async function planOf(
+  file: string,
+  { uncertainty, ...settings }: NonNullable<StudyOptions["settings"]>,
+  overrides: object,
+): Promise<[StudyPlan, TrainSource]> {
+  const local = (path?: string): string | undefined => path && resolve(path);
+  const { track, train, ...source } = settings;
+  const own = {
+    ...overrides,
+    ...filesBeside(resolve("study"), { ...optionsOf(settings), track, train }),
+    uncertainty: uncertainty === undefined || isPresetName(uncertainty) ? uncertainty : local(uncertainty),
+  };
+  const rest = Object.entries(source).filter(([key, value]) => value !== undefined && !(key in own));
+  const isTimetable = await (await import("./timetable.js")).timetableKind(file);
+  if (isTimetable && uncertainty === undefined) throw new InputError(`${file}: a timetable needs --uncertainty`);
+  const bytes = isTimetable
+    ? new TextEncoder().encode(JSON.stringify({ timetable: local(file) }))
+    : await readBytes(file, LIMITS.fileBytes);
+  return [await readStudy(bytes, new Notes(file), own), Object.fromEntries(rest)];
+}
+
 function impreciseWarning({ precise, supplementIntervalPercent, runs, method }: Answer): string | [] {
   if (precise !== false || !supplementIntervalPercent) return [];
   const [low, high] = supplementIntervalPercent.map((percent) => percent.toFixed(1));
@@ -88,7 +114,12 @@ function impreciseWarning({ precise, supplementIntervalPercent, runs, method }: 
 }
 
 /** Every combination but that of the supplement, which the search for the least running time sets itself. */
-async function casesOf(file: string, plan: StudyPlan, warn: (message: string) => void): Promise<Case[]> {
+async function casesOf(
+  file: string,
+  plan: StudyPlan,
+  source: TrainSource,
+  warn: (message: string) => void,
+): Promise<Case[]> {
   const { departureDelay, dwellDelay, punctuality = 0.999 } = plan;
   const delays = { ...(departureDelay && { departureDelay }), ...(dwellDelay && { dwellDelay }) };
   const assumed = plan.learnUnder === undefined ? undefined : await uncertaintyBeside(file, plan.learnUnder);
@@ -96,12 +127,17 @@ async function casesOf(file: string, plan: StudyPlan, warn: (message: string) =>
   const risks = plan.risk ?? [Number((1 - punctuality).toPrecision(9))];
   const cases: Case[] = [];
   for (const journey of plan.journey ?? [undefined]) {
-    for (const train of plan.train) {
+    for (const train of plan.train ?? [undefined]) {
       // Without a journey the study makes the timetable, and puts the dwell in itself.
-      const dwellS = (journey ?? plan.runningTimeS) === undefined ? undefined : plan.dwellS;
+      const dwellS = (journey ?? plan.timetable ?? plan.runningTimeS) === undefined ? undefined : plan.dwellS;
       const files = filesBeside(file, { ...plan, journey, train, dwellS, supplementPercent: undefined });
-      const timetables = new Timetables(await loadScenario(files, warn), plan.dwellS);
-      const line = { journey: label(journey, plan.journey) ?? "all stops", train: label(train, plan.train) ?? train };
+      const timetable = plan.timetable && beside(file, plan.timetable);
+      const scenario = await loadOneTrain({ ...files, timetable, routes: plan.route, ...source }, warn);
+      const timetables = new Timetables(scenario, plan.dwellS);
+      const line = {
+        journey: label(journey, plan.journey) ?? (timetable ? scenario.journey.name : "all stops"),
+        train: label(train, plan.train) ?? scenario.train.name,
+      };
       for (const [i, model] of models.entries()) {
         const uncertainty = label(plan.uncertainty[i], plan.uncertainty) ?? "";
         const shared = {

@@ -16,7 +16,7 @@ import { cleanName, decodeText, stem } from "../../src/formats/text.js";
 import { readWith } from "../../src/formats/tidy.js";
 import { type TrafficFile, trafficSchema } from "../../src/formats/traffic/schema.js";
 import { InputError } from "../../src/model/errors.js";
-import { listed, quoted } from "../../src/model/names.js";
+import { listed, nameKey, quoted } from "../../src/model/names.js";
 import { numberOption } from "../../src/model/options.js";
 import type { Track } from "../../src/model/track.js";
 import type { LineTimetable } from "../../src/planning/timetable/timetable.js";
@@ -162,7 +162,10 @@ export async function timetableKind(file: string): Promise<"feed" | "sheet" | "f
     const text = content instanceof Uint8Array && !isArchive(content) ? decodeText(content, notes) : undefined;
     if (text !== undefined && !isSheet(file, text)) {
       const document = await parseDocument(text, notes);
-      return isRecord(document) && ("trains" in document || "timetable" in document) ? "file" : undefined;
+      const keys = isRecord(document) ? Object.keys(document).map(nameKey) : [];
+      const has = (...names: string[]): boolean => names.some((name) => keys.includes(name));
+      // A study may name a timetable too.
+      return has("trains", "timetable") && !has("uncertainty", "law", "laws") ? "file" : undefined;
     }
     const source = await parseSource(content, notes);
     return source.format === "GTFS"

@@ -4,7 +4,17 @@ import { MAX_RUNS } from "../simulation/sampling.js";
 import { parseDocument } from "./document.js";
 import { overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
-import { choice, figure, keyFinder, respelt, riskSetting, SETTINGS, words } from "./settings.js";
+import {
+  choice,
+  figure,
+  keyFinder,
+  needsFiles,
+  respelt,
+  riskSetting,
+  SETTINGS,
+  TIMETABLE_SETTINGS,
+  words,
+} from "./settings.js";
 import { decodeText } from "./text.js";
 import { uncertaintySchema } from "./uncertainty.js";
 import { validate } from "./validate.js";
@@ -26,8 +36,9 @@ function swept<Value>(schema: z.ZodType<Value>): z.ZodType<Value[]> {
 
 const SHARE = "write it as 0.999 or 99.9%, from 50% to 99.9999%";
 
-const studySchema = z.strictObject({
+const studyKeys = z.strictObject({
   ...SETTINGS,
+  ...TIMETABLE_SETTINGS,
   name: words.optional(),
   runs: figure(z.number().int().min(1).max(MAX_RUNS)).default(1000),
   punctuality: figure(z.number().min(0.5, SHARE).max(0.999999, SHARE), 0.01).optional(),
@@ -40,7 +51,7 @@ const studySchema = z.strictObject({
   dwellDelay: uncertaintySchema.shape.dwellDelay,
 
   journey: swept(words).optional(),
-  train: swept(words),
+  train: swept(words).optional(),
   uncertainty: swept(words),
   supplementPercent: swept(SETTINGS.supplementPercent.unwrap()).optional(),
   windowS: swept(figure(z.number().min(0).max(86_400))).optional(),
@@ -49,11 +60,13 @@ const studySchema = z.strictObject({
   method: swept(choice(STUDY_METHODS)).default(["adp"]),
 });
 
+const studySchema = studyKeys.superRefine(needsFiles);
+
 export type StudyPlan = z.output<typeof studySchema>;
 
 /** A study in JSON or YAML. `overrides` take the place of the file's values, where they are given. */
 export async function readStudy(bytes: Uint8Array, notes: Notes, overrides: object = {}): Promise<StudyPlan> {
-  const keyOf = keyFinder(Object.keys(studySchema.shape));
+  const keyOf = keyFinder(Object.keys(studyKeys.shape));
   const written = respelt(await parseDocument(decodeText(bytes, notes), notes), keyOf, notes.file);
   const given = Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined));
   const plan = validate(studySchema, { ...written, ...given }, notes.file);

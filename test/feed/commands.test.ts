@@ -129,3 +129,22 @@ test("the three files of one train are a timetable too", async () => {
   await done("convert", ...LINE_FLAGS, "--supplement", 10, "--out", alone);
   expect((await done("headway", alone, "--cycle", 600)).headways).toMatchObject([{ leader: "alone", scheduledS: 600 }]);
 });
+
+test("a study of one train of a feed is that of a file that names the trip", async () => {
+  const study = { ...ON_LINE, journey: FEED, trip: "101", uncertainty: "symmetric", runs: 20 };
+  const named = await done("study", writeJson(folder, "study.json", study), "--threads", 1);
+  const direct = await done(
+    "study",
+    FEED,
+    ...LINE_FLAGS,
+    "--trip",
+    101,
+    "--uncertainty",
+    "symmetric",
+    "--runs",
+    20,
+    "--threads",
+    1,
+  );
+  expect(direct.rows).toEqual([{ ...named.rows[0], journey: "101" }]);
+});

@@ -2,7 +2,8 @@ import { join } from "node:path";
 import { MAX_RUNS } from "../../../src/simulation/sampling.js";
 import { writeWhole } from "../../files/io.js";
 import { command } from "../command.js";
-import { common, decimal, flag, percentage, punctualityFlags, whole } from "../flags.js";
+import { common, decimal, flag, percentage, punctualityFlags, uncertaintyFlag, whole } from "../flags.js";
+import { MANY_TRAINS } from "../inputs.js";
 import { describeDuration, notice, progressLine } from "../output.js";
 
 function parseShare(text: string): number {
@@ -12,7 +13,7 @@ function parseShare(text: string): number {
 
 export default command({
   description: "sweep timetables, delays, uncertainty and methods, and find the least running time for a punctuality",
-  argument: ["<file>", "a study in YAML or JSON"],
+  argument: ["<file>", "a study in YAML or JSON, or a timetable of which --trip takes one train"],
   flags: {
     out: flag("--out <folder>", "write results.csv, least-time.csv and report.html here"),
     punctuality: flag(
@@ -29,6 +30,8 @@ export default command({
     mostRuns: flag("--most-runs <n>", "or until a running time has had this many (default: 64000)", whole(1, MAX_RUNS)),
     runs: flag("--runs <n>", "runs for each setting, in place of the file's", whole(1, MAX_RUNS)),
     seed: flag("--seed <n>", "the seed, in place of the file's", whole(0)),
+    uncertainty: uncertaintyFlag(", in place of the file's"),
+    ...MANY_TRAINS,
     ...common("threads", "redis", "json"),
   },
   example: "95% of arrivals within 3 minutes: coastline study FILE --punctuality 95% --count arrivals --grace 3min",
@@ -39,6 +42,7 @@ export default command({
     const [show, began] = [progressLine(), performance.now()];
     const data = await runStudy(file, {
       ...flags,
+      settings: flags,
       onNotice: notice,
       onProgress({ runsDone, sweepRuns }) {
         const left = describeDuration(((performance.now() - began) / 1000) * (sweepRuns / runsDone - 1));

@@ -57,7 +57,11 @@ export function readSheetTrains(sheets: readonly Sheet[], wanted: readonly strin
     // The rows keep their numbers, so that messages name the right one.
     const part: (readonly Cell[] | undefined)[] = sheet.rows.slice(0, numbers[0] - 1).with(top, header);
     for (const row of own) part[numbers[row] - 1] = rows[row];
-    const timetable = readSheetTimetable([{ ...sheet, rows: Array.from(part), taken: Object.values(columns) }], [], notes);
+    const timetable = readSheetTimetable(
+      [{ ...sheet, rows: Array.from(part), taken: Object.values(columns) }],
+      [],
+      notes,
+    );
     const platforms = new Map(own.map((row) => [describeRow(table, row), cellOf("platform", row)]));
     const only = (extra: Extra, what: string): string | undefined => {
       const given = [...new Set(own.flatMap((row) => cellOf(extra, row) ?? []))];
