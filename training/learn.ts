@@ -1,6 +1,7 @@
+import { legsOf } from "../src/model/journey.js";
 import { choiceOption, numberOption, wholeOption } from "../src/model/options.js";
 import type { Objective, Scenario } from "../src/model/scenario.js";
-import { isCertain, type Uncertainty } from "../src/model/uncertainty.js";
+import type { Uncertainty } from "../src/model/uncertainty.js";
 import { buildCourse } from "../src/run/course.js";
 import { assertDrivable, relaxWindows, type WindowChange } from "../src/run/feasibility.js";
 import { MonteCarlo } from "../src/simulation/monte-carlo.js";
@@ -9,14 +10,18 @@ import { type Pool, withPool } from "../src/simulation/threads/pool.js";
 import { decodeTables } from "../src/tables/decode.js";
 import { encodeTables } from "../src/tables/encode.js";
 import { METHODS, type Method, type Tables } from "../src/tables/tables.js";
-import { LEARNERS, type Learnt } from "./methods.js";
-import { guardMarginFor, missesRisk, riskWarnings, unavoidableRisk } from "./risk.js";
+import { doublePass, MOST_ITERATIONS, withLearnt } from "./adp/double-pass.js";
+import { checkTables } from "./check.js";
+import { STARTS } from "./methods.js";
+import { guardMarginFor, riskWarnings } from "./risk.js";
 
 export interface LearnOptions {
   readonly method?: Method;
   readonly objective?: Objective;
   /** The share of runs that may be late, over the whole journey. 0.001 by default. */
   readonly risk?: number;
+  /** The most iterations. With 0, the tables are those that learning starts from. */
+  readonly iterations?: number;
   /** The same seed gives the same bytes on any number of threads. */
   readonly seed?: number;
   readonly threads?: number;
@@ -36,13 +41,6 @@ export interface LearnResult {
   readonly warnings: readonly string[];
 }
 
-const HELD_OUT_RUNS = 32;
-const CHECK_RUNS = 256;
-const MOST_FASTEST_RUNS = 3000;
-/** If the check misses the risk where the fastest run would not, the guard widens by this factor, a few times at most. */
-const WIDENING = 1.5;
-const MOST_WIDENINGS = 2;
-
 /** Learns the tables for a scenario under an uncertainty model. Throws an `InfeasibleError` if it cannot be driven. */
 export function learn(scenario: Scenario, uncertainty: Uncertainty, options: LearnOptions = {}): Promise<LearnResult> {
   return withPool(options.threads, (pool) => learnOn(pool, scenario, uncertainty, options));
@@ -59,72 +57,44 @@ export async function learnOn(
   const objective = choiceOption("objective", options.objective ?? "wheel", ["wheel", "net"]);
   const risk = numberOption("risk", options.risk ?? 0.001, 1e-9, 0.5);
   const seed = wholeOption("seed", options.seed ?? 1, 0);
+  const iterations =
+    options.iterations === undefined ? undefined : wholeOption("iterations", options.iterations, 0, 1e6);
   const { onProgress = () => {} } = options;
-  if (!options.relax) assertDrivable(given);
-  const { scenario, changes: relaxed } = options.relax ? relaxWindows(given) : { scenario: given, changes: [] };
+  let course = buildCourse(given);
+  if (!options.relax) assertDrivable(given, course);
+  const { scenario, changes: relaxed } = options.relax ? relaxWindows(given, course) : { scenario: given, changes: [] };
+  course = { ...course, scenario, legs: legsOf(scenario.journey).map((leg, i) => ({ ...course.legs[i], leg })) };
 
-  const study = new MonteCarlo(pool, scenario, uncertainty);
-  const tablesOf = ({ plan, training }: Learnt): Tables => ({
-    scenario,
-    uncertainty,
-    objective,
-    method,
-    risk,
-    seed,
-    plan,
-    training,
-  });
-  const drive = (
-    learnt: Learnt,
-    stream: string,
-    runs: number,
-    policy: "tables" | "fastest" = "tables",
-  ): Promise<Summary> =>
-    study.summarise(tablesOf(learnt), { runs: isCertain(uncertainty) ? 1 : runs, policy, seed, stream, delay: 0 });
-
-  let learnt = await LEARNERS[method]({
-    course: buildCourse(scenario),
-    uncertainty,
-    objective,
-    seed,
-    guardMargin: guardMarginFor(risk, scenario.journey),
-    pool,
-    heldOutUnder(distribution) {
-      const heldOut = new MonteCarlo(pool, scenario, distribution);
-      const training = { iterations: 0, stopReason: "", curve: [] };
-      return (plan) =>
-        heldOut.summarise(tablesOf({ plan, training }), {
-          runs: HELD_OUT_RUNS,
-          policy: "tables",
-          seed,
-          stream: "held out",
-          delay: 0,
-        });
-    },
-    onIteration: (iteration) => onProgress(iteration === 0 ? "dynamic programming" : `iteration ${iteration}`),
-  });
-
-  onProgress("checking on fresh samples");
-  let check = await drive(learnt, "check", CHECK_RUNS);
-  // The check is too short to see a small risk, so where the tables hint at one, the far quicker fastest run is tried longer.
-  const doubtful =
-    missesRisk(check.lateShare, check.runs, risk) || (method === "adp" && unavoidableRisk(tablesOf(learnt)) > risk);
-  const fastestRuns = Math.min(Math.max(CHECK_RUNS, Math.ceil(3 / risk)), MOST_FASTEST_RUNS);
-  const fastest = doubtful ? await drive(learnt, "check", fastestRuns, "fastest") : undefined;
-  for (
-    let widening = 1;
-    widening <= MOST_WIDENINGS && method === "adp" && fastest && !isCertain(uncertainty);
-    widening++
-  ) {
-    if (!missesRisk(check.lateShare, check.runs, Math.max(risk, fastest.lateShare))) break;
-    onProgress("widening the guard");
-    learnt = { ...learnt, plan: { ...learnt.plan, guardMargin: learnt.plan.guardMargin * WIDENING } };
-    check = await drive(learnt, `check ${widening}`, CHECK_RUNS);
+  onProgress("dynamic programming");
+  const guardMargin = guardMarginFor(risk, scenario.journey);
+  const start = await STARTS[method]({ course, uncertainty, objective, seed, guardMargin, iterations, pool });
+  const unpacked = { scenario, uncertainty, objective, method, risk, seed, ...start };
+  // From here on the tables are driven as a file holds them.
+  let tables = decodeTables(encodeTables(unpacked));
+  const runs = new MonteCarlo(pool, scenario, uncertainty);
+  if (method === "adp" && iterations !== 0) {
+    const { learnt, ...training } = await doublePass(tables, runs, iterations ?? MOST_ITERATIONS, (n) =>
+      onProgress(`iteration ${n}`),
+    );
+    tables = { ...withLearnt(tables, learnt), training };
   }
 
-  const { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh } = check;
-  const training = { ...learnt.training, check: { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh } };
-  const bytes = encodeTables(tablesOf({ ...learnt, training }));
-  const tables = decodeTables(bytes);
-  return { bytes, tables, check, relaxed, warnings: riskWarnings(tables, check, fastest) };
+  onProgress("checking on fresh samples");
+  const { check, fullEffort, ...checked } = await checkTables(tables, runs, () => onProgress("widening the guard"));
+  tables = withCheck(checked.tables, check);
+  const bytes = encodeTables({ ...tables, plan: { ...tables.plan, legs: unpacked.plan.legs } });
+  const idle =
+    iterations !== undefined && method.endsWith("ddp") ? [`iterations have no effect on the method ${method}`] : [];
+  return { bytes, tables, check, relaxed, warnings: [...idle, ...riskWarnings(tables, check, fullEffort)] };
+}
+
+function withCheck(tables: Tables, { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh }: Summary): Tables {
+  const { iterations, curve } = tables.training;
+  const last = {
+    iteration: iterations,
+    energyKWh: tables.objective === "net" ? netKWh : wheelKWh,
+    missedShare: lateShare + earlyShare,
+  };
+  const check = { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh };
+  return { ...tables, training: { ...tables.training, curve: curve.length > 0 ? [...curve, last] : curve, check } };
 }

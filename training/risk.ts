@@ -1,7 +1,6 @@
-import normalQuantile from "@stdlib/stats-base-dists-normal-quantile";
 import { describePoint, type Journey, startTime } from "../src/model/journey.js";
 import { TIME_TOLERANCE } from "../src/model/units.js";
-import { normalTail } from "../src/numerics/normal.js";
+import { normalQuantile, normalTail } from "../src/numerics/normal.js";
 import { shareInterval } from "../src/numerics/statistics.js";
 import { Schedule } from "../src/onboard/core/schedule.js";
 import { Windows } from "../src/onboard/core/windows.js";
@@ -17,7 +16,7 @@ const ROOM_TO_SPARE = 0.1;
 /** How many standard deviations of the fastest run's time the guard keeps in hand. */
 export function guardMarginFor(risk: number, { points }: Journey): number {
   const deadlines = Math.max(1, points.filter((point) => point.latest !== undefined).length);
-  return -normalQuantile((ROOM_TO_SPARE * risk) / deadlines, 0, 1);
+  return -normalQuantile((ROOM_TO_SPARE * risk) / deadlines);
 }
 
 /** Whether a share seen in so many runs is above the risk beyond reasonable doubt. */
@@ -60,17 +59,16 @@ export function riskWarnings(tables: Tables, check: Summary, fastest: Summary | 
     return describePoint(scenario.journey.points[index + 1]);
   };
   const warnings: string[] = [];
-  const unmet = `the risk of ${percent(risk)} cannot be met`;
-  if (missesRisk(check.lateShare, check.runs, risk)) {
-    const cause = fastest?.lateShare
-      ? `; even the fastest run is late in ${percent(fastest.lateShare)}, so the journey needs more time`
-      : "";
+  const late = `${percent(check.lateShare)} of the check's runs were late, most at ${worstPoint("lateShare")}`;
+  const missed = missesRisk(check.lateShare, check.runs, risk);
+  if (fastest && fastest.lateShare > risk) {
+    const reached = `even the fastest run is late in ${percent(fastest.lateShare)} of ${fastest.runs} runs on the same draws`;
     warnings.push(
-      `${unmet}: ${percent(check.lateShare)} of the check's runs were late, most at ${worstPoint("lateShare")}${cause}`,
+      `the risk of ${percent(risk)} cannot be met: ${reached}, so the journey needs more time${missed ? `; ${late}` : ""}`,
     );
-  } else if (fastest && fastest.lateShare > risk) {
+  } else if (missed) {
     warnings.push(
-      `${unmet}: even the fastest run is late in ${percent(fastest.lateShare)} of runs, so the journey needs more time`,
+      `these tables miss the risk of ${percent(risk)}: ${late}, whereas the fastest run is late in ${percent(fastest?.lateShare ?? 0)}`,
     );
   } else if (fastest && fastest.runs * risk < 1) {
     warnings.push(

@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type { Summary } from "../../src/simulation/summary.js";
 import { withPool } from "../../src/simulation/threads/pool.js";
-import { METHODS, type Tables } from "../../src/tables/tables.js";
+import type { Tables } from "../../src/tables/tables.js";
 import { learnOn } from "../../training/learn.js";
 import { writeWhole } from "../files/io.js";
 import { loadScenario, loadUncertainty } from "../files/load.js";
@@ -41,7 +41,7 @@ export async function demo({ out, runs, seed, threads, onProgress, ...options }:
   const [tablesFile, reportFile] = [join(out, "intercity.tables"), join(out, "report.html")];
   const [adp, ddp, paper] = await withPool(threads, async (pool) => {
     const learnt: Tables[] = [];
-    for (const method of METHODS) {
+    for (const method of ["adp", "ddp", "paper"] as const) {
       const result = await learnOn(pool, scenario, uncertainty, {
         method,
         seed,

@@ -36,6 +36,7 @@ const NAMES: Record<Method | Exclude<PolicyName, "tables">, string> = {
   adp: "ADP",
   ddp: "DDP",
   paper: "Paper",
+  "paper-ddp": "Paper DDP",
   static: "Static",
   fastest: "MinTime",
 };

@@ -68,3 +68,14 @@ export function momentsOf(values: Float64Array): Moments {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
   return { mean, sd: Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length) };
 }
+
+/** The chance of a value no greater than this one. The tail of an exponential distribution is exact. */
+export function shareUpTo(distribution: Distribution | undefined, value: number): number {
+  if (distribution && "exponential" in distribution && distribution.exponential > 0 && distribution.max > 0) {
+    const { exponential: mean, max } = distribution;
+    return Math.expm1(-Math.min(Math.max(value, 0), max) / mean) / Math.expm1(-max / mean);
+  }
+  const values = equallyLikely(distribution);
+  const above = values.findIndex((each) => each > value);
+  return above < 0 ? 1 : above / values.length;
+}

@@ -32,3 +32,9 @@ export function scenarioWarnings({ track, train }: Pick<Scenario, "track" | "tra
   const unlisted = new Set(track.tunnels.map((tunnel) => tunnel.crossSection).filter((area) => !listed.has(area)));
   return [...unlisted].map((area) => `the train lists no drag for tunnels of ${area} m², so they add none`);
 }
+
+/** What a joule of regenerative braking earns in joules of traction. Kept below 1, so that braking and powering in turn never pays. */
+export function regenerationRateOf(train: Train, objective: Objective): number {
+  const { traction, regeneration } = energyRates(train, objective);
+  return train.regenerativeBrake.maxForce > 0 ? Math.min(regeneration / traction, 0.98) : 0;
+}

@@ -116,3 +116,7 @@ export function slowsDown(stage: Stage): boolean {
 export function brakesOn(stage: Stage, next: Stage | undefined): boolean {
   return next !== undefined && next.brakeRate > 0 && brakingCurveAt(next, next.start) <= stage.exitKinetic + 1e-9;
 }
+
+export function copyStage(stage: Stage): Stage {
+  return stageOf(stage, stage.start, stage.end, stage.exitKinetic, stage.brakeRate, stage.point);
+}

@@ -77,8 +77,8 @@ export const PROTECTION = {
   /** A train this close to its braking curve, in J/kg, is on it. Braking any sooner would cost time at the stop. */
   onCurve: 0.02,
   stillOnCurve: 0.25,
-  /** Braking begins at half a km/h over the limit and ends at the limit, so that a train which holds it roughly is left alone. */
-  overLimit: 0.14,
+  /** Braking begins at 0.3 km/h over the limit and ends at the limit, so that a train which holds it roughly is left alone. */
+  overLimit: 0.08,
   atLimit: 0.02,
   /** Braking for a stop aims at this speed, since stopping short would be a stall. The protection curve ends the stop. */
   creep: 0.25,
@@ -100,4 +100,16 @@ export const PLATFORM = {
   longestSilence: 15,
   /** Sensors read a little above 0 at rest. */
   atRest: 0.02,
+  standing: 0.7,
+};
+
+export const VALUES = {
+  /** A train within this share of the frontier's speed is on it. */
+  onFrontier: 0.004,
+};
+
+export const DRIVER = {
+  /** A person cannot follow advice that changes more often, unless the train is so slow that it might stall. */
+  shortestRegime: 10,
+  slow: 3,
 };

@@ -96,8 +96,10 @@ function withChanges(scenario: Scenario, changes: readonly WindowChange[]): Scen
 }
 
 /** Widens the windows by the least that makes the journey drivable for the nominal train. */
-export function relaxWindows(scenario: Scenario): { scenario: Scenario; changes: WindowChange[] } {
-  const course = buildCourse(scenario);
+export function relaxWindows(
+  scenario: Scenario,
+  course: Course = buildCourse(scenario),
+): { scenario: Scenario; changes: WindowChange[] } {
   const fastest = fastestRun(course);
   const changes = tooEarly(course);
   soonestTimes({ ...course, scenario: withChanges(scenario, changes) }, fastest).forEach((time, point) => {
@@ -108,8 +110,8 @@ export function relaxWindows(scenario: Scenario): { scenario: Scenario; changes:
 }
 
 /** Throws an `InfeasibleError` that lists every window the nominal train must miss. */
-export function assertDrivable(scenario: Scenario): void {
-  const misses = relaxWindows(scenario).changes.map(({ point, bound, from, to }) => {
+export function assertDrivable(scenario: Scenario, course?: Course): void {
+  const misses = relaxWindows(scenario, course).changes.map(({ point, bound, from, to }) => {
     const place = describePoint(scenario.journey.points[point]);
     const seconds = Number(Math.abs(to - from).toFixed(2));
     const due = describeTime(scenario.journey, from, 2);

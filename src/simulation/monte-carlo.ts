@@ -5,12 +5,11 @@ import { withVehicle } from "../model/service-brake.js";
 import type { Uncertainty } from "../model/uncertainty.js";
 import type { Vehicle } from "../model/vehicle.js";
 import type { RunResult } from "../run/run.js";
-import { encodeTables } from "../tables/encode.js";
 import type { Tables } from "../tables/tables.js";
 import { type PunctualityRule, ruleOf } from "./punctuality.js";
 import { MAX_RUNS, POLICIES, type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
 import { type Summary, Tally } from "./summary.js";
-import { type Pool, withPool, workerAt } from "./threads/pool.js";
+import { type Pool, type Worker, withPool, workerAt } from "./threads/pool.js";
 import { type Shared, share } from "./threads/shared.js";
 import type { BlockTask, RunSetting } from "./worker.js";
 
@@ -78,6 +77,7 @@ export type Batch = Omit<Sampling, "uncertainty"> & {
 /** Runs on one scenario under one distribution, for any number of tables and policies. */
 export class MonteCarlo {
   private readonly setting: Shared<RunSetting>;
+  private legs: { of: Tables["plan"]["legs"]; shared: BlockTask["legs"] } | undefined;
 
   constructor(
     private readonly pool: Pool,
@@ -87,15 +87,26 @@ export class MonteCarlo {
     this.setting = share({ scenario, uncertainty });
   }
 
-  /** The runs in their order, a block at a time. The threads drive the tables as a file would store them. */
-  blocks(tables: Tables, { runs, policy, ...sampling }: Batch): AsyncGenerator<RunResult[]> {
-    const [setting, policySource] = [this.setting, share({ file: encodeTables(tables), policy })];
+  /** The runs in their order, a block at a time. */
+  blocks(tables: Tables, batch: Batch): AsyncGenerator<RunResult[]> {
+    return this.stream(WORKER, tables, batch, RUNS_IN_BLOCK);
+  }
+
+  /** Gives a worker the runs of a batch, `size` at a time. */
+  stream<Result>(
+    worker: Worker<BlockTask, Result>,
+    tables: Tables,
+    { runs, policy, ...sampling }: Batch,
+    size: number,
+  ): AsyncGenerator<Result> {
+    if (this.legs?.of !== tables.plan.legs) this.legs = { of: tables.plan.legs, shared: share(tables.plan.legs) };
+    const [setting, legs] = [this.setting, this.legs.shared];
+    const source = share({ tables: { ...tables, plan: { ...tables.plan, legs: [] } }, policy });
     function* tasks(): Generator<BlockTask> {
-      for (let first = 0; first < runs; first += RUNS_IN_BLOCK) {
-        yield { setting, policySource, sampling, runs: [first, Math.min(first + RUNS_IN_BLOCK, runs)] };
-      }
+      for (let first = 0; first < runs; first += size)
+        yield { setting, legs, source, sampling, runs: [first, Math.min(first + size, runs)] };
     }
-    return this.pool.stream(WORKER, tasks());
+    return this.pool.stream(worker, tasks());
   }
 
   async summarise(

@@ -1,10 +1,12 @@
 import type { Scenario } from "../model/scenario.js";
+import { copyStage } from "../model/speed-envelope.js";
 import type { Uncertainty } from "../model/uncertainty.js";
+import type { Course } from "../run/course.js";
 import type { RunResult } from "../run/run.js";
-import { decodeTables } from "../tables/decode.js";
+import type { Tables } from "../tables/tables.js";
 import type { PolicyName, Sampling } from "./sampling.js";
 import { opener, type Shared } from "./threads/shared.js";
-import { courseUnder, driveRuns, policyMaker } from "./trials.js";
+import { courseUnder, driveRuns, type PolicyMaker, policyMaker } from "./trials.js";
 
 export interface RunSetting {
   readonly scenario: Scenario;
@@ -12,28 +14,42 @@ export interface RunSetting {
 }
 
 export interface BlockTask {
-  /** Apart from the tables, since the trainer tries several on one setting. */
+  /** Each of these changes more often than the one before, since the trainer tries many plans on the same legs. */
   readonly setting: Shared<RunSetting>;
-  readonly policySource: Shared<{ readonly file: Uint8Array; readonly policy: PolicyName }>;
+  readonly legs: Shared<Tables["plan"]["legs"]>;
+  readonly source: Shared<{ readonly tables: Tables; readonly policy: PolicyName }>;
   readonly sampling: Omit<Sampling, "uncertainty">;
   readonly runs: readonly [number, number];
+}
+
+interface OpenRuns {
+  readonly uncertainty: Uncertainty;
+  readonly course: Course;
+  readonly tables: Tables;
+  readonly makePolicy: PolicyMaker;
 }
 
 const openSetting = opener(({ scenario, uncertainty }: RunSetting) => ({
   uncertainty,
   course: courseUnder(scenario, uncertainty),
 }));
-let setting: ReturnType<typeof openSetting>;
-const openPolicy = opener(({ file, policy }: { file: Uint8Array; policy: PolicyName }) =>
-  policyMaker(policy, decodeTables(file), setting.course),
+// A copied stage has lost the one shape that the hot loops expect.
+const openLegs = opener((legs: Tables["plan"]["legs"]) =>
+  legs.map((leg) => ({ ...leg, stages: leg.stages.map(copyStage) })),
 );
+const openSource = opener((source: NonNullable<BlockTask["source"]["type"]>) => source);
+let last: (OpenRuns & { id: string }) | undefined;
+
+export function openRuns({ setting, legs, source }: BlockTask): OpenRuns {
+  if (last?.id === source.id) return last;
+  const { uncertainty, course } = openSetting(setting);
+  const { tables: header, policy } = openSource(source);
+  const tables = { ...header, plan: { ...header.plan, legs: openLegs(legs) } };
+  last = { id: source.id, uncertainty, course, tables, makePolicy: policyMaker(policy, tables, course) };
+  return last;
+}
 
 export default function driveBlock(task: BlockTask): RunResult[] {
-  setting = openSetting(task.setting);
-  return driveRuns(
-    setting.course,
-    openPolicy(task.policySource),
-    { ...task.sampling, uncertainty: setting.uncertainty },
-    task.runs,
-  );
+  const { course, makePolicy, uncertainty } = openRuns(task);
+  return driveRuns(course, makePolicy, { ...task.sampling, uncertainty }, task.runs);
 }

@@ -2,7 +2,7 @@
 import { InputError } from "../model/errors.js";
 import { QUANTITIES } from "../model/uncertainty.js";
 import type { StoredTables } from "./file-format.js";
-import { METHODS } from "./tables.js";
+import { type LearntLeg, METHODS } from "./tables.js";
 
 export function demand(condition: unknown, cause: string): asserts condition {
   if (!condition) throw new InputError(`the table file is damaged: ${cause}`);
@@ -45,6 +45,26 @@ export function checkHeader({
     resistance.r2,
   ];
   demand(mass > 0 && figures.every(Number.isFinite), "its train is not valid");
+  const { vehicle } = train;
+  const times = vehicle && [
+    vehicle.cycle,
+    vehicle.jerk,
+    vehicle.traction.lag,
+    vehicle.brake.lag,
+    1 + vehicle.traction.delay,
+    1 + vehicle.brake.delay,
+  ];
+  demand(
+    !times || (vehicle.cycle >= 0.01 && times.every((time) => time > 0 && time <= 100)),
+    "its vehicle is not valid",
+  );
+  const isSound = ({ reserves, earlyReserves, aims, values }: LearntLeg, i: number): boolean =>
+    [reserves, earlyReserves].every(({ length }) => length === plan.legs[i].goals.length) &&
+    [reserves, earlyReserves, ...Object.values(values), ...Object.values(aims ?? {})].flat().every(Number.isFinite);
+  demand(
+    !plan.learnt || (plan.learnt.length === plan.legs.length && plan.learnt.every(isSound)),
+    "what it has learnt is not valid",
+  );
   const { cellLength, local, lasting, loadSd, slippery } = plan.deviations;
   const moments = QUANTITIES.flatMap((name) => [
     local[name].mean,

@@ -10,6 +10,7 @@ import {
   type PackedArray,
   SIGNATURE,
   STAGE_FIELDS,
+  type StoredFrontier,
   type StoredGoal,
   type StoredLeg,
   type StoredTable,
@@ -20,6 +21,7 @@ import {
   FRONTIER_NAMES,
   type Frontier,
   type Goal,
+  isPaperMethod,
   type LegPlan,
   TABLE_NAMES,
   type Table,
@@ -126,9 +128,10 @@ function readLeg(tables: StoredTables, leg: Leg, stored: StoredLeg): LegPlan {
 }
 
 function readGoal({ method, plan }: StoredTables, goal: StoredGoal): Goal {
-  const { point, first, last, reserve = 0, earlyReserve = 0 } = goal;
-  demand(Number.isFinite(reserve + earlyReserve), "a reserve is not a number");
-  const needed = method === "paper" ? [goal.afterPower, goal.afterHold, goal.afterCoast] : [goal.fastest, goal.slowest];
+  const { point, first, last } = goal;
+  const needed = isPaperMethod(method)
+    ? [goal.afterPower, goal.afterHold, goal.afterCoast]
+    : [goal.fastest, goal.slowest];
   demand(needed.every(Boolean), "a table is missing");
   const readTable = ({ width, means, sd }: StoredTable): Table => {
     demand(
@@ -143,14 +146,24 @@ function readGoal({ method, plan }: StoredTables, goal: StoredGoal): Goal {
     };
     return { width, means: means.map(unpack), sd: sd && unpack(sd) };
   };
-  const readFrontier = ({ speed, time, bend }: Record<keyof Frontier, StoredTable>): Frontier => {
+  const readFrontier = ({ speed, time, bend, energy, energyFloor, prices }: StoredFrontier): Frontier => {
     demand(
-      speed.width === time.width && bend.width === time.width && speed.means.length === time.means.length,
+      speed.width === time.width &&
+        (!energy || (energy.width === time.width && prices?.length === time.width && Number.isFinite(energyFloor))) &&
+        bend.width === time.width &&
+        speed.means.length === time.means.length,
       "a table has an impossible shape",
     );
-    return { speed: readTable(speed), time: readTable(time), bend: readTable(bend) };
+    return {
+      speed: readTable(speed),
+      time: readTable(time),
+      bend: readTable(bend),
+      energy: energy && readTable(energy),
+      energyFloor,
+      prices,
+    };
   };
   const tables = TABLE_NAMES.map((name) => [name, goal[name] && readTable(goal[name])]);
   const frontiers = FRONTIER_NAMES.map((name) => [name, goal[name] && readFrontier(goal[name])]);
-  return { point, first, last, reserve, earlyReserve, ...Object.fromEntries([...tables, ...frontiers]) };
+  return { point, first, last, ...Object.fromEntries([...tables, ...frontiers]) };
 }

@@ -7,6 +7,7 @@ import {
   type PackedArray,
   SIGNATURE,
   STAGE_FIELDS,
+  type StoredFrontier,
   type StoredGoal,
   type StoredLeg,
   type StoredTable,
@@ -15,7 +16,7 @@ import {
 import { type Precision, packTable } from "./packing.js";
 import {
   FRONTIER_NAMES,
-  FRONTIER_PARTS,
+  type Frontier,
   type Goal,
   type LegPlan,
   type Plan,
@@ -34,6 +35,8 @@ const PRECISIONS = {
   afterPower: TIME,
   afterHold: TIME,
   afterCoast: TIME,
+  afterBrake: TIME,
+  energy: { bits: 11, offset: 64 },
   speed: { bits: 14, offset: 16 },
   time: TIME,
   bend: { bits: 7, offset: 0.5 },
@@ -77,16 +80,20 @@ function storeDoubles(values: ArrayLike<number>): Uint8Array {
 
 function storeGoal(goal: Goal): StoredGoal {
   const tables = TABLE_NAMES.map((name) => [name, goal[name] && storeTable(goal[name], PRECISIONS[name])]);
-  const frontiers = FRONTIER_NAMES.map((name) => {
-    const frontier = goal[name];
-    return [
-      name,
-      frontier &&
-        Object.fromEntries(FRONTIER_PARTS.map((part) => [part, storeTable(frontier[part], PRECISIONS[part])])),
-    ];
-  });
-  const { point, first, last, reserve, earlyReserve } = goal;
-  return { point, first, last, reserve, earlyReserve, ...Object.fromEntries([...tables, ...frontiers]) };
+  const frontiers = FRONTIER_NAMES.map((name) => [name, goal[name] && storeFrontier(goal[name])]);
+  const { point, first, last } = goal;
+  return { point, first, last, ...Object.fromEntries([...tables, ...frontiers]) };
+}
+
+function storeFrontier({ speed, time, bend, energy, energyFloor, prices }: Frontier): StoredFrontier {
+  return {
+    speed: storeTable(speed, PRECISIONS.speed),
+    time: storeTable(time, PRECISIONS.time),
+    bend: storeTable(bend, PRECISIONS.bend),
+    energy: energy && storeTable(energy, PRECISIONS.energy),
+    energyFloor,
+    prices,
+  };
 }
 
 function storeTable({ width, means, sd }: Table, precision: Precision): StoredTable {

@@ -21,9 +21,15 @@ export interface StoredLeg extends Pick<LegPlan, "due"> {
   readonly goals: readonly StoredGoal[];
 }
 
-export type StoredGoal = Pick<Goal, "point" | "first" | "last" | "reserve" | "earlyReserve"> & {
+export type StoredGoal = Pick<Goal, "point" | "first" | "last"> & {
   readonly [name in (typeof TABLE_NAMES)[number]]?: StoredTable;
-} & { readonly [name in (typeof FRONTIER_NAMES)[number]]?: Record<keyof Frontier, StoredTable> };
+} & { readonly [name in (typeof FRONTIER_NAMES)[number]]?: StoredFrontier };
+
+export interface StoredFrontier
+  extends Pick<Frontier, "energyFloor" | "prices">,
+    Record<"speed" | "time" | "bend", StoredTable> {
+  readonly energy?: StoredTable;
+}
 
 export interface StoredTable {
   readonly width: number;

@@ -1,6 +1,6 @@
 import type { Uncertainty } from "../model/uncertainty.js";
 import { KMH } from "../model/units.js";
-import { FRONTIER_NAMES, type Goal, TABLE_NAMES, type Table, type Tables } from "./tables.js";
+import { FRONTIER_NAMES, FRONTIER_PARTS, type Goal, TABLE_NAMES, type Table, type Tables } from "./tables.js";
 
 export interface Inspection extends Pick<Tables, "method" | "objective" | "risk" | "seed" | "training"> {
   readonly track: string;
@@ -27,7 +27,7 @@ export interface Inspection extends Pick<Tables, "method" | "objective" | "risk"
 function tablesOf(goal: Goal): Table[] {
   return [
     ...TABLE_NAMES.flatMap((name) => goal[name] ?? []),
-    ...FRONTIER_NAMES.flatMap((name) => Object.values(goal[name] ?? {}) as Table[]),
+    ...FRONTIER_NAMES.flatMap((name) => FRONTIER_PARTS.flatMap((part) => goal[name]?.[part] ?? [])),
   ];
 }
 

@@ -5,7 +5,7 @@ import { speedOf } from "../model/units.js";
 import { intervalAt } from "../numerics/search.js";
 import type { Course } from "../run/course.js";
 import { boundaries, topSpeeds } from "./grid.js";
-import type { LegPlan, Tables } from "./tables.js";
+import type { LegPlan, Plan, Tables } from "./tables.js";
 
 /** What selectors work out from the tables once and then share. */
 export interface JourneyIndex {
@@ -14,6 +14,7 @@ export interface JourneyIndex {
   readonly legEdges: Float64Array;
   /** The journey in the stages of its tables. */
   readonly course: Course;
+  readonly learnt: Plan["learnt"];
 }
 
 /** Even after a gap, the next call is expected within this many metres. */
@@ -27,14 +28,14 @@ export function journeyIndexOf(tables: Tables): JourneyIndex {
   let journeyIndex = indexes.get(tables);
   if (!journeyIndex) {
     const dynamics = new Dynamics(tables.scenario.train);
-    const legs = legsOf(tables.scenario.journey).map((leg, i) => new IndexedLeg(leg, tables.plan.legs[i], dynamics));
+    const legs = legsOf(tables.scenario.journey).map((leg, i) => new IndexedLeg(i, leg, tables.plan.legs[i], dynamics));
     const legEdges = Float64Array.from([legs[0].leg.start, ...legs.map(({ leg }) => leg.end)]);
     const course = {
       scenario: tables.scenario,
       dynamics,
       legs: legs.map(({ leg, stages }) => ({ leg, steps: stages })),
     };
-    journeyIndex = { dynamics, legs, legEdges, course };
+    journeyIndex = { dynamics, legs, legEdges, course, learnt: tables.plan.learnt };
     indexes.set(tables, journeyIndex);
   }
   return journeyIndex;
@@ -63,6 +64,8 @@ export class IndexedLeg {
   private readonly lineWork: Float64Array;
 
   constructor(
+    /** Counted from 0. */
+    readonly number: number,
     readonly leg: Leg,
     readonly plan: LegPlan,
     dynamics: Dynamics,

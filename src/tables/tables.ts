@@ -3,8 +3,12 @@ import type { Objective, Scenario } from "../model/scenario.js";
 import type { Stage } from "../model/speed-envelope.js";
 import type { Quantity, Uncertainty } from "../model/uncertainty.js";
 
-export const METHODS = ["adp", "ddp", "paper"] as const;
+export const METHODS = ["adp", "ddp", "paper", "paper-ddp"] as const;
 export type Method = (typeof METHODS)[number];
+
+export function isPaperMethod(method: Method): boolean {
+  return method === "paper" || method === "paper-ddp";
+}
 
 /** What a table file holds. Never changed once built, so any number of selectors may share it. */
 export interface Tables {
@@ -45,6 +49,32 @@ export interface Plan {
   readonly deviations: Deviations;
   /** The lasting deviations of resistance, rising, for which the time tables were learnt. */
   readonly conditions: readonly number[];
+  /** By leg, what the double pass has learnt from whole journeys. Since format version 2. */
+  readonly learnt?: readonly LearntLeg[];
+}
+
+export interface LearntLeg {
+  /** By goal, the time costs that the sweep cannot see: seconds to keep in hand before the latest time, and after the earliest. */
+  readonly reserves: readonly number[];
+  readonly earlyReserves: readonly number[];
+  readonly aims?: Aims;
+  readonly values: {
+    /** At each of these places, in J: the regenerated work to the stop, and what the wheel energy adds to the swept value. */
+    readonly positions: readonly number[];
+    readonly regenerated: readonly number[];
+    readonly wheelCorrection: readonly number[];
+    /** The mean and spread of the arrival about the time aimed at. */
+    readonly arrivalOffset: number;
+    readonly arrivalSd: number;
+    /** What random dwells add to the leg's wheel energy. */
+    readonly dwellCost: number;
+  };
+}
+
+/** The seconds by which to arrive early for the sake of the legs beyond, against the time left at the departure. */
+export interface Aims {
+  readonly timesLeft: readonly number[];
+  readonly advances: readonly number[];
 }
 
 /** A distribution reduced to what planning needs. Load and wind are counted as the deviations of force, power and resistance that they amount to. */
@@ -75,9 +105,6 @@ export interface Goal {
   readonly point: number;
   readonly first: number;
   readonly last: number;
-  /** The seconds kept in hand before the latest time here, and after the earliest, for what the tables cannot foresee. */
-  readonly reserve?: number;
-  readonly earlyReserve?: number;
   /** Under full effort. */
   readonly fastest?: Table;
   /** What the fastest run loses for each unit of lasting force, and of lasting power, that it lacks. */
@@ -95,6 +122,7 @@ export interface Goal {
   readonly afterPower?: Table;
   readonly afterHold?: Table;
   readonly afterCoast?: Table;
+  readonly afterBrake?: Table;
 }
 
 /** A curve of target speed against time left, at each stage boundary. Its columns are time prices, rising. */
@@ -104,6 +132,13 @@ export interface Frontier {
   readonly time: Table;
   /** How much of the fall in time since the column before has come halfway between their speeds. */
   readonly bend: Table;
+  /**
+   * Only for traction towards a stop, and since format version 2: the post-decision value there, less the cost of its time.
+   * It is in J/kg of the train with its rotating share, above `energyFloor`. `prices` are those of the columns, in W.
+   */
+  readonly energy?: Table;
+  readonly energyFloor?: number;
+  readonly prices?: readonly number[];
 }
 
 /** One row for each stage boundary. Outside a frontier it holds seconds, at speeds spread evenly from rest to the protection curve. */
@@ -123,6 +158,7 @@ export const TABLE_NAMES = [
   "afterPower",
   "afterHold",
   "afterCoast",
+  "afterBrake",
 ] as const;
 export const FRONTIER_NAMES = ["powerForLatest", "powerForEarliest", "brakeForLatest", "brakeForEarliest"] as const;
-export const FRONTIER_PARTS = ["speed", "time", "bend"] as const;
+export const FRONTIER_PARTS = ["speed", "time", "bend", "energy"] as const;

@@ -39,13 +39,14 @@ describe.each(["adp", "paper"])("in any state, the selector of %s", (method) => 
   });
 
   test("brakes a train that is over the limit", () => {
-    expect(select(2200, 18, 100)).toEqual({ regime: "MB", targetSpeed: 15 });
+    expect(select(2200, 18, 100)).toEqual({ regime: "MB", targetSpeed: 15, deceleration: 0.8 });
   });
 
   test("brakes on the protection curve, and not before it", () => {
     expect(select(1800, Math.sqrt(15 ** 2 + 2 * 0.8 * 200), 500)).toEqual({
       regime: "MB",
       targetSpeed: expect.closeTo(15, 6),
+      deceleration: expect.closeTo(0.8, 6),
     });
     expect(select(4900, Math.sqrt(2 * 0.8 * 100), 500).regime).toBe("MB");
     expect(select(4900, Math.sqrt(2 * 0.8 * 100) - 0.1, 500).regime).toBe("MT");
@@ -53,7 +54,7 @@ describe.each(["adp", "paper"])("in any state, the selector of %s", (method) => 
 
   test("advises leaving at a stop, and standing at the end", () => {
     expect(select(5000, 0, 300).regime).toBe("MT");
-    expect(select(8000, 0, 460)).toEqual({ regime: "MB", targetSpeed: 0 });
+    expect(select(8000, 0, 460)).toEqual({ regime: "MB", targetSpeed: 0, deceleration: 0 });
   });
 
   test.each([
@@ -63,7 +64,7 @@ describe.each(["adp", "paper"])("in any state, the selector of %s", (method) => 
     [[100, Infinity, 0], /speed must be a finite number/],
     [[100, -1, 0], /must not be negative/],
     [[-0.1, 10, 0], /off the journey, which runs from 0 to 8000 m/],
-    [[8000.1, 10, 0], /off the journey/],
+    [[8050.1, 10, 0], /off the journey/],
   ])("refuses %j", (state, message) => {
     expect(() => select(...state)).toThrow(InputError);
     expect(() => select(...state)).toThrow(message);

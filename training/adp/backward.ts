@@ -1,7 +1,8 @@
 import { Dynamics } from "../../src/model/dynamics.js";
 import type { Frontier, Goal, Table } from "../../src/tables/tables.js";
 import { Ladder, type Ladders, passingValue } from "./ladder.js";
-import type { LegProblem, Problem } from "./problem.js";
+import { pricesFor } from "./prices.js";
+import { type LegProblem, type Problem, variesByCondition } from "./problem.js";
 import { Rung } from "./rung.js";
 import { StageStep } from "./stage-step.js";
 import { storeFrontier, storeTimes } from "./switching.js";
@@ -27,11 +28,11 @@ export function backwardPass(
   const resistanceFactor = 1 + problem.deviations.local.resistance.mean + problem.conditions[condition];
   const step = new StageStep(problem, leg, dynamics, resistanceFactor, regimeCount(problem));
   const targets = new TargetFinder(leg, dynamics, resistanceFactor);
-  const central = condition === problem.conditions.length >> 1;
+  const central = condition === problem.central;
 
   const advance = (sweep: Sweep, boundary: number, over: StageStep | undefined): void => {
     const { goal, fastest, slowest, earliest, latest } = sweep;
-    const row = { row: boundary - goal.first, condition, central };
+    const row = { row: boundary - goal.first, condition, central, inertia: dynamics.inertia };
     if (over) for (const rung of [fastest, slowest]) rung.stepBack(over);
     slowest.setTargets(over, targets.lowest, Infinity, targets.spacing);
     storeTimes(fastest.here, goal.fastest as Table, row);
@@ -51,17 +52,20 @@ export function backwardPass(
     targets.moveTo(boundary);
     if (boundary < leg.stages.length) step.moveTo(boundary, transitions);
     for (const sweep of sweeps) advance(sweep, boundary, step);
-    if (goals[next]?.last === boundary) {
+    if (goals[next]?.last === boundary && (central || variesByCondition(problem, leg, goals[next]))) {
+      const { binding } = leg.goals[next];
       const goal = goals[next--];
       const point = leg.leg.points[goal.point];
-      const ladderFor = (bound: number): Ladder =>
-        new Ladder(leg.prices, problem.regenerationRate, bound, passingValue(sweeps, bound));
+      const ladderFor = (bound: number, binds: boolean): Ladder =>
+        new Ladder(pricesFor(leg.prices, binds), problem.regenerationRate, bound, passingValue(sweeps, bound));
       const sweep: Sweep = {
         goal,
         fastest: new Rung(0),
         slowest: new Rung(0),
-        earliest: goal.powerForEarliest && ladderFor(point.earliest as number),
-        latest: goal.powerForLatest && ladderFor(boundary === leg.stages.length ? leg.due : (point.latest as number)),
+        earliest: goal.powerForEarliest && ladderFor(point.earliest as number, binding.earliest),
+        latest:
+          goal.powerForLatest &&
+          ladderFor(boundary === leg.stages.length ? leg.due : (point.latest as number), binding.latest),
       };
       advance(sweep, boundary, undefined);
       sweeps.push(sweep);

@@ -1,114 +1,161 @@
-import { InputError } from "../../src/model/errors.js";
-import { QUANTITIES } from "../../src/model/uncertainty.js";
-import { type Pool, workerAt } from "../../src/simulation/threads/pool.js";
-import { type Shared, share, sharedFloats } from "../../src/simulation/threads/shared.js";
-import type { Frontier, Goal, LegPlan, Table } from "../../src/tables/tables.js";
-import { lastingSd } from "./deviations.js";
-import type { GoalPlace, LegProblem, Problem } from "./problem.js";
-import { frontierWidth, STORED_SPEEDS } from "./switching.js";
-import { regimeCount, stageSize } from "./transitions.js";
-import type { TrainingTask } from "./worker.js";
+// The double pass. Each iteration drives the real policy forward through whole sampled journeys, and goes back along each
+// path. What it finds moves the time costs and the post-decision values, with the step size 1/n.
+import { startTime } from "../../src/model/journey.js";
+import { isCertain } from "../../src/model/uncertainty.js";
+import { TIME_TOLERANCE } from "../../src/model/units.js";
+import { normalQuantile } from "../../src/numerics/normal.js";
+import { RunningMoments } from "../../src/numerics/statistics.js";
+import { Pilot } from "../../src/onboard/core/pilot.js";
+import { legValue } from "../../src/onboard/core/values.js";
+import type { MonteCarlo } from "../../src/simulation/monte-carlo.js";
+import { Tally } from "../../src/simulation/summary.js";
+import { workerAt } from "../../src/simulation/threads/pool.js";
+import type { BlockTask } from "../../src/simulation/worker.js";
+import { journeyIndexOf } from "../../src/tables/journey-index.js";
+import type { LearntLeg, Tables, TrainingRecord } from "../../src/tables/tables.js";
+import { planArrivals } from "./arrivals.js";
+import { checkpointsOf, type LegObservation, PARTS, type PathObservation } from "./paths.js";
 
-const WORKER = workerAt<TrainingTask, void>("training/adp/worker.js");
-const STAGES_IN_TASK = 64;
-/** Stages times conditions. This bounds the working memory at about 6 GB; 2,000 km take about 100,000. */
-const MAX_WORK = 500_000;
+const WORKER = workerAt<BlockTask, PathObservation[]>("training/adp/path-worker.js");
+const PATHS_IN_TASK = 8;
+const PATHS = 16;
+export const MOST_ITERATIONS = 8;
+/** The first paths follow a policy that has learnt nothing, so they alone are no yardstick. */
+const FEWEST_ITERATIONS = 2;
+/** Learning has settled when no reserve moves by more than this many seconds, or this share of itself. */
+const SETTLED = { seconds: 0.1, share: 0.15 };
+/** A spread from few paths is drawn towards that of all timing points, which counts as this many paths. */
+const POOLED_PATHS = 8;
+/** The time costs get this share of the risk. */
+const SHARE_OF_RISK = 0.5;
 
-/** What the forward passes have learnt, by leg and condition, in memory that the threads share. */
-export type Transitions = readonly (readonly Float32Array[])[];
+const moments = (count: number): RunningMoments[] => Array.from({ length: count }, () => new RunningMoments());
 
-/** The two passes over one problem. A forward pass may run while the backward pass before it still does. */
-export class DoublePass {
-  private readonly shared: Shared<Problem>;
-  private readonly goals: Goal[][];
-  private tractionKnown = false;
+/** The running means of all that the paths have said of one leg. */
+class LegEstimates {
+  readonly overshoots: RunningMoments[];
+  readonly undershoots: RunningMoments[];
+  readonly regenerated = moments(PARTS + 1);
+  /** These depend on the values and the aims that the path was driven with, so older paths are dropped when those change. */
+  wheelCorrection = moments(PARTS + 1);
+  wheel = new RunningMoments();
+  readonly arrivalOffset = new RunningMoments();
 
-  constructor(
-    private readonly problem: Problem,
-    private readonly pool: Pool,
-  ) {
-    const stages = problem.legs.reduce((sum, leg) => sum + leg.stages.length, 0);
-    const most = Math.floor(MAX_WORK / problem.conditions.length);
-    if (stages > most)
-      throw new InputError(
-        `the journey needs ${stages} stages, over the limit of ${most} under this distribution; split it`,
-      );
-    this.shared = share(problem);
-    this.goals = problem.legs.map((leg) => leg.goals.map((place) => emptyGoal(problem, leg, place)));
+  constructor(goals: number) {
+    this.overshoots = moments(goals);
+    this.undershoots = moments(goals);
   }
 
-  /**
-   * Iteration 0 drives the mean train. Each later one draws sample paths, and improves on a copy of `before`.
-   * `meanConditions` stands for the central condition, if that is learnt already.
-   */
-  async forward(iteration: number, before?: Transitions, meanConditions?: Transitions): Promise<Transitions> {
-    const { problem, shared } = this;
-    const size = stageSize(regimeCount(problem));
-    const tasks: TrainingTask[] = [];
-    const learnt = problem.legs.map(({ stages: { length } }, leg) =>
-      problem.conditions.map((_, condition) => {
-        if (meanConditions && condition === problem.conditions.length >> 1) return meanConditions[leg][0];
-        const transitions = sharedFloats(length * size);
-        if (before) transitions.set(before[leg][condition]);
-        for (let first = 0; first < length; first += STAGES_IN_TASK) {
-          const stages = [first, Math.min(first + STAGES_IN_TASK, length)] as const;
-          tasks.push({ pass: "forward", problem: shared, leg, condition, transitions, iteration, stages });
-        }
-        return transitions;
-      }),
-    );
-    await this.pool.all(WORKER, tasks);
-    return learnt;
-  }
-
-  /** The next call overwrites the tables. */
-  async backward(learnt: Transitions): Promise<LegPlan[]> {
-    const { problem, shared } = this;
-    const tasks = this.goals.flatMap((goals, leg): TrainingTask[] => [
-      ...learnt[leg].map((transitions, condition) => ({
-        pass: "backward" as const,
-        problem: shared,
-        leg,
-        condition,
-        transitions,
-        goals,
-      })),
-      ...(goals[0].forceLoss && !this.tractionKnown
-        ? [{ pass: "traction" as const, problem: shared, leg, goals }]
-        : []),
-    ]);
-    this.tractionKnown = true;
-    await this.pool.all(WORKER, tasks);
-    return problem.legs.map(({ stages, floors, due }, leg) => ({ stages, floors, due, goals: this.goals[leg] }));
+  add(seen: LegObservation): void {
+    for (const key of ["overshoots", "undershoots", "regenerated", "wheelCorrection"] as const)
+      for (const [i, value] of seen[key].entries()) if (!Number.isNaN(value)) this[key][i].add(value);
+    this.wheel.add(seen.wheel);
+    if (!Number.isNaN(seen.arrivalOffset)) this.arrivalOffset.add(seen.arrivalOffset);
   }
 }
 
-function emptyGoal({ deviations, conditions, regenerationRate }: Problem, leg: LegProblem, place: GoalPlace): Goal {
-  const { earliest, latest } = leg.leg.points[place.point];
-  const destination = place.last === leg.stages.length;
-  const noisy = QUANTITIES.some((quantity) => deviations.local[quantity].sd > 0);
-  const table = (count: number, spread = false, width = STORED_SPEEDS): Table => {
-    const floats = (): Float32Array => sharedFloats((place.last - place.first + 1) * width);
-    return { width, means: Array.from({ length: count }, floats), sd: spread ? floats() : undefined };
+export interface DoublePassResult extends Omit<TrainingRecord, "check"> {
+  readonly learnt?: readonly LearntLeg[];
+}
+
+/** Learns from up to `most` iterations, starting from the swept `tables`. Its curve lacks the score after the last. */
+export async function doublePass(
+  tables: Tables,
+  runs: MonteCarlo,
+  most: number,
+  onIteration: (iteration: number) => void,
+): Promise<DoublePassResult> {
+  const { scenario, uncertainty, objective, seed } = tables;
+  const certain = isCertain(uncertainty) && !scenario.train.vehicle;
+  const estimates = tables.plan.legs.map(({ goals }) => new LegEstimates(goals.length));
+  const curve: TrainingRecord["curve"][number][] = [];
+  let learnt: LearntLeg[] | undefined;
+  for (let iteration = 1; iteration <= most; iteration++) {
+    onIteration(iteration);
+    const before = learnt;
+    const tally = new Tally(scenario.journey);
+    const batch = {
+      runs: certain ? 1 : PATHS,
+      policy: "tables",
+      seed,
+      stream: `paths ${iteration}`,
+      delay: 0,
+    } as const;
+    if (iteration === 2)
+      for (const leg of estimates) [leg.wheelCorrection, leg.wheel] = [moments(PARTS + 1), new RunningMoments()];
+    for await (const paths of runs.stream(WORKER, withLearnt(tables, before), batch, PATHS_IN_TASK)) {
+      for (const { run, legs } of paths) {
+        tally.add(run);
+        for (const [i, seen] of legs.entries()) estimates[i].add(seen);
+      }
+    }
+    const { lateShare, earlyShare, wheelKWh, netKWh } = tally.summary();
+    curve.push({
+      iteration: iteration - 1,
+      energyKWh: objective === "net" ? netKWh : wheelKWh,
+      missedShare: lateShare + earlyShare,
+    });
+    learnt = update(tables, estimates, iteration > 1);
+    if (iteration >= FEWEST_ITERATIONS && hasSettled(before as LearntLeg[], learnt))
+      return {
+        learnt,
+        iterations: iteration,
+        curve,
+        stopReason: "fresh held-out journeys no longer changed the time costs",
+      };
+  }
+  return { learnt, iterations: most, curve, stopReason: "it reached the limit on iterations" };
+}
+
+export function withLearnt(tables: Tables, learnt: readonly LearntLeg[] | undefined): Tables {
+  return { ...tables, plan: { ...tables.plan, learnt } };
+}
+
+/** `corrected` says that the paths were read against stored values, and not against a forecast that stood in for them. */
+function update(tables: Tables, estimates: readonly LegEstimates[], corrected: boolean): LearntLeg[] {
+  const { legs } = journeyIndexOf(tables);
+  const deadlines = Math.max(1, tables.scenario.journey.points.filter(({ latest }) => latest !== undefined).length);
+  const z = -normalQuantile((SHARE_OF_RISK * tables.risk) / deadlines);
+  const stops = estimates.map(({ overshoots }) => overshoots[overshoots.length - 1]).filter(({ count }) => count > 1);
+  const pooled = stops.reduce((sum, { sd }) => sum + sd * sd, 0) / Math.max(1, stops.length);
+  const reserveFor = ({ mean, sd, count }: RunningMoments, prior = sd * sd): number => {
+    if (count === 0) return 0;
+    const spread = Math.sqrt((count * sd * sd + POOLED_PATHS * prior) / (count + POOLED_PATHS));
+    // The spread is itself an estimate, so it is taken one standard error higher.
+    return Math.max(0, mean + z * spread * (1 + 1 / Math.sqrt(2 * count)) - TIME_TOLERANCE);
   };
-  const [all, points] = [conditions.length, frontierWidth(leg.prices)];
-  const frontier = (wanted: boolean): Frontier | undefined => {
-    return wanted
-      ? { speed: table(all, false, points), time: table(all, noisy, points), bend: table(1, false, points) }
-      : undefined;
-  };
-  const weak = lastingSd(deviations, "force") > 0 || lastingSd(deviations, "power") > 0;
-  const [forEarliest, forLatest] = [!destination && earliest !== undefined, destination || latest !== undefined];
-  return {
-    ...place,
-    fastest: table(all, noisy),
-    forceLoss: weak ? table(1) : undefined,
-    powerLoss: weak ? table(1) : undefined,
-    // Kept in brief where there is no earliest time, since traffic control may give one.
-    slowest: earliest === undefined ? table(1) : table(all, noisy),
-    powerForEarliest: frontier(forEarliest),
-    powerForLatest: frontier(forLatest),
-    brakeForEarliest: frontier(forEarliest && regenerationRate > 0),
-    brakeForLatest: frontier(forLatest && regenerationRate > 0),
-  };
+  const learnt = estimates.map(
+    ({ overshoots, undershoots, regenerated, wheelCorrection, arrivalOffset }, i): LearntLeg => ({
+      reserves: overshoots.map((each, g) => reserveFor(each, g === overshoots.length - 1 ? pooled : undefined)),
+      earlyReserves: undershoots.map((each) => reserveFor(each)),
+      values: {
+        positions: checkpointsOf(legs[i]),
+        regenerated: regenerated.map(({ mean }) => mean),
+        wheelCorrection: wheelCorrection.map(({ mean }) => (corrected ? mean : 0)),
+        arrivalOffset: arrivalOffset.mean,
+        arrivalSd: arrivalOffset.sd,
+        dwellCost: 0,
+      },
+    }),
+  );
+  const aims = planArrivals(withLearnt(tables, learnt));
+  if (!aims) return learnt;
+  const aimed = withLearnt(
+    tables,
+    learnt.map((leg, i) => ({ ...leg, aims: aims[i] })),
+  );
+  const pilot = new Pilot(aimed);
+  return pilot.journeyIndex.legs.map((leg, i) => {
+    const departure = i === 0 ? startTime(tables.scenario.journey) : leg.leg.origin.departure;
+    const punctual =
+      corrected && departure !== undefined && legValue(aimed, pilot, leg, leg.start, leg.leg.startSpeed, departure);
+    const dwellCost = punctual && estimates[i].wheel.count > 0 ? estimates[i].wheel.mean - punctual.wheel : 0;
+    return { ...learnt[i], aims: aims[i], values: { ...learnt[i].values, dwellCost } };
+  });
+}
+
+function hasSettled(before: readonly LearntLeg[], now: readonly LearntLeg[]): boolean {
+  const all = (legs: readonly LearntLeg[]): number[] => legs.flatMap((leg) => [...leg.reserves, ...leg.earlyReserves]);
+  const earlier = all(before);
+  return all(now).every((reserve, i) => Math.abs(reserve - earlier[i]) <= SETTLED.seconds + SETTLED.share * reserve);
 }

@@ -23,3 +23,8 @@ export function priceLadder(dynamics: Dynamics, stages: readonly Stage[], crawl:
   for (const ratio of HURRYING_RATIOS) prices.push(prices[prices.length - 1] * ratio);
   return prices;
 }
+
+/** The prices for a bound: all if it may bind, and else every fourth, which still serves a train that runs very late or early. */
+export function pricesFor(prices: readonly number[], binds: boolean): readonly number[] {
+  return binds ? prices : prices.filter((_, i) => (prices.length - 1 - i) % 4 === 0 || i === 0);
+}

@@ -1,17 +1,18 @@
 import { Dynamics } from "../../src/model/dynamics.js";
 import type { Leg } from "../../src/model/journey.js";
-import { energyRates, type Objective, type Scenario } from "../../src/model/scenario.js";
+import { type Objective, regenerationRateOf, type Scenario } from "../../src/model/scenario.js";
 import { cutSections } from "../../src/model/sections.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
 import { cutTableStages, type Spacing } from "../../src/model/stages.js";
 import type { Train } from "../../src/model/train.js";
-import { byQuantity, type Uncertainty } from "../../src/model/uncertainty.js";
+import type { Uncertainty } from "../../src/model/uncertainty.js";
 import { intervalAt } from "../../src/numerics/search.js";
 import type { Course } from "../../src/run/course.js";
 import { topSpeeds } from "../../src/tables/grid.js";
 import type { Deviations, Goal } from "../../src/tables/tables.js";
+import type { Binding } from "./binding.js";
 import { dueTimes } from "./deadlines.js";
-import { conditionsOf, deviationsOf, gripOn, worstFactors } from "./deviations.js";
+import { conditionsOf, deviationsOf, gripOn, lastingSd, worstFactors } from "./deviations.js";
 import { floorsOf } from "./floors.js";
 import { priceLadder } from "./prices.js";
 
@@ -19,10 +20,13 @@ import { priceLadder } from "./prices.js";
 export const CRAWL = 1;
 const LONGEST_STAGE = 125;
 const FEWEST_STAGES = 120;
-/** A passing window is planned for from this many windows before it. The destination is, from the start. */
-const WINDOWS_IN_VIEW = 6;
+/** A passing window is planned for from this many windows before it: binding ones, if it binds itself. The destination is, from the start. */
+const IN_VIEW = { binding: 3, other: 2 };
 
-export type GoalPlace = Pick<Goal, "point" | "first" | "last">;
+export interface GoalPlace extends Pick<Goal, "point" | "first" | "last"> {
+  /** A bound that is not expected to bind gets a short ladder of prices. */
+  readonly binding: Binding;
+}
 
 export interface LegProblem {
   readonly leg: Leg;
@@ -38,15 +42,28 @@ export interface LegProblem {
 export interface Problem {
   readonly train: Train;
   readonly legs: readonly LegProblem[];
-  readonly uncertainty: Uncertainty;
   readonly deviations: Deviations;
   readonly conditions: readonly number[];
+  /** The index of the mean condition. */
+  readonly central: number;
   /** What a joule of regenerative braking earns, in joules of traction. At 0 the regime `RB` is never used. */
   readonly regenerationRate: number;
-  readonly seed: number;
 }
 
-export function poseProblem(course: Course, uncertainty: Uncertainty, objective: Objective, seed: number): Problem {
+/** On a shorter leg, a change of resistance that nobody expected makes too little difference to be worth tables of its own. */
+const LONG_LEG = 5000;
+
+function isLong({ leg }: LegProblem): boolean {
+  return leg.end - leg.start >= LONG_LEG;
+}
+
+/** Whether a goal has tables for every condition. A spare condition serves only the stop of a long leg. */
+export function variesByCondition({ deviations }: Problem, leg: LegProblem, { last }: Pick<Goal, "last">): boolean {
+  return lastingSd(deviations, "resistance") > 1e-6 || (isLong(leg) && last === leg.stages.length);
+}
+
+/** With `robust`, the tables also serve a lasting resistance that the uncertainty model does not expect. */
+export function poseProblem(course: Course, uncertainty: Uncertainty, objective: Objective, robust: boolean): Problem {
   const { scenario } = course;
   const { train } = scenario;
   const dynamics = new Dynamics(train);
@@ -67,25 +84,12 @@ export function poseProblem(course: Course, uncertainty: Uncertainty, objective:
       prices: priceLadder(dynamics, stages, CRAWL),
     };
   });
-  const rates = energyRates(train, objective);
-  const regenerationRate =
-    train.regenerativeBrake.maxForce > 0 ? Math.min(rates.regeneration / rates.traction, 0.98) : 0;
-  return { train, legs, uncertainty, deviations, conditions: conditionsOf(deviations), regenerationRate, seed };
-}
-
-/** The problem on a day whose lasting deviations are known to be their means. */
-export function inMeanConditions(problem: Problem): Problem {
-  const { deviations, conditions, uncertainty } = problem;
-  const run = byQuantity((quantity) => ({ samples: [deviations.lasting[quantity].mean] }));
   return {
-    ...problem,
-    uncertainty: { local: uncertainty.local, adhesion: uncertainty.adhesion, run },
-    deviations: {
-      ...deviations,
-      lasting: byQuantity((quantity) => ({ mean: deviations.lasting[quantity].mean, sd: 0 })),
-      loadSd: 0,
-    },
-    conditions: [conditions[conditions.length >> 1]],
+    train,
+    legs,
+    deviations,
+    ...conditionsOf(deviations, robust && legs.some(isLong)),
+    regenerationRate: regenerationRateOf(train, objective),
   };
 }
 
@@ -112,10 +116,18 @@ function spacingOf(scenario: Scenario, leg: Leg): Spacing {
 }
 
 /** The timing points with a time bound, and the destination. */
-export function goalsOf(leg: Leg, stages: readonly Stage[]): GoalPlace[] {
+export function goalsOf(leg: Leg, stages: readonly Stage[], bindings?: readonly Binding[]): GoalPlace[] {
   const ends = stages.flatMap(({ point }, i) => {
     const timed = point >= 0 && (leg.points[point].earliest ?? leg.points[point].latest) !== undefined;
     return timed || i === stages.length - 1 ? [{ point, last: i + 1 }] : [];
   });
-  return ends.map((end, g) => ({ ...end, first: g === ends.length - 1 ? 0 : (ends[g - WINDOWS_IN_VIEW]?.last ?? 0) }));
+  const marked = ends.map((end) => ({ ...end, binding: bindings?.[end.point] ?? { earliest: true, latest: true } }));
+  const binds = ({ binding }: (typeof marked)[number]): boolean => binding.earliest || binding.latest;
+  const boundEnds: number[] = [];
+  return marked.map((end, g) => {
+    if (g === marked.length - 1) return { ...end, binding: { earliest: true, latest: true }, first: 0 };
+    if (!binds(end)) return { ...end, first: marked[g - IN_VIEW.other]?.last ?? 0 };
+    boundEnds.push(end.last);
+    return { ...end, first: boundEnds[boundEnds.length - 1 - IN_VIEW.binding] ?? 0 };
+  });
 }

@@ -49,15 +49,14 @@ export class StageStep {
     this.spacing = leg.tops[index] / (NODES - 1);
     this.nextSpacing = Math.max(leg.tops[index + 1] / (NODES - 1), 1e-9);
     this.exitSpeed = speedOf(exitOf(stage));
-    // Stages within one cell share a draw, so a stage's variance counts this many times.
-    const repeats = Math.min(this.problem.deviations.cellLength, leg.leg.end - stage.start) / stage.length;
+    const cell = Math.min(this.problem.deviations.cellLength, leg.leg.end - stage.start);
     learnt.forEach((outcomes, regime) => {
-      this.read(outcomes, transitions.subarray(index * stageSize(learnt.length) + stageSize(regime)), repeats);
+      this.read(outcomes, transitions.subarray(index * stageSize(learnt.length) + stageSize(regime)), cell);
     });
   }
 
   /** Quadratic interpolation: linear would smear the kinetic energy in the values, stage after stage. */
-  private read(outcomes: StageTransitions, transitions: Float32Array, repeats: number): void {
+  private read(outcomes: StageTransitions, transitions: Float32Array, cell: number): void {
     const { spacing, nextSpacing } = this;
     for (let node = 0, at = 0; node < NODES; node++, at += FIELDS) {
       const speed = Math.max(0, transitions[at + SPEED]);
@@ -71,9 +70,20 @@ export class StageStep {
       outcomes.below[node] = below;
       outcomes.share[node] = share;
       outcomes.bend[node] = 0.5 * (share * (share - 1) + Math.min(variance, 0.25));
-      outcomes.noise[node] = variance * repeats;
+      outcomes.noise[node] = variance && variance * this.repeats(node * spacing, speed, cell);
       outcomes.drift[node] = (-nextSpacing * transitions[at + TIME]) / Math.max(speed + node * spacing, 1e-9);
     }
+  }
+
+  /**
+   * Stages within one cell share a draw, so a stage's variance counts as many times as the cell takes longer to cross.
+   * Counted by length, the first metres from a standing start would weigh far too much.
+   */
+  private repeats(from: number, to: number, cell: number): number {
+    const { length } = this.stage;
+    const change = (Math.abs(kineticOf(to) - kineticOf(from)) * cell) / length;
+    const slowest = Math.max(0, 0.5 * (kineticOf(from) + kineticOf(to) - change));
+    return (cell * (from + to)) / (length * (speedOf(slowest) + speedOf(slowest + change) + 1e-9));
   }
 
   /** The cost in energy of crossing the stage from one speed to another under a constant force. */

@@ -15,6 +15,7 @@ export interface Row {
   readonly row: number;
   readonly condition: number;
   readonly central: boolean;
+  readonly inertia: number;
 }
 
 function put(
@@ -42,6 +43,11 @@ const RUN_UP = [0.1, 0.3, 0.5, 0.7, 0.85];
 
 export function frontierWidth(prices: readonly number[]): number {
   return RUN_UP.length + prices.length + 1;
+}
+
+/** The price of each column of a frontier. */
+export function columnPrices(prices: readonly number[]): number[] {
+  return [...RUN_UP.map(() => prices[0]), ...prices, prices[prices.length - 1]];
 }
 
 /** Stores the run-up, a point for each rung, and a last one where the targets reach the top speed. */
@@ -83,5 +89,9 @@ export function storeFrontier(
     if (here && next === TOP) put(frontier.time, row, column, Math.min(time, here.time[TOP]), here.variance[TOP]);
     else put(frontier.time, row, column, time, variance);
     put(frontier.bend, row, column, bend);
+    if (!frontier.energy) continue;
+    const rung = rungs[Math.min(Math.max(k, 0), rungs.length - 1)];
+    const energy = rung.here.valueAt(x) - rung.price * rung.here.timeAt(x);
+    put(frontier.energy, row, column, energy / row.inertia - (frontier.energyFloor ?? 0));
   }
 }

@@ -6,7 +6,7 @@ import type { LegProblem, Problem } from "./problem.js";
 import { Rung } from "./rung.js";
 import { StageStep } from "./stage-step.js";
 import { STORED_SPEEDS, STRIDE } from "./switching.js";
-import { stageSize, TransitionLearner } from "./transitions.js";
+import { stageSize, TransitionModel } from "./transitions.js";
 
 /** The loss is taken over this many standard deviations, so that it is on the safe side for any milder day. */
 const WEAKNESS = 2.5;
@@ -29,9 +29,9 @@ export function learnTractionLoss(problem: Problem, leg: LegProblem, goals: read
 
 function fastestTimes(problem: Problem, leg: LegProblem, goals: readonly Goal[], factors: Factors): Float64Array[] {
   const transitions = new Float32Array(leg.stages.length * stageSize(POWER_ONLY));
-  const learner = new TransitionLearner(problem, POWER_ONLY, transitions);
+  const model = new TransitionModel(problem, POWER_ONLY, transitions);
   for (let i = 0; i < leg.stages.length; i++)
-    learner.learnStage(leg, i, [gripOn(problem.deviations, leg.stages[i], factors)], 1);
+    model.fillStage(leg, i, [gripOn(problem.deviations, leg.stages[i], factors)]);
   const step = new StageStep(problem, leg, new Dynamics(problem.train), factors.resistance, POWER_ONLY);
   return goals.map(({ first, last }) => {
     const times = new Float64Array((last - first + 1) * STORED_SPEEDS);

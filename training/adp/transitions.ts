@@ -1,5 +1,5 @@
-// The forward pass. Some price on the ladder takes each regime at nearly every speed, so each sample drives a bundle
-// of speeds through a stage under every regime once, and all prices share what comes of it.
+// The transitions of single stages. Some price on the ladder takes each regime at nearly every speed, so a bundle of
+// speeds is driven through a stage under every regime once, and all prices share what comes of it.
 import { Dynamics, type Regime } from "../../src/model/dynamics.js";
 import { Motion } from "../../src/model/motion.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
@@ -11,7 +11,7 @@ export const NODES = 129;
 
 const REGIMES: readonly Regime[] = ["MT", "CO", "RB"];
 
-/** What is learnt of a decision: the mean and variance of the post-decision speed, and the mean time and energy. */
+/** What is known of a decision: the mean and variance of the post-decision speed, and the mean time and energy. */
 export const [SPEED, VARIANCE, TIME, ENERGY] = [0, 1, 2, 3];
 export const FIELDS = 4;
 /** In place of a speed, for a coast or a braking that ends at rest. */
@@ -26,7 +26,7 @@ export function stageSize(regimes: number): number {
   return regimes * NODES * FIELDS;
 }
 
-export class TransitionLearner {
+export class TransitionModel {
   private readonly motion: Motion;
   private readonly regenerationRate: number;
 
@@ -39,23 +39,23 @@ export class TransitionLearner {
     this.regenerationRate = problem.regenerationRate;
   }
 
-  /** Moves the estimates for one stage towards the outcome of `samples`, by `stepSize`. */
-  learnStage(leg: LegProblem, index: number, samples: readonly Factors[], stepSize: number): void {
+  /** Works out one stage over the disturbances `points`. Without traction, the first two differ in all that matters. */
+  fillStage(leg: LegProblem, index: number, points: readonly Factors[]): void {
     const spacing = leg.tops[index] / (NODES - 1);
     let at = index * stageSize(this.regimes);
     for (let regime = 0; regime < this.regimes; regime++) {
-      for (let node = 0; node < NODES; node++, at += FIELDS) {
-        this.learnDecision(leg.stages[index], REGIMES[regime], node * spacing, samples, stepSize, at);
-      }
+      const count = regime === 0 ? points.length : Math.min(points.length, 2);
+      for (let node = 0; node < NODES; node++, at += FIELDS)
+        this.fillDecision(leg.stages[index], REGIMES[regime], node * spacing, points, count, at);
     }
   }
 
-  private learnDecision(
+  private fillDecision(
     stage: Stage,
     regime: Regime,
     speed: number,
-    samples: readonly Factors[],
-    stepSize: number,
+    points: readonly Factors[],
+    count: number,
     at: number,
   ): void {
     const { motion, transitions } = this;
@@ -64,13 +64,15 @@ export class TransitionLearner {
     let time = 0;
     let energy = 0;
     let steps = 0;
-    let stalls = stepSize < 1 && transitions[at + SPEED] === STALLS;
-    for (let i = 0; i < samples.length && !stalls; i++) {
-      motion.factors = samples[i];
+    for (let i = 0; i < count; i++) {
+      motion.factors = points[i];
       motion.restart(stage.start, speed);
       if (i === 0) steps = motion.stepsAcross(stage, regime);
       if (!motion.cross(stage, regime, regime === "MT" ? stage.speedLimit : 0, steps)) {
-        stalls = regime !== "MT";
+        if (regime !== "MT") {
+          transitions[at + SPEED] = STALLS;
+          return;
+        }
         // Only states below the floor stall under power. A finite cost keeps them from spoiling their neighbours.
         motion.time += stage.end - motion.position;
       }
@@ -80,16 +82,9 @@ export class TransitionLearner {
       time += motion.time;
       energy += motion.tractionWork - this.regenerationRate * motion.regeneratedWork;
     }
-    if (stalls) {
-      transitions[at + SPEED] = STALLS;
-      return;
-    }
-    const count = samples.length;
-    const variance = Math.max(0, squares / count - (sum / count) ** 2);
-    const shift = speed + sum / count - transitions[at + SPEED];
-    transitions[at + SPEED] = Math.max(0, transitions[at + SPEED] + stepSize * shift);
-    transitions[at + VARIANCE] += stepSize * (variance + (1 - stepSize) * shift * shift - transitions[at + VARIANCE]);
-    transitions[at + TIME] += stepSize * (time / count - transitions[at + TIME]);
-    transitions[at + ENERGY] += stepSize * (energy / count - transitions[at + ENERGY]);
+    transitions[at + SPEED] = Math.max(0, speed + sum / count);
+    transitions[at + VARIANCE] = Math.max(0, squares / count - (sum / count) ** 2);
+    transitions[at + TIME] = time / count;
+    transitions[at + ENERGY] = energy / count;
   }
 }

@@ -1,13 +1,12 @@
 import { factorsOf } from "../../src/model/uncertainty.js";
-import { randomStream } from "../../src/simulation/random.js";
 import { opener, type Shared } from "../../src/simulation/threads/shared.js";
 import type { Goal } from "../../src/tables/tables.js";
 import { backwardPass } from "./backward.js";
+import { designPoints } from "./design-points.js";
 import { gripOn, meanFactors } from "./deviations.js";
 import type { Problem } from "./problem.js";
-import { StageSampler } from "./sampler.js";
 import { learnTractionLoss } from "./traction-loss.js";
-import { regimeCount, TransitionLearner } from "./transitions.js";
+import { regimeCount, TransitionModel } from "./transitions.js";
 
 interface Place {
   readonly problem: Shared<Problem>;
@@ -18,12 +17,10 @@ interface Place {
 export type TrainingTask = Place &
   (
     | {
-        readonly pass: "forward";
+        readonly pass: "transitions";
         readonly condition: number;
         readonly transitions: Float32Array;
         readonly stages: readonly [number, number];
-        /** 0 for the deterministic start. */
-        readonly iteration: number;
       }
     | {
         readonly pass: "backward";
@@ -34,10 +31,6 @@ export type TrainingTask = Place &
     | { readonly pass: "traction"; readonly goals: readonly Goal[] }
   );
 
-/** The sample paths of an iteration. Variances are kept for the central condition only, so the others need fewer. */
-const CENTRAL_PATHS = 6;
-const OTHER_PATHS = 2;
-
 const open = opener((problem: Problem) => problem);
 
 export default function train(task: TrainingTask): void {
@@ -46,22 +39,16 @@ export default function train(task: TrainingTask): void {
   if (task.pass === "backward") backwardPass(problem, leg, task.condition, task.transitions, task.goals);
   else if (task.pass === "traction") learnTractionLoss(problem, leg, task.goals);
   else {
-    const {
-      iteration,
-      condition,
-      stages: [first, end],
-    } = task;
-    const resistance = 1 + problem.deviations.local.resistance.mean + problem.conditions[condition];
-    const centre = factorsOf({ ...meanFactors(problem.deviations), resistance });
-    const learner = new TransitionLearner(problem, regimeCount(problem), task.transitions);
-    const sampler = new StageSampler(
-      problem,
-      condition === problem.conditions.length >> 1 ? CENTRAL_PATHS : OTHER_PATHS,
-    );
-    const random = randomStream(problem.seed, `train/${iteration}/${task.leg}/${first}`);
-    for (let i = first; i < end; i++) {
-      const mean = gripOn(problem.deviations, leg.stages[i], centre);
-      learner.learnStage(leg, i, iteration === 0 ? [mean] : sampler.draw(mean, random), 1 / Math.max(iteration, 1));
+    const { deviations, conditions } = problem;
+    const centre = factorsOf({
+      ...meanFactors(deviations),
+      resistance: 1 + deviations.local.resistance.mean + conditions[task.condition],
+    });
+    const model = new TransitionModel(problem, regimeCount(problem), task.transitions);
+    for (let i = task.stages[0]; i < task.stages[1]; i++) {
+      const mean = gripOn(deviations, leg.stages[i], centre);
+      // Variances are stored for the central condition only.
+      model.fillStage(leg, i, task.condition === problem.central ? designPoints(mean, deviations) : [mean]);
     }
   }
 }

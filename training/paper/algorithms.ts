@@ -1,4 +1,4 @@
-// The learning phase of Wang et al. (2020) as published: values of energy alone, one regime for a whole stage.
+// The learning phase of Wang et al. (2020). docs/explanation/wang-2020.md lists the choices made where it is silent.
 import { Dynamics } from "../../src/model/dynamics.js";
 import { Motion } from "../../src/model/motion.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
@@ -9,13 +9,10 @@ import { topSpeeds } from "../../src/tables/grid.js";
 
 /** Speeds at each stage: one for each km/h up to 140, for the paper's 20,000 states and more. */
 export const STATES = 141;
-/** Under the protection curve, holding also stands for the paper's `MB`: braking as late as possible. */
-export const DECISIONS = ["MT", "SH", "CO"] as const;
-/**
- * The weight of a new observation in step 3(c). The paper gives none. Under a biased distribution a large one lifts the values of
- * visited states above their untouched neighbours, and the times to go become erratic.
- */
-const STEP_SIZE = 0.01;
+/** The protection curve cuts each of them short, so no decision breaks a limit. Of equal costs, the later is taken. */
+export const DECISIONS = ["MT", "MB", "SH", "CO"] as const;
+/** The weight α of a new observation in step 3(c). The paper gives none. */
+const STEP_SIZE = 0.05;
 
 export interface PaperLeg {
   readonly stages: readonly Stage[];
@@ -76,19 +73,19 @@ export class PaperLearner {
       const samples = ++this.visits[arc];
       this.time[arc] += (time - this.time[arc]) / samples;
       this.energy[arc] += (energy - this.energy[arc]) / samples;
-      if (d > 0) this.updateValue(d, this.post[arcOf(d - 1, Math.round(path[d - 1].place), path[d - 1].x)], place);
+      // Step 3(b) takes the decision of the forward pass, and the value that this backward pass has just updated.
+      const observed = this.costToGo(d, Math.round(place), x);
+      if (d > 0)
+        this.updateValue(d - 1, this.post[arcOf(d - 1, Math.round(path[d - 1].place), path[d - 1].x)], observed);
     }
   }
 
-  /** Steps 3(b) and 3(c): the post-decision state `before` led to the state `reached` at stage d. */
-  private updateValue(d: number, before: number, reached: number): void {
-    const best = (state: number): number => this.costToGo(d, state, this.decide(d, state));
-    const low = lowerState(reached);
-    const observed = best(low) + (reached - low) * (best(low + 1) - best(low));
-    const change = STEP_SIZE * (observed - between(this.value, (d - 1) * STATES, before));
-    const share = before - lowerState(before);
-    this.value[(d - 1) * STATES + lowerState(before)] += (1 - share) * change;
-    this.value[(d - 1) * STATES + lowerState(before) + 1] += share * change;
+  /** Step 3(c). A post-decision state lies between two stored states, which share the change. */
+  private updateValue(d: number, post: number, observed: number): void {
+    const change = STEP_SIZE * (observed - between(this.value, d * STATES, post));
+    const share = post - lowerState(post);
+    this.value[d * STATES + lowerState(post)] += (1 - share) * change;
+    this.value[d * STATES + lowerState(post) + 1] += share * change;
   }
 
   /**
@@ -104,16 +101,12 @@ export class PaperLearner {
       later = later.map((_, state, after) => {
         tables.forEach((table, x) => {
           if (this.post[arcOf(d, state, x)] < 0) return;
-          let [time, sum] = [0, 0];
+          let sum = 0;
           for (const factors of draws) {
             this.drive(d, state, x, factors);
-            time += this.motion.time;
             sum += between(after, 0, this.placeOf(d + 1, this.motion.speed));
           }
-          // Algorithm 1 learns the time of a decision only where it went; elsewhere these samples stand in.
-          const arc = arcOf(d, state, x);
-          table[row + state] =
-            (this.visits[arc] > draws.length ? this.time[arc] : time / draws.length) + sum / draws.length;
+          table[row + state] = this.time[arcOf(d, state, x)] + sum / draws.length;
         });
         return tables[this.decide(d, state)][row + state];
       });
@@ -150,7 +143,7 @@ export class PaperLearner {
     const stage = this.leg.stages[d];
     motion.factors = factors;
     motion.restart(stage.start, (state * this.tops[d]) / (STATES - 1));
-    if (motion.cross(stage, DECISIONS[x], stage.speedLimit)) return true;
+    if (motion.cross(stage, DECISIONS[x], DECISIONS[x] === "MB" ? 0 : stage.speedLimit)) return true;
     motion.time += (stage.end - motion.position) / speedOf(this.leg.floors[0]);
     return false;
   }

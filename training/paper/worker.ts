@@ -3,7 +3,7 @@ import type { Leg } from "../../src/model/journey.js";
 import { energyRates, type Objective, type Scenario } from "../../src/model/scenario.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
 import { cutTableStages } from "../../src/model/stages.js";
-import { type Factors, factorsOf, NOMINAL, type Uncertainty } from "../../src/model/uncertainty.js";
+import { type Factors, factorsOf, isCertain, NOMINAL, type Uncertainty } from "../../src/model/uncertainty.js";
 import { KMH } from "../../src/model/units.js";
 import { Draws } from "../../src/simulation/draws.js";
 import { randomStream } from "../../src/simulation/random.js";
@@ -51,7 +51,7 @@ export default function learnLeg({ problem, leg, due }: PaperTask): LegPlan {
     draws.drawRun(random);
     learner.iterate(onStage);
   }
-  const paths = Array.from({ length: TRANSITION_SAMPLES }, () => {
+  const paths = Array.from({ length: isCertain(uncertainty) ? 1 : TRANSITION_SAMPLES }, () => {
     draws.drawRun(random);
     return stages.map(onStage);
   });
@@ -59,10 +59,10 @@ export default function learnLeg({ problem, leg, due }: PaperTask): LegPlan {
   const goals = goalsOf(leg, stages).map(({ point, last }, g, all) => {
     // Rule (17) looks only to the next timing point. A file's last table covers the whole leg all the same.
     const first = g === all.length - 1 ? 0 : (all[g - 1]?.last ?? 0);
-    const [afterPower, afterHold, afterCoast] = learner
+    const [afterPower, afterBrake, afterHold, afterCoast] = learner
       .timesToGo(first, last, paths)
       .map((times): Table => ({ width: STATES, means: [times] }));
-    return { point, first, last, afterPower, afterHold, afterCoast };
+    return { point, first, last, afterPower, afterHold, afterCoast, afterBrake };
   });
   return { stages, floors, due, goals };
 }

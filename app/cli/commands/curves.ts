@@ -3,11 +3,18 @@ import { KMH } from "../../../src/model/units.js";
 import { curvesReport } from "../../report/curves.js";
 import { command } from "../command.js";
 import { common, decimal, flag, required, toggle } from "../flags.js";
+import { SCENARIO_FLAGS } from "../inputs.js";
 import { warn } from "../output.js";
 
 export default command({
   description: "where a train meets the ETCS supervision limits before a speed decrease or an end of authority",
   flags: {
+    ...Object.fromEntries(
+      Object.entries(SCENARIO_FLAGS).map(([key, each]) => [
+        key,
+        { ...each, refusal: "the curves follow from the ETCS data and the gradients alone" },
+      ]),
+    ),
     train: required(flag("--train <file>", "rolling stock with ETCS braking data: TTOBench or RailJSON")),
     speed: required(flag("--speed <km/h>", "the speed of the train, which is constant", decimal(1, 600))),
     targetSpeed: required(

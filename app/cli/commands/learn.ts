@@ -3,7 +3,7 @@ import { writeWhole } from "../../files/io.js";
 import { benchmarkPlots } from "../../report/benchmark-plots.js";
 import { pointTable, relaxedLines, runsText, summaryLines } from "../../report/summary.js";
 import { command } from "../command.js";
-import { byDefault, common, decimal, flag, oneOf, required, uncertaintyFlag } from "../flags.js";
+import { byDefault, common, decimal, flag, oneOf, required, uncertaintyFlag, whole } from "../flags.js";
 import { OPTIONAL_TIMETABLE, oneTrainFrom, TRAIN_OR_TIMETABLE, uncertaintyFrom } from "../inputs.js";
 import { showProgress } from "../output.js";
 
@@ -17,11 +17,12 @@ export default command({
     method: byDefault(
       oneOf(
         "--method <name>",
-        "adp is stochastic dynamic programming, ddp is deterministic, and paper follows Wang et al. (2020)",
+        "adp is the double pass, ddp is deterministic, and paper and paper-ddp are those of Wang et al. (2020)",
         METHODS,
       ),
       "adp",
     ),
+    iterations: flag("--iterations <n>", "the most iterations; 0 keeps the values that learning starts from", whole(0, 1e6)),
     risk: flag("--risk <share>", "the share of runs that may be late", decimal(1e-9, 0.5), 0.001),
     ...common("objective", "relax", "seed", "threads", "report", "json"),
   },

@@ -14,14 +14,14 @@ export default command({
     ...common("json"),
   },
   async run({ position, speed, time }, file) {
-    const [tables, { Selector }] = await Promise.all([
-      tablesFrom(file),
-      import("../../../src/onboard/core/selector.js"),
-    ]);
+    const [tables, { lookUp }] = await Promise.all([tablesFrom(file), import("../../../src/onboard/core/lookup.js")]);
     const seconds = parseTime(tables.scenario.journey, time);
-    const { regime, targetSpeed } = new Selector(tables).select(position, speed * KMH, seconds);
+    const { regime, targetSpeed, deceleration, ...values } = lookUp(tables, position, speed * KMH, seconds);
     const targetSpeedKmh = Number((targetSpeed / KMH).toFixed(6));
     const advice = regime === "CO" ? regime : `${regime} ${targetSpeedKmh.toFixed(1)} km/h`;
-    return { data: { regime, targetSpeedKmh }, parts: [advice] };
+    const price =
+      values.priceKWhPerS === undefined ? "" : `; one more second would save ${values.priceKWhPerS.toFixed(3)} kWh`;
+    const toGo = `To go: ${values.wheelKWhToGo.toFixed(2)} kWh at the wheel, in ${values.timeToGoS.toFixed(1)} ± ${values.timeToGoSdS.toFixed(1)} s${price}`;
+    return { data: { regime, targetSpeedKmh, decelerationMps2: deceleration, ...values }, parts: [advice, toGo] };
   },
 });

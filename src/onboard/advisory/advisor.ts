@@ -96,7 +96,7 @@ export class Advisor {
     // The filter of the fixes expects the advice to be followed.
     if (advice.wait > 0 || advice.held) now.advise("MB", 0);
     return Object.assign(advice, {
-      deceleration: decelerationFor(now, pilot.journeyIndex.dynamics, pilot.protecting),
+      deceleration: decelerationFor(now, pilot.journeyIndex.dynamics),
       timeRanBack: pilot.timeRanBack || undefined,
     });
   }

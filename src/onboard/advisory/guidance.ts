@@ -148,7 +148,7 @@ function withoutGoals(tables: Tables, scenario: Scenario): Tables {
     const stages = cutStages(scenario, leg, spacingOf(leg));
     return { stages, floors: new Float64Array(stages.length + 1), due: Infinity, goals: [] };
   });
-  return { ...tables, scenario, plan: { ...tables.plan, legs } };
+  return { ...tables, scenario, plan: { ...tables.plan, legs, learnt: undefined } };
 }
 
 function spacingOf({ start, end }: Leg): Spacing {

@@ -61,7 +61,7 @@ export class Autopilot {
   private upsetUntil = -Infinity;
 
   constructor(
-    private pilot: Pilot,
+    public pilot: Pilot,
     private journey: Journey,
     private readonly source?: AdviceSource,
   ) {
@@ -106,7 +106,7 @@ export class Autopilot {
     else this.observe(position, speed, time, relocated);
     const index = here.leg.stageAt(observer.position, here.index);
     const { estimator } = this.pilot;
-    if (estimator.active) estimator.observeEffort(here, index, observer, observer.tractionLevel, observer.brakeLevel);
+    estimator.observeEffort(here, index, observer, observer.tractionLevel, observer.brakeLevel, 0);
     here.moveTo(index, observer.position, observer.speed, time);
     observer.assess(here.stage);
     this.watch(relocated);
@@ -132,9 +132,7 @@ export class Autopilot {
   private start(position: number, speed: number, relocated: boolean): void {
     const { here } = this;
     const { legs, legEdges } = this.pilot.journeyIndex;
-    const [start, end] = [legEdges[0], legEdges[legs.length]];
-    if (position < start - PLATFORM_REACH || position > end + PLATFORM_REACH)
-      throw new InputError(`position ${position} m is off the journey, which runs from ${start} to ${end} m`);
+    this.pilot.assertOnJourney(position, PLATFORM_REACH, PLATFORM_REACH);
     here.leg = legs[intervalAt(legEdges, position + (speed === 0 ? PLATFORM_REACH : 0))];
     here.moveTo(0, Number.NaN, speed, Number.NaN);
     this.underWay = position > here.leg.start + PLATFORM_REACH;
@@ -168,7 +166,7 @@ export class Autopilot {
   private arrive(time: number): void {
     const { here, pilot } = this;
     const { legs } = pilot.journeyIndex;
-    const next = legs[legs.indexOf(here.leg) + 1];
+    const next = legs[here.leg.number + 1];
     this.arrival = time;
     this.underWay = false;
     this.answer.arrived = next === undefined;

@@ -7,7 +7,7 @@ import { normalTail } from "../../numerics/normal.js";
 import type { Operator } from "../../run/vehicle-run.js";
 import type { Tables } from "../../tables/tables.js";
 import { Guidance } from "../advisory/guidance.js";
-import { Selector } from "../core/selector.js";
+import { Pilot } from "../core/pilot.js";
 import { type AdviceSource, Autopilot } from "./autopilot.js";
 
 /** A driver looks at the display this often, s. */
@@ -31,10 +31,23 @@ export function operatorFor(
   const known = tables.scenario.train.vehicle ? tables.scenario : scenario;
   const { pilot } = new Guidance(tables, known);
   const driver = scenario.train.vehicle?.driver;
-  if (driver) return new Autopilot(pilot, known.journey, followedBy(driver, policy ?? new Selector(tables), noise));
+  if (driver) return new Autopilot(pilot, known.journey, followedBy(driver, policy ?? adviceForDriver(tables), noise));
   const source: AdviceSource | undefined =
     policy && (({ position, speed, horizon }, _, time) => policy.select(position, Math.max(0, speed), time + horizon));
   return new Autopilot(pilot, known.journey, source);
+}
+
+/** Told to brake for a limit or a stop, a driver shuts off power, and judges the braking by the route. */
+function adviceForDriver(tables: Tables): Policy {
+  const pilot = new Pilot(tables);
+  return {
+    select(position: number, speed: number, time: number): Advice {
+      pilot.update(position, speed, time);
+      const { regime, targetSpeed, brakingUntil, stage } = pilot.now;
+      if (position < brakingUntil && speed > 0) return { regime: "CO", targetSpeed: stage.speedLimit };
+      return { regime, targetSpeed };
+    },
+  };
 }
 
 /**

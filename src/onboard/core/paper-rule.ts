@@ -7,7 +7,7 @@ import type { RegimeRule, Situation } from "../estimation/situation.js";
 import { CoastForecast } from "./coasting.js";
 import type { Windows } from "./windows.js";
 
-/** Rule (17) of Wang et al. (2020): once a stage, take the decision whose time to go is nearest the time left. */
+/** Rules (17) and (20) of Wang et al. (2020): once a stage, take the decision whose time to go is nearest the time left. */
 export class PaperRule implements RegimeRule {
   private readonly coast: CoastForecast;
   private decidedFor: Stage | undefined = undefined;
@@ -29,6 +29,7 @@ export class PaperRule implements RegimeRule {
     this.coast.run(now, Math.min(now.position + 2 * now.stride, leg.leg.end), NOMINAL);
     if (this.decision === "MT") now.advise("MT", stage.speedLimit);
     else if (this.coast.belowFloor || now.speed === 0) now.advise("MT", Math.min(floor, stage.speedLimit));
+    else if (this.decision === "MB") now.advise("MB", floor);
     else now.advise(this.decision, this.decision === "CO" ? stage.speedLimit : Math.min(now.speed, stage.speedLimit));
   }
 
@@ -43,10 +44,11 @@ export class PaperRule implements RegimeRule {
     let [best, least]: [Regime, number] = ["MT", Infinity];
     for (const [regime, table] of [
       ["CO", goal.afterCoast],
+      ["MB", goal.afterBrake],
       ["SH", goal.afterHold],
       ["MT", goal.afterPower],
     ] as const) {
-      const miss = Math.abs(timeAfter(table as Table, goal, now) - left);
+      const miss = table ? Math.abs(timeAfter(table, goal, now) - left) : Infinity;
       if (miss < least) [best, least] = [regime, miss];
     }
     return best;

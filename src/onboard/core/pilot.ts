@@ -3,11 +3,12 @@ import { brakingCurveAt, slowsDown } from "../../model/speed-envelope.js";
 import { speedOf } from "../../model/units.js";
 import { intervalAt } from "../../numerics/search.js";
 import { type IndexedLeg, type JourneyIndex, journeyIndexOf, LONGEST_STRIDE } from "../../tables/journey-index.js";
-import type { Tables } from "../../tables/tables.js";
+import { isPaperMethod, type Tables } from "../../tables/tables.js";
 import { FixFilter } from "../estimation/fix-filter.js";
 import { LastingEstimator } from "../estimation/lasting-estimator.js";
 import { type RegimeRule, Situation } from "../estimation/situation.js";
 import { FIXES, PLATFORM, PROTECTION } from "../tuning.js";
+import { DriverRule } from "./driver-rule.js";
 import { FrontierRule } from "./frontier-rule.js";
 import { PaperRule } from "./paper-rule.js";
 import { brakeIfDue, keepToNearbyLimits } from "./protection.js";
@@ -25,10 +26,13 @@ export type RuleMaker = (windows: Windows, estimator: LastingEstimator) => Regim
 /** The rule that reads the tables of their method. */
 export function ruleOf(tables: Tables): RuleMaker {
   const { dynamics } = journeyIndexOf(tables);
-  return (windows, estimator) =>
-    tables.method === "paper"
+  const { vehicle } = tables.scenario.train;
+  return (windows, estimator) => {
+    const rule = isPaperMethod(tables.method)
       ? new PaperRule(dynamics, windows)
       : new FrontierRule(tables.plan, dynamics, windows, estimator);
+    return vehicle?.driver ? new DriverRule(rule, vehicle, dynamics, estimator.factors) : rule;
+  };
 }
 
 /** The state of one run behind a `Selector`: it takes in a fix, and leaves its advice in `now`. */
@@ -44,6 +48,8 @@ export class Pilot {
   timeRanBack = false;
   /** When the train came to the stop from which its leg starts, if that was seen. */
   arrival = -Infinity;
+  /** The last fix before that: it cannot have arrived any sooner. */
+  lastMoving = -Infinity;
   /** Whether it has stood short of its stop, and so approaches at walking pace. */
   drawingUp = false;
   private stoodAt = -Infinity;
@@ -70,8 +76,8 @@ export class Pilot {
     return this.makeRule(this.windows, this.estimator);
   }
 
-  private takeOver({ now: before, arrival, drawingUp, stoodAt }: Pilot): void {
-    Object.assign(this, { arrival, drawingUp, stoodAt });
+  private takeOver({ now: before, arrival, lastMoving, drawingUp, stoodAt }: Pilot): void {
+    Object.assign(this, { arrival, lastMoving, drawingUp, stoodAt });
     const { legs, legEdges } = this.journeyIndex;
     const leg = legs[intervalAt(legEdges, Math.min(before.position, before.leg.end - 1e-6))];
     const index = leg.stageAt(before.position, 0);
@@ -81,7 +87,7 @@ export class Pilot {
   /** Whether the train stands at the stop from which its leg starts. */
   get atPlatform(): boolean {
     const { now, fixes } = this;
-    const standing = now.speed <= PLATFORM.atRest || (fixes.noisy && fixes.isAtRest(now.speed, FIXES.doubt));
+    const standing = now.speed <= PLATFORM.atRest || (fixes.noisy && now.speed < PLATFORM.standing);
     return (
       now.leg.leg.origin.stop &&
       standing &&
@@ -97,7 +103,8 @@ export class Pilot {
     return Math.min(targetSpeed, allowed, this.drawingUp ? PROTECTION.walkingPace : Infinity);
   }
 
-  update(position: number, speed: number, given: number): void {
+  /** `effort` is the share of full traction, or less than 0 of the full brake, that has acted since the last fix, if it is known. */
+  update(position: number, speed: number, given: number, effort?: number): void {
     const { now, fixes } = this;
     checkFix(position, speed, given, -Infinity);
     // A run may start again from its origin.
@@ -112,13 +119,15 @@ export class Pilot {
     )
       this.findLeg(position, speed, time);
     const index = now.leg.stageAt(fixes.position, now.index);
-    if (this.estimator.active) this.estimator.observe(now, index, fixes);
+    if (effort === undefined) this.estimator.observe(now, index, fixes);
+    else this.estimator.observeEffort(now, index, fixes, Math.max(effort, 0), Math.max(-effort, 0), fixes.speedSd);
     const travelled = fixes.noisy ? fixes.speed * (time - now.time) : fixes.position - now.position;
     const rapid = fixes.noisy && time - now.time < RAPID_FIXES;
     now.stride = travelled > 0 ? Math.min(travelled, LONGEST_STRIDE) : USUAL_STRIDE;
     now.moveTo(index, fixes.position, fixes.speed, time);
     now.positionSd = fixes.positionSd;
     now.speedSd = fixes.speedSd;
+    this.aim();
     if (rapid) this.decideSteadily();
     else this.decide();
   }
@@ -130,8 +139,16 @@ export class Pilot {
     const place = Math.min(Math.max(position, leg.start), leg.end - 1e-6);
     now.moveTo(leg.stageAt(place, now.index), place, Math.max(0, speed), time);
     now.stride = Math.max(stride, SHORTEST_STRIDE);
+    this.aim();
     this.rule.decide(now);
     return now;
+  }
+
+  /** Until the train has left the platform, each fix may be its departure. */
+  private aim(): void {
+    const { now, journeyIndex } = this;
+    if (journeyIndex.learnt && now.speed < PLATFORM.standing && now.position < now.leg.start + PLATFORM.reach)
+      this.windows.aimFrom(now.leg.number, now.time);
   }
 
   private enter(leg: IndexedLeg): void {
@@ -166,29 +183,28 @@ export class Pilot {
     if (this.fixes.noisy) keepToNearbyLimits(now);
   }
 
+  /** Throws an `InputError` for a position more than so many metres before the journey or beyond it. */
+  assertOnJourney(position: number, before: number, beyond: number): void {
+    const { legs, legEdges } = this.journeyIndex;
+    const [start, end] = [legEdges[0], legEdges[legs.length]];
+    if (position < start - before || position > end + beyond)
+      throw new InputError(`position ${position} m is off the journey, which runs from ${start} to ${end} m`);
+  }
+
   /** A real train never stops on the spot, so a leg ends where the train comes to rest, and not at its mark. */
   private findLeg(position: number, speed: number, time: number): void {
     const { now, fixes } = this;
     const { legs, legEdges } = this.journeyIndex;
-    const start = legEdges[0];
-    const end = legEdges[legs.length];
     const followed = time - now.time < PLATFORM.longestSilence;
-    if (position < start - PLATFORM.reach || position > end + (followed ? PLATFORM.longestOverrun : PLATFORM.reach))
-      throw new InputError(`position ${position} m is off the journey, which runs from ${start} to ${end} m`);
+    this.assertOnJourney(position, PLATFORM.reach, followed ? PLATFORM.longestOverrun : PLATFORM.reach);
     // A noisy fix may lie on either side of a stop, and a noisy speed is never quite 0.
     const mayLeave = time >= (now.leg.leg.points[now.leg.leg.points.length - 1].departure ?? -Infinity);
     const standing = fixes.noisy ? fixes.isAtRest(speed, mayLeave ? 5 : 1) : speed <= PLATFORM.atRest;
-    const short = fixes.noisy ? fixes.reach : now.regime === "MB" || this.drawingUp ? PLATFORM.shortOfStop : 0;
+    const short = fixes.noisy ? fixes.reach : PLATFORM.shortOfStop;
     let leg = legs[intervalAt(legEdges, position)];
     const beyond = position - now.leg.end;
     if (position < now.leg.start && position > now.leg.start - PLATFORM.reach && !Number.isNaN(now.time)) leg = now.leg;
-    else if (
-      standing &&
-      beyond < 0 &&
-      beyond > -short &&
-      position - now.leg.start > short &&
-      !this.drawsUpFrom(position)
-    )
+    else if (standing && beyond < 0 && beyond > -short && position - now.leg.start > short)
       leg = legs[intervalAt(legEdges, now.leg.end)];
     else if (!standing && beyond >= 0 && beyond < PLATFORM.longestOverrun && followed) leg = now.leg;
     else if (!standing && Number.isNaN(now.time) && leg !== legs[0] && position < leg.start + PLATFORM.reach) {
@@ -197,9 +213,10 @@ export class Pilot {
     }
     if (leg !== now.leg) {
       const arrives = standing && leg.start === now.leg.end && !Number.isNaN(now.position);
-      const braking = now.speed > 0 ? (2 * Math.max(0, now.leg.end - now.position)) / now.speed : 0;
-      // In a silence the train may have stopped at any time, and is given the benefit of the doubt.
-      this.arrival = arrives ? Math.min(time, now.time + (followed ? braking || Infinity : 0)) : -Infinity;
+      const braking =
+        now.speed > 0 && now.position < now.leg.end ? (2 * (now.leg.end - now.position)) / now.speed : Infinity;
+      this.arrival = arrives ? Math.min(time, now.time + braking) : -Infinity;
+      this.lastMoving = arrives ? now.time : -Infinity;
       this.stoodAt = arrives ? position : -Infinity;
       this.drawingUp = false;
       fixes.restart(fixes.noisy && arrives && beyond < fixes.reach ? leg.start : position, speed);
@@ -207,18 +224,12 @@ export class Pilot {
       this.enter(leg);
     } else if (!fixes.noisy && standing) {
       const left = leg.end - position;
-      if (leg.endsAtRest && left < short && position - leg.start > short && !this.drawsUpFrom(position))
-        fixes.position = leg.end;
+      if (leg.endsAtRest && left < short && position - leg.start > short) fixes.position = leg.end;
       else if (leg.endsAtRest && left < PROTECTION.drawUpReach && position - leg.start > PLATFORM.shortOfStop) {
         this.drawingUp = true;
-        this.stoodAt = position;
       }
     }
     fixes.position = Math.min(Math.max(fixes.position, leg.start), leg.end);
-  }
-
-  private drawsUpFrom(position: number): boolean {
-    return this.drawingUp && position === this.stoodAt;
   }
 }
 

@@ -57,14 +57,14 @@ function keepBraking(now: Situation): boolean {
 }
 
 function decelerationNeeded({ leg, index, speed, position, brakingUntil }: Situation): number {
-  return (kineticOf(speed) - kineticOf(leg.brakeTargets[index])) / (brakingUntil - position);
+  return (kineticOf(speed) - kineticOf(leg.brakeTargets[leg.nextBraking[index]])) / (brakingUntil - position);
 }
 
 /** The deceleration to apply under braking advice, m/s²: on a braking curve, the steady one that meets its end. */
-export function decelerationFor(now: Situation, dynamics: Dynamics, protecting: boolean): number | undefined {
+export function decelerationFor(now: Situation, dynamics: Dynamics): number | undefined {
   const { regime, speed, stage } = now;
   if (regime !== "MB" && regime !== "RB") return undefined;
-  if (protecting && now.position < now.brakingUntil) return Math.max(0, decelerationNeeded(now));
+  if (now.position < now.brakingUntil) return Math.max(0, decelerationNeeded(now));
   if (speed <= now.targetSpeed) return 0;
   return Math.max(
     0,

@@ -1,7 +1,8 @@
 import type { Dynamics } from "../../model/dynamics.js";
 import { Motion } from "../../model/motion.js";
+import { TIME_TOLERANCE } from "../../model/units.js";
 import type { IndexedLeg } from "../../tables/journey-index.js";
-import type { Goal, Plan, Table } from "../../tables/tables.js";
+import type { Frontier, Goal, Plan, Table } from "../../tables/tables.js";
 import type { LastingEstimator } from "../estimation/lasting-estimator.js";
 import type { Situation } from "../estimation/situation.js";
 import { TableReader } from "./table-reader.js";
@@ -13,14 +14,16 @@ const NEAR_GUARD = 1.5;
 const SAFETY = 0.01;
 const FIX_MARGIN = 4;
 const SLOW_APPROACH = 5;
+const STOP_POWERING = 0.35;
 
 /** The plan keeps this much more in hand than the guard, so that the tables' own error does not call on it. */
 const ROUNDING = 0.02;
 
-/** Whether a deadline allows coasting until the next call, calls for more speed now, or for full effort. */
+/** Whether a deadline allows coasting until the next call, calls for more speed now, rules coasting out, or calls for full effort. */
 const AT_EASE = 0;
 const PRESSED = 1;
-const URGENT = 2;
+const NO_COASTING = 2;
+const URGENT = 3;
 
 /** Compares the time left to each bound ahead with the tables. */
 export class Schedule {
@@ -104,20 +107,30 @@ export class Schedule {
     const rough = this.fastestTime(goal, lowest);
     const allowed = left - this.safety - this.plan.guardMargin * this.fastestSd;
     this.slack = Math.min(this.slack, Math.max(0, allowed - rough));
-    if (Math.abs(allowed - rough) > NEAR_GUARD) return allowed < rough ? URGENT : AT_EASE;
+    // At a crawl, one stride of coasting can lose seconds.
+    const near = NEAR_GUARD + (lowest < SLOW_APPROACH ? this.stride / Math.max(lowest, 0.5) : 0);
+    if (Math.abs(allowed - rough) > near) return allowed < rough ? URGENT : AT_EASE;
     // A choice stands until the next call, so full effort should still be enough after coasting that far.
-    if (allowed >= this.exactFastestTime(goal, lowest, this.stride)) return AT_EASE;
-    return allowed >= this.exactFastestTime(goal, lowest, 0) ? PRESSED : URGENT;
+    const coasted = this.exactFastestTime(goal, lowest, this.stride);
+    if (allowed >= coasted) return AT_EASE;
+    if (allowed < this.exactFastestTime(goal, lowest, 0)) return URGENT;
+    return coasted > left + TIME_TOLERANCE && lowest < SLOW_APPROACH ? NO_COASTING : PRESSED;
   }
 
-  /** Between boundaries the table bends where braking begins, so this drives to the next one, coasting at first. */
+  /** Between boundaries the table bends where braking begins, so this drives to one, coasting at first. */
   private exactFastestTime(goal: Goal, speed: number, coasting: number): number {
     const { motion, ahead, position } = this;
-    const stage = this.leg.stages[this.index];
+    const { stages } = this.leg;
+    let { index } = this;
     motion.restart(position, speed);
-    if (coasting > 0 && !motion.step(stage, Math.min(position + coasting, stage.end), "CO", 0)) return Infinity;
+    // Only near a stop are stages so short that the rest of a stride counts.
+    for (; coasting > 0; index++) {
+      if (!motion.step(stages[index], Math.min(position + coasting, stages[index].end), "CO", 0)) return Infinity;
+      if (speed >= SLOW_APPROACH || position + coasting <= stages[index].end || index + 1 >= goal.last) break;
+    }
+    const stage = stages[index];
     if (motion.position < stage.end && !motion.cross(stage, "MT", stage.speedLimit)) return Infinity;
-    ahead.moveTo(this.leg, this.index, stage.end);
+    ahead.moveTo(this.leg, index, stage.end);
     return motion.time + ahead.time(goal, goal.fastest as Table, motion.speed) + this.tractionDelay;
   }
 
@@ -145,11 +158,27 @@ export class Schedule {
       }
       if (this.pressures[g] === URGENT) target = Infinity;
       else if (late !== undefined && windows.latest[point] < Infinity) {
-        const margin = this.pressures[g] === PRESSED ? this.plan.guardMargin : deviations;
+        if (this.pressures[g] === NO_COASTING) target = Math.max(target, 1.1 * this.speed);
+        const margin = this.pressures[g] !== AT_EASE ? this.plan.guardMargin : deviations;
         target = Math.max(target, reader.target(goal, late, this.timeToLatest(goal) - this.safety - ROUNDING, margin));
       }
     }
     return target;
+  }
+
+  /** The point of a stop's frontier of traction for the time left: its speed, and its energy to go and price in J and W. */
+  onFrontier(goal: Goal): { speed: number; energy?: number; price?: number } {
+    const { reader } = this;
+    const frontier = goal.powerForLatest as Frontier;
+    const speed = reader.target(goal, frontier, this.timeToLatest(goal) - this.safety - ROUNDING, STOP_POWERING);
+    const { energy, energyFloor = 0, prices } = frontier;
+    if (!energy || !prices) return { speed };
+    const stored = reader.atTarget(goal, energy);
+    return {
+      speed,
+      energy: (stored + energyFloor) * this.motion.dynamics.inertia,
+      price: reader.priceAtTarget(prices),
+    };
   }
 
   /** What a train that waits for a run-up falls behind by the next call. At a crawl that is seconds. */
@@ -170,15 +199,19 @@ export class Schedule {
   timeToEarliest(goal: Goal): number {
     return (
       this.windows.earliest[this.leg.leg.firstIndex + goal.point] +
-      (goal.earlyReserve ?? 0) -
+      this.windows.earlyReserve[this.leg.leg.firstIndex + goal.point] -
       this.time +
       this.safety -
       SAFETY
     );
   }
 
-  private timeToLatest(goal: Goal): number {
-    return this.windows.latest[this.leg.leg.firstIndex + goal.point] - (goal.reserve ?? 0) - this.time;
+  timeToLatest(goal: Goal): number {
+    return (
+      this.windows.latest[this.leg.leg.firstIndex + goal.point] -
+      this.windows.reserve[this.leg.leg.firstIndex + goal.point] -
+      this.time
+    );
   }
 
   /** The seconds by which a train that coasts from this speed would be early. */

@@ -2,6 +2,7 @@ import { departureAfter } from "../../model/journey.js";
 import type { Advice } from "../../model/policy.js";
 import { TIME_TOLERANCE } from "../../model/units.js";
 import type { Tables } from "../../tables/tables.js";
+import { PLATFORM } from "../tuning.js";
 import { Pilot } from "./pilot.js";
 import { decelerationFor } from "./protection.js";
 
@@ -21,16 +22,18 @@ export class Selector {
   select(position: number, speed: number, time: number): Advice {
     const { pilot } = this;
     const { now } = pilot;
+    // A train may stand a little short of its origin, but none can be moving there at its first fix.
+    if (speed > 0 && Number.isNaN(now.time)) pilot.assertOnJourney(position, 0, PLATFORM.reach);
     pilot.update(position, speed, time);
     const waits =
-      pilot.arrival > -Infinity &&
+      pilot.lastMoving > -Infinity &&
       pilot.atPlatform &&
-      now.time < departureAfter(now.leg.leg.origin, pilot.arrival) - TIME_TOLERANCE;
+      now.time < departureAfter(now.leg.leg.origin, pilot.lastMoving) - TIME_TOLERANCE;
     if (waits) now.advise("MB", 0);
     return {
       regime: now.regime,
       targetSpeed: pilot.targetSpeed,
-      deceleration: decelerationFor(now, pilot.journeyIndex.dynamics, pilot.protecting),
+      deceleration: decelerationFor(now, pilot.journeyIndex.dynamics),
       timeRanBack: pilot.timeRanBack || undefined,
     };
   }

@@ -1,3 +1,4 @@
+import { blend } from "../../numerics/interpolation.js";
 import type { IndexedLeg } from "../../tables/journey-index.js";
 import type { Frontier, Goal, Table } from "../../tables/tables.js";
 
@@ -23,6 +24,8 @@ export class TableReader {
   private condition = 0;
   private conditionShare = 0.5;
   private conditionSd = 0.5;
+  /** How far from `column` to the next the last target lay. */
+  private between = 0.5;
 
   /** Between the boundaries `index` and `index + 1`. */
   moveTo(leg: IndexedLeg, index: number, position: number): void {
@@ -60,7 +63,7 @@ export class TableReader {
     const low = means[means.length === 1 ? 0 : this.condition];
     const time = a * low[i] + b * low[i + 1] + c * low[j] + d * low[j + 1];
     this.sd = local;
-    if (means.length === 1) return time;
+    if (means.length === 1 || (this.conditionShare === 0 && this.conditionSd === 0)) return time;
     const high = means[this.condition + 1];
     const change = a * high[i] + b * high[i + 1] + c * high[j] + d * high[j + 1] - time;
     const lasting = change * this.conditionSd;
@@ -88,7 +91,10 @@ export class TableReader {
       least = most;
       low = row;
       most = this.neededAt(time, low, share, deviations);
-      if (most <= left) return 0;
+      if (most <= left) {
+        this.column = this.between = 0;
+        return 0;
+      }
     } else if (least > left) {
       low = high;
       most = least;
@@ -107,6 +113,7 @@ export class TableReader {
       }
     }
     this.column = low - row;
+    this.between = 1;
     const top = AT_TOP * this.meanAt(speed, edge, 0);
     const slower = this.meanAt(speed, low, share);
     const faster = this.meanAt(speed, high, share);
@@ -117,7 +124,19 @@ export class TableReader {
     const fallen = (most - left) / (most - least);
     const curve = 4 * this.meanAt(bend, high, 0) - 2;
     const between = (2 * fallen) / (1 + curve + Math.sqrt(Math.max(0, (1 + curve) ** 2 - 4 * curve * fallen)) + 1e-12);
+    this.between = between;
     return slower + between * (faster - slower);
+  }
+
+  /** Reads a table of a frontier where its last target was found. */
+  atTarget(goal: Goal, table: Table): number {
+    const at = (this.boundary - goal.first) * table.width + this.column;
+    const share = table.means.length === 1 ? 0 : this.conditionShare;
+    return blend(this.meanAt(table, at, share), this.meanAt(table, at + 1, share), this.between);
+  }
+
+  priceAtTarget(prices: readonly number[]): number {
+    return blend(prices[this.column], prices[this.column + 1], this.between);
   }
 
   private neededAt(table: Table, at: number, share: number, deviations: number): number {

@@ -21,6 +21,7 @@ const LONGEST_GAP = 300;
 const LONGEST_STRETCH = 250;
 /** Within this share of a change from force to power, or of the cap on acceleration, it is unclear which one binds. */
 const UNCLEAR = 0.12;
+const SURPRISE = { usual: 1.5, most: 4.5, enough: 5.5, sd: 0.5 };
 /** A smaller share of a force is none, and a known effort comes with a speed this sure, m/s. */
 const RELEASED = 1e-3;
 const EFFORT_SPEED_SD = 0.02;
@@ -32,8 +33,10 @@ type Place = Pick<Situation, "position" | "speed">;
  * tell anything: a hold hides the forces.
  */
 export class LastingEstimator {
-  /** False if the distribution has nothing that lasts. */
-  readonly active: boolean;
+  /** Whether anything lasts: by the uncertainty model, or as the run has shown. Until then only coasts are watched. */
+  private active: boolean;
+  /** How far the resistance has been from its forecast of late, in standard deviations beyond the usual. */
+  private surprise = 0;
   /** The factors to expect from here on. */
   readonly factors: Factors = factorsOf({});
   /** The lasting deviation of resistance with that of the load, and how far it may be off. */
@@ -64,6 +67,7 @@ export class LastingEstimator {
   /** Takes over what another estimator, under the same distribution, has learnt. */
   copyFrom(other: LastingEstimator): void {
     this.state.set(other.state);
+    this.active = other.active;
     this.covariance.set(other.covariance);
     this.publish();
   }
@@ -97,18 +101,19 @@ export class LastingEstimator {
   /** Takes in the move from the situation `before` to a fix in the stage `index` of the same leg, made as advised. */
   observe(before: Situation, index: number, fix: FixFilter): void {
     const { leg, stage, regime } = before;
+    if (!this.active && regime !== "CO" && this.length === 0) return;
     const doubt = 1e-3 + 4 * fix.speedSd;
     const powering = regime === "MT" && fix.speed < before.targetSpeed - doubt && stage.powered;
     const highest = kineticOf(Math.max(fix.speed, before.speed) + doubt);
     const free = highest <= Math.min(protectionAt(leg.stages[index], fix.position), limitOf(stage));
-    const known = free && (powering || regime === "CO") && Math.min(fix.speed, before.speed) >= doubt;
+    const known = free && ((powering && this.active) || regime === "CO") && Math.min(fix.speed, before.speed) >= doubt;
     this.take(known && this.watch(before, index, fix, powering ? 1 : 0), before, fix, fix.speedSd);
   }
 
   /** As `observe`, for a move made with known shares of full traction and of the full brake. Then a hold tells something too. */
-  observeEffort(before: Situation, index: number, fix: Place, traction: number, brake: number): void {
+  observeEffort(before: Situation, index: number, fix: Place, traction: number, brake: number, speedSd: number): void {
     const known = brake < RELEASED && Math.min(fix.speed, before.speed) > 0;
-    this.take(known && this.watch(before, index, fix, traction), before, fix, EFFORT_SPEED_SD);
+    this.take(known && this.watch(before, index, fix, traction), before, fix, Math.max(speedSd, EFFORT_SPEED_SD));
   }
 
   private take(watched: boolean, before: Situation, fix: Place, speedSd: number): void {
@@ -160,7 +165,11 @@ export class LastingEstimator {
       for (let j = 0; j < COUNT; j++) gain[i] += covariance[i * COUNT + j] * leverage[j];
       variance += gain[i] * leverage[i];
     }
-    if (this.surplus ** 2 < GATE ** 2 * variance) {
+    if (this.isSurprised(this.surplus / Math.sqrt(variance))) {
+      this.update(speed, speedSd);
+      return;
+    }
+    if (this.active && this.surplus ** 2 < GATE ** 2 * variance) {
       for (let i = 0; i < COUNT; i++) {
         const range = RANGE * this.priorSds[i];
         state[i] = Math.min(Math.max(state[i] + (gain[i] * this.surplus) / variance, -range), range);
@@ -169,6 +178,19 @@ export class LastingEstimator {
       this.publish();
     }
     this.startStretch();
+  }
+
+  /** A cumulative sum test (Page, 1954). When stretch after stretch misses to one side, the model was wrong about the resistance. */
+  private isSurprised(miss: number): boolean {
+    const capped = Math.min(Math.max(miss, -SURPRISE.most), SURPRISE.most);
+    const sum = capped * this.surprise < 0 ? capped : this.surprise + capped;
+    this.surprise = Math.sign(sum) * Math.max(0, Math.abs(sum) - SURPRISE.usual);
+    if (Math.abs(this.surprise) < SURPRISE.enough) return false;
+    this.surprise = 0;
+    this.active = true;
+    this.priorSds[RESISTANCE] = Math.max(this.priorSds[RESISTANCE], SURPRISE.sd);
+    this.covariance[RESISTANCE * COUNT + RESISTANCE] += SURPRISE.sd ** 2;
+    return true;
   }
 
   private maySlip(start: number, end: number): boolean {

@@ -1,0 +1,162 @@
+import { InputError } from "../../src/model/errors.js";
+import { departureAfter } from "../../src/model/journey.js";
+import { byQuantity, QUANTITIES } from "../../src/model/uncertainty.js";
+import { kineticOf } from "../../src/model/units.js";
+import { Selector } from "../../src/onboard/core/selector.js";
+import type { Course } from "../../src/run/course.js";
+import { driveRun } from "../../src/run/run.js";
+import { type Pool, workerAt } from "../../src/simulation/threads/pool.js";
+import { share, sharedFloats } from "../../src/simulation/threads/shared.js";
+import type { Frontier, Goal, LegPlan, Table, Tables } from "../../src/tables/tables.js";
+import { bindingBounds } from "./binding.js";
+import { lastingSd, meanFactors } from "./deviations.js";
+import { pricesFor } from "./prices.js";
+import { type GoalPlace, goalsOf, type LegProblem, type Problem, variesByCondition } from "./problem.js";
+import { columnPrices, frontierWidth, STORED_SPEEDS } from "./switching.js";
+import { regimeCount, stageSize } from "./transitions.js";
+import type { TrainingTask } from "./worker.js";
+
+const WORKER = workerAt<TrainingTask, void>("training/adp/worker.js");
+const STAGES_IN_TASK = 64;
+/** Stages times conditions. This bounds the working memory at about 3 GB; 2,000 km take about 100,000. */
+const MAX_WORK = 500_000;
+
+/** With more windows on a leg than this, those that cannot bind are found first. */
+const FEW_WINDOWS = 2;
+
+/**
+ * The start of the double pass: dynamic programming over single stages, for every price and lasting condition. It first
+ * works out each stage's transitions, and then sweeps back over them.
+ */
+export async function sweep(problem: Problem, course: Course, pool: Pool): Promise<LegPlan[]> {
+  const stages = problem.legs.reduce((sum, leg) => sum + leg.stages.length, 0);
+  const most = Math.floor(MAX_WORK / problem.conditions.length);
+  if (stages > most)
+    throw new InputError(
+      `the journey needs ${stages} stages, over the limit of ${most} under this uncertainty model; split it`,
+    );
+  const transitions = await transitionsOf(problem, pool);
+  if (problem.legs.every(({ goals }) => goals.length <= FEW_WINDOWS + 1)) return sweepBack(problem, transitions, pool);
+  const { central } = problem;
+  const withoutWindows = {
+    ...problem,
+    deviations: {
+      ...problem.deviations,
+      lasting: byQuantity((quantity) => ({ ...problem.deviations.lasting[quantity], sd: 0 })),
+      loadSd: 0,
+    },
+    conditions: [problem.conditions[central]],
+    central: 0,
+    legs: problem.legs.map((leg) => ({ ...leg, goals: leg.goals.slice(-1) })),
+  };
+  const legs = await sweepBack(
+    withoutWindows,
+    transitions.map((leg) => [leg[central]]),
+    pool,
+  );
+  const plan = { legs, guardMargin: 0, deviations: withoutWindows.deviations, conditions: withoutWindows.conditions };
+  const factors = meanFactors(problem.deviations);
+  const selector = new Selector({ scenario: course.scenario, method: "adp", plan } as unknown as Tables);
+  const { times } = driveRun(course, selector, { disturbance: { factorsAt: () => factors } });
+  const marked = problem.legs.map((each) => {
+    const { leg } = each;
+    const passing = Array.from(times.subarray(leg.firstIndex, leg.firstIndex + leg.points.length));
+    if (each.goals.length <= FEW_WINDOWS + 1 || passing.includes(Infinity)) return each;
+    const departure = leg.firstIndex === 1 ? times[0] : departureAfter(leg.origin, times[leg.firstIndex - 1]);
+    return { ...each, goals: goalsOf(leg, each.stages, bindingBounds(leg, departure, passing)) };
+  });
+  return sweepBack({ ...problem, legs: marked }, transitions, pool);
+}
+
+/** By leg and condition, in memory that the threads share. */
+async function transitionsOf(problem: Problem, pool: Pool): Promise<Float32Array[][]> {
+  const shared = share(problem);
+  const tasks: TrainingTask[] = [];
+  const all = problem.legs.map((each, leg) =>
+    problem.conditions.map((_, condition) => {
+      const { length } = each.stages;
+      if (condition !== problem.central && !variesByCondition(problem, each, { last: length }))
+        return new Float32Array(0);
+      const transitions = sharedFloats(length * stageSize(regimeCount(problem)));
+      for (let first = 0; first < length; first += STAGES_IN_TASK)
+        tasks.push({
+          pass: "transitions",
+          problem: shared,
+          leg,
+          condition,
+          transitions,
+          stages: [first, Math.min(first + STAGES_IN_TASK, length)],
+        });
+      return transitions;
+    }),
+  );
+  await pool.all(WORKER, tasks);
+  return all;
+}
+
+async function sweepBack(problem: Problem, all: readonly (readonly Float32Array[])[], pool: Pool): Promise<LegPlan[]> {
+  const shared = share(problem);
+  const legs = problem.legs.map((leg) => ({
+    stages: leg.stages,
+    floors: leg.floors,
+    due: leg.due,
+    goals: leg.goals.map((place) => emptyGoal(problem, leg, place)),
+  }));
+  const tasks = legs.flatMap(({ goals }, leg): TrainingTask[] => [
+    ...all[leg].flatMap((transitions, condition) =>
+      transitions.length === 0
+        ? []
+        : {
+            pass: "backward" as const,
+            problem: shared,
+            leg,
+            condition,
+            transitions,
+            goals,
+          },
+    ),
+    ...(goals[0].forceLoss ? [{ pass: "traction" as const, problem: shared, leg, goals }] : []),
+  ]);
+  await pool.all(WORKER, tasks);
+  return legs;
+}
+
+function emptyGoal(problem: Problem, leg: LegProblem, { binding, ...place }: GoalPlace): Goal {
+  const { train, deviations, conditions, regenerationRate } = problem;
+  const { earliest, latest } = leg.leg.points[place.point];
+  const destination = place.last === leg.stages.length;
+  const noisy = QUANTITIES.some((quantity) => deviations.local[quantity].sd > 0);
+  const table = (count: number, spread = false, width = STORED_SPEEDS): Table => {
+    const floats = (): Float32Array => sharedFloats((place.last - place.first + 1) * width);
+    return { width, means: Array.from({ length: count }, floats), sd: spread ? floats() : undefined };
+  };
+  const all = variesByCondition(problem, leg, place) ? conditions.length : 1;
+  const frontier = (wanted: boolean, binds: boolean): Frontier | undefined => {
+    const width = frontierWidth(pricesFor(leg.prices, binds));
+    return wanted
+      ? { speed: table(all, false, width), time: table(all, noisy, width), bend: table(1, false, width) }
+      : undefined;
+  };
+  // No run regenerates more than its speed and its descents hold, so values stay above this.
+  const descents = leg.stages.reduce((sum, { lineForce, length }) => sum + Math.max(0, -lineForce) * length, 0);
+  const energyFloor =
+    -regenerationRate * (kineticOf(train.topSpeed) + descents / (train.mass * (1 + train.rotatingMassShare)));
+  const valued = (given: Frontier | undefined): Frontier | undefined =>
+    given && destination
+      ? { ...given, energy: table(all, false, given.time.width), energyFloor, prices: columnPrices(leg.prices) }
+      : given;
+  const weak = lastingSd(deviations, "force") > 0 || lastingSd(deviations, "power") > 0;
+  const [forEarliest, forLatest] = [!destination && earliest !== undefined, destination || latest !== undefined];
+  return {
+    ...place,
+    fastest: table(all, noisy),
+    forceLoss: weak ? table(1) : undefined,
+    powerLoss: weak ? table(1) : undefined,
+    // Kept in brief where there is no earliest time, since traffic control may give one.
+    slowest: earliest === undefined ? table(1) : table(all, noisy),
+    powerForEarliest: frontier(forEarliest, binding.earliest),
+    powerForLatest: valued(frontier(forLatest, binding.latest)),
+    brakeForEarliest: frontier(forEarliest && regenerationRate > 0, binding.earliest),
+    brakeForLatest: frontier(forLatest && regenerationRate > 0, binding.latest),
+  };
+}
