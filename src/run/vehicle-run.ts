@@ -159,9 +159,8 @@ export class VehicleRun extends Run {
     const reached = Math.max(0, speed + acceleration * cycle);
     const span = reached === 0 && speed > 0 ? speed / -acceleration : cycle;
     const distance = 0.5 * (speed + reached) * span;
-    motion.tractionWork += factors.mass * pulling * distance;
-    if (step.powered && braking > 0)
-      motion.regeneratedWork += Math.min(factors.mass * braking, dynamics.regenerativeBrake(speed)) * distance;
+    motion.pull(factors.mass * pulling * distance, distance, speed);
+    if (step.powered && braking > 0) motion.regenerate(factors.mass * braking * distance, distance, speed);
     motion.place(motion.position + distance, reached);
     motion.time += span;
     return acceleration;

@@ -1,6 +1,5 @@
 import type { Regime } from "../model/dynamics.js";
 import { choiceOption, wholeOption } from "../model/options.js";
-import { netEnergy } from "../model/scenario.js";
 import { KMH, KWH } from "../model/units.js";
 import type { RunOptions } from "../run/run.js";
 import type { Tables } from "../tables/tables.js";
@@ -32,7 +31,10 @@ export function traceRun(tables: Tables, options: TraceOptions = {}): TraceRow[]
   const course = courseUnder(drivenScenario(tables, options), sampling.uncertainty);
   const makePolicy = policyMaker(choiceOption("policy", options.policy ?? "tables", POLICIES), tables, course);
   const rows: TraceRow[] = [];
+  let running = 0;
   const record: RunOptions["record"] = (motion, step, advice) => {
+    const before = rows.at(-1);
+    if (before && motion.position > before.positionM) running += motion.time - before.timeS;
     rows.push({
       positionM: motion.position,
       timeS: motion.time,
@@ -41,7 +43,7 @@ export function traceRun(tables: Tables, options: TraceOptions = {}): TraceRow[]
       regime: advice.regime,
       targetSpeedKmh: advice.targetSpeed / KMH,
       wheelKWh: motion.tractionWork / KWH,
-      netKWh: netEnergy(tables.scenario.train, motion.tractionWork, motion.regeneratedWork) / KWH,
+      netKWh: motion.netEnergy(running) / KWH,
     });
   };
   driveRuns(course, makePolicy, sampling, [run - 1, run], record);

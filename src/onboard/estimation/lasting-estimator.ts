@@ -165,7 +165,7 @@ export class LastingEstimator {
       for (let j = 0; j < COUNT; j++) gain[i] += covariance[i * COUNT + j] * leverage[j];
       variance += gain[i] * leverage[i];
     }
-    if (this.isSurprised(this.surplus / Math.sqrt(variance))) {
+    if (variance > 0 && this.isSurprised(this.surplus / Math.sqrt(variance))) {
       this.update(speed, speedSd);
       return;
     }
