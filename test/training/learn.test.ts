@@ -45,9 +45,7 @@ test("the learnt time to go has the mean and spread of simulated runs", async ()
     return summary.points[0].delayS;
   });
   const ratio = tables.plan.legs[0].goals[0].fastest.sd[0] / ((p95 - p05) / 3.29);
-  expect(ratio).toBeGreaterThan(1);
-  // The trainer errs on the safe side at a start, where a few metres weigh much but share one draw.
-  expect(ratio).toBeLessThan(1.5);
+  expect(Math.abs(ratio - 1)).toBeLessThan(0.1);
 });
 
 test("under biased deviations, ADP is on time within 1% of the optimum of the mean train, and beats DDP and the paper", async () => {

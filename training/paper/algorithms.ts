@@ -5,14 +5,15 @@ import type { Stage } from "../../src/model/speed-envelope.js";
 import type { Train } from "../../src/model/train.js";
 import { type Factors, NOMINAL } from "../../src/model/uncertainty.js";
 import { kineticOf, speedOf } from "../../src/model/units.js";
+import { blend } from "../../src/numerics/interpolation.js";
 import { topSpeeds } from "../../src/tables/grid.js";
 
 /** Speeds at each stage: one for each km/h up to 140, for the paper's 20,000 states and more. */
 export const STATES = 141;
 /** The protection curve cuts each of them short, so no decision breaks a limit. Of equal costs, the later is taken. */
 export const DECISIONS = ["MT", "MB", "SH", "CO"] as const;
-/** The weight α of a new observation in step 3(c). The paper gives none. */
-const STEP_SIZE = 0.05;
+/** The weight α of a new observation in step 3(c). The paper gives none. A large one makes the times to go erratic. */
+const STEP_SIZE = 0.01;
 
 export interface PaperLeg {
   readonly stages: readonly Stage[];
@@ -74,7 +75,9 @@ export class PaperLearner {
       this.time[arc] += (time - this.time[arc]) / samples;
       this.energy[arc] += (energy - this.energy[arc]) / samples;
       // Step 3(b) takes the decision of the forward pass, and the value that this backward pass has just updated.
-      const observed = this.costToGo(d, Math.round(place), x);
+      const low = lowerState(place);
+      const mixed = blend(this.costToGo(d, low, x), this.costToGo(d, low + 1, x), place - low);
+      const observed = Number.isFinite(mixed) ? mixed : this.costToGo(d, Math.round(place), x);
       if (d > 0)
         this.updateValue(d - 1, this.post[arcOf(d - 1, Math.round(path[d - 1].place), path[d - 1].x)], observed);
     }
