@@ -22,7 +22,11 @@ export default command({
       ),
       "adp",
     ),
-    iterations: flag("--iterations <n>", "the most iterations; 0 keeps the values that learning starts from", whole(0, 1e6)),
+    iterations: flag(
+      "--iterations <n>",
+      "the most iterations; 0 keeps the values that learning starts from",
+      whole(0, 1e6),
+    ),
     risk: flag("--risk <share>", "the share of runs that may be late", decimal(1e-9, 0.5), 0.001),
     ...common("objective", "relax", "seed", "threads", "report", "json"),
   },
