@@ -27,16 +27,11 @@ beforeAll(async () => {
 describe("full advice", () => {
   test("drives as the bare selector does, to within a second and 1 per cent of energy", () => {
     const selector = new Selector(tables);
-<<<<<<< HEAD
     const bare = new Drive(tables, { sense: (_, at) => selector.select(at.position, at.speed, at.time) }).to();
     const full = new Drive(tables).to();
     expect(full.changes.map(({ regime }) => regime)).toEqual(bare.changes.map(({ regime }) => regime));
     expect(Math.abs(full.timeAt(8000) - bare.timeAt(8000))).toBeLessThan(1);
     expect(Math.abs(full.motion.tractionWork / bare.motion.tractionWork - 1)).toBeLessThan(0.01);
-=======
-    for (const { regime, targetSpeed, deceleration, truth } of new Drive(tables).to().log.slice(0, -1))
-      expect({ regime, targetSpeed, deceleration }).toEqual(selector.select(truth.position, truth.speed, truth.time));
->>>>>>> 6ba20cd (Learn from whole journeys, and keep the risk over all their legs)
   });
 
   test("foresees the braking point, arrival and energy of a train without resistance", async () => {
