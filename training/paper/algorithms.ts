@@ -120,8 +120,11 @@ export class PaperLearner {
   /** Equation (14). */
   private decide(d: number, state: number): number {
     let best = 0;
-    for (let x = 1; x < DECISIONS.length; x++)
-      if (this.costToGo(d, state, x) <= this.costToGo(d, state, best)) best = x;
+    for (let x = 1; x < DECISIONS.length; x++) {
+      // Braking that earns nothing can win only by the error of the interpolation.
+      const idle = DECISIONS[x] === "MB" && this.energy[arcOf(d, state, x)] >= 0;
+      if (!idle && this.costToGo(d, state, x) <= this.costToGo(d, state, best)) best = x;
+    }
     return best;
   }
 
