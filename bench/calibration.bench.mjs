@@ -1,7 +1,7 @@
 // Accuracy, not speed: how well simulated logs give back the train and the uncertainty model that made them.
 import { calibrate } from "../dist/src/calibration/calibrate.js";
+import { readRunLogs } from "../dist/src/formats/logs/csv.js";
 import { Notes } from "../dist/src/formats/notes.js";
-import { readRunLogs } from "../dist/src/formats/run-log.js";
 import { equallyLikely, momentsOf } from "../dist/src/model/distribution.js";
 import { QUANTITIES } from "../dist/src/model/uncertainty.js";
 import { MonteCarlo } from "../dist/src/simulation/monte-carlo.js";

@@ -3,7 +3,7 @@ import type { Spread } from "../../src/calibration/findings.js";
 import { counted, percent, percentWithin } from "./cells.js";
 import type { Part } from "./report.js";
 
-export function calibrationParts(calibration: Calibration): Part[] {
+export function calibrationParts(calibration: Calibration, skipped: number): Part[] {
   const { runs, findings, heldOut, unidentified, cruisingSpeedKmh, cruisingResistanceKN, speedNoiseKmh } = calibration;
   const { traction } = calibration.train;
   const spread = ({ sd, interval }: Spread): string =>
@@ -30,6 +30,7 @@ export function calibrationParts(calibration: Calibration): Part[] {
           `  ${percent(heldOut.withinBandShare, 0)} lie within the 95% band of the spreads`,
         ]
       : ["The logs are too few to hold any out, so the fit is unchecked."]),
+    ...(skipped > 0 ? [`Left out: ${counted(skipped, "log")} that could not be used.`] : []),
     "",
     "What the logs cannot identify:",
     ...unidentified.map((line) => `  ${line}`),

@@ -9,12 +9,14 @@ import { type Findings, findingsOf } from "./findings.js";
 import { Fit, type FitParameters } from "./fit.js";
 import { dot, ForceModel } from "./forces.js";
 import { type HeldOutFit, heldOutFit } from "./held-out.js";
-import { cruisingSpeed, flickers, noiseOf, type RunLog } from "./log.js";
+import { cruisingSpeed, flickers, noiseOf, type RunLog, showsControls } from "./log.js";
 import { type PlacedLog, placeLogs } from "./placing.js";
 
 export interface CalibrateOptions {
   /** The length over which a deviation within a run is taken to hold: 250 m by default. */
   readonly cellLengthM?: number;
+  /** Is given the error of each log that does not fit the line, which is then left out. Otherwise that is thrown. */
+  readonly onFailure?: (error: InputError) => void;
 }
 
 export interface Calibration extends Findings {
@@ -32,6 +34,8 @@ const HOLD_OUT_EVERY = 5;
 /** How far each round may move a spread. The phases are found anew in each. */
 const ROUNDS = [30, 2];
 const LAST_ROUND = 1.5;
+const SPEED_ALONE =
+  "Some logs have neither a regime nor a force, so coasting and full traction are told from the speed. Light traction or braking can pass for coasting, and runs far from the rest are missed, so the spreads may be too narrow.";
 const FLICKER =
   "The regime changes faster than the logs record it. Unseen bursts of traction lower the resistance and its spreads.";
 
@@ -44,7 +48,9 @@ export function calibrate(line: Line, logs: readonly RunLog[], options: Calibrat
   const placed = placeLogs(
     line,
     logs.filter(({ samples }) => samples.length > 1),
+    options.onFailure,
   );
+  if (placed.length === 0) throw new InputError("no log can be used");
   const forces = new ForceModel(line.train, Math.max(cruisingSpeed(placed), 1));
   const forceNoise = noiseOf(placed, "force");
   const evidence = (runs: readonly PlacedLog[], { coefficients, speedNoise }: FitParameters): Evidence[] =>
@@ -81,7 +87,11 @@ export function calibrate(line: Line, logs: readonly RunLog[], options: Calibrat
     cruisingResistanceKN: dot(forces.resistances(forces.speed), fit.coefficients) / 1000,
     speedNoiseKmh: fit.speedNoise / KMH,
     ...found,
-    unidentified: [...(flickers(placed) ? [FLICKER] : []), ...found.unidentified],
+    unidentified: [
+      ...(flickers(placed) ? [FLICKER] : []),
+      ...(placed.every(showsControls) ? [] : [SPEED_ALONE]),
+      ...found.unidentified,
+    ],
     heldOut: heldOutFit(evidence(unseen, partial), partial, forces.given),
   };
 }

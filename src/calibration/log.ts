@@ -4,6 +4,8 @@ import type { Regime } from "../model/dynamics.js";
 export interface RunLog {
   readonly name: string;
   readonly samples: readonly Sample[];
+  /** Its positions are not posts, but already the track's own positions. */
+  readonly alongTrack?: boolean;
 }
 
 /** In SI units. */
@@ -16,19 +18,33 @@ export interface Sample {
   readonly force?: number;
 }
 
+/** Rows that are more seconds apart than this do not belong together. */
+export const LONGEST_GAP = 30;
+
 /** The trimmed mean square of a normal variable, once the largest tenth is dropped, over its variance. */
 const TRIMMED_VARIANCE = 0.623;
 
-/** The noise of a sensor, from how far each reading lies off the line between its neighbours. Real jumps are trimmed away. */
+/** The noise of a sensor while the train moves. */
 export function noiseOf(logs: readonly RunLog[], key: "speed" | "force"): number {
+  return scatterOf(
+    logs.map((log) => log.samples),
+    (sample) => (sample.speed > 1 ? sample[key] : undefined),
+  );
+}
+
+/** The noise of a reading, from how far each lies off the line between its neighbours. Real jumps are trimmed away. */
+export function scatterOf<Row extends { readonly time: number }>(
+  series: readonly (readonly Row[])[],
+  reading: (row: Row) => number | undefined,
+): number {
   const squares: number[] = [];
-  for (const { samples } of logs) {
+  for (const samples of series) {
     for (let i = 1; i < samples.length - 1; i++) {
       const [before, here, after] = [samples[i - 1], samples[i], samples[i + 1]];
       const share = (here.time - before.time) / (after.time - before.time);
-      const [a = Number.NaN, b = Number.NaN, c = Number.NaN] = [before[key], here[key], after[key]];
+      const [a = Number.NaN, b = Number.NaN, c = Number.NaN] = [reading(before), reading(here), reading(after)];
       const square = (b - a - share * (c - a)) ** 2 / (1 + share ** 2 + (1 - share) ** 2);
-      if (here.speed > 1 && square >= 0) squares.push(square);
+      if (square >= 0) squares.push(square);
     }
   }
   const kept = Float64Array.from(squares)
@@ -63,4 +79,9 @@ export function flickers(logs: readonly RunLog[]): boolean {
     }
   }
   return blips >= 5 && blips > 0.1 * changes;
+}
+
+/** Whether a log says what the driver did, by a regime or a force. */
+export function showsControls({ samples }: RunLog): boolean {
+  return samples.some(({ regime, force }) => (regime ?? force) !== undefined);
 }

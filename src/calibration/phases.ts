@@ -1,6 +1,6 @@
 // Finds the samples at which the force at the wheel is known, or is known to be full traction.
 import { type Coefficients, dot, type ForceModel } from "./forces.js";
-import type { Sample } from "./log.js";
+import { LONGEST_GAP, type Sample, showsControls } from "./log.js";
 import type { PlacedLog } from "./placing.js";
 
 /** What drives the train: nothing, full traction limited by force or by power, or a force that the log records. */
@@ -15,7 +15,6 @@ export interface Assumptions {
 }
 
 const SLOWEST = 1;
-const LONGEST_GAP = 30;
 /** Seconds left out on either side of a change of regime, while the force builds up or dies away. */
 const SETTLING = 1;
 const WIDEST_WINDOW = 15;
@@ -23,6 +22,8 @@ const WIDEST_WINDOW = 15;
 const CORNER = 1.15;
 /** Without a regime, a force above this share of full traction is taken for full traction. */
 const FULL = 0.7;
+/** Without a regime or a force, traction below this share of resistance is taken for none. */
+const COASTING = 0.5;
 
 /** The ranges [first, end) over which the label is defined and the same, with no gap in time. */
 export function spansOf<Label>(
@@ -44,13 +45,15 @@ export function phasesOf(log: PlacedLog, assumed: Assumptions): Record<"motion" 
   const { forces, coefficients, forceNoise } = assumed;
   const { samples } = log;
   const idle = Math.max(3 * forceNoise, 0.002 * forces.train.traction.maxForce);
-  const claims = samples.map(({ regime, force, position, speed }) => {
-    if (speed < SLOWEST) return undefined;
-    if (regime !== undefined || force === undefined)
-      return regime === "CO" ? "free" : regime === "MT" ? "full" : undefined;
-    if (Math.abs(force) < idle) return "free";
-    return force > FULL * forces.traction(coefficients, log.sectionAt(position), speed).force ? "full" : undefined;
-  });
+  const claims = !showsControls(log)
+    ? inferredClaims(log, assumed)
+    : samples.map(({ regime, force, position, speed }) => {
+        if (speed < SLOWEST) return undefined;
+        if (regime !== undefined || force === undefined)
+          return regime === "CO" ? "free" : regime === "MT" ? "full" : undefined;
+        if (Math.abs(force) < idle) return "free";
+        return force > FULL * forces.traction(coefficients, log.sectionAt(position), speed).force ? "full" : undefined;
+      });
   const confirmed: (Phase | undefined)[] = samples.map(() => undefined);
   for (const [first, end, claim] of spansOf(samples, claims)) {
     confirm(log, samples.slice(first, end), claim, assumed).forEach((phase, i) => {
@@ -65,6 +68,55 @@ export function phasesOf(log: PlacedLog, assumed: Assumptions): Record<"motion" 
       return force >= idle || confirmed[i] ? "metered" : undefined;
     }),
   };
+}
+
+/**
+ * What a log of speed alone seems to do. It coasts where the force that explains its acceleration is far less than
+ * resistance, and the speed changes enough to rule out a hold. It is at full traction where that force is most of it.
+ */
+function inferredClaims(log: PlacedLog, assumed: Assumptions): ("free" | "full" | undefined)[] {
+  const { forces, coefficients, speedNoise } = assumed;
+  const { inertia } = forces.dynamics;
+  const claims: ("free" | "full" | undefined)[] = log.samples.map(() => undefined);
+  const moving = log.samples.map(({ speed }) => speed >= SLOWEST || undefined);
+  for (const [first, end] of spansOf(log.samples, moving)) {
+    const samples = log.samples.slice(first, end);
+    const states = samples.map(({ position, speed }) => {
+      const section = log.sectionAt(position);
+      const resistance = dot(forces.resistances(speed, section.tunnelDrag), coefficients) / inertia;
+      const traction = forces.traction(coefficients, section, speed).force / inertia;
+      return { resistance, traction, rate: -resistance - section.lineForce / inertia };
+    });
+    const excess = excessSlopes(
+      samples,
+      states.map(({ rate }) => rate),
+    );
+    // The force for each unit of inertia, if some window gives it to within `error`.
+    const applied = (i: number, error: number): number => {
+      const window = narrowestWindow(excess, i, error / speedNoise, samples.length);
+      return speedNoise * window.error <= error ? window.slope : Number.NaN;
+    };
+    states.forEach(({ resistance, traction, rate }, i) => {
+      const slight = applied(i, Math.min(resistance, Math.abs(rate)) / 4);
+      if (applied(i, traction / 15) > FULL * traction) claims[first + i] = "full";
+      else if (slight > -resistance && slight < COASTING * resistance && (slight + rate) / rate > 1 - COASTING)
+        claims[first + i] = "free";
+    });
+  }
+  return claims;
+}
+
+/** The first window around a sample whose error, for a unit of noise, is small enough, or else the widest. */
+function narrowestWindow(
+  excess: ReturnType<typeof excessSlopes>,
+  centre: number,
+  error: number,
+  count: number,
+): ReturnType<typeof excess> & { reach: number } {
+  let reach = 1;
+  let window = excess(centre, reach);
+  while (window.error > error && window.seconds < 2 * WIDEST_WINDOW && reach < count) window = excess(centre, ++reach);
+  return { ...window, reach };
 }
 
 /**
@@ -104,10 +156,8 @@ function confirm(
   });
   states.forEach(({ resistance, rate }, i) => {
     const allowed = claim === "full" ? 0.5 * Math.abs(rate) : resistance + 0.01;
-    let reach = 1;
-    let window = excess(i, reach);
-    while (speedNoise * window.error > allowed / 3.5 && window.seconds < 2 * WIDEST_WINDOW && reach < samples.length)
-      window = excess(i, ++reach);
+    const window = narrowestWindow(excess, i, allowed / 3.5 / speedNoise, samples.length);
+    const { reach } = window;
     const shortfall = claim === "full" ? -Math.sign(rate) * window.slope : Math.abs(window.slope);
     if (!(speedNoise * window.error <= allowed / 3.5)) phases[i] = undefined;
     else if (shortfall > allowed) phases.fill(undefined, Math.max(0, i - reach - 1), i + reach + 2);

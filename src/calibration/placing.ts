@@ -1,11 +1,14 @@
-import { positionAt, reverseTrack } from "../model/direction.js";
+import { reverseTrack, roundPosition } from "../model/direction.js";
 import { InputError } from "../model/errors.js";
 import { describePosition, legsOf } from "../model/journey.js";
+import { positionsOfPost } from "../model/posts.js";
 import type { Line } from "../model/profiles.js";
 import { cutSections, type Section } from "../model/sections.js";
 import { type Track, trackEnd } from "../model/track.js";
 import { intervalAt } from "../numerics/search.js";
-import type { RunLog } from "./log.js";
+import { likeliestPositions } from "./continuity.js";
+import { eachAlone, type OnFailure } from "./failures.js";
+import type { RunLog, Sample } from "./log.js";
 
 /** A log whose positions rise along the track that `sectionAt` describes. */
 export interface PlacedLog extends RunLog {
@@ -18,34 +21,54 @@ const SHORTEST_INTERVAL = 0.45;
 /** The distance by the speeds may differ from that by the positions by this factor. More is a mistake of units. */
 const DISAGREEMENT = 1.25;
 
-/** Puts each log on the line, in whichever direction it runs. Throws an `InputError` that names a log which does not fit. */
-export function placeLogs({ track, train }: Line, logs: readonly RunLog[]): PlacedLog[] {
+/** Puts each log on the line, in whichever direction it runs. `onFailure` gets the `InputError` of one that does not fit. */
+export function placeLogs({ track, train }: Line, logs: readonly RunLog[], onFailure: OnFailure): PlacedLog[] {
   const [forward, backward] = [track, reverseTrack(track)].map((directed) => {
     const points = [directed.stops[0].position, trackEnd(directed)].map((position) => ({ position, stop: true }));
     const sections = cutSections({ track: directed, train }, legsOf({ name: "", points })[0]);
     const edges = Float64Array.from([...sections.map(({ start }) => start), trackEnd(directed)]);
-    return { directed, sectionAt: (position: number) => sections[intervalAt(edges, position)] };
+    return { sectionAt: (position: number) => sections[intervalAt(edges, position)] };
   });
-  return logs.map((log) => {
-    const ends = [log.samples[0], log.samples[log.samples.length - 1]].map(({ position }) =>
-      positionAt(track, position),
-    );
-    const { directed, sectionAt } = ends[0] <= ends[1] ? forward : backward;
+  return eachAlone(logs, onFailure, (log) => {
     let kept = -Infinity;
-    const samples = log.samples.flatMap((sample) => {
-      if (sample.time - kept < SHORTEST_INTERVAL) return [];
-      kept = sample.time;
-      return { ...sample, position: onTrack(directed, sample.position, log.name) };
+    const sparse = log.samples.filter(({ time }) => {
+      if (time - kept < SHORTEST_INTERVAL) return false;
+      kept = time;
+      return true;
     });
+    const along = onTrack(track, { ...log, samples: sparse });
+    const rising = along[0].position <= along[along.length - 1].position;
+    const samples = rising
+      ? along
+      : along.map((sample) => ({ ...sample, position: roundPosition(trackEnd(track) - sample.position) }));
     assertConsistent({ name: log.name, samples });
-    return { name: log.name, samples, sectionAt };
+    return [{ name: log.name, samples, sectionAt: (rising ? forward : backward).sectionAt }];
   });
 }
 
-function onTrack(track: Track, post: number, name: string): number {
-  const position = positionAt(track, post);
-  if (position > track.stops[0].position - OFF_TRACK && position < trackEnd(track) + OFF_TRACK) return position;
-  throw new InputError(`${name}: the position ${describePosition(post)} is not on the track "${track.name}"`);
+/** The samples with the track's own positions in place of posts. */
+function onTrack(track: Track, { name, samples, alongTrack }: RunLog): Sample[] {
+  const jumps = !alongTrack && track.posts?.runs !== undefined;
+  const candidates = samples.map(({ position: post }) =>
+    (alongTrack ? [post] : positionsOfPost(track, post))
+      .filter((position) => position > track.stops[0].position - OFF_TRACK && position < trackEnd(track) + OFF_TRACK)
+      .map((position) => ({ position, cost: 0 })),
+  );
+  const off = samples.filter((_, i) => candidates[i].length === 0);
+  // Noise puts a few rows on posts that a jump leaves out.
+  if (off.length > (jumps ? samples.length / 10 : 0))
+    throw new InputError(
+      `${name}: the position ${describePosition(off[0].position)} is not on the track "${track.name}"`,
+    );
+  if (candidates.every((places) => places.length !== 1))
+    throw new InputError(
+      `${name}: the track marks all these posts more than once, so the run could be at either place`,
+    );
+  const positions = likeliestPositions(
+    candidates,
+    (from, to) => ((samples[from].speed + samples[to].speed) / 2) * (samples[to].time - samples[from].time),
+  );
+  return samples.flatMap((sample, i) => (positions[i] === undefined ? [] : { ...sample, position: positions[i] }));
 }
 
 function assertConsistent({ name, samples }: RunLog): void {

@@ -4,8 +4,9 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { loadScenario, loadUncertainty } from "../../app/files/load.js";
 import { simulatedLog, wornIntercity } from "../../examples/calibration/simulate-logs.mjs";
 import { calibrate } from "../../src/calibration/calibrate.js";
+import { logOf as completed } from "../../src/calibration/recording.js";
+import { readRecordings } from "../../src/formats/logs/read.js";
 import { Notes } from "../../src/formats/notes.js";
-import { readRunLogs } from "../../src/formats/run-log.js";
 import { equallyLikely } from "../../src/model/distribution.js";
 import { MonteCarlo } from "../../src/simulation/monte-carlo.js";
 import { Pool } from "../../src/simulation/threads/pool.js";
@@ -13,7 +14,8 @@ import { learn } from "../../training/learn.js";
 import { coastline, scratchFolder } from "../support/cli.js";
 import { plainScenario } from "../support/scenarios.js";
 
-const read = (text) => readRunLogs(Buffer.from(text), new Notes("log.csv"));
+const read = (text) =>
+  readRecordings(Buffer.from(text), new Notes("log.csv")).map((recording) => completed(recording, {}));
 const resistanceAt = ({ resistance: { r0, r1, r2 } }, speed) => r0 + r1 * speed + r2 * speed ** 2;
 const expectWithin = (value, truth, share) => expect(Math.abs(value / truth - 1)).toBeLessThan(share);
 const logOf = (length, sample) => ({
@@ -120,6 +122,18 @@ describe("simulated logs with sensor noise", () => {
     expect(lateShare).toBeLessThanOrEqual(0.01);
   });
 
+  test("speed alone gives the resistance and the power, and says what it may miss", () => {
+    const uncertainty = { local: tables.uncertainty.local };
+    const logs = Array.from(
+      { length: 12 },
+      (_, i) => read(simulatedLog(tables, { run: i + 1, columns: [], uncertainty }))[0],
+    );
+    const { train, unidentified } = calibrate(given, logs);
+    expectWithin(resistanceAt(train, 33), resistanceAt(tables.scenario.train, 33), 0.04);
+    expectWithin(train.traction.maxPower, tables.scenario.train.traction.maxPower, 0.03);
+    expect(unidentified[0]).toContain("told from the speed");
+  });
+
   test("a logged force does without the regime, and runs that do not differ get no spread between them", () => {
     const uncertainty = { local: tables.uncertainty.local };
     const logs = Array.from(
@@ -154,7 +168,7 @@ describe("the reader of logs", () => {
   });
 
   test.each([
-    ["timeS,positionM,speedKmh\n0,0,0", /no column "regime" or "force"/],
+    ["timeS,regime\n0,MT", /there is no speed or place/],
     ["timeS,positionM,speedKmh,regime\n5,0,0,MT\n4,1,1,MT", /row 3: the time goes back/],
     ["timeS,positionM,speedKmh,regime\n5,0,0,flying", /row 2: the regime "flying"/],
     ["timeS,positionM,speedKmh,force (lb)\n5,0,0,1", /the unit "lb"/],

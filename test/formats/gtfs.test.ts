@@ -84,7 +84,7 @@ describe("a whole feed", () => {
 
   test("reports a file or column that is not of the format, and refuses one that speaks of speed", async () => {
     const { warnings } = await feedOf({ ...FEED, "seats.txt": "", "stops.txt": "stop_id,colour,stop_lat\na,red,1" });
-    expect(warnings).toMatch(/the file "seats.txt" is not known[\s\S]*the column "colour" of stops.txt is not known/);
+    expect(warnings).toContain('not known are ignored: "seats.txt", "colour"');
     expect(warnings).not.toContain("stop_lat");
     const journey = zipOf({ ...FEED, "stops.txt": `${FEED["stops.txt"]}`.replace("platform_code", "max_speed") });
     await expect(load({ journey, trip: "early" })).rejects.toThrow(/--waive "max_speed"/);

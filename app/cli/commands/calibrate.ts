@@ -10,7 +10,7 @@ const refusal = "the logs say where, when and how fast the train ran";
 
 export default command({
   description: "estimate a train's resistance, traction and uncertainty model from logs of its runs",
-  argument: ["<logs...>", "CSV files of time, position, speed, and regime or force, or folders of them"],
+  argument: ["<logs...>", "CSV or GPX logs of runs, or folders of them"],
   flags: {
     track: required(flag("--track <file>", "the line that the runs were on")),
     train: required(flag("--train <file>", "the train as known so far, with its true mass")),
@@ -18,6 +18,9 @@ export default command({
     ...Object.fromEntries(IDLE.map((key) => [key, { ...SCENARIO_FLAGS[key], refusal }])),
     sheets: SCENARIO_FLAGS.sheets,
     reverse: toggle("--reverse", "the logs count positions from the far end of the track"),
+    geometry: flag("--geometry <file>", "the line as GeoJSON, for logs with latitudes and longitudes"),
+    start: flag("--start <place>", "the stop or position at which logs with speeds alone begin"),
+    fullNotch: flag("--full-notch <n>", "the notch of full traction (default: the highest in the logs)", decimal(1e-3)),
     cellLengthM: flag("--cell-length <m>", "how far a deviation within a run holds", decimal(10, 100_000), 250),
     out: flag("--out <folder>", "write train.json and uncertainty.json here"),
     ...common("force", "json"),
@@ -29,11 +32,18 @@ export default command({
     const files = flags.out === undefined ? undefined : calibrationFiles(flags.out, flags.force);
     const { track, train: given } = await scenarioFrom(flags);
     const line = { track: flags.reverse ? { ...track, posts: undefined } : track, train: given };
-    const calibration = calibrate(line, await loadLogs(paths, warn), { cellLengthM: flags.cellLengthM });
+    const skipped: string[] = [];
+    const onFailure = ({ message }: Error): void => {
+      skipped.push(message);
+      warn(`a log is left out: ${message}`);
+    };
+    const { geometry, start, fullNotch, cellLengthM } = flags;
+    const logs = await loadLogs(paths, warn, { track: line.track, geometry, start, fullNotch, onFailure });
+    const calibration = calibrate(line, logs, { cellLengthM, onFailure });
     if (files) await saveCalibration(calibration, files);
     const { train, ...found } = calibration;
     const traction = { maxForceKN: train.traction.maxForce / 1000, maxPowerKW: train.traction.maxPower / 1000 };
-    const data = { files, ...traction, ...found };
-    return { data, parts: [...calibrationParts(calibration), ""], written: Object.values(files ?? {}) };
+    const data = { files, ...traction, ...found, skipped };
+    return { data, parts: [...calibrationParts(calibration, skipped.length), ""], written: Object.values(files ?? {}) };
   },
 });

@@ -53,6 +53,7 @@ export async function readFeed(members: Members, given: TripFilter, notes: Notes
     const selection = await selectTrips(files, filter, trip === undefined);
     for (const name of selection.routeNames) routeNames.add(name);
     parts.push(await readTrips(files, prefix, filter, selection, calls));
+    files.warnOfExtensions();
   }
   const known = new Set([...routeNames].map(nameKey));
   for (const route of given.routes ?? [])

@@ -1,5 +1,5 @@
 import Papa from "papaparse";
-import { quoted } from "../../model/names.js";
+import { listed, quoted } from "../../model/names.js";
 import { LIMITS, overLimit } from "../limits.js";
 import type { Notes } from "../notes.js";
 import { textOf } from "../sheet/sheet.js";
@@ -17,6 +17,7 @@ const columnKey = (name: string): string => name.toLowerCase().replace(/[\s_]/g,
 
 /** The files of one feed, which are read as streams. */
 export class FeedFiles {
+  private readonly extensions = new Set<string>();
   private readonly files = new Map<string, Member>();
 
   /** `folder` is "" or ends in a slash. */
@@ -40,9 +41,24 @@ export class FeedFiles {
       if (files && Object.hasOwn(FILES, name)) files.set(name, member);
       else if (HARMLESS_FILES.includes(name) || /^(\.|readme|licen[cs]e)/.test(name))
         notes.ignore(`the file ${quoted(path)}`);
-      else notes.unknown(`the file ${quoted(path)}`, name);
+      else (feeds.get(folder) ?? [...feeds.values()][0]).extension(`the file ${quoted(path)}`, name);
     }
     return [...feeds.values()];
+  }
+
+  /** GTFS invites extensions, and a real feed has dozens. Only one that speaks of a speed is refused. */
+  private extension(what: string, name: string): void {
+    if (/speed|vmax|velocit/i.test(name)) this.notes.unknown(what, name);
+    else {
+      this.notes.ignore(what);
+      this.extensions.add(name);
+    }
+  }
+
+  /** One warning for all that has been met and is not of the format. */
+  warnOfExtensions(): void {
+    if (this.extensions.size > 0)
+      this.notes.warn(`files and columns that are not known are ignored: ${listed([...this.extensions], 5)}`);
   }
 
   has(file: FileName): boolean {
@@ -126,7 +142,7 @@ export class FeedFiles {
       if (name && columns.has(name)) throw this.notes.error(`${column} stands twice`);
       if (name) columns.set(name, i);
       else if (harmless.some(isTitle)) this.notes.ignore(column);
-      else if (title) this.notes.unknown(column, title);
+      else if (title) this.extension(column, title);
     }
     const missing = required.find((name) => !columns.has(name));
     if (missing) throw this.notes.error(`${this.folder}${file} has no column ${missing}`);
