@@ -1,4 +1,5 @@
-import { type DayResult, DayRunner } from "../../batch/day/runner.js";
+import { isDeepStrictEqual } from "node:util";
+import { type DayResult, type DayRules, DayRunner } from "../../batch/day/runner.js";
 import type { DAY_TASKS } from "../../batch/day/tasks.js";
 import { type QueueOptions, withQueue } from "../../batch/queue/open.js";
 import type { ScenarioOptions } from "../../src/formats/options.js";
@@ -10,9 +11,11 @@ import { DRIVING, type Driving, MOST_DAYS, USUAL_DAYS, USUAL_RULE } from "../../
 import { type Variant, variantOf } from "../../src/planning/day/variant.js";
 import type { Traffic } from "../../src/planning/traffic/traffic.js";
 import { Judge, type PunctualityRule, ruleOf } from "../../src/simulation/punctuality.js";
+import { encodeTables } from "../../src/tables/encode.js";
 import { loadUncertainty } from "./load.js";
 import { loadSupply } from "./supply.js";
 import { loadTraffic, type TrafficFileOptions } from "./traffic.js";
+import { tablesOfPatterns } from "./trips.js";
 
 /** What the second variant does otherwise. */
 export interface Versus {
@@ -76,8 +79,12 @@ export async function simulateDay(file: string, options: DayOptions = {}): Promi
     // A journey with no arrival time is refused here, before any tables are learnt.
     for (const { scenario } of variant.patterns) new Judge(scenario.journey, USUAL_RULE);
     unmodelled(traffic).forEach(warn);
-    variants.push({ variant, advised: choiceOption("policy", policy, DRIVING) === "tables" });
+    const advised = choiceOption("policy", policy, DRIVING) === "tables";
+    const fromJob = advised && options.tables !== undefined;
+    variants.push({ variant: fromJob ? await withJobTables(variant, options.tables, rules, warn) : variant, advised });
   }
+  if (options.tables !== undefined && !variants.some(({ advised }) => advised))
+    warn("--tables has no effect, since the trains run at full effort");
   if (new Set(variants.map(({ variant }) => variant.supply?.tariff?.currency).filter(Boolean)).size > 1)
     throw new InputError("the two tariffs are in different currencies");
 
@@ -87,6 +94,32 @@ export async function simulateDay(file: string, options: DayOptions = {}): Promi
     for (const { variant, advised } of variants) ready.push(advised ? await runner.withTables(variant) : variant);
     return runner.drive(ready);
   });
+}
+
+/** The variant with the tables that a job's folder has for its patterns. */
+async function withJobTables(
+  variant: Variant,
+  folder: string,
+  { uncertainty, objective }: DayRules,
+  warn: (message: string) => void,
+): Promise<Variant> {
+  const wanted = variant.patterns.map(({ scenario }) => ({ scenario, trains: [] }));
+  const found = await tablesOfPatterns(wanted, folder);
+  const missing = found.filter((tables) => !tables).length;
+  if (missing > 0) warn(`${folder} has no tables for ${missing} of ${found.length} patterns, so they are learnt now`);
+  if (found.some((tables) => tables && !isDeepStrictEqual(asData(tables.uncertainty), asData(uncertainty))))
+    warn(`the tables in ${folder} were learnt under another uncertainty model than the one that is simulated`);
+  if (missing > 0 && found.some((tables) => tables && tables.objective !== objective))
+    warn(`the tables in ${folder} have another objective than those that are learnt now: give --objective`);
+  return {
+    ...variant,
+    patterns: wanted.map(({ scenario }, i) => ({ scenario, tables: found[i] && encodeTables(found[i]) })),
+  };
+}
+
+/** Without the keys that are undefined. */
+function asData(value: object): unknown {
+  return JSON.parse(JSON.stringify(value));
 }
 
 async function loadOther(

@@ -1,7 +1,7 @@
 import type { Advice, Policy } from "../model/policy.js";
 import { limitOf, protectionAt, type Stage, withSpeedLimit } from "../model/speed-envelope.js";
 import { kineticOf } from "../model/units.js";
-import { aspectAt, blockAt, type ClearingTimes } from "../signalling/blocks.js";
+import { aspectAt, type ClearingTimes } from "../signalling/blocks.js";
 import type { SignalledLine } from "./signalled-line.js";
 
 /** States closer than this, in J/kg, are the same. */
@@ -18,6 +18,8 @@ export class SignalResponse implements Policy {
   /** The first signal that may be at danger. */
   private authority = Infinity;
   private ceiling = Infinity;
+  /** The index on the line of the step that was last advised for. */
+  private index = 0;
   /** Whether the signals overruled the other policy in the last advice. */
   overruled = false;
 
@@ -37,39 +39,45 @@ export class SignalResponse implements Policy {
 
   /** The step as train protection supervises it under the aspects seen so far. */
   protect(step: Stage): Stage {
-    const stopping = this.line.stoppingAt(this.authority, step);
+    const stopping = this.line.stoppingAt(this.authority, this.line.indexAt(step.start, this.index));
     if (this.ceiling >= step.speedLimit) return stopping;
     return withSpeedLimit(stopping, this.ceiling);
   }
 
   private look(position: number, time: number): void {
-    const { signals, scenario, system } = this.line;
-    const shown = (signal: number): number => aspectAt(scenario.track, system, this.clearsAt, signal, time);
-    const speedAfter = (aspect: number): number => system.aspects[aspect].speed ?? Infinity;
-    const next = blockAt(scenario.track, position) + 1;
+    const { line } = this;
+    const next = line.signalFrom(position, this.next || 0);
     if (next !== this.next) {
-      const passed = Math.max(1, (next === this.next + 1 ? this.seen : undefined) ?? shown(next - 1));
+      const passed = Math.max(1, (next === this.next + 1 ? this.seen : undefined) ?? this.shown(next - 1, time));
       // A train that starts between signals is told how far it may go, but has passed no aspect.
-      if (!Number.isNaN(this.next)) this.ceiling = speedAfter(passed);
+      if (!Number.isNaN(this.next)) this.ceiling = this.speedAfter(passed);
       [this.next, this.seen, this.authority] = [next, undefined, next - 1 + passed];
     }
-    if (next === signals.length || position < signals[next].position - system.sightDistance) return;
-    this.seen = shown(next);
+    if (position < line.signalAt(next) - line.system.sightDistance) return;
+    this.seen = this.shown(next, time);
     this.authority = next + this.seen;
     if (this.seen === 0) return;
-    const allowed = speedAfter(this.seen);
-    this.ceiling = position === signals[next].position ? allowed : Math.max(this.ceiling, allowed);
+    const allowed = this.speedAfter(this.seen);
+    this.ceiling = position === line.signalAt(next) ? allowed : Math.max(this.ceiling, allowed);
+  }
+
+  private shown(signal: number, time: number): number {
+    return aspectAt(this.line.scenario.track, this.line.system, this.clearsAt, signal, time);
+  }
+
+  private speedAfter(aspect: number): number {
+    return this.line.system.aspects[aspect].speed ?? Infinity;
   }
 
   private caution({ regime, targetSpeed }: Advice, position: number, speed: number): Advice | undefined {
     const { line, ceiling } = this;
     const kinetic = kineticOf(speed);
-    const step = line.stepAt(position);
-    const stopping = line.stoppingAt(this.authority, step);
+    this.index = line.indexAt(position, this.index);
+    const step = line.steps[this.index];
+    const stopping = line.stoppingAt(this.authority, this.index);
     const curve = protectionAt(stopping, position);
     const onCurve = stopping !== step && curve < limitOf(step) && kinetic > curve - SAME_STATE;
-    if (onCurve || position >= (line.signals[this.authority]?.position ?? Infinity))
-      return { regime: "MB", targetSpeed: 0 };
+    if (onCurve || position >= line.signalAt(this.authority)) return { regime: "MB", targetSpeed: 0 };
     if (kinetic > kineticOf(ceiling) + SAME_STATE)
       return regime === "MB" && targetSpeed <= ceiling ? undefined : { regime: "MB", targetSpeed: ceiling };
     return regime === "MT" && targetSpeed > ceiling ? { regime, targetSpeed: ceiling } : undefined;

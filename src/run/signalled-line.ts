@@ -9,6 +9,12 @@ import { intervalAt } from "../numerics/search.js";
 import type { SignallingSystem } from "../signalling/system.js";
 import { buildCourse, type Course } from "./course.js";
 
+/** The steps before a signal, from the one of index `first`, with the protection curve that stops there. */
+interface Approach {
+  readonly first: number;
+  readonly steps: readonly Stage[];
+}
+
 /** A train's course with its signals. Runs share it. */
 export class SignalledLine {
   /** Its steps also end at every signal, where each comes into sight, and where the distribution's deviations change. */
@@ -17,7 +23,8 @@ export class SignalledLine {
   /** Those of all legs in turn. */
   readonly steps: readonly Stage[];
   private readonly edges: Float64Array;
-  private readonly approaches = new Map<number, ReadonlyMap<Stage, Stage>>();
+  private readonly positions: Float64Array;
+  private readonly approaches = new Map<number, Approach>();
 
   constructor(
     readonly scenario: Scenario,
@@ -26,6 +33,7 @@ export class SignalledLine {
     longestStep?: number,
   ) {
     this.signals = scenario.track.signals ?? [];
+    this.positions = Float64Array.from(this.signals, ({ position }) => position);
     const places = this.signals.flatMap(({ position }) => [position - system.sightDistance, position]);
     this.course = buildCourse(
       scenario,
@@ -36,29 +44,52 @@ export class SignalledLine {
     this.edges = Float64Array.from([...this.steps.map((step) => step.start), this.steps[this.steps.length - 1].end]);
   }
 
-  stepAt(position: number): Stage {
-    return this.steps[intervalAt(this.edges, position)];
+  /** The index of the step that holds a position. It is found at once if it is `last` or the one after. */
+  indexAt(position: number, last: number): number {
+    const { edges } = this;
+    const index = position < edges[last + 1] ? last : last + 1;
+    return index < this.steps.length && position >= edges[index] && position < edges[index + 1]
+      ? index
+      : intervalAt(edges, position);
+  }
+
+  /** The position of a signal, or Infinity beyond the last. */
+  signalAt(signal: number): number {
+    return signal < this.positions.length ? this.positions[signal] : Infinity;
+  }
+
+  /** The first signal at or beyond a position, from `first` on. */
+  signalFrom(position: number, first: number): number {
+    let signal = first;
+    while (this.signalAt(signal) < position) signal++;
+    return signal;
   }
 
   /** The step with its protection curve lowered, where need be, to stop at a signal. Else the step itself. */
-  stoppingAt(signal: number, step: Stage): Stage {
-    if (!this.approaches.has(signal)) this.approaches.set(signal, this.approach(signal));
-    return this.approaches.get(signal)?.get(step) ?? step;
+  stoppingAt(signal: number, index: number): Stage {
+    let approach = this.approaches.get(signal);
+    if (!approach) {
+      approach = this.approach(signal);
+      this.approaches.set(signal, approach);
+    }
+    const { first, steps } = approach;
+    return index >= first && index < first + steps.length ? steps[index - first] : this.steps[index];
   }
 
-  private approach(signal: number): Map<Stage, Stage> {
+  private approach(signal: number): Approach {
     const { edges, steps } = this;
-    const lowered = new Map<Stage, Stage>();
-    const position = this.signals[signal]?.position ?? Infinity;
-    if (position >= edges[steps.length]) return lowered;
+    const lowered: Stage[] = [];
+    const position = this.signalAt(signal);
+    if (position >= edges[steps.length]) return { first: 0, steps: lowered };
+    const beyond = intervalAt(edges, position);
     let ahead = 0;
-    for (let i = intervalAt(edges, position) - 1; i >= 0 && ahead < exitOf(steps[i]); i--) {
+    for (let i = beyond - 1; i >= 0 && ahead < exitOf(steps[i]); i--) {
       const step = stageBefore(this.course.dynamics, steps[i], ahead, steps[i].point);
-      lowered.set(steps[i], step);
+      lowered.push(step);
       ahead = brakingCurveAt(step, step.start);
       if (!(ahead > 0))
         throw new InfeasibleError(`the brakes cannot stop the train at the signal at ${describePosition(position)}`);
     }
-    return lowered;
+    return { first: beyond - lowered.length, steps: lowered.reverse() };
   }
 }

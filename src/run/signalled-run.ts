@@ -37,6 +37,8 @@ export class SignalledRun extends Run {
   private readonly passages: Passage[] = [];
   private started = false;
   private waited = 0;
+  /** The signal that the train comes to next. */
+  private next = 0;
   private overruledAt: number | undefined;
   /** The block for which the train stands waiting with no end in sight. */
   waitingFor: number | undefined;
@@ -57,8 +59,8 @@ export class SignalledRun extends Run {
   override step(): void {
     if (this.done || (!this.started && !this.start())) return;
     const { start } = this.steps[this.index];
-    const signal = blockAt(this.line.scenario.track, start) + 1;
-    if (this.line.signals[signal]?.position !== start || this.passSignal(signal)) super.step();
+    this.next = this.line.signalFrom(start, this.next);
+    if (this.line.signalAt(this.next) !== start || this.passSignal(this.next)) super.step();
   }
 
   override result(): SignalledResult {

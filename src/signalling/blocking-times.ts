@@ -1,7 +1,8 @@
 // Blocking times, after Goverde and Scheepmaker: for how long a block is reserved for one train.
 // Only the conflict check of planning/traffic works them out by itself, so that it can catch a mistake here.
 import { InputError } from "../model/errors.js";
-import { describePosition, type TimingPoint } from "../model/journey.js";
+import type { TimingPoint } from "../model/journey.js";
+import { describePlace } from "../model/posts.js";
 import { type Track, trackEnd } from "../model/track.js";
 import type { Signalling } from "./system.js";
 
@@ -53,7 +54,7 @@ export function blocksOf(track: Track): Block[] {
   const names = new Map([...track.stops, ...track.signals].map(({ position, name }) => [position, name]));
   const inner = track.signals.map((signal) => signal.position).filter((position) => position > start && position < end);
   const edges = [start, ...new Set(inner), end];
-  const label = (position: number): string => names.get(position) ?? describePosition(position);
+  const label = (position: number): string => names.get(position) ?? describePlace(track, position);
   return edges.slice(1).map((exit, index) => {
     return { index, name: `${label(edges[index])} to ${label(exit)}`, entry: edges[index], exit };
   });

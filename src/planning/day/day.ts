@@ -144,7 +144,9 @@ export class Day {
     trips.forEach(({ line, offset, turnsFrom }, i) => {
       const [arrived, left] = [turnsFrom && results[turnsFrom.trip]?.times.at(-1), results[i]?.times[0]];
       if (!turnsFrom || arrived === undefined || left === undefined || left === Infinity) return;
-      const [from, to] = [arrived + trips[turnsFrom.trip].offset, left + offset];
+      const [first] = results[i]?.passages ?? [];
+      const waited = first && line.signals[first.signal].position === line.steps[0].start ? first.wait : 0;
+      const [from, to] = [arrived + trips[turnsFrom.trip].offset, left + waited + offset];
       const { track, train } = line.scenario;
       const auxiliary = (train.auxiliaryPower ?? 0) * (to - from);
       load.add({ from, to, post: postAt(track, line.steps[0].start), traction: 0, auxiliary, regenerated: 0 });
@@ -161,7 +163,7 @@ export class Day {
       const { judge, arrivals } = this.patterns[pattern];
       const { track, journey } = trip.line.scenario;
       const [disturbance, times] = [this.draws[i], given?.times ?? journey.points.map(() => Infinity)];
-      const touched = result && (result.overruledAt !== undefined || times[0] > delay + disturbance.delayBefore(0));
+      const touched = result && wasTouched(result, delay + disturbance.delayBefore(0));
       const alone = touched
         ? driveSignalled(trip.line, this.policyOf(i), FREE_LINE, { disturbance, delay })
         : undefined;
@@ -226,6 +228,11 @@ export class Day {
 
 function hasArrived(result?: TripResult): boolean {
   return result !== undefined && result.stalledAt === undefined;
+}
+
+/** If no signal checked it and it left when it was `ready`, its run alone would be the same. */
+function wasTouched({ overruledAt, times, passages }: TripResult, ready: number): boolean {
+  return overruledAt !== undefined || times[0] > ready || passages.some(({ wait }) => wait > 0);
 }
 
 function rowOf(rows: Map<string, ArrivalsDay>, name: string, order: number): ArrivalsDay {
