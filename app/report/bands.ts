@@ -1,3 +1,4 @@
+import type { Scenario } from "../../src/model/scenario.js";
 import type { Motion } from "../../src/model/motion.js";
 import type { Advice } from "../../src/model/policy.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
@@ -14,6 +15,13 @@ import type { RegimeSpan } from "./line-charts.js";
 const PLACES = 1000;
 /** The share of runs below a band, and above it. */
 const TAIL = 0.05;
+
+export interface Driven {
+  readonly tables: Tables;
+  readonly policy: PolicyName;
+  /** That of the tables, with the vehicle that is driven. */
+  readonly scenario: Scenario;
+}
 
 export interface Spread {
   readonly positionM: number;
@@ -38,8 +46,8 @@ function sampler({ legs }: Course): (motion: Motion, step: Stage) => boolean {
 }
 
 /** The undisturbed run of a policy. Traction that has reached its target counts as a hold. */
-export function nominalRun(tables: Tables, policy: PolicyName, delay = 0): NominalRun {
-  const course = courseUnder(tables.scenario, {});
+export function nominalRun({ tables, policy, scenario }: Driven, delay = 0): NominalRun {
+  const course = courseUnder(scenario, {});
   const picks = sampler(course);
   const rows: Curve["rows"][number][] = [];
   const regimes: { -readonly [key in keyof RegimeSpan]: RegimeSpan[key] }[] = [];
@@ -56,8 +64,8 @@ export function nominalRun(tables: Tables, policy: PolicyName, delay = 0): Nomin
 }
 
 /** Where the middle 90% of the first `runs` runs of a study lie. */
-export function bandOf(tables: Tables, policy: PolicyName, sampling: Sampling, runs: number): Spread[] {
-  const course = courseUnder(tables.scenario, sampling.uncertainty);
+export function bandOf({ tables, policy, scenario }: Driven, sampling: Sampling, runs: number): Spread[] {
+  const course = courseUnder(scenario, sampling.uncertainty);
   const [picks, makePolicy] = [sampler(course), policyMaker(policy, tables, course)];
   const places = new Map<string, { positionM: number; leaving: boolean; speeds: number[]; times: number[] }>();
   const record: RunOptions["record"] = (motion, step) => {

@@ -36,8 +36,17 @@ export function percent<Value extends number | undefined>(share: Value, digits =
   return (share === undefined ? undefined : `${fixed(100 * share, digits)}%`) as TextOf<Value>;
 }
 
-export function percentWithin(share: number, [low, high]: readonly number[], digits = 2): string {
-  return `${percent(share, digits)} (${fixed(100 * low, digits)}–${percent(high, digits)})`;
+/** With just the digits that it has, as in 99.9%. */
+export function sharePercent(share: number): string {
+  return `${Number((100 * share).toPrecision(8))}%`;
+}
+
+export function percentWithin(share: number, interval: readonly number[], digits = 2): string {
+  return `${percent(share, digits)} (${percentRange(interval, digits)})`;
+}
+
+export function percentRange([low, high]: readonly number[], digits = 2): string {
+  return `${fixed(100 * low, digits)}–${percent(high, digits)}`;
 }
 
 export function counted(count: number, what: string): string {
@@ -45,6 +54,6 @@ export function counted(count: number, what: string): string {
 }
 
 /** Writes times as the journey does: by its clock, or in seconds. */
-export function timeOn(journey: Pick<Journey, "clock">, digits?: number): (seconds?: number) => string | undefined {
+export function timeOn(journey: Pick<Journey, "clock" | "clockChanges">, digits?: number): (seconds?: number) => string | undefined {
   return (seconds) => (seconds === undefined ? undefined : describeTime(journey, seconds, digits));
 }

@@ -1,13 +1,15 @@
 import { type Cell, csvText } from "../../src/formats/csv.js";
+import { describeClock } from "../../src/model/clock.js";
+import { shownAt, tickName } from "./axis.js";
 import type { Axis, Chart, Layer } from "./report.js";
 
-type Row = readonly [x: number, y: number, xEnd?: number, yEnd?: number];
+export type Row = readonly [x: number, y: number, xEnd?: number, yEnd?: number];
 
-function rowsOf(layer: Layer): readonly Row[] {
+export function rowsOf(layer: Layer): readonly Row[] {
   if ("line" in layer) return layer.line;
   if ("dots" in layer) return layer.dots;
   if ("callouts" in layer) return layer.callouts.map(([x, y]) => [x, y]);
-  if ("boxes" in layer) return layer.boxes;
+  if ("boxes" in layer) return layer.bars ? layer.boxes.map(([x, , xEnd, height]) => [x, height, xEnd]) : layer.boxes;
   return ("band" in layer ? layer.band : layer.whiskers).map(([x, low, high]) => [x, low, undefined, high]);
 }
 
@@ -25,28 +27,49 @@ export function extentOf(chart: Chart, along: "x" | "y"): [number, number] {
   if (!axis.domain) {
     const column = along === "x" ? 0 : 1;
     for (const row of chart.layers.flatMap(rowsOf)) [row[column], row[column + 2]].forEach(take);
-    for (const { at } of axis.ticks ?? []) take(at);
+    for (const { at } of [...(axis.ticks ?? []), ...(axis.landmarks ?? []).filter(({ key }) => key)]) take(at);
   }
   if (!(low <= high)) return [0, 1];
   return high - low > 1e-9 * Math.abs(high) ? [low, high] : [axis.zero && low === 0 ? 0 : low - 1, high + 1];
 }
 
-/** One row for each point. A range or a box has its other end in further columns. */
-export function chartCsv({ x, y, layers }: Chart): string {
-  const rows = layers.flatMap((layer) => rowsOf(layer).map((row) => ({ name: layer.name, row })));
-  const tickAt = ({ ticks }: Axis, start: number, end = start): Cell =>
-    ticks?.find(({ at }) => Math.abs(at - (start + end) / 2) < 1e-9)?.label;
-  const all: [string, (row: Row) => Cell][] = [
-    [x.label, (row) => row[0]],
-    [y.label, (row) => row[1]],
-    [`${x.label} (to)`, (row) => row[2]],
-    [`${y.label} (to)`, (row) => row[3]],
-    [`${x.label} (name)`, (row) => tickAt(x, row[0], row[2])],
-    [`${y.label} (name)`, (row) => tickAt(y, row[1], row[3])],
+/** One row for each point, with the train's name if there is one. A range or a box has its other end in further columns. */
+export function chartCsv({ x, y, layers }: Chart, train?: string): string {
+  const points = layers
+    .filter((layer) => !layer.decoration)
+    .flatMap((layer) => rowsOf(layer).map((row, i) => ({ layer, row, i })));
+  const all: CsvColumn[] = [
+    ["Series", ({ layer }) => layer.name],
+    ...axisColumns(x, 0, ""),
+    ...axisColumns(y, 1, ""),
+    ...axisColumns(x, 2, " (to)"),
+    ...axisColumns(y, 3, " (to)"),
+    ["Shows", ({ layer, i }) => ("callouts" in layer ? layer.callouts[i][2] : layer.kind)],
+    ["Train", () => train],
   ];
-  const columns = all.filter(([, cell], i) => i < 2 || rows.some(({ row }) => cell(row) !== undefined));
+  const columns = all.filter(([, cell], i) => i === 0 || points.some((point) => cell(point) !== undefined));
+  // A line through dots would give each point twice.
+  const rows = points.map((point) => columns.map(([, cell]) => cell(point)));
   return csvText(
-    ["Series", ...columns.map(([label]) => label)],
-    rows.map(({ name, row }) => [name, ...columns.map(([, cell]) => cell(row))]),
+    columns.map(([heading]) => heading),
+    new Map(rows.map((row) => [JSON.stringify(row), row])).values(),
   );
+}
+
+type CsvColumn = readonly [heading: string, cell: (point: { layer: Layer; row: Row; i: number }) => Cell];
+
+/** The value as the axis shows it. A time is given in seconds and by the clock, and a category by its name alone. */
+function axisColumns(axis: Axis, index: number, suffix: string): CsvColumn[] {
+  const column = (heading: string, cell: (value: number) => Cell): CsvColumn => [
+    heading + suffix,
+    ({ row }) => (Number.isFinite(row[index]) ? cell(row[index] as number) : undefined),
+  ];
+  const { label, clock, categories } = axis;
+  if (categories) return [column(label, (value) => tickName(axis, value))];
+  if (clock !== undefined)
+    return [
+      column(`${label}, s`, (value) => value),
+      column(`${label}, hh:mm:ss`, (value) => describeClock(shownAt(axis, value))),
+    ];
+  return [column(label, (value) => shownAt(axis, value)), column(`${label} (name)`, (value) => tickName(axis, value))];
 }

@@ -1,135 +1,120 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
-import { describeClock } from "../../src/model/clock.js";
+import { type Domain, scaleOf, within } from "./axis.js";
 import { extentOf, isEmpty } from "./chart-data.js";
+import { type Frame, labelsSvg } from "./labels.js";
+import { headingOf } from "./landmarks.js";
 import { legendOf } from "./legend.js";
 import { marksOf } from "./marks.js";
 import { paintLayers } from "./palette.js";
 import type { Axis, Chart, Landmark } from "./report.js";
-import { escapeHtml, printable, shorten, textWidth } from "./text.js";
+import { escapeHtml, LINE_HEIGHT, printable, shorten, textWidth } from "./text.js";
 
-type Domain = readonly [number, number];
+const MARGIN = { right: 22, bottom: 40, label: 24 };
+/** Keeps a line at the end of an axis clear of the edge that cuts it off. */
+const INSET = 3;
 
-const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400];
-const MARGIN = { right: 20, bottom: 40, label: 26, landmarks: 16 };
-const LINE_HEIGHT = 14;
-
-/** The chart as SVG, laid out for a width in pixels. */
+/** The chart as SVG, laid out for a width in pixels. Its `data-frame` tells the page's script where values lie. */
 export function chartSvg(chart: Chart, width: number): string {
   const layers = paintLayers(chart.layers.filter((layer) => !isEmpty(layer)));
   const legend = legendOf(layers, width);
   const narrow = width < 450;
   const height = Math.max(Math.min(chart.height ?? 340, 200), (chart.height ?? 340) * (narrow ? 0.85 : 1));
-  const marginTop = legend.height + MARGIN.label + (chart.x.landmarks?.length ? MARGIN.landmarks : 0);
-  const innerHeight = height - MARGIN.label - MARGIN.bottom;
-  const longest = narrow ? 12 : 24;
-  const [xDomain, yDomain] = [padded(chart, "x"), padded(chart, "y")];
+  const innerHeight = Math.round(height - MARGIN.label - MARGIN.bottom);
+  const short = (places: Landmark[]): Landmark[] =>
+    places.map((place) => ({ ...place, label: shorten(place.label, narrow ? 12 : 24) }));
 
-  const upright = (): number => LINE_HEIGHT;
-  const yTicks = spread(ticksOf(chart.y, yDomain, innerHeight / 45, longest), yDomain, innerHeight, upright);
-  const marginLeft = Math.max(44, ...yTicks.map(({ label }) => Math.ceil(textWidth(label)) + 12));
-  const innerWidth = width - marginLeft - MARGIN.right;
-  const across = (label: string): number => textWidth(label) + 6;
-  const xTicks = spread(ticksOf(chart.x, xDomain, innerWidth / 80, longest), xDomain, innerWidth, across);
+  const { domain: yDomain, ticks } = scaleOf(chart.y, extentOf(chart, "y"), Math.max(4, innerHeight / 32));
+  const left = Math.max(44, ...short(ticks).map(({ label }) => Math.ceil(textWidth(label)) + 12));
+  const right = width - MARGIN.right;
+  const xScale = scaleOf(chart.x, extentOf(chart, "x"), (right - left) / 58);
+  const xRange = ordered(chart.x, [left + INSET, right - INSET]);
+  const x = linear(xScale.domain, xRange);
+  const xMarks = within(chart.x.landmarks, xScale.domain);
+  const heading = headingOf(xMarks, x, width);
+  const top = legend.height + MARGIN.label + heading.height;
+  const bottom = top + innerHeight;
+  const yRange = ordered(chart.y, [bottom, top + INSET]);
+  const frame: Frame = { left, top, right, bottom, x, y: linear(yDomain, yRange) };
+
+  const xTicks = spread(short(xScale.ticks), x, (label) => textWidth(label) + 6);
+  const yTicks = spread(short(ticks), frame.y, () => LINE_HEIGHT);
+  const yMarks = within(chart.y.landmarks, yDomain);
   const resolution = {
-    x: (xDomain[1] - xDomain[0]) / innerWidth,
+    x: (xScale.domain[1] - xScale.domain[0]) / (right - left),
     y: (yDomain[1] - yDomain[0]) / innerHeight,
     yDomain,
   };
-
-  const [xMarks, yMarks] = [visible(chart.x.landmarks, xDomain, longest), visible(chart.y.landmarks, yDomain, longest)];
-  // A label near either end is moved inwards, with room for wide letters, so that it is not cut off.
-  const xLabels = xMarks.map(({ at, label }) => {
-    const half = (0.6 * textWidth(label) - MARGIN.right / 2) * resolution.x;
-    return { at: Math.min(Math.max(at, xDomain[0] + half), xDomain[1] - half), label };
-  });
-  const rule = { strokeOpacity: 0.35, strokeDasharray: "2 3" };
-  const note = { text: "label", fillOpacity: 0.75 };
-  const scale = (axis: Axis, domain: Domain, ticks: Landmark[]): Plot.ScaleOptions => ({
-    type: "linear",
-    domain,
-    reverse: axis.reverse,
-    label: printable(axis.label),
-    labelArrow: false,
-    ticks: ticks.map(({ at }) => at),
-    tickFormat: (value: number) => ticks.find(({ at }) => at === value)?.label ?? "",
-    tickSize: 3,
-  });
+  const rule = { strokeOpacity: ({ key }: Landmark) => (key ? 0.8 : 0.35), strokeDasharray: "2 3" };
+  const yNames = spread(yMarks, frame.y, () => LINE_HEIGHT).map(({ at, label }) => ({ at, label: shorten(label, 36) }));
 
   const svg = Plot.plot({
     document: parseHTML("<!doctype html><html><body></body></html>").document,
     className: "plot",
     width,
-    height: marginTop + innerHeight + MARGIN.bottom,
-    marginTop,
-    marginLeft,
+    height: bottom + MARGIN.bottom,
+    marginTop: top,
+    marginLeft: left,
     marginRight: MARGIN.right,
     marginBottom: MARGIN.bottom,
-    x: { ...scale(chart.x, xDomain, xTicks), labelAnchor: "center", labelOffset: MARGIN.bottom - 4 },
-    y: { ...scale(chart.y, yDomain, yTicks), label: null, grid: true },
+    x: {
+      ...scaleOptions(xScale.domain, xRange, xTicks),
+      label: printable(chart.x.label),
+      labelAnchor: "center",
+      labelOffset: MARGIN.bottom - 4,
+    },
+    y: { ...scaleOptions(yDomain, yRange, yTicks), label: null, grid: true },
     marks: [
       Plot.frame({ anchor: "bottom", strokeOpacity: 0.4 }),
       layers.map((layer) => marksOf(layer, resolution)),
       Plot.ruleX(xMarks, { x: "at", ...rule }),
       Plot.ruleY(yMarks, { y: "at", ...rule }),
-      Plot.text(spread(xLabels, xDomain, innerWidth, across), { x: "at", frameAnchor: "top", dy: -15, ...note }),
-      Plot.text(spread(yMarks, yDomain, innerHeight, upright), {
-        y: "at",
-        frameAnchor: "left",
-        dx: 4,
-        dy: -7,
-        ...note,
-      }),
+      Plot.text(yNames, { y: "at", text: "label", frameAnchor: "right", dx: -4, dy: -8 }),
     ],
   });
   svg.querySelector("style")?.remove();
+  // The chart is one image, so the names that Plot gives its groups are no labels for a screen reader.
+  for (const group of svg.querySelectorAll("[aria-label]")) {
+    group.setAttribute("data-mark", group.getAttribute("aria-label") ?? "");
+    group.removeAttribute("aria-label");
+  }
   svg.setAttribute("font-size", "12");
   svg.setAttribute("role", "img");
+  svg.setAttribute("data-frame", [...xScale.domain, ...xRange, ...yDomain, ...yRange].join(" "));
   const yLabel = `<text y="${legend.height + 14}" text-anchor="start">${escapeHtml(chart.y.label)}</text>`;
+  const words = yLabel + legend.svg + heading.svg(top - 2) + labelsSvg(layers, frame);
   return String(svg.outerHTML)
     .replace(/^<svg/, () => `<svg aria-label="${escapeHtml(chart.title)}"`)
-    .replace(/<\/svg>$/, () => `${yLabel}${legend.svg}</svg>`);
+    .replace(/<\/svg>$/, () => `${words}</svg>`);
 }
 
-/** Leaves room around the data, except at zero and along the x axis of a chart of curves alone. */
-function padded(chart: Chart, along: "x" | "y"): Domain {
-  const [low, high] = extentOf(chart, along);
-  const curves = chart.layers.every((layer) => "line" in layer || "band" in layer);
-  if (chart[along].domain || (along === "x" && curves)) return [low, high];
-  const room = 0.04 * (high - low);
-  return [low === 0 && chart[along].zero ? 0 : low - room, high + room];
+function ordered({ reverse }: Axis, [start, end]: Domain): Domain {
+  return reverse ? [end, start] : [start, end];
 }
 
-function visible(landmarks: readonly Landmark[] = [], [low, high]: Domain, longest: number): Landmark[] {
-  return landmarks
-    .filter(({ at }) => at >= low && at <= high)
-    .map(({ at, label }) => ({ at, label: shorten(label, longest) }))
-    .sort((a, b) => a.at - b.at);
+function linear([low, high]: Domain, [start, end]: Domain): (value: number) => number {
+  return (value) => start + ((value - low) / (high - low)) * (end - start);
 }
 
-function ticksOf(axis: Axis, domain: Domain, count: number, longest: number): Landmark[] {
-  if (axis.ticks) return visible(axis.ticks, domain, longest);
-  const { clock } = axis;
-  const least = Math.max((domain[1] - domain[0]) / Math.max(count + 1, 4), axis.whole ? 1 : 0);
-  const decade = 10 ** Math.floor(Math.log10(least));
-  const steps = [...(clock === undefined ? [] : CLOCK_STEPS), ...[1, 2, 5, 10].map((factor) => factor * decade)];
-  const step = steps.find((candidate) => candidate >= least) ?? least;
-  const [first, last] = domain.map((end) => (end + (clock ?? 0)) / step);
-  const digits = Math.min(20, Math.max(0, -Math.floor(Math.log10(step))));
-  return Array.from({ length: Math.floor(last + 1e-9) - Math.ceil(first - 1e-9) + 1 }, (_, i) => {
-    const value = (Math.ceil(first - 1e-9) + i) * step;
-    if (clock === undefined) return { at: value, label: value.toFixed(digits).replace("-", "−") };
-    return { at: value - clock, label: describeClock(value, 0).slice(0, step < 60 ? 8 : 5) };
-  });
+function scaleOptions(domain: Domain, range: Domain, ticks: readonly Landmark[]): Plot.ScaleOptions {
+  return {
+    type: "linear",
+    domain,
+    range,
+    labelArrow: false,
+    ticks: ticks.map(({ at }) => at),
+    tickFormat: (value: number) => ticks.find(({ at }) => at === value)?.label ?? "",
+    tickSize: 3,
+  };
 }
 
-/** Leaves out labels that would run into the one before. `size` is a label's extent in pixels. */
-function spread(labels: Landmark[], [low, high]: Domain, pixels: number, size: (label: string) => number): Landmark[] {
-  let taken = -Infinity;
-  return labels.filter(({ at, label }) => {
-    const [middle, half] = [((at - low) / (high - low)) * pixels, size(label) / 2];
-    if (label === "" || middle - half < taken) return false;
-    taken = middle + half;
-    return true;
-  });
+/** Leaves out labels that would run into the one above. `size` is a label's extent in pixels. */
+function spread(labels: Landmark[], pixel: (value: number) => number, size: (label: string) => number): Landmark[] {
+  const kept: Landmark[] = [];
+  for (const place of labels.toReversed()) {
+    const [next] = kept;
+    if (!next || 2 * Math.abs(pixel(next.at) - pixel(place.at)) >= size(next.label) + size(place.label))
+      kept.unshift(place);
+  }
+  return kept;
 }

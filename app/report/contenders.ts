@@ -1,3 +1,4 @@
+import { type PunctualityRule, ruleOf } from "../../src/simulation/punctuality.js";
 import { meanTrain } from "../../src/baseline/mean-train.js";
 import { optimise } from "../../src/baseline/optimise.js";
 import type { Optimum } from "../../src/baseline/optimum.js";
@@ -5,12 +6,12 @@ import { ConvergenceError } from "../../src/baseline/refinement.js";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
 import { startTime } from "../../src/model/journey.js";
 import type { RunResult } from "../../src/run/run.js";
-import { MonteCarlo } from "../../src/simulation/monte-carlo.js";
+import { drivenScenario, MonteCarlo, type SimulateOptions } from "../../src/simulation/monte-carlo.js";
 import type { PolicyName, Sampling } from "../../src/simulation/sampling.js";
 import { type Summary, Tally } from "../../src/simulation/summary.js";
 import type { Pool } from "../../src/simulation/threads/pool.js";
 import type { Method, Tables } from "../../src/tables/tables.js";
-import { type NominalRun, nominalRun } from "./bands.js";
+import { type Driven, type NominalRun, nominalRun } from "./bands.js";
 import { nthColour } from "./palette.js";
 import type { Colour } from "./report.js";
 
@@ -25,7 +26,7 @@ export interface Contender {
   readonly summary?: Summary;
 }
 
-export interface PolicyRuns extends Required<Contender> {
+export interface PolicyRuns extends Required<Contender>, Driven {
   readonly colour: Colour;
   /** Those that did not stall. */
   readonly runs: readonly RunResult[];
@@ -47,21 +48,24 @@ export async function driveAll(
   contenders: readonly Contender[],
   { uncertainty, ...sampling }: Sampling,
   count: number,
+  options: Pick<SimulateOptions, "vehicle"> & Partial<PunctualityRule>,
 ): Promise<PolicyRuns[]> {
   const policies: PolicyRuns[] = [];
   for (const { tables, policy = "tables", name, summary } of contenders) {
-    const [tally, runs] = [new Tally(tables.scenario.journey), [] as RunResult[]];
-    const study = new MonteCarlo(pool, tables.scenario, uncertainty);
+    const [tally, runs] = [new Tally(tables.scenario.journey, ruleOf(options)), [] as RunResult[]];
+    const scenario = drivenScenario(tables, options);
+    const study = new MonteCarlo(pool, scenario, uncertainty);
     for await (const block of study.blocks(tables, { ...sampling, policy, runs: count })) runs.push(...block);
     for (const run of runs) tally.add(run);
     policies.push({
       tables,
       policy,
+      scenario,
       name: name ?? NAMES[policy === "tables" ? tables.method : policy],
       colour: nthColour(policies.length),
       summary: summary ?? tally.summary(),
       runs: runs.filter((run) => run.stalledAt === undefined),
-      nominal: nominalRun(tables, policy, sampling.delay),
+      nominal: nominalRun({ tables, policy, scenario }, sampling.delay),
     });
   }
   return policies;

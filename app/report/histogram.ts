@@ -34,6 +34,6 @@ export function histogram(title: string, label: string, sample: Observations, la
     height: 190,
     x: { label, landmarks: near, domain: [Math.min(...ends) - room, Math.max(...ends) + room] },
     y: { label: "Runs, %", zero: true },
-    layers: [{ name, colour, boxes, legend: false }],
+    layers: [{ name, colour, boxes, bars: true, legend: false }],
   };
 }

@@ -1,11 +1,17 @@
 // Charts along a journey. Each takes further layers, whose x is in km.
+import { positionAt } from "../../src/model/direction.js";
+import { markedPostAt } from "../../src/model/posts.js";
+import type { Track } from "../../src/model/track.js";
+import { LENGTH } from "../../src/model/unit-names.js";
 import { type Journey, legsOf } from "../../src/model/journey.js";
 import { limitProfile } from "../../src/model/profiles.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import { KMH } from "../../src/model/units.js";
-import type { Axis, Chart, Colour, Layer, Point, Range } from "./report.js";
+import type { Axis, Chart, Colour, Landmark, Layer, Point, Range } from "./report.js";
 
 export const KM = 1000;
+/** A smaller jump of the posts, in m, is too small to see on an axis. */
+const LEAST_JUMP = 50;
 
 /** The rows of `traceRun` and of the baseline's trajectory both fit. */
 export interface Curve {
@@ -15,22 +21,39 @@ export interface Curve {
   readonly dashed?: boolean;
 }
 
-export function describeScenario({ track, train }: Scenario): string {
-  return `Track: ${track.name}. Train: ${train.name}.`;
-}
+const POST_UNITS = {
+  km: { label: "Kilometre post, km", metres: KM },
+  mi: { label: "Milepost, mi", metres: LENGTH.mi },
+  ch: { label: "Milepost, mi", metres: LENGTH.mi },
+  ft: { label: "Post, ft", metres: LENGTH.ft },
+};
 
-export function distanceAxis({ points }: Journey): Axis {
+/** An axis on which x is the track's position in km. It shows the line's own posts, and marks where they jump. */
+export function postAxis(track: Track, landmarks: readonly Landmark[]): Axis {
+  if (!track.posts) return { label: "Position, km", landmarks };
+  const { label, metres } = POST_UNITS[track.posts.style ?? "km"];
+  const jumps = (track.posts.runs ?? [])
+    .slice(1)
+    .map((run) => positionAt(track, run.position))
+    .filter((position) => Math.abs(markedPostAt(track, position + 1) - markedPostAt(track, position - 1)) > LEAST_JUMP);
   return {
-    label: "Position, km",
-    domain: [points[0].position / KM, points[points.length - 1].position / KM],
-    landmarks: points
-      .filter((point, i) => point.name || (i > 0 && i < points.length - 1))
-      .map(({ position, name }) => ({ at: position / KM, label: name ?? "" })),
+    label,
+    shown: (km) => markedPostAt(track, km * KM) / metres,
+    landmarks: [...landmarks, ...jumps.map((position) => ({ at: position / KM, label: "Posts jump" }))],
   };
 }
 
-export function timeAxis({ clock }: Pick<Journey, "clock">): Axis {
-  return { label: clock === undefined ? "Time, s" : "Time", clock };
+export function distanceAxis({ track, journey: { points } }: Pick<Scenario, "track" | "journey">): Axis {
+  const landmarks = points
+    .filter((point, i) => point.name || (i > 0 && i < points.length - 1))
+    .map(({ position, name }) => ({ at: position / KM, label: name ?? "" }));
+  return { ...postAxis(track, landmarks), domain: [points[0].position / KM, points[points.length - 1].position / KM] };
+}
+
+export function timeAxis({ clock, clockChanges }: Pick<Journey, "clock" | "clockChanges">): Axis {
+  if (clock === undefined) return { label: "Time, s" };
+  const shown = (time: number): number => time + (clockChanges?.findLast((change) => change.time <= time)?.shift ?? 0);
+  return { label: "Time", clock, shown: clockChanges && shown };
 }
 
 /** Speed over distance, under the limit that holds for the train's head. `under` is drawn below the curves. */
@@ -41,7 +64,7 @@ export function speedChart(scenario: Scenario, curves: readonly Curve[], under: 
   });
   return {
     title: "Speed over distance",
-    x: distanceAxis(scenario.journey),
+    x: distanceAxis(scenario),
     y: { label: "Speed, km/h", zero: true },
     layers: [
       { name: "Limit", line: limits, steps: true, colour: "grey" },
@@ -52,7 +75,8 @@ export function speedChart(scenario: Scenario, curves: readonly Curve[], under: 
 }
 
 /** Time over distance, with the windows of the timing points. */
-export function timeChart(journey: Journey, curves: readonly Curve[], under: readonly Layer[] = []): Chart {
+export function timeChart(scenario: Scenario, curves: readonly Curve[], under: readonly Layer[] = []): Chart {
+  const { journey } = scenario;
   const windows = journey.points.flatMap(({ position, earliest, latest }): Range[] =>
     earliest === undefined || latest === undefined ? [] : [[position / KM, earliest, latest]],
   );
@@ -62,7 +86,7 @@ export function timeChart(journey: Journey, curves: readonly Curve[], under: rea
     );
   return {
     title: "Time over distance",
-    x: distanceAxis(journey),
+    x: distanceAxis(scenario),
     y: timeAxis(journey),
     layers: [
       ...under,

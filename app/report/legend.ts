@@ -12,8 +12,9 @@ function swatch(layer: Painted): string {
   if ("line" in layer) return `<path d="M0 0h20" ${stroke}${layer.dashed ? ` stroke-dasharray="${DASHES}"` : ""}/>`;
   if ("dots" in layer) return `<circle cx="10" r="3.5" fill="${paint}"/>`;
   if ("callouts" in layer) return `<circle cx="10" r="5" ${stroke}/>`;
+  if ("whiskers" in layer && layer.thick) return `<path d="M10 -7v14" stroke="${paint}" stroke-width="6"/>`;
   if ("whiskers" in layer) return `<path d="M5 -6h10M10 -6v12M5 6h10" ${stroke}/>`;
-  const opacity = "band" in layer ? BAND_OPACITY : layer.solid ? 1 : 2 * BOX_OPACITY;
+  const opacity = "band" in layer || (layer.decoration && !layer.solid) ? BAND_OPACITY : layer.solid ? 1 : 2 * BOX_OPACITY;
   return `<rect y="-6" width="20" height="12" rx="2" fill="${paint}" fill-opacity="${opacity}"/>`;
 }
 
@@ -36,5 +37,5 @@ export function legendOf(layers: readonly Painted[], width: number): { svg: stri
   });
   if (names.length > MOST_ENTRIES) entries.push(entry("", `and ${names.length - MOST_ENTRIES} more`));
   if (entries.length === 0) return { svg: "", height: 0 };
-  return { svg: `<g aria-label="legend" text-anchor="start">${entries.join("")}</g>`, height: y + ROW / 2 + 4 };
+  return { svg: `<g data-mark="legend" text-anchor="start">${entries.join("")}</g>`, height: y + ROW / 2 + 4 };
 }

@@ -12,6 +12,10 @@ const REGIME_SERIES: Readonly<Record<Regime, { name: string; colour: Colour }>> 
   MB: { name: "Brake", colour: "purple" },
 };
 
+export function regimeName(regime: Regime): string {
+  return REGIME_SERIES[regime].name;
+}
+
 export interface RegimeSpan {
   readonly regime: Regime;
   readonly fromM: number;
@@ -32,8 +36,8 @@ export function withRegimes(chart: Chart, spans: readonly RegimeSpan[]): Chart {
   const [low, high] = [-0.07 * top, -0.02 * top];
   const strip = regimeLayers(
     spans.map(({ regime, fromM, toM }) => ({ regime, box: [fromM / KM, low, toM / KM, high] })),
-  );
-  return { ...chart, y: { ...chart.y, domain: [low, 1.04 * top] }, layers: [...chart.layers, ...strip] };
+  ).map((layer) => ({ ...layer, decoration: true }));
+  return { ...chart, y: { ...chart.y, least: low }, layers: [...chart.layers, ...strip] };
 }
 
 export function altitudeChart({ track, journey }: Scenario): Chart {
@@ -50,9 +54,9 @@ export function altitudeChart({ track, journey }: Scenario): Chart {
   }
   return {
     title: "Altitude",
-    x: distanceAxis(journey),
+    x: distanceAxis({ track, journey }),
     y: { label: "Above the start, m" },
-    height: 150,
+    height: 180,
     layers: [{ name: "Altitude", line, colour: "ink", legend: false }],
   };
 }

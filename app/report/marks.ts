@@ -1,9 +1,11 @@
 import * as Plot from "@observablehq/plot";
+import { RING } from "./labels.js";
 import type { Painted } from "./palette.js";
 
 export const DASHES = "6 4";
 export const BAND_OPACITY = 0.25;
 export const BOX_OPACITY = 0.3;
+export const SHADE_OPACITY = 0.16;
 
 /** How much of each axis one pixel covers, and where the y axis ends. */
 export interface Resolution {
@@ -22,7 +24,7 @@ export function marksOf(layer: Painted, resolution: Resolution): Plot.Markish[] 
     return [Plot.line(points, { x, y, stroke: paint, curve, clip: true, ...style })];
   }
   if ("dots" in layer) return [Plot.dot(layer.dots, { x, y, fill: paint, r: 3.5 })];
-  if ("callouts" in layer) return [Plot.dot(layer.callouts, { x: "0", y: "1", stroke: paint, r: 6 })];
+  if ("callouts" in layer) return [Plot.dot(layer.callouts, { x: ([at]) => at, y: ([, at]) => at, stroke: paint, strokeWidth: 2, r: RING })];
   if ("band" in layer) {
     const points = thin(layer.band, resolution);
     return [Plot.areaY(points, { x, y1: y, y2: third, fill: paint, fillOpacity: BAND_OPACITY, clip: true })];
@@ -31,12 +33,14 @@ export function marksOf(layer: Painted, resolution: Resolution): Plot.Markish[] 
     const style = layer.solid
       ? { shapeRendering: "crispEdges" }
       : { fillOpacity: BOX_OPACITY, stroke: paint, strokeWidth: 0.75 };
-    return [Plot.rect(layer.boxes, { x1: x, y1: y, x2: third, y2: fourth, fill: paint, clip: true, ...style })];
+    const shade = layer.decoration && !layer.solid ? { fillOpacity: SHADE_OPACITY } : style;
+    return [Plot.rect(layer.boxes, { x1: x, y1: y, x2: third, y2: fourth, fill: paint, clip: true, ...shade })];
   }
   // An open end runs to the edge of the chart, and has no cap.
   const [low, high] = resolution.yDomain;
   const within = (value: number): number => Math.min(Math.max(value, low), high);
   const bars = layer.whiskers.map(([at, from, to]) => [at, within(from), within(to)]);
+  if (layer.thick) return [Plot.ruleX(bars, { x, y1: y, y2: third, stroke: paint, strokeWidth: 6 })];
   const caps = layer.whiskers.flatMap(([at, ...ends]) =>
     ends.filter((end) => end === within(end)).map((end) => [at - 5 * resolution.x, end, at + 5 * resolution.x]),
   );

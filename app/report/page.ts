@@ -1,41 +1,59 @@
 import { createHash } from "node:crypto";
 import { writeWhole } from "../files/io.js";
-import { SCRIPT, STYLE, WIDTHS } from "./assets.js";
 import { chartSvg } from "./chart.js";
 import { chartCsv } from "./chart-data.js";
-import type { Chart, KeyFigure, Report, ReportTable } from "./report.js";
+import { probesOf } from "./probes.js";
+import type { Chart, FactList, KeyFigure, Report, ReportTable } from "./report.js";
+import { SCRIPT } from "./script.js";
+import { STYLE, WIDTHS } from "./style.js";
+import { markHtml, tableHtml } from "./table-html.js";
 import { escapeHtml } from "./text.js";
 
-type Drawn = string | ReportTable | Chart;
+type Drawn = string | ReportTable | Chart | FactList;
 type Page = Omit<Report, "parts"> & { readonly parts: readonly Drawn[] };
+
+const HINT =
+  "Point at a chart or tap it to read its values. From the keyboard, left and right move along a series, and up and down choose another.";
 
 export async function writeReport(file: string, report: Report): Promise<void> {
   await writeWhole(file, pageHtml(await withPlots(report)));
 }
 
-/** Makes the plots. They may bring key figures, and a title where the report has none. */
-async function withPlots(report: Report): Promise<Page> {
-  let { title, subtitle, figures = [] } = report;
-  const parts: Drawn[] = (report.warnings ?? []).map((warning) => `Warning: ${warning}.`);
-  if (report.answer) parts.unshift(report.answer);
-  for (const part of report.parts) {
+/** Makes the plots. They may bring key figures, facts and warnings, and what else the report does not say itself. */
+async function withPlots({ parts: given, ...report }: Report): Promise<Page> {
+  let head = report;
+  const parts: Drawn[] = [];
+  for (const part of given) {
     if (typeof part === "function") {
-      const plots = await withPlots(await part());
-      title ??= plots.title;
-      subtitle ??= plots.subtitle;
-      figures = [...figures, ...(plots.figures ?? [])];
-      parts.push(...plots.parts);
+      const { parts: plots, ...more } = await withPlots(await part());
+      head = {
+        ...more,
+        ...Object.fromEntries(Object.entries(head).filter(([, value]) => value !== undefined)),
+        tested: [...(more.tested ?? []), ...(head.tested ?? [])],
+        figures: [...(head.figures ?? []), ...(more.figures ?? [])],
+        warnings: [...(head.warnings ?? []), ...(more.warnings ?? [])],
+      };
+      parts.push(...plots);
     } else if (typeof part !== "string") {
-      if ("layers" in part || part.rows.length > 0) parts.push(part);
+      if (!("rows" in part) || part.rows.length > 0) parts.push(part);
     } else parts.push(typeof parts.at(-1) === "string" ? `${parts.pop()}\n${part}` : part);
   }
-  return { title, subtitle, figures, parts };
+  return { ...head, parts };
 }
 
 /** One page that holds all that it needs. Its policy lets it load nothing, and run no script but its own. */
-function pageHtml({ title, subtitle, figures = [], parts }: Page): string {
+function pageHtml(page: Page): string {
+  const { title = "Coastline", subtitle, answer, verdict, warnings = [], figures = [], parts, train } = page;
   const hash = createHash("sha256").update(SCRIPT).digest("base64");
   const ids = new Set<string>();
+  const hint = parts.some((part) => typeof part !== "string" && "layers" in part) ? ` <span class="hint" id="Hint">${HINT}</span>` : "";
+  const blocks = [
+    answer && `<p class="answer ${verdict ?? ""}">${markHtml(verdict, false)}${escapeHtml(answer)}</p>`,
+    ...warnings.map((warning) => `<p class="warning">${escapeHtml(`Warning: ${warning}.`)}</p>`),
+    testedHtml(page, ids),
+    figures.length > 0 && `<dl class="figures">${figures.map(figureHtml).join("")}</dl>`,
+    ...parts.map((part) => partHtml(part, ids, train)),
+  ];
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -48,11 +66,10 @@ ${element("title", title)}
 </head>
 <body>
 <header>${element("h1", title)}${element("p", subtitle)}</header>
-${figures.length > 0 ? `<dl>${figures.map(figureHtml).join("")}</dl>` : ""}
 <main>
-${parts.map((part) => partHtml(part, ids)).join("\n")}
+${blocks.filter(Boolean).join("\n")}
 </main>
-<footer>Made with Coastline.</footer>
+<footer>Made with Coastline.${hint}</footer>
 <script>${SCRIPT}</script>
 </body>
 </html>
@@ -63,19 +80,42 @@ function element(tag: string, text: string | undefined): string {
   return text === undefined ? "" : `<${tag}>${escapeHtml(text)}</${tag}>`;
 }
 
-function figureHtml({ label, value, note }: KeyFigure): string {
-  return `<div>${element("dt", label)}${element("dd", value)}${element("dd", note)}</div>`;
+function testedHtml({ tested = [], command }: Page, ids: Set<string>): string {
+  const last = command === undefined ? "" : `<dt>Command</dt><dd>${element("code", command)}</dd>`;
+  const facts = factsHtml(tested) + last;
+  return facts && sectionHtml({ title: "What was tested" }, ids, () => `<dl class="facts">${facts}</dl>`);
 }
 
-function partHtml(part: Drawn, ids: Set<string>): string {
-  if (typeof part === "string") return element("p", part);
-  const chart = "layers" in part;
-  const buttons = (chart ? ["svg", "csv"] : []).map(
+function factsHtml(facts: FactList["facts"]): string {
+  return facts.map(([label, text]) => (text === undefined ? "" : element("dt", label) + element("dd", text))).join("");
+}
+
+function figureHtml({ label, value, mark, note }: KeyFigure): string {
+  const figure = `<dd>${markHtml(mark, false)}${escapeHtml(value)}</dd>`;
+  return `<div${mark ? ` class="${mark}"` : ""}>${element("dt", label)}${figure}${element("dd", note)}</div>`;
+}
+
+function partHtml(part: Drawn, ids: Set<string>, train?: string): string {
+  if (typeof part === "string") return part.trim() && element("p", part.trim());
+  if ("facts" in part) return sectionHtml(part, ids, () => `<dl class="facts">${factsHtml(part.facts)}</dl>`);
+  if ("rows" in part) return sectionHtml(part, ids, (heading) => tableHtml(part, heading));
+  const buttons = ["svg", "csv"].map(
     (kind) => `<button data-save="${kind}" title="Save as ${kind.toUpperCase()}">${kind.toUpperCase()}</button>`,
   );
-  return `<section id="${uniqueId(part.title, ids)}"${chart && part.half ? ' class="half"' : ""}>
-<header>${element("h2", part.title)}${buttons.join("")}</header>${element("p", part.note)}
-${chart ? chartHtml(part) : tableHtml(part)}
+  return sectionHtml(part, ids, (heading) => chartHtml(part, heading, part.train ?? train), buttons.join(""));
+}
+
+/** `body` is given the id of the section's heading. */
+function sectionHtml(
+  { title, note, half }: Pick<Chart, "title" | "note" | "half">,
+  ids: Set<string>,
+  body: (heading: string) => string,
+  buttons = "",
+): string {
+  const id = uniqueId(title, ids);
+  return `<section id="${id}"${half ? ' class="half"' : ""}>
+<header><h2 id="${id}_title">${escapeHtml(title)}</h2>${buttons}</header>${element("p", note)}
+${body(`${id}_title`)}
 </section>`;
 }
 
@@ -88,16 +128,12 @@ function uniqueId(title: string, ids: Set<string>): string {
   return id;
 }
 
-function chartHtml(chart: Chart): string {
+function chartHtml(chart: Chart, heading: string, train?: string): string {
   const drawings = Object.entries(WIDTHS)
     .filter(([size]) => !(chart.half && size === "full"))
     .map(([size, width]) => `<div class="${size}">${chartSvg(chart, width)}</div>`);
-  return `<figure>${drawings.join("\n")}</figure>\n${element("template", chartCsv(chart))}`;
-}
-
-function tableHtml({ header, rows }: ReportTable): string {
-  const row = (cells: readonly string[], tag: string): string =>
-    `<tr>${cells.map((cell) => element(tag, cell)).join("")}</tr>`;
-  const body = rows.map((cells) => row(cells, "td")).join("\n");
-  return `<div class="scroll" tabindex="0"><table><thead>${row(header, "th")}</thead><tbody>${body}</tbody></table></div>`;
+  const probes = JSON.stringify(probesOf(chart)).replaceAll("<", "\\u003c");
+  return `<figure tabindex="0" aria-labelledby="${heading}" aria-describedby="Hint">${drawings.join("\n")}
+<span class="cursor" hidden></span><span class="tip" role="status"></span><script type="application/json">${probes}</script></figure>
+${element("template", chartCsv(chart, train))}`;
 }

@@ -26,7 +26,7 @@ export function runCharts(policies: readonly PolicyRuns[], band: readonly Spread
     band: band.map((spread): Range => [spread.positionM / KM, ...range(spread)]),
   });
   const speed = speedChart(scenario, [curves[0], ...reference], [bandOver((spread) => spread.speedKmh)]);
-  const time = timeChart(scenario.journey, [curves[0], ...reference], [bandOver((spread) => spread.timeS)]);
+  const time = timeChart(scenario, [curves[0], ...reference], [bandOver((spread) => spread.timeS)]);
   const charts = [
     {
       ...withRegimes(speed, first.nominal.regimes),

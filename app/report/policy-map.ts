@@ -31,7 +31,9 @@ export function policyMaps(tables: Tables, nominal: Curve["rows"]): Chart[] {
     const { regime, targetSpeed } = new Selector(tables).select(position, speed, time);
     return regime === "MT" && targetSpeed < speed + 0.01 ? "SH" : regime;
   };
-  const span = (DELAY_SPAN * (nominal[nominal.length - 1].timeS - nominal[0].timeS)) / legsOf(journey).length;
+  const legTime = (nominal[nominal.length - 1].timeS - nominal[0].timeS) / legsOf(journey).length;
+  // A round span fills its axis.
+  const span = Number((DELAY_SPAN * legTime).toPrecision(1));
   const bySpeed = paint(
     columns,
     ({ limit }) => [0, limit / KMH],
@@ -50,7 +52,7 @@ export function policyMaps(tables: Tables, nominal: Curve["rows"]): Chart[] {
       title: "Policy over speed",
       note: "The advice for a train that is on the time of the nominal run, at any speed.",
       half: true,
-      x: distanceAxis(journey),
+      x: distanceAxis(tables.scenario),
       y: { label: "Speed, km/h", zero: true },
       layers: [...bySpeed, run((row) => row.speedKmh)],
     },
@@ -58,9 +60,9 @@ export function policyMaps(tables: Tables, nominal: Curve["rows"]): Chart[] {
       title: "Policy over delay",
       note: "The advice for a train that has the speed of the nominal run, but is later or earlier.",
       half: true,
-      x: distanceAxis(journey),
-      y: { label: "Behind the nominal run, s", domain: [-span, span] },
-      layers: [...byDelay, run(() => 0)],
+      x: distanceAxis(tables.scenario),
+      y: { label: "Behind the nominal run, s" },
+      layers: [...byDelay, { ...run(() => 0), decoration: true }],
     },
   ];
 }

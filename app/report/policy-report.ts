@@ -1,3 +1,6 @@
+import type { PunctualityRule } from "../../src/simulation/punctuality.js";
+import { handlingTable, policyAnswer, policyFigures, policyMeanings, policyTable } from "./policy-words.js";
+import { describeUncertainty, describeVehicle, samplingFacts, scenarioFacts, trainName } from "./tested.js";
 import { InputError } from "../../src/model/errors.js";
 import { wholeOption } from "../../src/model/options.js";
 import { isCertain } from "../../src/model/uncertainty.js";
@@ -8,19 +11,20 @@ import type { Summary } from "../../src/simulation/summary.js";
 import { withPool } from "../../src/simulation/threads/pool.js";
 import type { Tables } from "../../src/tables/tables.js";
 import { bandOf } from "./bands.js";
-import { fixed, percent, percentWithin, signed, tableOf } from "./cells.js";
+import { fixed, sharePercent } from "./cells.js";
 import { baselineFor, type Contender, driveAll, type PolicyRuns } from "./contenders.js";
-import { describeScenario } from "./journey-charts.js";
 import { writeReport } from "./page.js";
 import { distributionCharts, learningCharts, runCharts } from "./policy-charts.js";
 import { policyMaps } from "./policy-map.js";
 import type { KeyFigure, Part, Report, ReportTable } from "./report.js";
 import { pointTable } from "./summary.js";
 
-export interface PolicyReportOptions extends Pick<SimulateOptions, "uncertainty" | "delay" | "seed" | "threads"> {
+export interface PolicyReportOptions extends Pick<SimulateOptions, "uncertainty" | "vehicle" | "delay" | "seed" | "threads">, Partial<PunctualityRule> {
   /** For each contender: 256 by default, and 1,000 if more are asked for. */
   readonly runs?: number;
   readonly title?: string;
+  /** Shown as what made the page. */
+  readonly command?: string;
   /** Shown before the report's own. */
   readonly figures?: readonly KeyFigure[];
   readonly parts?: readonly Part[];
@@ -44,7 +48,7 @@ export async function writePolicyReport(
   const { policies, parts, ...heading } = await policyPlots(contenders, options);
   const [{ name, summary, tables }] = policies;
   const points = pointTable(summary, tables.scenario.journey, `Timing points: ${name}`);
-  await writeReport(file, { ...heading, parts: [...parts, points] });
+  await writeReport(file, { ...heading, command: options.command, parts: [...parts, points] });
   return policies.map(({ name, summary }) => ({ name, summary }));
 }
 
@@ -58,76 +62,42 @@ export async function policyPlots(
   const sampling = samplingOf(tables, options);
   const runs = isCertain(sampling.uncertainty) ? 1 : Math.min(wholeOption("runs", options.runs ?? 256, 1), MOST_RUNS);
   const policies = await withPool(runs <= RUNS_IN_BLOCK ? 1 : options.threads, (pool) =>
-    driveAll(pool, contenders, sampling, runs),
+    driveAll(pool, contenders, sampling, runs, options),
   );
   const [first] = policies;
-  const band = runs > 1 ? bandOf(tables, first.policy, sampling, Math.min(runs, BAND_RUNS)) : [];
+  const band = runs > 1 ? bandOf(first, sampling, Math.min(runs, BAND_RUNS)) : [];
   const found = baselineFor(tables, sampling);
   const optimum = typeof found === "string" ? undefined : found;
   const baselineKWh = optimum && (objective === "net" ? optimum.netEnergy : optimum.wheelEnergy) / KWH;
   const mapped = policies.find(({ policy }) => policy === "tables");
-  const start = sampling.delay === 0 ? "" : ` The train starts ${signed(sampling.delay, 1)} s from its time.`;
+  const start = sampling.delay === 0 ? undefined : `${fixed(Math.abs(sampling.delay))} s ${sampling.delay > 0 ? "late" : "early"}`;
+  const learntUnder = describeUncertainty(tables.uncertainty);
+  const expected = describeVehicle(scenario.train.vehicle);
+  const otherVehicle = describeVehicle(first.scenario.train.vehicle) !== expected;
   return {
     policies,
     title: options.title ?? scenario.journey.name,
-    subtitle: `${describeScenario(scenario)} Learnt for the least ${objective} energy, at a risk of ${Number((100 * tables.risk).toPrecision(3))}%.${start}`,
-    figures: [...(options.figures ?? []), ...keyFigures(first, baselineKWh)],
+    answer: policyAnswer(policies, baselineKWh),
+    train: trainName(scenario),
+    tested: [
+      ...scenarioFacts(first.scenario),
+      ...samplingFacts(sampling.uncertainty, first.summary.runs, sampling.seed),
+      ["Start", start],
+      ["Tables", `learnt for the least ${objective} energy, at a risk of ${sharePercent(tables.risk)} of being late`],
+      ["Learnt under", learntUnder === describeUncertainty(sampling.uncertainty) ? undefined : learntUnder],
+      ["Learnt for", otherVehicle ? expected : undefined],
+    ],
+    figures: [...(options.figures ?? []), ...policyFigures(first, baselineKWh)],
     parts: [
       ...(options.parts ?? []),
       ...(typeof found === "string" ? [`There is no baseline: ${found}.`] : []),
-      ...runCharts(policies, band, optimum),
       policyTable(policies, baselineKWh),
+      policyMeanings(policies, optimum !== undefined),
+      handlingTable(policies),
+      ...runCharts(policies, band, optimum),
       ...policies.flatMap((driven) => distributionCharts(driven, baselineKWh)),
       ...(mapped ? policyMaps(mapped.tables, mapped.nominal.rows) : []),
       ...learningCharts(policies),
     ],
   };
-}
-
-function energyOf({ summary, tables }: PolicyRuns): number {
-  return tables.objective === "net" ? summary.netKWh : summary.wheelKWh;
-}
-
-/** A share of nothing means nothing: a run may cost no energy, or earn some. */
-function gapText(driven: PolicyRuns, baselineKWh = 0): string {
-  return baselineKWh > 0.005 ? `${signed(100 * (energyOf(driven) / baselineKWh - 1), 2)}%` : "–";
-}
-
-function keyFigures(driven: PolicyRuns, baselineKWh?: number): KeyFigure[] {
-  const { name, summary, tables } = driven;
-  const figures = [
-    {
-      label: `${name}: ${tables.objective} energy`,
-      value: `${energyOf(driven).toFixed(1)} kWh`,
-      note: summary.runs === 1 ? "one run" : `mean of ${summary.runs} runs`,
-    },
-    { label: "Late", value: percent(summary.lateShare), note: `by ${summary.worstLateS.toFixed(2)} s at worst` },
-    { label: "Regime changes", value: summary.regimeChanges.toFixed(1), note: "in a run" },
-  ];
-  if (baselineKWh === undefined) return figures;
-  const note = `${baselineKWh.toFixed(1)} kWh for the mean train`;
-  return figures.toSpliced(1, 0, { label: "Over the baseline", value: gapText(driven, baselineKWh), note });
-}
-
-function policyTable(policies: readonly PolicyRuns[], baselineKWh?: number): ReportTable {
-  return tableOf(
-    "Policies",
-    policies,
-    [
-      ["Policy", ({ name }) => name],
-      ["Runs", ({ summary }) => String(summary.runs)],
-      [
-        "Wheel, kWh",
-        ({ summary: { wheelKWh, wheelIntervalKWh } }) =>
-          `${fixed(wheelKWh, 2)} ± ${fixed(wheelIntervalKWh[1] - wheelKWh, 2)}`,
-      ],
-      ["Net, kWh", ({ summary }) => fixed(summary.netKWh, 2)],
-      ["Over baseline", (driven) => gapText(driven, baselineKWh)],
-      ["Late", ({ summary }) => percentWithin(summary.lateShare, summary.lateShareInterval)],
-      ["Worst, s", ({ summary }) => fixed(summary.worstLateS, 2)],
-      ["Early", ({ summary }) => percent(summary.earlyShare)],
-      ["Regime changes", ({ summary }) => fixed(summary.regimeChanges)],
-    ],
-    "Every policy meets the same draws. Ranges are 95% intervals. A stalled run counts as late.",
-  );
 }

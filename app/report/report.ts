@@ -10,6 +10,8 @@ export interface Report {
   readonly title?: string;
   readonly subtitle?: string;
   readonly tested?: readonly Fact[];
+  /** Where the page is about one train: its name, which goes into every saved CSV. */
+  readonly train?: string;
   /** From `commandLine`, which leaves out passwords. */
   readonly command?: string;
   readonly figures?: readonly KeyFigure[];
@@ -21,7 +23,7 @@ export interface Report {
 }
 
 /** A string is a line of text. A function makes plots, and is called only for a page, since that takes time. */
-export type Part = string | ReportTable | Chart | (() => Report | Promise<Report>);
+export type Part = string | ReportTable | Chart | FactList | (() => Report | Promise<Report>);
 
 export type Verdict = "passed" | "failed";
 /** A page shows it by a word or a sign as well as by colour. */
@@ -29,6 +31,12 @@ export type Mark = Verdict | "best";
 
 /** One line of what was tested, such as the train. Without a text it is left out. */
 export type Fact = readonly [label: string, text: string | undefined];
+
+/** Terms and what they mean, for a page alone. */
+export interface FactList {
+  readonly title: string;
+  readonly facts: readonly Fact[];
+}
 
 export interface KeyFigure {
   readonly label: string;
@@ -53,6 +61,8 @@ export interface Chart {
   readonly note?: string;
   readonly x: Axis;
   readonly y: Axis;
+  /** In place of the report's train. */
+  readonly train?: string;
   /** Drawn in this order. */
   readonly layers: readonly Layer[];
   /** In pixels, on a desktop: 340 by default. */
@@ -67,6 +77,10 @@ export interface Axis {
   /** By default, all the data. What lies outside is cut off. */
   readonly domain?: readonly [number, number];
   readonly zero?: boolean;
+  /** Fixes the lower end alone. */
+  readonly least?: number;
+  /** The value that a reader sees at a place on the axis, where that differs: a kilometre post, say. It may jump. */
+  readonly shown?: (value: number) => number;
   readonly reverse?: boolean;
   /** Ticks at whole numbers only. */
   readonly whole?: boolean;
@@ -74,6 +88,8 @@ export interface Axis {
   readonly clock?: number;
   /** Names in place of numbers: for categories, or the stations of a time-distance diagram. */
   readonly ticks?: readonly Landmark[];
+  /** The ticks are categories, 1 apart, and a value belongs to the nearest. */
+  readonly categories?: boolean;
   /** Places that get a rule across the chart and a label beside it. */
   readonly landmarks?: readonly Landmark[];
 }
@@ -81,6 +97,8 @@ export interface Axis {
 export interface Landmark {
   readonly at: number;
   readonly label: string;
+  /** Stands out, and keeps its label however crowded the axis is. */
+  readonly key?: boolean;
 }
 
 export type Colour = "blue" | "orange" | "green" | "purple" | "sky" | "red" | "yellow" | "grey" | "ink";
@@ -88,6 +106,8 @@ export type Colour = "blue" | "orange" | "green" | "purple" | "sky" | "red" | "y
 interface Series {
   /** Layers of one name share a colour and an entry in the legend. */
   readonly name: string;
+  /** Tells layers of one name apart on hover and in the CSV, as in "blocking time". */
+  readonly kind?: string;
   /** By default, the next of a palette that colour-blind readers can tell apart. */
   readonly colour?: Colour;
   readonly legend?: false;
@@ -110,8 +130,8 @@ export type Layer = Series &
     /** Ringed points with a text beside them: an answer, a conflict. */
     | { readonly callouts: readonly Callout[] }
     | { readonly band: readonly Range[] }
-    /** Upright bars with caps: confidence intervals, or time windows. */
-    | { readonly whiskers: readonly Range[] }
-    /** Bars or blocking times. Unless `solid`, boxes show where they overlap. */
-    | { readonly boxes: readonly Box[]; readonly solid?: boolean }
+    /** Upright lines with caps: confidence intervals, or time windows. `thick` ones have no caps. */
+    | { readonly whiskers: readonly Range[]; readonly thick?: boolean }
+    /** Unless `solid`, boxes show where they overlap. `bars` stand on zero, so only their height is data. */
+    | { readonly boxes: readonly Box[]; readonly solid?: boolean; readonly bars?: boolean }
   );

@@ -1,3 +1,5 @@
+import type { Objective } from "../../src/model/scenario.js";
+import { describeRule, type PunctualityRule, ruleOf, STRICT } from "../../src/simulation/punctuality.js";
 import type { BaselineResult } from "../../src/baseline/baseline.js";
 import { describePoint, type Journey } from "../../src/model/journey.js";
 import type { PointSummary, Summary } from "../../src/simulation/summary.js";
@@ -7,6 +9,16 @@ import type { ReportTable } from "./report.js";
 /** One run gives no interval worth showing. */
 function shareText(runs: number, share: number, interval: readonly number[]): string {
   return runs > 1 ? percentWithin(share, interval) : percent(share, 0);
+}
+
+export function energyText(kWh: number, objective: Objective, digits = 1): string {
+  return `${fixed(kWh, digits)} kWh ${objective === "net" ? "net" : "at the wheel"}`;
+}
+
+/** A sentence to end a note with, unless the rule is the usual one. */
+export function ruleNote(result: Partial<PunctualityRule>): string {
+  const rule = describeRule(ruleOf(result));
+  return rule === describeRule(STRICT) ? "" : ` Punctuality is the share of ${rule}.`;
 }
 
 export function runsText(runs: number, kind = ""): string {
@@ -21,6 +33,7 @@ export function summaryLines(summary: Summary): string[] {
   const spread = runs > 1 ? ` ± ${(wheelIntervalKWh[1] - wheelKWh).toFixed(2)}` : "";
   return [
     `Late ${late}, by ${summary.worstLateS.toFixed(2)} s at worst; early ${early}${stalled}`,
+    ...(ruleNote(summary) ? [ruleNote(summary).trim()] : []),
     `${wheelKWh.toFixed(2)}${spread} kWh at the wheel, ${netKWh.toFixed(2)} kWh net; ${summary.regimeChanges.toFixed(1)} regime changes a run`,
     ...handlingLines(summary),
   ];
@@ -39,10 +52,10 @@ export function pointTable({ runs, points }: Summary, journey: Journey, title = 
   const delays = Object.entries({ p05: "Delay, s: 5%", p50: "50%", p95: "95%", p99: "99%", max: "worst" });
   return tableOf(title, points, [
     ["Timing point", (_, i) => describePoint(journey.points[i + 1])],
-    ["Earliest", (point) => time(point.earliestS)],
-    ["Latest", (point) => time(point.latestS)],
-    ["Mean time", (point) => time(point.meanTimeS)],
     ["Late", (point) => shareText(runs, point.lateShare, point.lateShareInterval)],
+    ["Mean time", (point) => time(point.meanTimeS)],
+    ["Latest", (point) => time(point.latestS)],
+    ["Earliest", (point) => time(point.earliestS)],
     [
       "Early",
       (point) =>
@@ -51,13 +64,13 @@ export function pointTable({ runs, points }: Summary, journey: Journey, title = 
     ...delays.map(
       ([key, title]): Column<PointSummary> => [title, ({ delayS }) => fixed(delayS?.[key as keyof typeof delayS], 2)],
     ),
-  ]);
+  ], "Delay is the time less the latest time, so a negative one is time in hand. Its columns are percentiles of the runs.");
 }
 
 export function relaxedLines(journey: Journey, relaxed: BaselineResult["relaxed"]): string[] {
   const time = timeOn(journey, 2);
   return relaxed.map(({ positionM, name, bound, fromS, toS }) => {
-    const place = describePoint({ position: positionM, name, stop: false });
+    const place = describePoint(journey.points.find(({ position }) => position === positionM) ?? { position: positionM, name, stop: false });
     return `Relaxed the ${bound} time at ${place} from ${time(fromS)} to ${time(toS)}`;
   });
 }

@@ -1,4 +1,6 @@
 // What was tested, in words.
+import type { Scenario } from "../../src/model/scenario.js";
+import type { LineTimetable } from "../../src/planning/timetable/timetable.js";
 import { type Distribution, rangeOf } from "../../src/model/distribution.js";
 import type { Journey } from "../../src/model/journey.js";
 import type { Line } from "../../src/model/profiles.js";
@@ -9,10 +11,7 @@ import type { Vehicle } from "../../src/model/vehicle.js";
 import { counted, fixed, trimmed } from "./cells.js";
 import type { Fact } from "./report.js";
 
-const SUPERVISION = {
-  permitted: "ETCS: the plan keeps under the permitted speed",
-  intervention: "ETCS: the plan keeps under the intervention speed",
-};
+const MOST_LISTED = 12;
 
 /** The line, the journey and the train, with its vehicle and its supervision. */
 export function scenarioFacts({ track, train, journey }: Line & { readonly journey?: Journey }): Fact[] {
@@ -21,12 +20,45 @@ export function scenarioFacts({ track, train, journey }: Line & { readonly journ
     ["Journey", journey && describeJourney(journey)],
     ["Train", describeTrain(train)],
     ["Vehicle", describeVehicle(train.vehicle)],
-    ["Supervision", train.supervision && SUPERVISION[train.supervision]],
+    ["Supervision", describeSupervision(train.supervision)],
   ];
 }
 
+/** The name under which a saved file knows the train. */
+export function trainName({ journey, train }: Scenario): string {
+  return journey.name === train.name ? train.name : `${journey.name} (${train.name})`;
+}
+
+/** The line and the trains of a timetable, with their vehicles, supervision and signalling. */
+export function timetableFacts({ services, signalling, cycle }: LineTimetable, system?: string): Fact[] {
+  const kinds = (describe: (train: Train) => string | undefined): string | undefined =>
+    [...new Set(services.flatMap(({ scenario }) => describe(scenario.train) ?? []))].join("\n") || undefined;
+  const times = (["setup", "sight", "release"] as const).map((part) => `${part} ${trimmed(signalling[part])} s`);
+  const repeat = cycle === undefined ? "" : `, repeated every ${cycle} s`;
+  const names = services.map(({ name }) => name);
+  const shown = names.length > MOST_LISTED ? `${names[0]} to ${names[names.length - 1]}` : names.join(", ");
+  return [
+    ["Line", services[0].scenario.track.name],
+    ["Timetable", `${counted(names.length, "train")} (${shown})${repeat}`],
+    ["Train", kinds(describeTrain)],
+    ["Vehicle", kinds(({ vehicle }) => describeVehicle(vehicle))],
+    ["Supervision", kinds(({ supervision }) => describeSupervision(supervision))],
+    ["Signalling", `${system ?? signalling.name ?? "fixed block"}: ${times.join(", ")}`],
+  ];
+}
+
+/** What a command drew its runs from, if it drove any. */
+export interface Sampled {
+  readonly uncertainty?: Uncertainty;
+  readonly seed?: number;
+}
+
+export function describeSupervision(supervision: Train["supervision"]): string | undefined {
+  return supervision && `ETCS: the plan keeps under the ${supervision} speed`;
+}
+
 /** The uncertainty model, and the runs that were drawn from it. */
-export function samplingFacts(uncertainty: Uncertainty, runs?: number, seed?: number): Fact[] {
+export function samplingFacts(uncertainty: Uncertainty = {}, runs?: number, seed?: number): Fact[] {
   const drawn = seed === undefined || isCertain(uncertainty) ? "" : `, from seed ${seed}`;
   return [
     ["Uncertainty", describeUncertainty(uncertainty)],

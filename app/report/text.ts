@@ -1,3 +1,6 @@
+/** Of the text in a chart, in pixels. */
+export const LINE_HEIGHT = 14;
+
 /** Without the control characters and lone surrogates that an SVG file may not hold. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\t\n]|[\p{Cs}\ufffe\uffff]/gu, "\ufffd");

@@ -1,34 +1,40 @@
 import type { TrajectoryRow } from "../baseline/trajectory.js";
 import { describeTime } from "../model/clock.js";
 import type { Journey } from "../model/journey.js";
+import { markedPostAt } from "../model/posts.js";
+import type { Line } from "../model/profiles.js";
 import type { TraceRow } from "../simulation/trace.js";
-import { csvText } from "./csv.js";
+import { type Cell, csvText } from "./csv.js";
 
-const COLUMNS = ["positionM", "timeS", "speedKmh", "limitKmh", "regime", "wheelKWh", "netKWh"] as const;
+type Column<Row> = readonly [heading: string, cell: (row: Row) => Cell];
 
-export function trajectoryCsv(rows: readonly TrajectoryRow[], journey: Journey): string {
-  const clock = (cell: string): string[] => (journey.clock === undefined ? [] : [cell]);
-  return csvText(
-    [...COLUMNS, ...clock("clock"), "timingPoint"],
-    rows.map((row) => [...COLUMNS.map((key) => row[key]), ...clock(describeTime(journey, row.timeS)), row.timingPoint]),
-  );
+const MOTION = ["positionM", "timeS", "speedKmh", "limitKmh", "regime"] as const;
+const ENERGY = ["wheelKWh", "netKWh"] as const;
+
+/** Given the `line`, each row ends with its marked post, if the track has posts, and with the names of the journey and the train. */
+export function trajectoryCsv(rows: readonly TrajectoryRow[], journey: Journey, line?: Line): string {
+  return runCsv(rows, [...MOTION, ...ENERGY], (row) => row.timingPoint, journey, line);
 }
 
-export function traceCsv(rows: readonly TraceRow[], journey: Journey): string {
-  const keys = [
-    "positionM",
-    "timeS",
-    "speedKmh",
-    "limitKmh",
-    "regime",
-    "targetSpeedKmh",
-    "wheelKWh",
-    "netKWh",
-  ] as const;
+export function traceCsv(rows: readonly TraceRow[], journey: Journey, line?: Line): string {
   const names = new Map(journey.points.map((point) => [point.position, point.name]));
-  const clock = (row: TraceRow): string[] => (journey.clock === undefined ? [] : [describeTime(journey, row.timeS)]);
+  return runCsv(rows, [...MOTION, "targetSpeedKmh", ...ENERGY], (row) => names.get(row.positionM), journey, line);
+}
+
+function runCsv<Key extends string, Row extends { positionM: number; timeS: number } & Partial<Record<Key, Cell>>>(
+  rows: readonly Row[],
+  keys: readonly Key[],
+  pointOf: (row: Row) => Cell,
+  journey: Journey,
+  line?: Line,
+): string {
+  const columns = keys.map((key): Column<Row> => [key, (row) => row[key]]);
+  if (journey.clock !== undefined) columns.push(["clock", (row) => describeTime(journey, row.timeS)]);
+  columns.push(["timingPoint", pointOf]);
+  if (line?.track.posts) columns.push(["postM", (row) => markedPostAt(line.track, row.positionM)]);
+  if (line) columns.push(["journey", () => journey.name], ["train", () => line.train.name]);
   return csvText(
-    [...keys, ...(journey.clock === undefined ? [] : ["clock"]), "timingPoint"],
-    rows.map((row) => [...keys.map((key) => row[key]), ...clock(row), names.get(row.positionM)]),
+    columns.map(([heading]) => heading),
+    rows.map((row) => columns.map(([, cell]) => cell(row))),
   );
 }

@@ -1,3 +1,5 @@
+import { energyText, ruleNote } from "../summary.js";
+import { type Sampled, samplingFacts, scenarioFacts, trainName } from "../tested.js";
 import { csvText } from "../../../src/formats/csv.js";
 import { describeClock, describeTime } from "../../../src/model/clock.js";
 import { postAt } from "../../../src/model/direction.js";
@@ -11,14 +13,18 @@ import type { Chart, Point, Report, ReportTable } from "../report.js";
 
 const COLOURS = ["blue", "orange", "green"] as const;
 
-export function allocateReport(scenario: Scenario, allocation: Allocation): Report {
+export function allocateReport(scenario: Scenario, allocation: Allocation, sampled: Sampled = {}): Report {
   const { objective, profiles, journey, timeS, fastestS } = allocation;
   const rows = [profiles.best, profiles.even, profiles.present];
   const splits = splitsOf(allocation).map((split, i) => ({ ...split, colour: COLOURS[i], rows: rows[i] ?? [] }));
+  const savings = splits.slice(1).map(({ name, savingShare = 0, unlike }) => {
+    const caveat = unlike ? ` (not like for like: ${unlike})` : "";
+    return `${percent(Math.abs(savingShare))} ${savingShare < 0 ? "more" : "less"} than the ${name.toLowerCase()}${caveat}`;
+  });
   const drawn = splits.toReversed();
   const byLeg = (title: string, label: string, value: (leg: AllocatedLeg) => number | undefined): Chart => ({
     title,
-    x: distanceAxis(journey),
+    x: distanceAxis({ ...scenario, journey }),
     y: { label, zero: true },
     height: 260,
     layers: drawn.map(({ name, colour, legs }) => ({
@@ -31,14 +37,17 @@ export function allocateReport(scenario: Scenario, allocation: Allocation): Repo
   });
   return {
     title: "Running time shared among the legs",
-    subtitle: `${scenario.train.name} on ${scenario.track.name}`,
-    figures: splits.map((split) => ({
+    answer: `The best split of ${fixed(timeS)} s uses ${energyText(allocation[`${objective}KWh`], objective)}: ${savings.join(", and ")}.`,
+    train: trainName(scenario),
+    tested: [...scenarioFacts(scenario), ...samplingFacts(sampled.uncertainty, allocation.runs, sampled.seed)],
+    figures: splits.map((split, i) => ({
+      mark: i === 0 ? "best" : undefined,
       label: split.name,
       value: `${split[`${objective}KWh`].toFixed(1)} kWh`,
       note:
         split.savingShare === undefined
           ? `in ${split.timeS.toFixed(1)} s`
-          : `the best saves ${percent(split.savingShare)}`,
+          : `the best saves ${savingText(split)}`,
     })),
     warnings: allocation.warnings,
     csv: () => timetableCsv(scenario.track, allocation),
@@ -59,7 +68,13 @@ export function allocateReport(scenario: Scenario, allocation: Allocation): Repo
   };
 }
 
-function splitsOf(allocation: Allocation): (Split & { name: string; savingShare?: number })[] {
+type Compared = Split & { readonly name: string; readonly savingShare?: number; readonly unlike?: string };
+
+function savingText({ savingShare, unlike }: Compared): string | undefined {
+  return savingShare === undefined ? undefined : percent(savingShare) + (unlike ? ", not like for like" : "");
+}
+
+function splitsOf(allocation: Allocation): Compared[] {
   const { even, present } = allocation;
   return [
     { ...allocation, name: "Best split" },
@@ -77,19 +92,19 @@ function allocateTables(allocation: Allocation): ReportTable[] {
       ["Arrives", (leg) => describeTime(journey, leg.arrivalS)],
       ["Runs, s", (leg) => fixed(leg.runningTimeS)],
       ["Supplement", (leg) => `${fixed(leg.supplementS)} s, ${fixed(leg.supplementPercent)}%`],
-      ["kWh", (leg) => fixed(leg[`${objective}KWh`], 2)],
-      ["kWh/s", (leg) => fixed(leg.priceKWhPerS, 4)],
+      ["Energy, kWh", (leg) => fixed(leg[`${objective}KWh`], 2)],
+      ["Price, kWh/s", (leg) => fixed(leg.priceKWhPerS, 4)],
       ["Cruises, km/h", (leg) => fixed(leg.cruisingSpeedKmh)],
       ["Held by", (leg) => leg.heldBy],
     ]),
-    tableOf("Compared", splitsOf(allocation), [
+    { marks: ["best"], ...tableOf("Compared", splitsOf(allocation), [
       ["Timetable", (split) => split.name],
+      ["The best saves", savingText],
       ["Runs, s", (split) => fixed(split.timeS)],
       ["Wheel, kWh", (split) => fixed(split.wheelKWh, 2)],
       ["Net, kWh", (split) => fixed(split.netKWh, 2)],
-      ["The best saves", (split) => percent(split.savingShare)],
       ["Late, full effort", (split) => percent(split.lateShare)],
-    ]),
+    ], `The even split gives every leg the same share over its fastest time.${ruleNote(allocation)}`) },
   ];
 }
 

@@ -1,24 +1,32 @@
+import { energyText, ruleNote } from "../summary.js";
+import { type Sampled, samplingFacts, scenarioFacts, trainName } from "../tested.js";
 import { type Cell, csvText } from "../../../src/formats/csv.js";
 import type { Scenario } from "../../../src/model/scenario.js";
 import { DRIVING_STYLES, type DrivingStyle } from "../../../src/planning/timetable/driving-styles.js";
 import type { ParetoPoint, TradeOff } from "../../../src/planning/timetable/pareto.js";
-import { type Column, fixed, percent, tableOf } from "../cells.js";
+import { type Column, fixed, percent, tableOf, trimmed } from "../cells.js";
 import { speedChart } from "../journey-charts.js";
-import type { Chart, Colour, Layer, Point, Report, ReportTable } from "../report.js";
+import type { Chart, Colour, FactList, Layer, Point, Report, ReportTable } from "../report.js";
 
 const STYLE_NAMES: Record<DrivingStyle, string> = {
   lowerSpeed: "Lower top speed",
   coasting: "Coasting alone",
   uniform: "Uniform slowing",
 };
+const MEANINGS: Record<DrivingStyle, string> = {
+  lowerSpeed: "The fastest run, under a lower top speed.",
+  coasting: "The fastest run, which coasts to use up the time and never cruises below the limit.",
+  uniform: "The speeds of the fastest run, all lowered by one share.",
+};
 const COLOURS = { lowerSpeed: "orange", coasting: "green", uniform: "purple" } as const;
 
-export function paretoReport(scenario: Scenario, tradeOff: TradeOff): Report {
+export function paretoReport(scenario: Scenario, tradeOff: TradeOff, sampled: Sampled = {}): Report {
   const { objective, fastest, profiles } = tradeOff;
   const key = `${objective}KWh` as const;
   const points = tradeOff.points.toSorted((a, b) => a.timeS - b.timeS);
   const shown = points.find((point) => point.supplementPercent === profiles.supplementPercent) ?? points[0];
-  const at = `${Number(shown.supplementPercent.toFixed(2))}%`;
+  const at = `${trimmed(shown.supplementPercent)}%`;
+  const saving = fastest[key] > 0 ? `, which saves ${percent(1 - shown[key] / fastest[key], 1)}` : "";
   const curve = (name: string, colour: Colour, value: (point: ParetoPoint) => number | undefined): Layer[] => {
     const line = points.flatMap((point): Point[] => {
       const y = value(point);
@@ -40,6 +48,7 @@ export function paretoReport(scenario: Scenario, tradeOff: TradeOff): Report {
         ),
         ...curve("Tables, under uncertainty", "sky", (point) => point.tables?.[key]),
         ...curve("Optimum", "blue", (point) => point[key]),
+        { name: "Answer", colour: "ink", legend: false, decoration: true, callouts: [[shown.timeS, shown[key], `${at} more time`]] },
       ],
       false,
     ),
@@ -77,9 +86,20 @@ export function paretoReport(scenario: Scenario, tradeOff: TradeOff): Report {
       title: `Speed with ${at} more time`,
     },
   ];
+  const meanings: FactList = {
+    title: "What the ways of driving are",
+    facts: [
+      ["Optimum", "The run that uses least energy in its running time."],
+      ...DRIVING_STYLES.map((style) => [STYLE_NAMES[style], MEANINGS[style]] as const),
+      ["Full effort", sampled.uncertainty && "A disturbed train that runs as fast as it can. No policy is late less often."],
+      ["Tables", points[0].tables && "Tables that are learnt for each running time, and driven under the uncertainty."],
+    ],
+  };
   return {
     title: "Energy against running time",
-    subtitle: `${scenario.train.name} on ${scenario.track.name}`,
+    answer: `With ${at} more time than the fastest run, the least energy is ${energyText(shown[key], objective)}${saving}.`,
+    train: trainName(scenario),
+    tested: [...scenarioFacts(scenario), ...samplingFacts(sampled.uncertainty, tradeOff.runs, sampled.seed)],
     figures: [
       { label: "Fastest run", value: `${fastest[key].toFixed(1)} kWh`, note: `in ${fastest.timeS.toFixed(1)} s` },
       {
@@ -93,26 +113,27 @@ export function paretoReport(scenario: Scenario, tradeOff: TradeOff): Report {
         return saving === undefined ? [] : { label, value: percent(saving, 1), note: `at ${at}` };
       }),
     ],
-    csv: () => paretoCsv(tradeOff),
+    csv: () => paretoCsv(tradeOff, trainName(scenario)),
     parts: [
       `The fastest run takes ${fixed(fastest.timeS)} s, ${fixed(fastest.wheelKWh, 2)} kWh at the wheel and ${fixed(fastest.netKWh, 2)} kWh net.`,
-      () => ({ parts: plots() }),
+      () => ({ parts: [...plots(), meanings] }),
       paretoTable(tradeOff),
     ],
   };
 }
 
-function paretoTable({ objective, points }: TradeOff): ReportTable {
+function paretoTable(tradeOff: TradeOff): ReportTable {
+  const { objective, points } = tradeOff;
   const key = `${objective}KWh` as const;
   return tableOf(
     "Least energy against running time",
     points,
     [
-      ["Supplement", (point) => `${Number(point.supplementPercent.toFixed(2))}%`],
+      ["Supplement", (point) => `${trimmed(point.supplementPercent)}%`],
       ["Time, s", (point) => fixed(point.timeS)],
       ["Wheel, kWh", (point) => fixed(point.wheelKWh, 2)],
       ["Net, kWh", (point) => fixed(point.netKWh, 2)],
-      ["kWh/s", (point) => fixed(point.priceKWhPerS, 4)],
+      ["Price, kWh/s", (point) => fixed(point.priceKWhPerS, 4)],
       ...DRIVING_STYLES.map(
         (style): Column<ParetoPoint> => [STYLE_NAMES[style], (point) => fixed(point.habits[style]?.[key], 2)],
       ),
@@ -120,11 +141,11 @@ function paretoTable({ objective, points }: TradeOff): ReportTable {
       ["Late, tables", (point) => percent(point.tables?.lateShare)],
       ["Tables, kWh", (point) => fixed(point.tables?.[key], 2)],
     ],
-    `Driving styles are in ${objective === "net" ? "net kWh" : "kWh at the wheel"}; a blank means that the train would stall.`,
+    `Driving styles are in ${objective === "net" ? "net kWh" : "kWh at the wheel"}; a blank means that the train would stall.${ruleNote(tradeOff)}`,
   );
 }
 
-function paretoCsv({ points }: TradeOff): string {
+function paretoCsv({ points }: TradeOff, train: string): string {
   const keys = [
     "supplementPercent",
     "supplementS",
@@ -141,7 +162,7 @@ function paretoCsv({ points }: TradeOff): string {
       return [run?.wheelKWh, run?.netKWh];
     });
   return csvText(
-    [...keys, ...others.flatMap((name) => [`${name}WheelKWh`, `${name}NetKWh`]), "tablesLateShare"],
-    points.map((point) => [...keys.map((key) => point[key]), ...energies(point), point.tables?.lateShare]),
+    [...keys, ...others.flatMap((name) => [`${name}WheelKWh`, `${name}NetKWh`]), "tablesLateShare", "train"],
+    points.map((point) => [...keys.map((key) => point[key]), ...energies(point), point.tables?.lateShare, train]),
   );
 }
