@@ -22,7 +22,7 @@ export interface Curve {
 }
 
 const POST_UNITS = {
-  km: { label: "Kilometre post, km", metres: KM },
+  km: { label: "Position, km", metres: KM },
   mi: { label: "Milepost, mi", metres: LENGTH.mi },
   ch: { label: "Milepost, mi", metres: LENGTH.mi },
   ft: { label: "Post, ft", metres: LENGTH.ft },

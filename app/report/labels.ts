@@ -69,7 +69,8 @@ class Room {
 export function labelsSvg(layers: readonly Painted[], frame: Frame): string {
   const room = new Room(frame);
   const pixels = ([x, y]: readonly [number, number, ...unknown[]]): Point => [frame.x(x), frame.y(y)];
-  const callouts = layers.flatMap((layer) =>
+  // A later layer has the first choice of room.
+  const callouts = layers.toReversed().flatMap((layer) =>
     "callouts" in layer ? layer.callouts.map((row) => ({ at: pixels(row), text: row[2], paint: layer.paint })) : [],
   );
   for (const { at } of callouts) room.take([...at, 0], 2 * RING);
@@ -82,7 +83,7 @@ export function labelsSvg(layers: readonly Painted[], frame: Frame): string {
     room.take(spot, width);
     return textSvg(name, spot, "name");
   });
-  const notes = callouts.toReversed().flatMap(({ at, text, paint }) => {
+  const notes = callouts.flatMap(({ at, text, paint }) => {
     const shown = shorten(text, Math.floor((frame.right - frame.left) / 7.6));
     const width = 1.1 * textWidth(shown);
     const { spot, free } = room.best(spotsAround(at, width, frame), width);

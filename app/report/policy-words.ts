@@ -5,9 +5,9 @@ import type { PolicyRuns } from "./contenders.js";
 import type { FactList, KeyFigure, ReportTable } from "./report.js";
 import { energyText, ruleNote } from "./summary.js";
 
-const MEANINGS = {
+export const POLICY_MEANINGS = {
   adp: "Tables learnt under the uncertainty. They choose a regime from the train's position, speed and time.",
-  ddp: "Tables learnt by deterministic dynamic programming, which takes no account of what may yet go wrong.",
+  ddp: "Tables from deterministic dynamic programming, which plans for the nominal train and keeps no margin.",
   paper: "Tables learnt by the algorithm of Wang et al. (2020).",
   static: "One speed profile, planned in advance and followed whatever the time.",
   fastest: "As fast as the train and the limits allow, whatever the energy.",
@@ -126,7 +126,7 @@ export function policyMeanings(policies: readonly PolicyRuns[], hasBaseline: boo
   return {
     title: "What the policies are",
     facts: [
-      ...policies.map(({ name, policy, tables }) => [name, MEANINGS[policy === "tables" ? tables.method : policy]] as const),
+      ...policies.map(({ name, policy, tables }) => [name, POLICY_MEANINGS[policy === "tables" ? tables.method : policy]] as const),
       ["Baseline", hasBaseline ? BASELINE : undefined],
     ],
   };

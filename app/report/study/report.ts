@@ -1,122 +1,87 @@
 import type { SweepRow } from "../../../batch/study/sweep.js";
+import { describeRule } from "../../../src/simulation/punctuality.js";
 import type { StudyResult } from "../../files/study.js";
-import type { Chart, KeyFigure, Layer, Part, Report } from "../report.js";
-import {
-  AXES,
-  type Axis,
-  answerAxes,
-  answerTable,
-  energyLabel,
-  energyOf,
-  sharePercent,
-  sweepTable,
-  variedAxes,
-} from "./tables.js";
+import { counted, fixed, percent } from "../cells.js";
+import { POLICY_MEANINGS } from "../policy-words.js";
+import type { Fact, KeyFigure, Report } from "../report.js";
+import { energyText } from "../summary.js";
+import { describeSupervision, describeVehicle } from "../tested.js";
+import { searchCharts, sweepCharts } from "./charts.js";
+import { type Axis, answerAxes, answerTable, bestAnswers, describeSetting, describeTarget, energyOf, sweepTable, variedAxes } from "./tables.js";
 
-const MOST_PANELS = 12;
-const MOST_SERIES = 6;
 const MOST_FIGURES = 4;
-/** Risks lie decades apart, so they are shown as categories. */
-const CONTINUOUS: readonly Axis[] = ["supplementPercent", "delayS", "windowS"];
-
-type Measure = (row: Partial<SweepRow>) => readonly [mean: number, low: number, high: number];
-
-const lateness: Measure = ({ lateShare = Number.NaN, lateShareInterval = [lateShare, lateShare] }) => [
-  100 * lateShare,
-  100 * lateShareInterval[0],
-  100 * lateShareInterval[1],
-];
 
 export function studyReport(study: StudyResult): Report {
-  const { name, seed, rows, answers } = study;
-  const problems = new Set([...rows, ...answers].flatMap(({ problem }) => problem ?? []));
+  const { name, rows, answers } = study;
+  const all = [...rows, ...answers];
+  const problems = new Set(all.flatMap(({ problem }) => problem ?? []));
+  const methods = [...new Set(all.map(({ method }) => method))];
+  const meanings = { title: "What the methods are", facts: methods.map((method): Fact => [method, POLICY_MEANINGS[method]]) };
   return {
     title: name,
-    subtitle: `Seed ${seed}. Under one uncertainty model, every setting meets the same draws.`,
+    answer: answers.length > 0 ? leastTimeAnswer(study) : sweepAnswer(study),
+    tested: factsOf(study),
     figures: keyFigures(study),
     parts: [
       answerTable(study),
-      () => ({ parts: rows.length > 1 ? sweepCharts(study) : [] }),
+      () => ({ parts: [meanings, ...(rows.length > 1 ? sweepCharts(study) : []), ...searchCharts(study)] }),
       sweepTable(study),
       ...[...problems].map((problem) => `Where figures are missing, ${problem}.`),
     ],
   };
 }
 
-function keyFigures(study: StudyResult): KeyFigure[] {
-  const { answers, punctuality = 0 } = study;
-  return (answers.length > MOST_FIGURES ? [] : answers).map((answer) => ({
-    label: `${sharePercent(punctuality)} punctual: ${describe(answer, answerAxes(study))}`,
-    value: answer.problem ? "Out of reach" : `${answer.runningTimeS} s`,
-    note:
-      answer.problem ??
-      `${answer.supplementPercent?.toFixed(2)}% supplement, ${energyOf(study, answer)[0].toFixed(1)} kWh`,
-  }));
+function leastTimeAnswer(study: StudyResult): string {
+  const { answers } = study;
+  const found = answers.filter(({ problem }) => !problem).sort((a, b) => (a.runningTimeS ?? 0) - (b.runningTimeS ?? 0));
+  if (found.length === 0) return `No running time was found that has ${describeTarget(study)}.`;
+  const [shortest, longest] = [found[0], found[found.length - 1]];
+  const setting = (row: SweepRow): string => `${row.runningTimeS} s (${describeSetting(row, answerAxes(study))})`;
+  const interval = shortest.runningTimeIntervalS ? ` The true least time lies between ${shortest.runningTimeIntervalS.join(" and ")} s, with 95% confidence.` : "";
+  const missed = found.length < answers.length ? ` It is out of reach for ${answers.length - found.length} of ${answers.length} settings.` : "";
+  const need =
+    found.length === 1
+      ? `${setting(shortest)}, a supplement of ${fixed(shortest.supplementPercent, 2)}%.${interval}`
+      : `from ${setting(shortest)} to ${setting(longest)}.`;
+  return `To have ${describeTarget(study)}, the journey needs ${need}${missed}`;
 }
 
-function describe(row: SweepRow, axes: readonly Axis[]): string {
-  const words = axes.map((axis) => {
-    const [name, unit = ""] = AXES[axis].toLowerCase().split(", ");
-    return typeof row[axis] === "string" ? row[axis] : `${name} ${row[axis]}${unit === "s" ? " s" : unit}`;
-  });
-  return words.join(", ");
+function sweepAnswer(study: StudyResult): string {
+  const energy = (row: SweepRow): number => energyOf(study, row)[0];
+  const driven = study.rows
+    .filter(({ problem }) => !problem)
+    .sort((a, b) => (a.lateShare ?? 1) - (b.lateShare ?? 1) || energy(a) - energy(b));
+  const [most, least] = [driven[0], driven[driven.length - 1]];
+  const punctual = (row: SweepRow): string => percent(1 - (row.lateShare ?? 1));
+  const result = `${punctual(most)} of ${describeRule(study)}, on ${energyText(energy(most), study.objective)}`;
+  if (study.rows.length === 1) return `The train has ${result}.`;
+  const setting = (row: SweepRow): string => describeSetting(row, variedAxes(study.rows));
+  const rest = least.lateShare === most.lateShare ? "" : ` The least punctual (${setting(least)}) has ${punctual(least)}.`;
+  return `Of ${counted(study.rows.length, "setting")}, the most punctual (${setting(most)}) has ${result}.${rest}`;
 }
 
-function groupedBy(rows: readonly SweepRow[], axes: readonly Axis[]): [string, SweepRow[]][] {
-  const groups = new Map<string, SweepRow[]>();
-  for (const row of rows) groups.set(describe(row, axes), [...(groups.get(describe(row, axes)) ?? []), row]);
-  return [...groups];
-}
-
-/** One swept quantity runs along the axis, one gives the colours, and the rest give a pair of charts each. */
-function sweepCharts(study: StudyResult): Part[] {
-  const varied = variedAxes(study.rows);
-  const along =
-    CONTINUOUS.find((axis) => varied.includes(axis)) ?? varied.findLast((axis) => axis !== "method") ?? "method";
-  const others = varied.filter((axis) => axis !== along);
-  const coloured = others.filter((axis) => groupedBy(study.rows, [axis]).length <= MOST_SERIES).slice(-1);
-  const panels = groupedBy(
-    study.rows,
-    others.filter((axis) => !coloured.includes(axis)),
-  );
-  const measures: [string, string, Measure][] = [
-    ["Lateness", "Late runs, %", lateness],
-    ["Energy", energyLabel(study), (row) => energyOf(study, row)],
+function factsOf({ line, vehicle, supervision, rows, answers, runs, seed }: StudyResult): Fact[] {
+  const values = (axis: Axis): string => [...new Set([...rows, ...answers].map((row) => row[axis]))].join(", ");
+  const counts = [rows.length > 0 && `${runs.toLocaleString("en")} for each setting`, answers.length > 0 && "as many as each search needs"];
+  return [
+    ["Line", line],
+    ["Journey", values("journey")],
+    ["Train", values("train")],
+    ["Vehicle", vehicle ?? describeVehicle()],
+    ["Supervision", describeSupervision(supervision)],
+    ["Uncertainty", values("uncertainty")],
+    ["Start", values("delayS") === "0" ? undefined : `${values("delayS")} s late`],
+    ["Runs", `${counts.filter(Boolean).join(" and ")}, from seed ${seed}. Under one uncertainty model, every setting meets the same draws.`],
   ];
-  const charts = panels.slice(0, MOST_PANELS).flatMap(([panel, rows]) =>
-    measures.map(
-      ([title, label, measure]): Chart => ({
-        title: panel ? `${title}: ${panel}` : title,
-        half: true,
-        y: { label, zero: measure === lateness },
-        ...plotted(groupedBy(rows, coloured), along, measure),
-      }),
-    ),
-  );
-  return panels.length > MOST_PANELS
-    ? [...charts, `The charts show ${MOST_PANELS} of ${panels.length} groups; the table has all.`]
-    : charts;
 }
 
-function plotted(series: [string, SweepRow[]][], along: Axis, measure: Measure): Pick<Chart, "x" | "layers"> {
-  const continuous = CONTINUOUS.includes(along);
-  const categories = series[0][1].map((row) => row[along]);
-  const layers = series.flatMap(([label, rows], s): Layer[] => {
-    const name = label || "Mean, with 95% interval";
-    // Side by side within a category, so that no series hides another.
-    const offset = 0.12 * (s - (series.length - 1) / 2);
-    const whiskers = rows
-      .map(
-        (row) => [continuous ? Number(row[along]) : categories.indexOf(row[along]) + offset, ...measure(row)] as const,
-      )
-      .sort(([a], [b]) => a - b);
-    const dots = whiskers.map(([x, mean]) => [x, mean] as const);
-    return [
-      { name, whiskers: whiskers.map(([x, , low, high]) => [x, low, high]) },
-      { name, dots },
-      ...(continuous ? [{ name, line: dots }] : []),
-    ];
-  });
-  const ticks = categories.map((value, at) => ({ at, label: String(value) }));
-  return { x: { label: AXES[along], ...(!continuous && { ticks, domain: [-0.5, ticks.length - 0.5] }) }, layers };
+function keyFigures(study: StudyResult): KeyFigure[] {
+  const { answers } = study;
+  const best = bestAnswers(study);
+  return (answers.length > MOST_FIGURES ? [] : answers).map((answer) => ({
+    label: `Least time: ${describeSetting(answer, answerAxes(study))}`,
+    value: answer.problem ? "Out of reach" : `${answer.runningTimeS} s`,
+    mark: answer.problem ? "failed" : best.has(answer) ? "best" : undefined,
+    note: answer.problem ?? `${fixed(answer.supplementPercent, 2)}% supplement, ${fixed(energyOf(study, answer)[0])} kWh`,
+  }));
 }

@@ -1,9 +1,11 @@
+import { describeRule } from "../../../src/simulation/punctuality.js";
+import { ruleNote } from "../summary.js";
 import type { Answer } from "../../../batch/study/least-time.js";
 import type { Setting } from "../../../batch/study/runner.js";
 import type { SweepRow } from "../../../batch/study/sweep.js";
 import { type Cell, csvText } from "../../../src/formats/csv.js";
 import type { StudyResult } from "../../files/study.js";
-import { type Column, fixed, percent, percentWithin, tableOf } from "../cells.js";
+import { type Column, fixed, percent, percentWithin, sharePercent, tableOf } from "../cells.js";
 import type { ReportTable } from "../report.js";
 
 export type Axis = keyof Setting;
@@ -52,6 +54,12 @@ export function studyCsv(rows: readonly (SweepRow | Answer)[]): string {
     ...scoreColumns(row),
     ...("trials" in row && { fastestTimeS: row.fastestTimeS, optimumKWh: row.optimumKWh, priceKWh: row.priceKWh }),
     problem: row.problem,
+    ...("trials" in row && {
+      runningTimeLowS: row.runningTimeIntervalS?.[0],
+      runningTimeHighS: row.runningTimeIntervalS?.[1],
+      supplementLowPercent: row.supplementIntervalPercent?.[0],
+      supplementHighPercent: row.supplementIntervalPercent?.[1],
+    }),
   }));
   return csvText(Object.keys(records[0]), records.map(Object.values));
 }
@@ -69,16 +77,35 @@ export function energyLabel({ objective }: StudyResult): string {
   return objective === "net" ? "Net energy, kWh" : "Wheel energy, kWh";
 }
 
-export function sharePercent(share: number): string {
-  return `${Number((100 * share).toPrecision(8))}%`;
+/** A setting in words, by the axes given. */
+export function describeSetting(row: SweepRow, axes: readonly Axis[]): string {
+  const words = axes.map((axis) => {
+    const [name, unit = ""] = AXES[axis].toLowerCase().split(", ");
+    return typeof row[axis] === "string" ? row[axis] : `${name} ${row[axis]}${unit === "s" ? " s" : unit}`;
+  });
+  return words.join(", ");
+}
+
+/** Of several answers that differ only in their method: the shortest time, and of equals the least energy. */
+export function bestAnswers(study: StudyResult): Set<Answer> {
+  const axes = answerAxes(study).filter((axis) => axis !== "method");
+  const groups = groupedBy(study.answers, axes).filter(([, answers]) => answers.length > 1);
+  const order = (a: Answer, b: Answer): number => (a.runningTimeS ?? 0) - (b.runningTimeS ?? 0) || energyOf(study, a)[0] - energyOf(study, b)[0];
+  return new Set(groups.flatMap(([, answers]) => answers.filter(({ problem }) => !problem).sort(order).slice(0, 1)));
+}
+
+export function groupedBy<Row extends SweepRow>(rows: readonly Row[], axes: readonly Axis[]): [string, Row[]][] {
+  const groups = new Map<string, Row[]>();
+  for (const row of rows) groups.set(describeSetting(row, axes), [...(groups.get(describeSetting(row, axes)) ?? []), row]);
+  return [...groups];
 }
 
 /** The setting, in the axes given, and its time, then lateness and energy. */
-function scoreTableColumns(
+function scoreTableColumns<Row extends SweepRow>(
   study: StudyResult,
   axes: readonly Axis[],
-  ...times: Column<SweepRow>[]
-): Column<SweepRow>[] {
+  ...times: Column<Row>[]
+): Column<Row>[] {
   const late = ({ problem, lateShare, lateShareInterval, runs = 0 }: SweepRow): string | undefined =>
     lateShare === undefined || !lateShareInterval
       ? problem && "cannot be driven"
@@ -87,8 +114,10 @@ function scoreTableColumns(
     const [mean, , high] = energyOf(study, row);
     return Number.isNaN(mean) ? undefined : `${fixed(mean, 2)} ± ${fixed(high - mean, 2)}`;
   };
-  const setting = axes.map((axis): Column<SweepRow> => [AXES[axis], (row) => String(row[axis])]);
-  return [...setting, ...times, ["Late", late], [energyLabel(study), energy]];
+  // One column names the setting, since only the first stays in view on a phone.
+  const setting: Column<SweepRow> =
+    axes.length > 1 ? ["Setting", (row) => describeSetting(row, axes)] : [AXES[axes[0]], (row) => String(row[axes[0]])];
+  return [setting, ...times, ["Late", late], [energyLabel(study), energy]];
 }
 
 /** Only what varies gets a column. */
@@ -98,15 +127,13 @@ export function sweepTable(study: StudyResult): ReportTable {
     `Every setting, over ${study.runs.toLocaleString("en")} runs`,
     study.rows,
     [
-      ...scoreTableColumns(study, varied.length > 0 ? varied : ["method"], [
-        "Time, s",
-        (row) => fixed(row.runningTimeS),
-      ]),
+      ...scoreTableColumns(study, varied.length > 0 ? varied : ["method"]),
+      ["Time, s", (row) => fixed(row.runningTimeS)],
       ["Arrival, s", (row) => fixed(row.arrivalDelayS)],
       ["Worst late, s", (row) => fixed(row.worstLateS)],
       ["Early", (row) => percent(row.earlyShare)],
     ],
-    "Intervals are 95%. Arrival is the mean of the last arrival less its latest time.",
+    `Intervals are 95%. Arrival is the mean of the last arrival less its latest time.${ruleNote(study)}`,
   );
 }
 
@@ -115,21 +142,28 @@ export function answerAxes({ answers }: StudyResult): Axis[] {
   return varied.length > 0 ? varied : ["method"];
 }
 
+/** As in "99.9% of runs on time". */
+export function describeTarget(study: StudyResult): string {
+  return `${sharePercent(study.punctuality ?? 0)} of ${describeRule(study)}`;
+}
+
 export function answerTable(study: StudyResult): ReportTable {
-  const { answers, punctuality = 0, graceS } = study;
-  const grace = graceS > 0 ? `, to within ${graceS} s` : "";
-  return tableOf<Answer>(
-    `The least running time for ${sharePercent(punctuality)} punctuality${grace}`,
-    answers,
+  const best = bestAnswers(study);
+  const table = tableOf<Answer>(
+    `The least running time for ${describeTarget(study)}`,
+    study.answers,
     [
-      ...scoreTableColumns(
+      ...scoreTableColumns<Answer>(
         study,
         answerAxes(study),
         ["Least time, s", (row) => String(row.runningTimeS ?? "none")],
         ["Supplement, %", (row) => fixed(row.supplementPercent, 2)],
+        ["Time's interval, s", (row) => row.runningTimeIntervalS?.join("–")],
       ),
       ["Price, kWh", (row) => fixed(row.priceKWh, 2)],
+      ["Runs", (row) => row.runs?.toString()],
     ],
-    "The price is the energy beyond the optimum of an undisturbed train in the same running time. Its interval is as wide as the energy's.",
+    "The least time is the upper end of its 95% interval. The price is the energy beyond the optimum of an undisturbed train in the same running time, and its interval is as wide as the energy's.",
   );
+  return { ...table, marks: study.answers.map((answer) => (best.has(answer) ? "best" : undefined)) };
 }

@@ -1,3 +1,7 @@
+import { describePlace, markedPostAt } from "../../../src/model/posts.js";
+import type { Track } from "../../../src/model/track.js";
+import { isConflict } from "../../../src/planning/capacity/succession.js";
+import { type Sampled, samplingFacts, timetableFacts } from "../tested.js";
 import { csvText } from "../../../src/formats/csv.js";
 import { describeClock } from "../../../src/model/clock.js";
 import { stairwayOf } from "../../../src/planning/capacity/blocking.js";
@@ -6,7 +10,7 @@ import type { HeadwayStudy } from "../../../src/planning/capacity/headway.js";
 import type { LineTimetable } from "../../../src/planning/timetable/timetable.js";
 import { shiftPath } from "../../../src/planning/timetable/train-path.js";
 import { counted, fixed, percent, tableOf, timeOn } from "../cells.js";
-import type { Chart, Report, ReportTable } from "../report.js";
+import type { Chart, Report, ReportTable, Verdict } from "../report.js";
 import { stairwayCharts } from "./stairway-chart.js";
 
 function compressedCharts({ cycle, signalling }: LineTimetable, { stairways }: HeadwayStudy): Chart[] {
@@ -15,18 +19,21 @@ function compressedCharts({ cycle, signalling }: LineTimetable, { stairways }: H
   const pushed = stairways.map(({ service, path }, i) =>
     stairwayOf(service, shiftPath(path, compression.shifts[i]), signalling),
   );
-  return stairwayCharts("Compressed", pushed, { cycle: compression.occupation }).map((chart) => ({
+  return stairwayCharts("Compressed", pushed, { cycle: compression.occupation, critical: true }).map((chart) => ({
     ...chart,
     note: "The stairways are pushed together in their order and drawn twice. They touch in the critical blocks.",
   }));
 }
 
-export function headwayReport(timetable: LineTimetable, study: HeadwayStudy): Report {
+export function headwayReport(timetable: LineTimetable, study: HeadwayStudy, sampled: Sampled = {}): Report {
   const { stairways, conflicts, headways, occupationS, occupationShare, cycleS, simulation } = study;
   const ofCycle = cycleS === undefined ? "" : `, ${percent(occupationShare, 1)} of the cycle of ${cycleS} s`;
   const [tightest] = headways.toSorted((a, b) => a.bufferS - b.bufferS);
+  const verdict: Verdict = conflicts.length === 0 ? "passed" : "failed";
+  const [worst] = conflicts.toSorted((a, b) => b.overlapS - a.overlapS);
+  const least = tightest ? ` The least buffer is ${fixed(tightest.bufferS)} s, between ${tightest.leader} and ${tightest.follower} in the block ${tightest.criticalBlock}.` : "";
   const figures = [
-    { label: "Blocks in conflict", value: String(conflicts.length) },
+    { label: "Blocks in conflict", value: String(conflicts.length), mark: verdict },
     tightest && {
       label: "Least buffer",
       value: `${fixed(tightest.bufferS)} s`,
@@ -46,17 +53,21 @@ export function headwayReport(timetable: LineTimetable, study: HeadwayStudy): Re
   return {
     title: "Blocking times and headways",
     subtitle: timetable.name,
+    answer: worst
+      ? `Conflicts in ${counted(conflicts.length, "block")}. The worst is in the block ${worst.block}, which ${worst.follower} needs ${fixed(worst.overlapS)} s before ${worst.leader} has released it.`
+      : `No conflicts.${least}`,
+    verdict,
+    tested: [...timetableFacts(timetable), ...samplingFacts(sampled.uncertainty, simulation?.runs, sampled.seed)],
     figures: figures.filter((figure) => !!figure),
     csv: () => blockingCsv(study),
     parts: [
-      conflicts.length === 0 ? "No conflicts." : `Conflicts in ${counted(conflicts.length, "block")}.`,
       occupationS === undefined
         ? "The timetable cannot be compressed: a train waits too briefly to be overtaken."
         : `Compressed, the trains occupy the line for ${fixed(occupationS)} s${ofCycle}.`,
       ...(simulation
         ? [`${percent(simulation.conflictShare)} of ${simulation.runs} simulated runs have a conflict.`]
         : []),
-      () => ({ parts: stairwayCharts("Blocking-time stairways", stairways, { cycle: timetable.cycle }) }),
+      () => ({ parts: stairwayCharts("Blocking-time stairways", stairways, { cycle: timetable.cycle, critical: true }) }),
       ...headwayTables(study),
       () => ({ parts: compressedCharts(timetable, study) }),
     ],
@@ -70,29 +81,36 @@ function cycleName(cycles: number): string {
     : ` (cycle ${cycles > 0 ? "+" : ""}${cycles})`;
 }
 
-function headwayTables({ headways, conflicts, overtakings = [], simulation, clockS }: HeadwayStudy): ReportTable[] {
-  const time = timeOn({ clock: clockS });
+function tracksOf({ stairways }: HeadwayStudy): (train: string) => Track {
+  const tracks = new Map(stairways.map(({ service }) => [service.name, service.scenario.track]));
+  return (train) => tracks.get(train) as Track;
+}
+
+function headwayTables(study: HeadwayStudy): ReportTable[] {
+  const { headways, conflicts, overtakings = [], simulation, stairways } = study;
+  const [time, trackOf] = [timeOn(stairways[0].service.scenario.journey), tracksOf(study)];
   const pairOf = ({ leader, follower, cycles }: (typeof headways)[number]): string =>
     `${leader}, then ${follower}${cycleName(cycles)}`;
   const reliable = `Free in ${Number((100 * (1 - (simulation?.risk ?? 0))).toFixed(3))}%, s`;
   const against = (value: number, without: number): string => `${fixed(value)} (${fixed(without)})`;
   return [
-    tableOf("Headways", headways, [
+    { marks: headways.map(({ bufferS }) => (isConflict({ buffer: bufferS }) ? "failed" : undefined)), ...tableOf("Headways", headways, [
       ["Trains", pairOf],
-      ["Over, km", (pair) => `${fixed(pair.fromM / 1000)}–${fixed(pair.toM / 1000)}`],
+      ["Buffer, s", (pair) => fixed(pair.bufferS)],
       ["Scheduled, s", (pair) => fixed(pair.scheduledS)],
       ["Minimum, s", (pair) => fixed(pair.minimumS)],
-      ["Buffer, s", (pair) => fixed(pair.bufferS)],
       [reliable, (pair) => fixed(pair.reliableHeadwayS)],
       ["In conflict", (pair) => percent(pair.conflictShare)],
       ["Critical block", (pair) => pair.criticalBlock],
-    ]),
+      ["From", (pair) => describePlace(trackOf(pair.leader), pair.fromM)],
+      ["To", (pair) => describePlace(trackOf(pair.leader), pair.toM)],
+    ], "The buffer is the scheduled headway less the minimum, which the critical block sets.") },
     tableOf("Conflicts", conflicts, [
       ["Trains", ({ leader, follower }) => `${leader}, then ${follower}`],
+      ["Overlap, s", (conflict) => fixed(conflict.overlapS)],
       ["Block", (conflict) => conflict.block],
       ["Claimed", (conflict) => time(conflict.claimedS)],
       ["Released", (conflict) => time(conflict.releasedS)],
-      ["Overlap, s", (conflict) => fixed(conflict.overlapS)],
     ]),
     tableOf(
       "With an overtaking",
@@ -110,7 +128,8 @@ function headwayTables({ headways, conflicts, overtakings = [], simulation, cloc
   ];
 }
 
-function blockingCsv({ trains, clockS }: HeadwayStudy): string {
+function blockingCsv(study: HeadwayStudy): string {
+  const [{ trains, clockS }, trackOf] = [study, tracksOf(study)];
   const keys = [
     "block",
     "platform",
@@ -128,9 +147,9 @@ function blockingCsv({ trains, clockS }: HeadwayStudy): string {
   const clocks = (...times: number[]): string[] =>
     clockS === undefined ? [] : times.map((time) => describeClock(clockS + time));
   return csvText(
-    ["train", ...keys, ...(clockS === undefined ? [] : ["start", "end"])],
+    ["train", ...keys, ...(clockS === undefined ? [] : ["start", "end"]), "fromPostM", "toPostM"],
     trains.flatMap(({ name, blocks }) =>
-      blocks.map((row) => [name, ...keys.map((key) => row[key]), ...clocks(row.startS, row.endS)]),
+      blocks.map((row) => [name, ...keys.map((key) => row[key]), ...clocks(row.startS, row.endS), ...[row.fromM, row.toM].map((position) => markedPostAt(trackOf(name), position))]),
     ),
   );
 }

@@ -15,7 +15,7 @@ const STYLE_NAMES: Record<DrivingStyle, string> = {
 };
 const MEANINGS: Record<DrivingStyle, string> = {
   lowerSpeed: "The fastest run, under a lower top speed.",
-  coasting: "The fastest run, which coasts to use up the time and never cruises below the limit.",
+  coasting: "The fastest run, until the train coasts into the stop.",
   uniform: "The speeds of the fastest run, all lowered by one share.",
 };
 const COLOURS = { lowerSpeed: "orange", coasting: "green", uniform: "purple" } as const;

@@ -1,22 +1,21 @@
 import { legsOf } from "../../../src/model/journey.js";
 import type { Stairway } from "../../../src/planning/capacity/blocking.js";
-import { conflicts } from "../../../src/planning/capacity/succession.js";
+import { conflicts, isConflict, neighbours } from "../../../src/planning/capacity/succession.js";
 import { profileOf } from "../../../src/planning/timetable/profile.js";
-import { KM, timeAxis } from "../journey-charts.js";
-import type { Box, Chart, Colour, Layer, Point } from "../report.js";
+import type { Block } from "../../../src/signalling/blocking-times.js";
+import { fixed } from "../cells.js";
+import { KM } from "../journey-charts.js";
+import type { Box, Callout, Chart, Layer, Point } from "../report.js";
+import { diagram, trainSeries } from "./diagram.js";
 
-/** Red is kept for conflicts. */
-const COLOURS: readonly Colour[] = ["blue", "green", "orange", "purple", "sky", "yellow"];
-/** More trains than this get no entries in the legend. */
-const MOST_NAMED = 12;
-
-export function colourOf(train: number): Colour {
-  return COLOURS[train % COLOURS.length];
-}
+/** Only so many critical blocks are named in a diagram, the tightest first. The others get a dot. */
+const MOST_CRITICAL = 6;
 
 export interface StairwayChartOptions {
   /** Draws every train a second time, a cycle later. */
   readonly cycle?: number;
+  /** Marks the block in which each train comes closest to the next. */
+  readonly critical?: boolean;
   /** Further layers for a train, by its index. Their x is in km along its own track. */
   readonly extra?: (train: number) => Layer[];
 }
@@ -27,38 +26,52 @@ export function stairwayCharts(
   stairways: readonly Stairway[],
   options: StairwayChartOptions = {},
 ): Chart[] {
-  const { cycle, extra = () => [] } = options;
+  const { cycle, critical, extra = () => [] } = options;
   const offsets = cycle === undefined ? [0] : [0, cycle];
   const clashes = conflicts(stairways, cycle);
-  const legend = stairways.length > MOST_NAMED ? false : undefined;
+  const links = (critical ? neighbours(stairways, cycle) : []).sort((a, b) => a.buffer - b.buffer);
   const directions = [...new Set(stairways.map(({ service }) => !!service.reversed))];
   return directions.map((reversed): Chart => {
-    const trains = stairways.flatMap((stairway, i) =>
-      !!stairway.service.reversed === reversed ? { ...stairway, i } : [],
-    );
-    const { track, journey } = trains[0].service.scenario;
-    const layers = trains.flatMap(({ service, path, steps, i }): Layer[] => {
-      const series = { name: service.name, colour: colourOf(i), legend } as const;
+    const shown = (train: number): boolean => !!stairways[train].service.reversed === reversed;
+    const trains = stairways.flatMap((stairway, i) => (shown(i) ? { ...stairway, i } : []));
+    const runs = trains.flatMap(({ service, path, steps, i }): Layer[] => {
+      const series = trainSeries(service.name, i);
       const rows = legsOf(service.scenario.journey).flatMap((leg) => profileOf({ path }, leg, 0, 40));
       const boxes = offsets.flatMap((offset) =>
         steps.map(({ block, start, end }): Box => [block.entry / KM, start + offset, block.exit / KM, end + offset]),
       );
       const lines = offsets.map((offset) => rows.map((row): Point => [row.positionM / KM, row.timeS + offset]));
-      return [{ ...series, boxes }, ...lines.map((line) => ({ ...series, line })), ...extra(i)];
+      return [
+        { ...series, kind: "blocking time", boxes },
+        ...lines.map((line) => ({ ...series, kind: "run", named: true, line })),
+        ...extra(i),
+      ];
     });
-    const overlaps = clashes
-      .filter(({ succession }) => !!stairways[succession.leader].service.reversed === reversed)
-      .map(({ block, claimed, released }): Box => [block.entry / KM, claimed, block.exit / KM, released]);
+    const closest = links
+      .filter((link) => shown(link.leader) && !isConflict(link))
+      .map(({ leader, critical: block, buffer }): Callout => {
+        const released = stairways[leader].steps.find((step) => step.block.index === block.index)?.end ?? Number.NaN;
+        return [middleOf(block), released + buffer / 2, `${block.name}: ${fixed(buffer, 0)} s free`];
+      });
+    const own = clashes.filter(({ succession }) => shown(succession.leader));
+    const overlaps = own.map(({ block, claimed, released }): Box => [block.entry / KM, claimed, block.exit / KM, released]);
+    const named = own.map(({ block, claimed, released }): Callout => {
+      return [middleOf(block), (claimed + released) / 2, `${block.name}: ${fixed(released - claimed)} s overlap`];
+    });
+    const heading = directions.length > 1 ? `${title}, ${reversed ? "against" : "along"} the line` : title;
     return {
-      title: directions.length > 1 ? `${title}, ${reversed ? "against" : "along"} the line` : title,
-      x: {
-        label: "Position, km",
-        landmarks: track.stops.map(({ position, name }) => ({ at: position / KM, label: name ?? "" })),
-      },
-      y: { ...timeAxis(journey), reverse: true },
-      height: 560,
-      layers:
-        overlaps.length > 0 ? [...layers, { name: "Conflict", colour: "red", boxes: overlaps, solid: true }] : layers,
+      ...diagram(heading, trains[0].service.scenario, [
+        ...runs,
+        { name: "Critical block", colour: "ink", dots: closest.slice(MOST_CRITICAL).map(([x, y]) => [x, y]) },
+        { name: "Critical block", colour: "ink", callouts: closest.slice(0, MOST_CRITICAL) },
+        { name: "Conflict", kind: "overlap", colour: "red", boxes: overlaps, solid: true },
+        { name: "Conflict", colour: "ink", legend: false, callouts: named },
+      ]),
+      note: `Each box is the time for which a train blocks a section.${cycle === undefined ? "" : " Two cycles are drawn."}`,
     };
   });
+}
+
+function middleOf({ entry, exit }: Block): number {
+  return (entry + exit) / 2 / KM;
 }

@@ -1,22 +1,31 @@
-import { postAt } from "../../../src/model/direction.js";
+import { positionAt, postAt } from "../../../src/model/direction.js";
 import { legsOf } from "../../../src/model/journey.js";
 import { type ProfileRow, profileOf } from "../../../src/planning/timetable/profile.js";
 import type { Plan } from "../../../src/planning/traffic/plan.js";
 import { blockingMargins } from "../../../src/signalling/blocking-times.js";
-import { KM, speedChart, timeAxis } from "../journey-charts.js";
-import type { Box, Chart, Layer, Point, Range } from "../report.js";
-import { colourOf } from "../timetable/stairway-chart.js";
+import { KM, speedChart } from "../journey-charts.js";
+import type { Box, Callout, Chart, Landmark, Layer, Part, Point, Range } from "../report.js";
+import { colourOf, diagram, trainSeries } from "../timetable/diagram.js";
+import { extentOf } from "../chart-data.js";
+import type { TrafficStudy } from "../../../src/planning/traffic/study.js";
+import { placeName } from "../../../src/planning/traffic/places.js";
+import { rowAt } from "../../../src/numerics/search.js";
+import { describePlace } from "../../../src/model/posts.js";
+import type { Conflict } from "../../../src/planning/traffic/check.js";
 
-/** More trains than this get no entries in the legend, and only so many get a speed profile. */
-const MOST_NAMED = 12;
+/** Only so many trains get a speed profile. */
+const MOST_PROFILES = 12;
 /** Under moving block, the stretch that a train needs is drawn at about so many places. */
 const BAND_POINTS = 400;
 
-export function speedCharts(plan: Plan): Chart[] {
-  return plan.traffic.services.slice(0, MOST_NAMED).map(({ name, scenario }, i) => {
+export function speedCharts(plan: Plan): Part[] {
+  const { services } = plan.traffic;
+  const charts = services.slice(0, MOST_PROFILES).map(({ name, scenario }, i): Chart => {
     const chart = speedChart(scenario, [{ name, rows: rowsOf(plan, i, 150), colour: colourOf(i) }]);
-    return { ...chart, title: `Speed of ${name}`, half: true, height: 280 };
+    return { ...chart, title: `Speed of ${name}`, train: name, half: true, height: 280 };
   });
+  const rest = `Speeds are drawn for the first ${MOST_PROFILES} of ${services.length} trains.`;
+  return services.length > MOST_PROFILES ? [...charts, rest] : charts;
 }
 
 function rowsOf({ traffic, paths }: Plan, train: number, perLeg: number): ProfileRow[] {
@@ -26,18 +35,16 @@ function rowsOf({ traffic, paths }: Plan, train: number, perLeg: number): Profil
 }
 
 /** Both directions in one diagram, by kilometre post, so that meetings show. */
-export function diagramOf(plan: Plan): Chart {
+export function diagramOf({ plan, result }: TrafficStudy): Chart {
   const { traffic, master, solution } = plan;
   const { signalling, services, cycle, movingBlock, singleTrack } = traffic;
   const { before, after } = blockingMargins(signalling);
+  const { scenario } = services[0];
+  const atPost = (post: number): number => positionAt(scenario.track, post) / KM;
   const layers = master.fleet.trains.flatMap(({ index, service, uses, holds: [{ claims, clears }] }): Layer[] => {
     const { track, journey } = service.scenario;
-    const x = (position: number): number => postAt(track, position) / KM;
-    const series = {
-      name: service.name,
-      colour: colourOf(index),
-      legend: services.length > MOST_NAMED ? false : undefined,
-    } as const;
+    const x = (position: number): number => atPost(postAt(track, position));
+    const series = trainSeries(service.name, index);
     const due = journey.points.flatMap(({ position, latest }): Point[] =>
       latest === undefined ? [] : [[x(position), latest]],
     );
@@ -53,21 +60,39 @@ export function diagramOf(plan: Plan): Chart {
       const every = Math.ceil(boxes.length / BAND_POINTS);
       const band = boxes.filter((_, i) => i % every === 0).map(([at, from, , to]): Range => [at, from, to]);
       const line = rowsOf(plan, index, 60).map((row): Point => [x(row.positionM), row.timeS + offset]);
-      return [movingBlock ? { ...series, band } : { ...series, boxes }, { ...series, line }];
+      return [{ ...series, kind: "blocking time", ...(movingBlock ? { band } : { boxes }) }, { ...series, kind: "run", named: true, line }];
     });
-    return [...runs, { ...series, dots: due }];
+    return [...runs, { ...series, kind: "timetable", dots: due }];
   });
-  const { track, journey } = services[0].scenario;
-  const single = singleTrack.map(({ from, to }) => `${(from / KM).toFixed(1)} to ${(to / KM).toFixed(1)} km`);
+  const conflicts = result.conflicts.map((conflict): Callout => [atPost(conflict.positionM), conflict.timeS, describeConflict(plan, conflict)]);
+  const meetings = new Set(result.meetings.map(({ at }) => at));
+  const stops = new Map<number, Landmark>();
+  for (const { track } of services.map((service) => service.scenario)) {
+    for (const stop of track.stops) {
+      const [post, name] = [postAt(track, stop.position), placeName(track, stop)];
+      const key = meetings.has(name);
+      if (key || !stops.has(post)) stops.set(post, { at: atPost(post), label: key ? name : (stop.name ?? ""), key });
+    }
+  }
+  const chart = diagram("Time-distance diagram with blocking times", scenario, layers, [...stops.values()]);
+  const [first, last] = extentOf(chart, "y");
+  const single = singleTrack.map(({ from, to }): Box => [atPost(from), first, atPost(to), last]);
+  const dots = traffic.adjustment ? "the timetable's times before they were adjusted" : "the times of the timetable";
   return {
-    title: "Time-distance diagram with blocking times",
-    note: `Dots are the times of the timetable. Blocking times may overlap only where trains use different tracks.${single.length > 0 ? ` Single track: ${single.join(", ")}.` : ""}`,
-    x: {
-      label: "Position, km",
-      landmarks: track.stops.map(({ position, name }) => ({ at: postAt(track, position) / KM, label: name ?? "" })),
-    },
-    y: { ...timeAxis(journey), reverse: true },
-    height: 600,
-    layers,
+    ...chart,
+    note: `Dots are ${dots}. Blocking times may overlap only where trains use different tracks.${meetings.size > 0 ? " Trains meet or overtake at the places in bold." : ""}`,
+    layers: [
+      { name: "Single track", colour: "grey", decoration: true, boxes: single },
+      ...layers,
+      { name: "Conflict", colour: "red", callouts: conflicts },
+    ],
   };
+}
+
+/** The trains and the place, with the signal before it if that has a name. */
+export function describeConflict({ traffic: { services } }: Plan, { trains, positionM }: Conflict): string {
+  const { track } = (services.find(({ name }) => name === trains[0]) ?? services[0]).scenario;
+  const position = positionAt(track, positionM);
+  const signal = track.signals?.[rowAt(track.signals, position)]?.name;
+  return `${trains.join(" and ")}, at ${describePlace(track, position)}${signal ? ` beyond signal ${signal}` : ""}`;
 }

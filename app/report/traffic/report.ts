@@ -1,39 +1,67 @@
+import { PRESETS } from "../../../src/model/uncertainty.js";
+import { sum } from "../../../src/planning/timetable/running.js";
+import { describeRule, ruleOf } from "../../../src/simulation/punctuality.js";
+import { energyText } from "../summary.js";
+import { type Sampled, samplingFacts, timetableFacts } from "../tested.js";
+import { callsOf, movesOf, timeTables } from "./times.js";
 import type { TrainFigures } from "../../../src/planning/traffic/simulation.js";
 import type { TrafficResult, TrafficStudy } from "../../../src/planning/traffic/study.js";
-import { type Column, counted, fixed, percent, tableOf, timeOn } from "../cells.js";
+import { type Column, counted, fixed, percent, percentWithin, tableOf, timeOn, trimmed } from "../cells.js";
 import type { Report, ReportTable } from "../report.js";
-import { diagramOf, speedCharts } from "./charts.js";
+import { describeConflict, diagramOf, speedCharts } from "./charts.js";
 
-export function trafficReport({ result, plan }: TrafficStudy): Report {
+export function trafficReport(study: TrafficStudy, { uncertainty, seed }: Sampled = {}): Report {
+  const { result, plan } = study;
   const { services, movingBlock } = plan.traffic;
+  const calls = callsOf(study);
+  const verdict = result.conflicts.length === 0 ? "passed" : "failed";
+  const late = services.flatMap(({ name, delay }) => (delay > 0 ? `${name} starts ${trimmed(delay, 1)} s late` : []));
+  const [adjusted, times] = timeTables(study, calls);
   return {
     title: result.name,
-    subtitle: `${counted(services.length, "train")} planned together under ${movingBlock ? "moving" : "fixed"} block.`,
+    answer: answerOf(result, movesOf(calls)),
+    verdict,
+    tested: [
+      ...timetableFacts(plan.traffic, movingBlock && "moving block"),
+      ["Starting delays", late.join(", ") || "none"],
+      ["Aim", [...new Set(services.map(({ aim }) => aim.replace("-", " ")))].join(", ")],
+      ...(result.simulation
+        ? samplingFacts(uncertainty ?? PRESETS.symmetric, result.simulation.runs, seed)
+        : samplingFacts(uncertainty, result.interference?.runs, seed)),
+    ],
     figures: [
-      { label: "Conflicts", value: String(result.conflicts.length), note: "by an independent check" },
+      { label: "Conflicts", value: String(result.conflicts.length), mark: verdict, note: "by an independent check" },
       { label: "Delay", value: `${result.delayS.toFixed(0)} s`, note: "of all trains, at their ends" },
       { label: "Energy", value: `${result.wheelKWh.toFixed(1)} kWh`, note: "at the wheel" },
     ],
     parts: [
-      ...verdictOf(result),
-      () => ({ parts: [diagramOf(plan)] }),
-      trainsTable(result),
+      ...findingsOf(study),
+      () => ({ parts: [diagramOf(study)] }),
+      trainsTable(study),
+      adjusted,
       ...simulationTables(result),
       () => ({ parts: speedCharts(plan) }),
-      callsTable(result),
+      times,
     ],
   };
 }
 
-/** The plan in a few sentences. */
-function verdictOf(result: TrafficResult): string[] {
+function answerOf({ trains, conflicts, delayS, wheelKWh }: TrafficResult, moves: readonly number[]): string {
+  const found = conflicts.length === 0 ? "no conflict" : counted(conflicts.length, "conflict");
+  const delay = delayS < 0.5 ? "on time" : `${fixed(delayS, 0)} s late in all`;
+  const most = moves.reduce((greatest, move) => Math.max(greatest, Math.abs(move)), 0);
+  const moved = moves.length > 0 ? `, once ${counted(moves.length, "time")} of the timetable ${moves.length > 1 ? "are" : "is"} moved by up to ${fixed(most, 0)} s` : "";
+  return `The plan for ${counted(trains.length, "train")} has ${found}, uses ${energyText(wheelKWh, "wheel")}, and ends ${delay}${moved}.`;
+}
+
+/** The plan in a few more sentences. */
+function findingsOf({ result, plan }: TrafficStudy): string[] {
   const { conflicts, meetings, leastBufferS, occupationS, interference, timeLimitReached } = result;
-  const time = timeOn({ clock: result.clockS }, 0);
+  const { services } = plan.traffic;
+  const time = timeOn(services[0].scenario.journey, 0);
   const lines = conflicts.map(
-    ({ trains, kind, timeS, positionM }) =>
-      `CONFLICT of ${kind}: ${trains.join(" and ")}, at ${positionM.toFixed(0)} m, ${time(timeS)}.`,
+    (conflict) => `CONFLICT of ${conflict.kind}: ${describeConflict(plan, conflict)}, ${time(conflict.timeS)}.`,
   );
-  if (conflicts.length === 0) lines.push("The independent check finds no conflict.");
   if (timeLimitReached) lines.push("The time limit was reached: this is the best valid plan found by then.");
   if (leastBufferS !== undefined) lines.push(`The least buffer between two trains is ${fixed(leastBufferS)} s.`);
   if (occupationS !== undefined)
@@ -48,40 +76,29 @@ function verdictOf(result: TrafficResult): string[] {
   return [...lines, ...meetings.map(({ trains, kind, at }) => `${trains[0]} ${kind} ${trains[1]} at ${at}.`)];
 }
 
-function trainsTable(result: TrafficResult): ReportTable {
-  const time = timeOn({ clock: result.clockS }, 0);
+function trainsTable({ result, plan: { traffic } }: TrafficStudy): ReportTable {
+  const time = timeOn(traffic.services[0].scenario.journey, 0);
   const all = { ...result, name: "All", departureS: undefined, arrivalS: undefined };
+  const starts = traffic.services.map(({ delay }) => delay);
+  const delays = starts.some((delay) => delay > 0) ? [...starts, sum(starts)] : [];
   return tableOf(
     "Trains",
     [...result.trains, all],
     [
       ["Train", (train) => train.name],
+      ["Starts late, s", (_, i) => fixed<number | undefined>(delays[i])],
+      ["Ends late, s", (train) => fixed(train.delayS)],
+      ["Wheel, kWh", (train) => fixed(train.wheelKWh)],
       ["Leaves", (train) => time(train.departureS)],
       ["Arrives", (train) => time(train.arrivalS)],
-      ["Delay, s", (train) => fixed(train.delayS)],
-      ["Wheel, kWh", (train) => fixed(train.wheelKWh)],
       ["Net, kWh", (train) => fixed(train.netKWh)],
     ],
   );
 }
 
-function callsTable(result: TrafficResult): ReportTable {
-  const time = timeOn({ clock: result.clockS }, 0);
-  const rows = result.trains.flatMap(({ name, calls }) => calls.map((call) => ({ ...call, train: name })));
-  return tableOf("Times", rows, [
-    ["Train", (call) => call.train],
-    ["At", (call) => call.name],
-    ["Due", (call) => time(call.dueS)],
-    ["Arrives", (call) => time(call.arrivalS)],
-    ["Leaves", (call) => time(call.departureS)],
-    ["Passes at, km/h", (call) => fixed(call.speedKmh, 0)],
-    ["Delay, s", (call) => (call.delayS ? fixed(call.delayS) : undefined)],
-  ]);
-}
-
 function simulationTables({ simulation }: TrafficResult): ReportTable[] {
   if (!simulation) return [];
-  const { runs, punctualWithinS, together, alone } = simulation;
+  const { runs, together, alone } = simulation;
   const rows = [
     { ...together, name: "Planned together" },
     { ...alone, name: "Planned alone" },
@@ -92,15 +109,15 @@ function simulationTables({ simulation }: TrafficResult): ReportTable[] {
   ]);
   const columns: Column<TrainFigures & { name: string }>[] = [
     ["Trains", (row) => row.name],
+    ["Punctual", ({ punctualShare, lateShareInterval: [low, high] }) => percentWithin(punctualShare, [1 - high, 1 - low], 0)],
     ["Delay, s", (row) => fixed(row.delayS)],
     ["Knock-on, s", (row) => fixed(row.knockOnDelayS)],
     ["Unplanned stops", (row) => fixed(row.unplannedStops, 2)],
     ["Checked", (row) => percent(row.checkedShare, 0)],
-    ["Punctual", (row) => percent(row.punctualShare, 0)],
     ["Stalled", (row) => (row.stalledShare > 0 ? percent(row.stalledShare) : undefined)],
     ["Wheel, kWh", (row) => fixed(row.wheelKWh)],
     ["Net, kWh", (row) => fixed(row.netKWh)],
   ];
-  const note = `Means of ${runs} runs. Checked: slowed by a signal. Punctual: at most ${punctualWithinS} s late at the end.`;
+  const note = `Means of ${runs} runs, with a 95% interval. Checked: slowed by a signal. Punctual: ${describeRule(ruleOf(simulation))}. Planned alone, each train ignores the others until a signal checks it.`;
   return [tableOf("Simulated on tables, obeying signals", [...rows, ...byTrain], columns, note)];
 }
