@@ -1,4 +1,3 @@
-import { commandLine } from "../report/command-line.js";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type { Summary } from "../../src/simulation/summary.js";
@@ -7,6 +6,7 @@ import type { Tables } from "../../src/tables/tables.js";
 import { learnOn } from "../../training/learn.js";
 import { writeWhole } from "../files/io.js";
 import { loadScenario, loadUncertainty } from "../files/load.js";
+import { commandLine } from "../report/command-line.js";
 import { writePolicyReport } from "../report/policy-report.js";
 
 interface DemoOptions {
@@ -63,7 +63,13 @@ export async function demo({ out, runs, seed, threads, onProgress, ...options }:
     { tables: ddp, policy: "static" },
     { tables: adp, policy: "fastest" },
   ] as const;
-  const outcomes = await writePolicyReport(reportFile, contenders, { runs, seed, threads, title: "Intercity example", command: commandLine() });
+  const outcomes = await writePolicyReport(reportFile, contenders, {
+    runs,
+    seed,
+    threads,
+    title: "Intercity example",
+    command: commandLine(),
+  });
   const { position, latest } = scenario.journey.points[scenario.journey.points.length - 1];
   const policies = outcomes.map(({ name, summary: { points, ...summary } }) => {
     return { name, medianDelayS: points.at(-1)?.delayS?.p50 ?? Number.NaN, ...summary };

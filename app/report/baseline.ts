@@ -1,22 +1,23 @@
-import { describePlace } from "../../src/model/posts.js";
-import { samplingFacts, scenarioFacts, trainName } from "./tested.js";
 import type { BaselineResult } from "../../src/baseline/baseline.js";
 import type { TrajectoryRow } from "../../src/baseline/trajectory.js";
 import { trajectoryCsv } from "../../src/formats/run-csv.js";
 import { describeTime } from "../../src/model/clock.js";
-import { describePoint, describePosition } from "../../src/model/journey.js";
+import { describePoint } from "../../src/model/journey.js";
+import { describePlace } from "../../src/model/posts.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import { counted, fixed, signed, tableOf, timeOn } from "./cells.js";
 import { distanceAxis, KM, speedChart, timeChart } from "./journey-charts.js";
 import { altitudeChart, regimeName, withRegimes } from "./line-charts.js";
 import type { Layer, Report } from "./report.js";
 import { relaxedLines } from "./summary.js";
+import { samplingFacts, scenarioFacts, trainName } from "./tested.js";
 
 export function baselineReport(scenario: Scenario, result: BaselineResult, rows: readonly TrajectoryRow[]): Report {
   const { track, journey } = scenario;
   const { replay, solver } = result;
   const [time, exact] = [timeOn(journey), timeOn(journey, 2)];
-  const stall = replay.stalledAtM === undefined ? "" : `, until it stalled at ${describePlace(track, replay.stalledAtM)}`;
+  const stall =
+    replay.stalledAtM === undefined ? "" : `, until it stalled at ${describePlace(track, replay.stalledAtM)}`;
   const residual = Math.max(...Object.values(solver.residuals));
   const curves = [{ name: "Baseline", rows }];
   const energy = (name: string, key: "wheelKWh" | "netKWh"): Layer => {

@@ -54,6 +54,9 @@ export function counted(count: number, what: string): string {
 }
 
 /** Writes times as the journey does: by its clock, or in seconds. */
-export function timeOn(journey: Pick<Journey, "clock" | "clockChanges">, digits?: number): (seconds?: number) => string | undefined {
+export function timeOn(
+  journey: Pick<Journey, "clock" | "clockChanges">,
+  digits?: number,
+): (seconds?: number) => string | undefined {
   return (seconds) => (seconds === undefined ? undefined : describeTime(journey, seconds, digits));
 }

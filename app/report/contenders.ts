@@ -1,4 +1,3 @@
-import { type PunctualityRule, ruleOf } from "../../src/simulation/punctuality.js";
 import { meanTrain } from "../../src/baseline/mean-train.js";
 import { optimise } from "../../src/baseline/optimise.js";
 import type { Optimum } from "../../src/baseline/optimum.js";
@@ -7,6 +6,7 @@ import { InfeasibleError, InputError } from "../../src/model/errors.js";
 import { startTime } from "../../src/model/journey.js";
 import type { RunResult } from "../../src/run/run.js";
 import { drivenScenario, MonteCarlo, type SimulateOptions } from "../../src/simulation/monte-carlo.js";
+import { type PunctualityRule, ruleOf } from "../../src/simulation/punctuality.js";
 import type { PolicyName, Sampling } from "../../src/simulation/sampling.js";
 import { type Summary, Tally } from "../../src/simulation/summary.js";
 import type { Pool } from "../../src/simulation/threads/pool.js";

@@ -1,11 +1,11 @@
 // Charts along a journey. Each takes further layers, whose x is in km.
 import { positionAt } from "../../src/model/direction.js";
-import { markedPostAt } from "../../src/model/posts.js";
-import type { Track } from "../../src/model/track.js";
-import { LENGTH } from "../../src/model/unit-names.js";
 import { type Journey, legsOf } from "../../src/model/journey.js";
+import { markedPostAt } from "../../src/model/posts.js";
 import { limitProfile } from "../../src/model/profiles.js";
 import type { Scenario } from "../../src/model/scenario.js";
+import type { Track } from "../../src/model/track.js";
+import { LENGTH } from "../../src/model/unit-names.js";
 import { KMH } from "../../src/model/units.js";
 import type { Axis, Chart, Colour, Landmark, Layer, Point, Range } from "./report.js";
 

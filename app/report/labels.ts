@@ -70,12 +70,15 @@ export function labelsSvg(layers: readonly Painted[], frame: Frame): string {
   const room = new Room(frame);
   const pixels = ([x, y]: readonly [number, number, ...unknown[]]): Point => [frame.x(x), frame.y(y)];
   // A later layer has the first choice of room.
-  const callouts = layers.toReversed().flatMap((layer) =>
-    "callouts" in layer ? layer.callouts.map((row) => ({ at: pixels(row), text: row[2], paint: layer.paint })) : [],
-  );
+  const callouts = layers
+    .toReversed()
+    .flatMap((layer) =>
+      "callouts" in layer ? layer.callouts.map((row) => ({ at: pixels(row), text: row[2], paint: layer.paint })) : [],
+    );
   for (const { at } of callouts) room.take([...at, 0], 2 * RING);
   const names = layers.flatMap((layer) => {
-    const points = layer.named && "line" in layer ? layer.line.map(pixels).filter(([x, y]) => Number.isFinite(x + y)) : [];
+    const points =
+      layer.named && "line" in layer ? layer.line.map(pixels).filter(([x, y]) => Number.isFinite(x + y)) : [];
     if (points.length < 2) return [];
     const name = shorten(layer.name, 24);
     const width = 1.1 * textWidth(name) + 4;
@@ -102,7 +105,10 @@ function spotsAlong(points: readonly Point[], width: number): Spot[] {
   const total = lengths[lengths.length - 1];
   const pointAt = (length: number): Point => {
     const along = Math.min(Math.max(length, 0), total);
-    const i = Math.max(1, lengths.findIndex((end) => end >= along));
+    const i = Math.max(
+      1,
+      lengths.findIndex((end) => end >= along),
+    );
     const share = (along - lengths[i - 1]) / (lengths[i] - lengths[i - 1] || 1);
     const [[x1, y1], [x2, y2]] = [points[i - 1], points[i]];
     return [x1 + share * (x2 - x1), y1 + share * (y2 - y1)];

@@ -54,7 +54,8 @@ function uprightHeading(places: readonly Landmark[], width: number): Heading {
   const kept = places.filter(({ key }) => key).map((place) => ({ ...place }));
   const pitch = Math.min(LINE_HEIGHT, (width - LINE_HEIGHT) / kept.length);
   for (let i = 1; i < kept.length; i++) kept[i].at = Math.max(kept[i].at, kept[i - 1].at + pitch);
-  for (let i = kept.length - 1; i >= 0; i--) kept[i].at = Math.min(kept[i].at, (kept[i + 1]?.at ?? width + pitch / 2) - pitch);
+  for (let i = kept.length - 1; i >= 0; i--)
+    kept[i].at = Math.min(kept[i].at, (kept[i + 1]?.at ?? width + pitch / 2) - pitch);
   for (const place of new Set([places[0], places[places.length - 1], ...places]))
     if (!place.key && kept.every(({ at }) => Math.abs(at - place.at) >= LINE_HEIGHT)) kept.push(place);
   const labels = kept.map(({ label }) => shorten(label, LONGEST.upright));

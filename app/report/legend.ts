@@ -14,7 +14,8 @@ function swatch(layer: Painted): string {
   if ("callouts" in layer) return `<circle cx="10" r="5" ${stroke}/>`;
   if ("whiskers" in layer && layer.thick) return `<path d="M10 -7v14" stroke="${paint}" stroke-width="6"/>`;
   if ("whiskers" in layer) return `<path d="M5 -6h10M10 -6v12M5 6h10" ${stroke}/>`;
-  const opacity = "band" in layer || (layer.decoration && !layer.solid) ? BAND_OPACITY : layer.solid ? 1 : 2 * BOX_OPACITY;
+  const opacity =
+    "band" in layer || (layer.decoration && !layer.solid) ? BAND_OPACITY : layer.solid ? 1 : 2 * BOX_OPACITY;
   return `<rect y="-6" width="20" height="12" rx="2" fill="${paint}" fill-opacity="${opacity}"/>`;
 }
 

@@ -24,7 +24,8 @@ export function marksOf(layer: Painted, resolution: Resolution): Plot.Markish[] 
     return [Plot.line(points, { x, y, stroke: paint, curve, clip: true, ...style })];
   }
   if ("dots" in layer) return [Plot.dot(layer.dots, { x, y, fill: paint, r: 3.5 })];
-  if ("callouts" in layer) return [Plot.dot(layer.callouts, { x: ([at]) => at, y: ([, at]) => at, stroke: paint, strokeWidth: 2, r: RING })];
+  if ("callouts" in layer)
+    return [Plot.dot(layer.callouts, { x: ([at]) => at, y: ([, at]) => at, stroke: paint, strokeWidth: 2, r: RING })];
   if ("band" in layer) {
     const points = thin(layer.band, resolution);
     return [Plot.areaY(points, { x, y1: y, y2: third, fill: paint, fillOpacity: BAND_OPACITY, clip: true })];

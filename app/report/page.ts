@@ -46,7 +46,9 @@ function pageHtml(page: Page): string {
   const { title = "Coastline", subtitle, answer, verdict, warnings = [], figures = [], parts, train } = page;
   const hash = createHash("sha256").update(SCRIPT).digest("base64");
   const ids = new Set<string>();
-  const hint = parts.some((part) => typeof part !== "string" && "layers" in part) ? ` <span class="hint" id="Hint">${HINT}</span>` : "";
+  const hint = parts.some((part) => typeof part !== "string" && "layers" in part)
+    ? ` <span class="hint" id="Hint">${HINT}</span>`
+    : "";
   const blocks = [
     answer && `<p class="answer ${verdict ?? ""}">${markHtml(verdict, false)}${escapeHtml(answer)}</p>`,
     ...warnings.map((warning) => `<p class="warning">${escapeHtml(`Warning: ${warning}.`)}</p>`),

@@ -1,11 +1,9 @@
-import type { PunctualityRule } from "../../src/simulation/punctuality.js";
-import { handlingTable, policyAnswer, policyFigures, policyMeanings, policyTable } from "./policy-words.js";
-import { describeUncertainty, describeVehicle, samplingFacts, scenarioFacts, trainName } from "./tested.js";
 import { InputError } from "../../src/model/errors.js";
 import { wholeOption } from "../../src/model/options.js";
 import { isCertain } from "../../src/model/uncertainty.js";
 import { KWH } from "../../src/model/units.js";
 import { type SimulateOptions, samplingOf } from "../../src/simulation/monte-carlo.js";
+import type { PunctualityRule } from "../../src/simulation/punctuality.js";
 import { POLICIES, type PolicyName, RUNS_IN_BLOCK } from "../../src/simulation/sampling.js";
 import type { Summary } from "../../src/simulation/summary.js";
 import { withPool } from "../../src/simulation/threads/pool.js";
@@ -16,10 +14,14 @@ import { baselineFor, type Contender, driveAll, type PolicyRuns } from "./conten
 import { writeReport } from "./page.js";
 import { distributionCharts, learningCharts, runCharts } from "./policy-charts.js";
 import { policyMaps } from "./policy-map.js";
-import type { KeyFigure, Part, Report, ReportTable } from "./report.js";
+import { handlingTable, policyAnswer, policyFigures, policyMeanings, policyTable } from "./policy-words.js";
+import type { KeyFigure, Part, Report } from "./report.js";
 import { pointTable } from "./summary.js";
+import { describeUncertainty, describeVehicle, samplingFacts, scenarioFacts, trainName } from "./tested.js";
 
-export interface PolicyReportOptions extends Pick<SimulateOptions, "uncertainty" | "vehicle" | "delay" | "seed" | "threads">, Partial<PunctualityRule> {
+export interface PolicyReportOptions
+  extends Pick<SimulateOptions, "uncertainty" | "vehicle" | "delay" | "seed" | "threads">,
+    Partial<PunctualityRule> {
   /** For each contender: 256 by default, and 1,000 if more are asked for. */
   readonly runs?: number;
   readonly title?: string;
@@ -70,7 +72,8 @@ export async function policyPlots(
   const optimum = typeof found === "string" ? undefined : found;
   const baselineKWh = optimum && (objective === "net" ? optimum.netEnergy : optimum.wheelEnergy) / KWH;
   const mapped = policies.find(({ policy }) => policy === "tables");
-  const start = sampling.delay === 0 ? undefined : `${fixed(Math.abs(sampling.delay))} s ${sampling.delay > 0 ? "late" : "early"}`;
+  const start =
+    sampling.delay === 0 ? undefined : `${fixed(Math.abs(sampling.delay))} s ${sampling.delay > 0 ? "late" : "early"}`;
   const learntUnder = describeUncertainty(tables.uncertainty);
   const expected = describeVehicle(scenario.train.vehicle);
   const otherVehicle = describeVehicle(first.scenario.train.vehicle) !== expected;

@@ -45,7 +45,8 @@ export function policyAnswer(policies: readonly PolicyRuns[], baselineKWh?: numb
   const { runs, lateShare, earlyShare, worstLateS, stalledShare } = summary;
   const lateness = stalledShare > 0 ? "stalls" : lateShare > 0 ? `is ${fixed(worstLateS)} s late` : "is not late";
   const timing = runs > 1 ? `has ${percent(1 - lateShare)} of ${describeRule(ruleOf(summary))}` : lateness;
-  const early = earlyShare === 0 ? "" : runs > 1 ? `, though ${percent(earlyShare)} of runs are early` : ", though it is early";
+  const early =
+    earlyShare === 0 ? "" : runs > 1 ? `, though ${percent(earlyShare)} of runs are early` : ", though it is early";
   const gap = gapOf(first, baselineKWh);
   const against = gap === undefined ? "" : `, ${percent(Math.abs(gap), 1)} ${gap < 0 ? "under" : "over"} the baseline`;
   const energy = stalledShare === 1 ? "" : `, and uses ${energyText(energyOf(first), tables.objective)}${against}`;
@@ -77,13 +78,16 @@ export function policyFigures(driven: PolicyRuns, baselineKWh?: number): KeyFigu
 export function policyTable(policies: readonly PolicyRuns[], baselineKWh?: number): ReportTable {
   const [{ tables, summary }] = policies;
   const energies = (["wheel", "net"] as const).toSorted((a) => (a === tables.objective ? -1 : 1));
-  const [aimed, other] = energies.map((kind) => [
-    kind === "net" ? "Net, kWh" : "Wheel, kWh",
-    ({ summary }: PolicyRuns): string => {
-      const [mean, [, high]] = [summary[`${kind}KWh`], summary[`${kind}IntervalKWh`]];
-      return summary.runs > 1 ? `${fixed(mean, 2)} ± ${fixed(high - mean, 2)}` : fixed(mean, 2);
-    },
-  ] as const);
+  const [aimed, other] = energies.map(
+    (kind) =>
+      [
+        kind === "net" ? "Net, kWh" : "Wheel, kWh",
+        ({ summary }: PolicyRuns): string => {
+          const [mean, [, high]] = [summary[`${kind}KWh`], summary[`${kind}IntervalKWh`]];
+          return summary.runs > 1 ? `${fixed(mean, 2)} ± ${fixed(high - mean, 2)}` : fixed(mean, 2);
+        },
+      ] as const,
+  );
   const best = bestOf(policies);
   const table = tableOf(
     "Policies",
@@ -126,7 +130,9 @@ export function policyMeanings(policies: readonly PolicyRuns[], hasBaseline: boo
   return {
     title: "What the policies are",
     facts: [
-      ...policies.map(({ name, policy, tables }) => [name, POLICY_MEANINGS[policy === "tables" ? tables.method : policy]] as const),
+      ...policies.map(
+        ({ name, policy, tables }) => [name, POLICY_MEANINGS[policy === "tables" ? tables.method : policy]] as const,
+      ),
       ["Baseline", hasBaseline ? BASELINE : undefined],
     ],
   };

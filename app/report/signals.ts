@@ -1,4 +1,3 @@
-import { type Sampled, samplingFacts, scenarioFacts, trainName } from "./tested.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import { SIGNAL_POLICIES, type SignalPolicy } from "../../src/planning/green-wave/compare.js";
 import { clearingTimes, showsFrom } from "../../src/signalling/blocks.js";
@@ -6,6 +5,7 @@ import type { SignalStudy } from "../files/signals.js";
 import { fixed, tableOf, trimmed } from "./cells.js";
 import { type Curve, distanceAxis, KM, speedChart, timeChart } from "./journey-charts.js";
 import type { Axis, KeyFigure, Layer, Range, Report } from "./report.js";
+import { type Sampled, samplingFacts, scenarioFacts, trainName } from "./tested.js";
 
 const POLICY_NAMES = { freeLine: "Free line", signalResponse: "Signal response", greenWave: "Green wave" };
 const MEANINGS = {
@@ -21,7 +21,12 @@ const STYLES = {
   greenWave: { colour: "green" },
 } as const;
 
-export function signalsReport(scenario: Scenario, trainAhead: Scenario, study: SignalStudy, sampled: Sampled = {}): Report {
+export function signalsReport(
+  scenario: Scenario,
+  trainAhead: Scenario,
+  study: SignalStudy,
+  sampled: Sampled = {},
+): Report {
   const { policies, traces, ahead, saved } = study;
   const change = (saving: number, verb: string, unit: string, what = ""): string =>
     `${verb} ${fixed(Math.abs(saving))} ${unit} ${saving < 0 ? "more" : "less"}${what}`;
@@ -72,7 +77,10 @@ export function signalsReport(scenario: Scenario, trainAhead: Scenario, study: S
       { ...table, marks: SIGNAL_POLICIES.map((key) => (key === best ? "best" : undefined)) },
       () => ({
         parts: [
-          { title: "What the policies are", facts: SIGNAL_POLICIES.map((key) => [POLICY_NAMES[key], MEANINGS[key]] as const) },
+          {
+            title: "What the policies are",
+            facts: SIGNAL_POLICIES.map((key) => [POLICY_NAMES[key], MEANINGS[key]] as const),
+          },
           { ...speedChart(scenario, curves), note: "On the undisturbed train." },
           {
             ...timeChart(scenario, curves, [...aspectLayers(scenario, trainAhead, study), leader]),
@@ -95,8 +103,13 @@ function bestOf({ saved }: SignalStudy): SignalPolicy | undefined {
 
 function signalAxis(scenario: Scenario): Axis {
   const axis = distanceAxis(scenario);
-  const named = (scenario.track.signals ?? []).flatMap(({ position, name }) => (name ? { at: position / KM, label: name } : []));
-  return { ...axis, landmarks: [...(axis.landmarks ?? []).map((place) => ({ ...place, key: place.label !== "" })), ...named] };
+  const named = (scenario.track.signals ?? []).flatMap(({ position, name }) =>
+    name ? { at: position / KM, label: name } : [],
+  );
+  return {
+    ...axis,
+    landmarks: [...(axis.landmarks ?? []).map((place) => ({ ...place, key: place.label !== "" })), ...named],
+  };
 }
 
 function aspectLayers({ track }: Scenario, trainAhead: Scenario, { signalling, ahead }: SignalStudy): Layer[] {

@@ -1,7 +1,7 @@
-import type { Objective } from "../../src/model/scenario.js";
-import { describeRule, type PunctualityRule, ruleOf, STRICT } from "../../src/simulation/punctuality.js";
 import type { BaselineResult } from "../../src/baseline/baseline.js";
 import { describePoint, type Journey } from "../../src/model/journey.js";
+import type { Objective } from "../../src/model/scenario.js";
+import { describeRule, type PunctualityRule, ruleOf, STRICT } from "../../src/simulation/punctuality.js";
 import type { PointSummary, Summary } from "../../src/simulation/summary.js";
 import { type Column, fixed, percent, percentWithin, tableOf, timeOn } from "./cells.js";
 import type { ReportTable } from "./report.js";
@@ -50,27 +50,34 @@ function handlingLines({ worstStopErrorM, worstOverspeedKmh, worstJerkMps3, reve
 export function pointTable({ runs, points }: Summary, journey: Journey, title = "Timing points"): ReportTable {
   const time = timeOn(journey);
   const delays = Object.entries({ p05: "Delay, s: 5%", p50: "50%", p95: "95%", p99: "99%", max: "worst" });
-  return tableOf(title, points, [
-    ["Timing point", (_, i) => describePoint(journey.points[i + 1])],
-    ["Late", (point) => shareText(runs, point.lateShare, point.lateShareInterval)],
-    ["Mean time", (point) => time(point.meanTimeS)],
-    ["Latest", (point) => time(point.latestS)],
-    ["Earliest", (point) => time(point.earliestS)],
+  return tableOf(
+    title,
+    points,
     [
-      "Early",
-      (point) =>
-        point.earliestS === undefined ? undefined : shareText(runs, point.earlyShare, point.earlyShareInterval),
+      ["Timing point", (_, i) => describePoint(journey.points[i + 1])],
+      ["Late", (point) => shareText(runs, point.lateShare, point.lateShareInterval)],
+      ["Mean time", (point) => time(point.meanTimeS)],
+      ["Latest", (point) => time(point.latestS)],
+      ["Earliest", (point) => time(point.earliestS)],
+      [
+        "Early",
+        (point) =>
+          point.earliestS === undefined ? undefined : shareText(runs, point.earlyShare, point.earlyShareInterval),
+      ],
+      ...delays.map(
+        ([key, title]): Column<PointSummary> => [title, ({ delayS }) => fixed(delayS?.[key as keyof typeof delayS], 2)],
+      ),
     ],
-    ...delays.map(
-      ([key, title]): Column<PointSummary> => [title, ({ delayS }) => fixed(delayS?.[key as keyof typeof delayS], 2)],
-    ),
-  ], "Delay is the time less the latest time, so a negative one is time in hand. Its columns are percentiles of the runs.");
+    "Delay is the time less the latest time, so a negative one is time in hand. Its columns are percentiles of the runs.",
+  );
 }
 
 export function relaxedLines(journey: Journey, relaxed: BaselineResult["relaxed"]): string[] {
   const time = timeOn(journey, 2);
   return relaxed.map(({ positionM, name, bound, fromS, toS }) => {
-    const place = describePoint(journey.points.find(({ position }) => position === positionM) ?? { position: positionM, name, stop: false });
+    const place = describePoint(
+      journey.points.find(({ position }) => position === positionM) ?? { position: positionM, name, stop: false },
+    );
     return `Relaxed the ${bound} time at ${place} from ${time(fromS)} to ${time(toS)}`;
   });
 }

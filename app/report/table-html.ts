@@ -16,8 +16,13 @@ export function markHtml(mark: Mark | undefined, worded: boolean): string {
 export function tableHtml({ header, rows, marks = [] }: ReportTable, id: string): string {
   const columns = header.map((title, i) => {
     const cells = rows.map((row) => row[i]);
-    const longest = [title, ...cells].flatMap((cell) => cell.split(" ")).reduce((most, word) => Math.max(most, word.length), 1);
-    const words = i === 0 || !cells.some((cell) => /^[-−+]?\d/.test(cell)) || cells.some((cell) => /\p{L}{5}/u.test(cell) && cell.length > 20);
+    const longest = [title, ...cells]
+      .flatMap((cell) => cell.split(" "))
+      .reduce((most, word) => Math.max(most, word.length), 1);
+    const words =
+      i === 0 ||
+      !cells.some((cell) => /^[-−+]?\d/.test(cell)) ||
+      cells.some((cell) => /\p{L}{5}/u.test(cell) && cell.length > 20);
     const least = words ? Math.min(longest, LONGEST_WORD) : longest;
     // On a screen, a column of sentences gets room for a few words on each line.
     const roomy = words && cells.some((cell) => cell.length > 2 * LONGEST_WORD) ? LONGEST_WORD : least;

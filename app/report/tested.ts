@@ -1,13 +1,14 @@
 // What was tested, in words.
-import type { Scenario } from "../../src/model/scenario.js";
-import type { LineTimetable } from "../../src/planning/timetable/timetable.js";
+
 import { type Distribution, rangeOf } from "../../src/model/distribution.js";
 import type { Journey } from "../../src/model/journey.js";
 import type { Line } from "../../src/model/profiles.js";
+import type { Scenario } from "../../src/model/scenario.js";
 import type { Train } from "../../src/model/train.js";
 import { type Distributions, isCertain, PRESETS, QUANTITIES, type Uncertainty } from "../../src/model/uncertainty.js";
 import { KMH } from "../../src/model/units.js";
 import type { Vehicle } from "../../src/model/vehicle.js";
+import type { LineTimetable } from "../../src/planning/timetable/timetable.js";
 import { counted, fixed, trimmed } from "./cells.js";
 import type { Fact } from "./report.js";
 

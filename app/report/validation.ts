@@ -27,20 +27,23 @@ export function validationReport(tables: Tables, validation: Validation, options
     figures: [{ label: "Validation", value: passed ? "Passed" : "Failed", mark: verdict }],
     parts: [
       `The limits are a gap of ${percent(limits.maxGap)}, and ${percent(limits.maxMissShare)} of runs late or early${lateness}.`,
-      { marks, ...tableOf(
-        "Validation",
-        cases,
-        [
-          [objective === "wheel" ? "Wheel energy" : "Net energy", ({ name }) => name],
-          ["Gap", ({ gap }) => `${signed(100 * gap, 2)}%`],
-          ["Late", ({ selector }) => percent(selector.lateShare)],
-          ["Early", ({ selector }) => percent(selector.earlyShare)],
-          ["Worst late, s", ({ selector }) => fixed(selector.worstLateS, 2)],
-          ["Baseline, kWh", ({ baseline }) => fixed(baseline[key], 2)],
-          ["Selector, kWh", ({ selector }) => fixed(selector[key], 2)],
-        ],
-        "Disturbed runs are set beside the baseline of a train that has the uncertainty model's mean deviations.",
-      ) },
+      {
+        marks,
+        ...tableOf(
+          "Validation",
+          cases,
+          [
+            [objective === "wheel" ? "Wheel energy" : "Net energy", ({ name }) => name],
+            ["Gap", ({ gap }) => `${signed(100 * gap, 2)}%`],
+            ["Late", ({ selector }) => percent(selector.lateShare)],
+            ["Early", ({ selector }) => percent(selector.earlyShare)],
+            ["Worst late, s", ({ selector }) => fixed(selector.worstLateS, 2)],
+            ["Baseline, kWh", ({ baseline }) => fixed(baseline[key], 2)],
+            ["Selector, kWh", ({ selector }) => fixed(selector[key], 2)],
+          ],
+          "Disturbed runs are set beside the baseline of a train that has the uncertainty model's mean deviations.",
+        ),
+      },
       benchmarkPlots(options, tables, uncertain.selector),
       tableOf("Timing points", uncertain.selector.points, [
         ["Timing point", (_, i) => describePoint(journey.points[i + 1])],

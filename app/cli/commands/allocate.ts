@@ -72,6 +72,10 @@ export default command({
     const { journey, profiles, ...data } = allocation;
     const { out, force: overwrite } = flags;
     const files = out === undefined ? undefined : await saveScenario({ ...scenario, journey }, out, { overwrite });
-    return { ...allocateReport(scenario, allocation), data: { ...data, files }, written: Object.values(files ?? {}) };
+    return {
+      ...allocateReport(scenario, allocation, { ...flags, uncertainty }),
+      data: { ...data, files },
+      written: Object.values(files ?? {}),
+    };
   },
 });

@@ -35,6 +35,6 @@ export default command({
     if (flags.risk !== undefined && !uncertainty) warn("--risk has no effect without --uncertainty");
     const learn = uncertainty && learnerFor(uncertainty, { ...flags, risk: undefined });
     const study = await headway(timetable, { ...flags, uncertainty, learn });
-    return { ...headwayReport(timetable, study), data: { ...study, stairways: undefined } };
+    return { ...headwayReport(timetable, study, { ...flags, uncertainty }), data: { ...study, stairways: undefined } };
   },
 });

@@ -41,6 +41,9 @@ export default command({
     if (!uncertainty) warnUnused(flags, "--uncertainty");
     const learn = flags.learn ? learnerFor(uncertainty ?? {}, flags) : undefined;
     const tradeOff = await pareto(scenario, { ...flags, supplementsPercent, runningTimesS, uncertainty, learn });
-    return { ...paretoReport(scenario, tradeOff), data: { ...tradeOff, profiles: undefined } };
+    return {
+      ...paretoReport(scenario, tradeOff, { ...flags, uncertainty }),
+      data: { ...tradeOff, profiles: undefined },
+    };
   },
 });

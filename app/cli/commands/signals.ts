@@ -37,16 +37,17 @@ export default command({
       journey: flags.ahead,
       trip: flags.aheadTrip,
     });
+    const uncertainty = await uncertaintyFrom(flags);
     const study = await compareSignalPolicies(scenario, trainAhead, {
       ...flags,
       signalling: flags.signalling === undefined ? undefined : await loadSignalling(flags.signalling),
-      uncertainty: await uncertaintyFrom(flags),
+      uncertainty,
       onProgress: (message) => showProgress(`Learning: ${message}`),
     });
     const { runs, policies, saved, warnings, journey } = study;
     if (flags.out !== undefined)
       await writeWhole(flags.out, `${JSON.stringify(journeyFile(journey, scenario.track), null, 2)}\n`);
     const data = { runs, policies, saved, warnings };
-    return { ...signalsReport(scenario, trainAhead, study), data, written: [flags.out] };
+    return { ...signalsReport(scenario, trainAhead, study, { ...flags, uncertainty }), data, written: [flags.out] };
   },
 });

@@ -34,7 +34,7 @@ export default command({
     if (flags.trace !== undefined) {
       const { traceCsv } = await import("../../../src/formats/run-csv.js");
       const { traceRun } = await import("../../../src/simulation/trace.js");
-      await writeWhole(flags.trace, traceCsv(traceRun(tables, options), journey));
+      await writeWhole(flags.trace, traceCsv(traceRun(tables, options), journey, tables.scenario));
     }
     const onProgress = (done: number): void => showProgress(`Simulating: ${done} of ${runs} runs`);
     const summary = await simulate(tables, { ...options, onProgress });

@@ -78,7 +78,7 @@ export default command({
       out === undefined ? undefined : await writeJob(read, study.envelopes(), out, { uncertainty, objective });
     if (conflicts.length > 0) process.exitCode = 1;
     return {
-      ...trafficReport(study),
+      ...trafficReport(study, options),
       data: { ...study.result, ...files },
       warnings,
       written: Object.values(files ?? {}),

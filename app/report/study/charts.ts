@@ -2,8 +2,17 @@ import type { Answer } from "../../../batch/study/least-time.js";
 import type { SweepRow } from "../../../batch/study/sweep.js";
 import type { StudyResult } from "../../files/study.js";
 import { fixed, sharePercent } from "../cells.js";
-import type { Axis as ChartAxis, Callout, Chart, Layer, Part } from "../report.js";
-import { AXES, type Axis, answerAxes, describeSetting, energyLabel, energyOf, groupedBy, variedAxes } from "./tables.js";
+import type { Callout, Chart, Axis as ChartAxis, Layer, Part } from "../report.js";
+import {
+  AXES,
+  type Axis,
+  answerAxes,
+  describeSetting,
+  energyLabel,
+  energyOf,
+  groupedBy,
+  variedAxes,
+} from "./tables.js";
 
 const MOST_PANELS = 12;
 const MOST_SERIES = 6;
@@ -21,7 +30,10 @@ const lateness: Measure = ({ lateShare = Number.NaN, lateShareInterval = [lateSh
 ];
 
 function latenessAxis({ count, punctuality }: StudyResult): ChartAxis {
-  const target = punctuality === undefined ? [] : [{ at: 100 * (1 - punctuality), label: `Target: ${sharePercent(1 - punctuality)}`, key: true }];
+  const target =
+    punctuality === undefined
+      ? []
+      : [{ at: 100 * (1 - punctuality), label: `Target: ${sharePercent(1 - punctuality)}`, key: true }];
   return { label: `Late ${count.replace("-", " ")}, %`, zero: true, landmarks: target };
 }
 
@@ -57,7 +69,9 @@ export function searchCharts(study: StudyResult): Part[] {
 }
 
 function withRest(charts: Chart[], count: number, what: string): Part[] {
-  return count > MOST_PANELS ? [...charts, `The charts show ${MOST_PANELS} of ${count} ${what}; the table has all.`] : charts;
+  return count > MOST_PANELS
+    ? [...charts, `The charts show ${MOST_PANELS} of ${count} ${what}; the table has all.`]
+    : charts;
 }
 
 /** One swept quantity runs along the axis, one gives the colours, and the rest give a pair of charts each. */
@@ -74,7 +88,9 @@ export function sweepCharts(study: StudyResult): Part[] {
     ["Energy", { label: energyLabel(study) }, (row) => energyOf(study, row)],
   ];
   const answersIn = (panel: string): Answer[] =>
-    along === "supplementPercent" ? study.answers.filter((answer) => !answer.problem && describeSetting(answer, fixedAxes) === panel) : [];
+    along === "supplementPercent"
+      ? study.answers.filter((answer) => !answer.problem && describeSetting(answer, fixedAxes) === panel)
+      : [];
   const charts = panels.slice(0, MOST_PANELS).flatMap(([panel, rows]) =>
     measures.map(([title, y, measure]): Chart => {
       const { x, layers } = plotted(groupedBy(rows, coloured), along, measure);
@@ -84,7 +100,15 @@ export function sweepCharts(study: StudyResult): Part[] {
         return [supplementPercent, measure(answer)[0], text];
       });
       const train = varied.includes("train") ? undefined : rows[0].train;
-      return { title: panel ? `${title}: ${panel}` : title, note: "Bars are 95% intervals.", half: true, train, x, y, layers: [...layers, answerLayer(callouts)] };
+      return {
+        title: panel ? `${title}: ${panel}` : title,
+        note: "Bars are 95% intervals.",
+        half: true,
+        train,
+        x,
+        y,
+        layers: [...layers, answerLayer(callouts)],
+      };
     }),
   );
   return withRest(charts, panels.length, "groups");
@@ -110,5 +134,8 @@ function plotted(series: [string, SweepRow[]][], along: Axis, measure: Measure):
     ];
   });
   const ticks = categories.map((value, at) => ({ at, label: String(value) }));
-  return { x: { label: AXES[along], ...(!continuous && { ticks, categories: true, domain: [-0.5, ticks.length - 0.5] }) }, layers };
+  return {
+    x: { label: AXES[along], ...(!continuous && { ticks, categories: true, domain: [-0.5, ticks.length - 0.5] }) },
+    layers,
+  };
 }

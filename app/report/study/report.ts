@@ -7,7 +7,17 @@ import type { Fact, KeyFigure, Report } from "../report.js";
 import { energyText } from "../summary.js";
 import { describeSupervision, describeVehicle } from "../tested.js";
 import { searchCharts, sweepCharts } from "./charts.js";
-import { type Axis, answerAxes, answerTable, bestAnswers, describeSetting, describeTarget, energyOf, sweepTable, variedAxes } from "./tables.js";
+import {
+  type Axis,
+  answerAxes,
+  answerTable,
+  bestAnswers,
+  describeSetting,
+  describeTarget,
+  energyOf,
+  sweepTable,
+  variedAxes,
+} from "./tables.js";
 
 const MOST_FIGURES = 4;
 
@@ -16,7 +26,10 @@ export function studyReport(study: StudyResult): Report {
   const all = [...rows, ...answers];
   const problems = new Set(all.flatMap(({ problem }) => problem ?? []));
   const methods = [...new Set(all.map(({ method }) => method))];
-  const meanings = { title: "What the methods are", facts: methods.map((method): Fact => [method, POLICY_MEANINGS[method]]) };
+  const meanings = {
+    title: "What the methods are",
+    facts: methods.map((method): Fact => [method, POLICY_MEANINGS[method]]),
+  };
   return {
     title: name,
     answer: answers.length > 0 ? leastTimeAnswer(study) : sweepAnswer(study),
@@ -37,8 +50,13 @@ function leastTimeAnswer(study: StudyResult): string {
   if (found.length === 0) return `No running time was found that has ${describeTarget(study)}.`;
   const [shortest, longest] = [found[0], found[found.length - 1]];
   const setting = (row: SweepRow): string => `${row.runningTimeS} s (${describeSetting(row, answerAxes(study))})`;
-  const interval = shortest.runningTimeIntervalS ? ` The true least time lies between ${shortest.runningTimeIntervalS.join(" and ")} s, with 95% confidence.` : "";
-  const missed = found.length < answers.length ? ` It is out of reach for ${answers.length - found.length} of ${answers.length} settings.` : "";
+  const interval = shortest.runningTimeIntervalS
+    ? ` The true least time lies between ${shortest.runningTimeIntervalS.join(" and ")} s, with 95% confidence.`
+    : "";
+  const missed =
+    found.length < answers.length
+      ? ` It is out of reach for ${answers.length - found.length} of ${answers.length} settings.`
+      : "";
   const need =
     found.length === 1
       ? `${setting(shortest)}, a supplement of ${fixed(shortest.supplementPercent, 2)}%.${interval}`
@@ -56,13 +74,17 @@ function sweepAnswer(study: StudyResult): string {
   const result = `${punctual(most)} of ${describeRule(study)}, on ${energyText(energy(most), study.objective)}`;
   if (study.rows.length === 1) return `The train has ${result}.`;
   const setting = (row: SweepRow): string => describeSetting(row, variedAxes(study.rows));
-  const rest = least.lateShare === most.lateShare ? "" : ` The least punctual (${setting(least)}) has ${punctual(least)}.`;
+  const rest =
+    least.lateShare === most.lateShare ? "" : ` The least punctual (${setting(least)}) has ${punctual(least)}.`;
   return `Of ${counted(study.rows.length, "setting")}, the most punctual (${setting(most)}) has ${result}.${rest}`;
 }
 
 function factsOf({ line, vehicle, supervision, rows, answers, runs, seed }: StudyResult): Fact[] {
   const values = (axis: Axis): string => [...new Set([...rows, ...answers].map((row) => row[axis]))].join(", ");
-  const counts = [rows.length > 0 && `${runs.toLocaleString("en")} for each setting`, answers.length > 0 && "as many as each search needs"];
+  const counts = [
+    rows.length > 0 && `${runs.toLocaleString("en")} for each setting`,
+    answers.length > 0 && "as many as each search needs",
+  ];
   return [
     ["Line", line],
     ["Journey", values("journey")],
@@ -71,7 +93,10 @@ function factsOf({ line, vehicle, supervision, rows, answers, runs, seed }: Stud
     ["Supervision", describeSupervision(supervision)],
     ["Uncertainty", values("uncertainty")],
     ["Start", values("delayS") === "0" ? undefined : `${values("delayS")} s late`],
-    ["Runs", `${counts.filter(Boolean).join(" and ")}, from seed ${seed}. Under one uncertainty model, every setting meets the same draws.`],
+    [
+      "Runs",
+      `${counts.filter(Boolean).join(" and ")}, from seed ${seed}. Under one uncertainty model, every setting meets the same draws.`,
+    ],
   ];
 }
 
@@ -82,6 +107,7 @@ function keyFigures(study: StudyResult): KeyFigure[] {
     label: `Least time: ${describeSetting(answer, answerAxes(study))}`,
     value: answer.problem ? "Out of reach" : `${answer.runningTimeS} s`,
     mark: answer.problem ? "failed" : best.has(answer) ? "best" : undefined,
-    note: answer.problem ?? `${fixed(answer.supplementPercent, 2)}% supplement, ${fixed(energyOf(study, answer)[0])} kWh`,
+    note:
+      answer.problem ?? `${fixed(answer.supplementPercent, 2)}% supplement, ${fixed(energyOf(study, answer)[0])} kWh`,
   }));
 }

@@ -1,12 +1,12 @@
-import { describeRule } from "../../../src/simulation/punctuality.js";
-import { ruleNote } from "../summary.js";
 import type { Answer } from "../../../batch/study/least-time.js";
 import type { Setting } from "../../../batch/study/runner.js";
 import type { SweepRow } from "../../../batch/study/sweep.js";
 import { type Cell, csvText } from "../../../src/formats/csv.js";
+import { describeRule } from "../../../src/simulation/punctuality.js";
 import type { StudyResult } from "../../files/study.js";
 import { type Column, fixed, percent, percentWithin, sharePercent, tableOf } from "../cells.js";
 import type { ReportTable } from "../report.js";
+import { ruleNote } from "../summary.js";
 
 export type Axis = keyof Setting;
 
@@ -90,13 +90,22 @@ export function describeSetting(row: SweepRow, axes: readonly Axis[]): string {
 export function bestAnswers(study: StudyResult): Set<Answer> {
   const axes = answerAxes(study).filter((axis) => axis !== "method");
   const groups = groupedBy(study.answers, axes).filter(([, answers]) => answers.length > 1);
-  const order = (a: Answer, b: Answer): number => (a.runningTimeS ?? 0) - (b.runningTimeS ?? 0) || energyOf(study, a)[0] - energyOf(study, b)[0];
-  return new Set(groups.flatMap(([, answers]) => answers.filter(({ problem }) => !problem).sort(order).slice(0, 1)));
+  const order = (a: Answer, b: Answer): number =>
+    (a.runningTimeS ?? 0) - (b.runningTimeS ?? 0) || energyOf(study, a)[0] - energyOf(study, b)[0];
+  return new Set(
+    groups.flatMap(([, answers]) =>
+      answers
+        .filter(({ problem }) => !problem)
+        .sort(order)
+        .slice(0, 1),
+    ),
+  );
 }
 
 export function groupedBy<Row extends SweepRow>(rows: readonly Row[], axes: readonly Axis[]): [string, Row[]][] {
   const groups = new Map<string, Row[]>();
-  for (const row of rows) groups.set(describeSetting(row, axes), [...(groups.get(describeSetting(row, axes)) ?? []), row]);
+  for (const row of rows)
+    groups.set(describeSetting(row, axes), [...(groups.get(describeSetting(row, axes)) ?? []), row]);
   return [...groups];
 }
 

@@ -1,5 +1,3 @@
-import { energyText, ruleNote } from "../summary.js";
-import { type Sampled, samplingFacts, scenarioFacts, trainName } from "../tested.js";
 import { csvText } from "../../../src/formats/csv.js";
 import { describeClock, describeTime } from "../../../src/model/clock.js";
 import { postAt } from "../../../src/model/direction.js";
@@ -10,6 +8,8 @@ import type { AllocatedLeg, Allocation, Split } from "../../../src/planning/time
 import { fixed, percent, tableOf } from "../cells.js";
 import { distanceAxis, KM, speedChart } from "../journey-charts.js";
 import type { Chart, Point, Report, ReportTable } from "../report.js";
+import { energyText, ruleNote } from "../summary.js";
+import { type Sampled, samplingFacts, scenarioFacts, trainName } from "../tested.js";
 
 const COLOURS = ["blue", "orange", "green"] as const;
 
@@ -44,10 +44,7 @@ export function allocateReport(scenario: Scenario, allocation: Allocation, sampl
       mark: i === 0 ? "best" : undefined,
       label: split.name,
       value: `${split[`${objective}KWh`].toFixed(1)} kWh`,
-      note:
-        split.savingShare === undefined
-          ? `in ${split.timeS.toFixed(1)} s`
-          : `the best saves ${savingText(split)}`,
+      note: split.savingShare === undefined ? `in ${split.timeS.toFixed(1)} s` : `the best saves ${savingText(split)}`,
     })),
     warnings: allocation.warnings,
     csv: () => timetableCsv(scenario.track, allocation),
@@ -97,14 +94,22 @@ function allocateTables(allocation: Allocation): ReportTable[] {
       ["Cruises, km/h", (leg) => fixed(leg.cruisingSpeedKmh)],
       ["Held by", (leg) => leg.heldBy],
     ]),
-    { marks: ["best"], ...tableOf("Compared", splitsOf(allocation), [
-      ["Timetable", (split) => split.name],
-      ["The best saves", savingText],
-      ["Runs, s", (split) => fixed(split.timeS)],
-      ["Wheel, kWh", (split) => fixed(split.wheelKWh, 2)],
-      ["Net, kWh", (split) => fixed(split.netKWh, 2)],
-      ["Late, full effort", (split) => percent(split.lateShare)],
-    ], `The even split gives every leg the same share over its fastest time.${ruleNote(allocation)}`) },
+    {
+      marks: ["best"],
+      ...tableOf(
+        "Compared",
+        splitsOf(allocation),
+        [
+          ["Timetable", (split) => split.name],
+          ["The best saves", savingText],
+          ["Runs, s", (split) => fixed(split.timeS)],
+          ["Wheel, kWh", (split) => fixed(split.wheelKWh, 2)],
+          ["Net, kWh", (split) => fixed(split.netKWh, 2)],
+          ["Late, full effort", (split) => percent(split.lateShare)],
+        ],
+        `The even split gives every leg the same share over its fastest time.${ruleNote(allocation)}`,
+      ),
+    },
   ];
 }
 

@@ -1,20 +1,22 @@
-import { describePlace, markedPostAt } from "../../../src/model/posts.js";
-import { type Sampled, samplingFacts, timetableFacts } from "../tested.js";
 import { csvText } from "../../../src/formats/csv.js";
 import { describeClock } from "../../../src/model/clock.js";
 import { describePoint } from "../../../src/model/journey.js";
+import { describePlace, markedPostAt } from "../../../src/model/posts.js";
 import type { EnvelopeStudy } from "../../../src/planning/capacity/envelope-study.js";
 import type { LineTimetable } from "../../../src/planning/timetable/timetable.js";
 import { counted, percent, percentRange, tableOf, timeOn } from "../cells.js";
 import { KM } from "../journey-charts.js";
 import type { Layer, Point, Report, ReportTable } from "../report.js";
+import { type Sampled, samplingFacts, timetableFacts } from "../tested.js";
 import { stairwayCharts } from "./stairway-chart.js";
 
 export function envelopeReport(timetable: LineTimetable, study: EnvelopeStudy, sampled: Sampled = {}): Report {
   const { name, cycle } = timetable;
   const { trains, stairways, simulation } = study;
   const derived = trains.flatMap(({ points }) => points).filter((point) => point.derived).length;
-  const simulated = simulation ? ` On their tables, they conflict in ${percent(simulation.conflictShare)} of ${simulation.runs} simulated runs.` : "";
+  const simulated = simulation
+    ? ` On their tables, they conflict in ${percent(simulation.conflictShare)} of ${simulation.runs} simulated runs.`
+    : "";
   const bounds = (train: number): Layer[] => {
     const dots = (key: "earliestS" | "latestS"): Point[] =>
       trains[train].points.flatMap(({ positionM, [key]: time }): Point[] =>
@@ -55,7 +57,16 @@ function envelopeTables({ trains, simulation, stairways }: EnvelopeStudy): Repor
   const time = timeOn(stairways[0].service.scenario.journey);
   const windows = trains.map(({ name, points }, i) =>
     tableOf(name, points, [
-      ["Timing point", ({ name, positionM, stop }) => describePoint({ name, position: positionM, stop, post: describePlace(stairways[i].service.scenario.track, positionM) })],
+      [
+        "Timing point",
+        ({ name, positionM, stop }) =>
+          describePoint({
+            name,
+            position: positionM,
+            stop,
+            post: describePlace(stairways[i].service.scenario.track, positionM),
+          }),
+      ],
       ["Earliest", (point) => time(point.earliestS)],
       ["Planned", (point) => time(point.plannedS)],
       ["Latest", (point) => time(point.latestS)],
@@ -81,7 +92,12 @@ function envelopeCsv({ trains, stairways, clockS }: EnvelopeStudy): string {
   return csvText(
     ["train", ...keys, ...clocked.map((key) => key.slice(0, -1)), "postM"],
     trains.flatMap(({ name, points }, i) =>
-      points.map((point) => [name, ...keys.map((key) => point[key]), ...clocked.map((key) => clock(point[key])), markedPostAt(stairways[i].service.scenario.track, point.positionM)]),
+      points.map((point) => [
+        name,
+        ...keys.map((key) => point[key]),
+        ...clocked.map((key) => clock(point[key])),
+        markedPostAt(stairways[i].service.scenario.track, point.positionM),
+      ]),
     ),
   );
 }

@@ -1,16 +1,16 @@
-import { describePlace, markedPostAt } from "../../../src/model/posts.js";
-import type { Track } from "../../../src/model/track.js";
-import { isConflict } from "../../../src/planning/capacity/succession.js";
-import { type Sampled, samplingFacts, timetableFacts } from "../tested.js";
 import { csvText } from "../../../src/formats/csv.js";
 import { describeClock } from "../../../src/model/clock.js";
+import { describePlace, markedPostAt } from "../../../src/model/posts.js";
+import type { Track } from "../../../src/model/track.js";
 import { stairwayOf } from "../../../src/planning/capacity/blocking.js";
 import { compress } from "../../../src/planning/capacity/compression.js";
 import type { HeadwayStudy } from "../../../src/planning/capacity/headway.js";
+import { isConflict } from "../../../src/planning/capacity/succession.js";
 import type { LineTimetable } from "../../../src/planning/timetable/timetable.js";
 import { shiftPath } from "../../../src/planning/timetable/train-path.js";
 import { counted, fixed, percent, tableOf, timeOn } from "../cells.js";
 import type { Chart, Report, ReportTable, Verdict } from "../report.js";
+import { type Sampled, samplingFacts, timetableFacts } from "../tested.js";
 import { stairwayCharts } from "./stairway-chart.js";
 
 function compressedCharts({ cycle, signalling }: LineTimetable, { stairways }: HeadwayStudy): Chart[] {
@@ -31,7 +31,9 @@ export function headwayReport(timetable: LineTimetable, study: HeadwayStudy, sam
   const [tightest] = headways.toSorted((a, b) => a.bufferS - b.bufferS);
   const verdict: Verdict = conflicts.length === 0 ? "passed" : "failed";
   const [worst] = conflicts.toSorted((a, b) => b.overlapS - a.overlapS);
-  const least = tightest ? ` The least buffer is ${fixed(tightest.bufferS)} s, between ${tightest.leader} and ${tightest.follower} in the block ${tightest.criticalBlock}.` : "";
+  const least = tightest
+    ? ` The least buffer is ${fixed(tightest.bufferS)} s, between ${tightest.leader} and ${tightest.follower} in the block ${tightest.criticalBlock}.`
+    : "";
   const figures = [
     { label: "Blocks in conflict", value: String(conflicts.length), mark: verdict },
     tightest && {
@@ -67,7 +69,9 @@ export function headwayReport(timetable: LineTimetable, study: HeadwayStudy, sam
       ...(simulation
         ? [`${percent(simulation.conflictShare)} of ${simulation.runs} simulated runs have a conflict.`]
         : []),
-      () => ({ parts: stairwayCharts("Blocking-time stairways", stairways, { cycle: timetable.cycle, critical: true }) }),
+      () => ({
+        parts: stairwayCharts("Blocking-time stairways", stairways, { cycle: timetable.cycle, critical: true }),
+      }),
       ...headwayTables(study),
       () => ({ parts: compressedCharts(timetable, study) }),
     ],
@@ -94,17 +98,25 @@ function headwayTables(study: HeadwayStudy): ReportTable[] {
   const reliable = `Free in ${Number((100 * (1 - (simulation?.risk ?? 0))).toFixed(3))}%, s`;
   const against = (value: number, without: number): string => `${fixed(value)} (${fixed(without)})`;
   return [
-    { marks: headways.map(({ bufferS }) => (isConflict({ buffer: bufferS }) ? "failed" : undefined)), ...tableOf("Headways", headways, [
-      ["Trains", pairOf],
-      ["Buffer, s", (pair) => fixed(pair.bufferS)],
-      ["Scheduled, s", (pair) => fixed(pair.scheduledS)],
-      ["Minimum, s", (pair) => fixed(pair.minimumS)],
-      [reliable, (pair) => fixed(pair.reliableHeadwayS)],
-      ["In conflict", (pair) => percent(pair.conflictShare)],
-      ["Critical block", (pair) => pair.criticalBlock],
-      ["From", (pair) => describePlace(trackOf(pair.leader), pair.fromM)],
-      ["To", (pair) => describePlace(trackOf(pair.leader), pair.toM)],
-    ], "The buffer is the scheduled headway less the minimum, which the critical block sets.") },
+    {
+      marks: headways.map(({ bufferS }) => (isConflict({ buffer: bufferS }) ? "failed" : undefined)),
+      ...tableOf(
+        "Headways",
+        headways,
+        [
+          ["Trains", pairOf],
+          ["Buffer, s", (pair) => fixed(pair.bufferS)],
+          ["Scheduled, s", (pair) => fixed(pair.scheduledS)],
+          ["Minimum, s", (pair) => fixed(pair.minimumS)],
+          [reliable, (pair) => fixed(pair.reliableHeadwayS)],
+          ["In conflict", (pair) => percent(pair.conflictShare)],
+          ["Critical block", (pair) => pair.criticalBlock],
+          ["From", (pair) => describePlace(trackOf(pair.leader), pair.fromM)],
+          ["To", (pair) => describePlace(trackOf(pair.leader), pair.toM)],
+        ],
+        "The buffer is the scheduled headway less the minimum, which the critical block sets.",
+      ),
+    },
     tableOf("Conflicts", conflicts, [
       ["Trains", ({ leader, follower }) => `${leader}, then ${follower}`],
       ["Overlap, s", (conflict) => fixed(conflict.overlapS)],
@@ -149,7 +161,12 @@ function blockingCsv(study: HeadwayStudy): string {
   return csvText(
     ["train", ...keys, ...(clockS === undefined ? [] : ["start", "end"]), "fromPostM", "toPostM"],
     trains.flatMap(({ name, blocks }) =>
-      blocks.map((row) => [name, ...keys.map((key) => row[key]), ...clocks(row.startS, row.endS), ...[row.fromM, row.toM].map((position) => markedPostAt(trackOf(name), position))]),
+      blocks.map((row) => [
+        name,
+        ...keys.map((key) => row[key]),
+        ...clocks(row.startS, row.endS),
+        ...[row.fromM, row.toM].map((position) => markedPostAt(trackOf(name), position)),
+      ]),
     ),
   );
 }

@@ -1,5 +1,3 @@
-import { energyText, ruleNote } from "../summary.js";
-import { type Sampled, samplingFacts, scenarioFacts, trainName } from "../tested.js";
 import { type Cell, csvText } from "../../../src/formats/csv.js";
 import type { Scenario } from "../../../src/model/scenario.js";
 import { DRIVING_STYLES, type DrivingStyle } from "../../../src/planning/timetable/driving-styles.js";
@@ -7,6 +5,8 @@ import type { ParetoPoint, TradeOff } from "../../../src/planning/timetable/pare
 import { type Column, fixed, percent, tableOf, trimmed } from "../cells.js";
 import { speedChart } from "../journey-charts.js";
 import type { Chart, Colour, FactList, Layer, Point, Report, ReportTable } from "../report.js";
+import { energyText, ruleNote } from "../summary.js";
+import { type Sampled, samplingFacts, scenarioFacts, trainName } from "../tested.js";
 
 const STYLE_NAMES: Record<DrivingStyle, string> = {
   lowerSpeed: "Lower top speed",
@@ -48,7 +48,13 @@ export function paretoReport(scenario: Scenario, tradeOff: TradeOff, sampled: Sa
         ),
         ...curve("Tables, under uncertainty", "sky", (point) => point.tables?.[key]),
         ...curve("Optimum", "blue", (point) => point[key]),
-        { name: "Answer", colour: "ink", legend: false, decoration: true, callouts: [[shown.timeS, shown[key], `${at} more time`]] },
+        {
+          name: "Answer",
+          colour: "ink",
+          legend: false,
+          decoration: true,
+          callouts: [[shown.timeS, shown[key], `${at} more time`]],
+        },
       ],
       false,
     ),
@@ -91,7 +97,10 @@ export function paretoReport(scenario: Scenario, tradeOff: TradeOff, sampled: Sa
     facts: [
       ["Optimum", "The run that uses least energy in its running time."],
       ...DRIVING_STYLES.map((style) => [STYLE_NAMES[style], MEANINGS[style]] as const),
-      ["Full effort", sampled.uncertainty && "A disturbed train that runs as fast as it can. No policy is late less often."],
+      [
+        "Full effort",
+        sampled.uncertainty && "A disturbed train that runs as fast as it can. No policy is late less often.",
+      ],
       ["Tables", points[0].tables && "Tables that are learnt for each running time, and driven under the uncertainty."],
     ],
   };

@@ -54,7 +54,9 @@ export function stairwayCharts(
         return [middleOf(block), released + buffer / 2, `${block.name}: ${fixed(buffer, 0)} s free`];
       });
     const own = clashes.filter(({ succession }) => shown(succession.leader));
-    const overlaps = own.map(({ block, claimed, released }): Box => [block.entry / KM, claimed, block.exit / KM, released]);
+    const overlaps = own.map(
+      ({ block, claimed, released }): Box => [block.entry / KM, claimed, block.exit / KM, released],
+    );
     const named = own.map(({ block, claimed, released }): Callout => {
       return [middleOf(block), (claimed + released) / 2, `${block.name}: ${fixed(released - claimed)} s overlap`];
     });

@@ -1,17 +1,17 @@
 import { positionAt, postAt } from "../../../src/model/direction.js";
 import { legsOf } from "../../../src/model/journey.js";
+import { describePlace } from "../../../src/model/posts.js";
+import { rowAt } from "../../../src/numerics/search.js";
 import { type ProfileRow, profileOf } from "../../../src/planning/timetable/profile.js";
+import type { Conflict } from "../../../src/planning/traffic/check.js";
+import { placeName } from "../../../src/planning/traffic/places.js";
 import type { Plan } from "../../../src/planning/traffic/plan.js";
+import type { TrafficStudy } from "../../../src/planning/traffic/study.js";
 import { blockingMargins } from "../../../src/signalling/blocking-times.js";
+import { extentOf } from "../chart-data.js";
 import { KM, speedChart } from "../journey-charts.js";
 import type { Box, Callout, Chart, Landmark, Layer, Part, Point, Range } from "../report.js";
 import { colourOf, diagram, trainSeries } from "../timetable/diagram.js";
-import { extentOf } from "../chart-data.js";
-import type { TrafficStudy } from "../../../src/planning/traffic/study.js";
-import { placeName } from "../../../src/planning/traffic/places.js";
-import { rowAt } from "../../../src/numerics/search.js";
-import { describePlace } from "../../../src/model/posts.js";
-import type { Conflict } from "../../../src/planning/traffic/check.js";
 
 /** Only so many trains get a speed profile. */
 const MOST_PROFILES = 12;
@@ -60,11 +60,16 @@ export function diagramOf({ plan, result }: TrafficStudy): Chart {
       const every = Math.ceil(boxes.length / BAND_POINTS);
       const band = boxes.filter((_, i) => i % every === 0).map(([at, from, , to]): Range => [at, from, to]);
       const line = rowsOf(plan, index, 60).map((row): Point => [x(row.positionM), row.timeS + offset]);
-      return [{ ...series, kind: "blocking time", ...(movingBlock ? { band } : { boxes }) }, { ...series, kind: "run", named: true, line }];
+      return [
+        { ...series, kind: "blocking time", ...(movingBlock ? { band } : { boxes }) },
+        { ...series, kind: "run", named: true, line },
+      ];
     });
     return [...runs, { ...series, kind: "timetable", dots: due }];
   });
-  const conflicts = result.conflicts.map((conflict): Callout => [atPost(conflict.positionM), conflict.timeS, describeConflict(plan, conflict)]);
+  const conflicts = result.conflicts.map(
+    (conflict): Callout => [atPost(conflict.positionM), conflict.timeS, describeConflict(plan, conflict)],
+  );
   const meetings = new Set(result.meetings.map(({ at }) => at));
   const stops = new Map<number, Landmark>();
   for (const { track } of services.map((service) => service.scenario)) {

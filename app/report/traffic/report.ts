@@ -1,14 +1,14 @@
 import { PRESETS } from "../../../src/model/uncertainty.js";
 import { sum } from "../../../src/planning/timetable/running.js";
-import { describeRule, ruleOf } from "../../../src/simulation/punctuality.js";
-import { energyText } from "../summary.js";
-import { type Sampled, samplingFacts, timetableFacts } from "../tested.js";
-import { callsOf, movesOf, timeTables } from "./times.js";
 import type { TrainFigures } from "../../../src/planning/traffic/simulation.js";
 import type { TrafficResult, TrafficStudy } from "../../../src/planning/traffic/study.js";
+import { describeRule, ruleOf } from "../../../src/simulation/punctuality.js";
 import { type Column, counted, fixed, percent, percentWithin, tableOf, timeOn, trimmed } from "../cells.js";
 import type { Report, ReportTable } from "../report.js";
+import { energyText } from "../summary.js";
+import { type Sampled, samplingFacts, timetableFacts } from "../tested.js";
 import { describeConflict, diagramOf, speedCharts } from "./charts.js";
+import { callsOf, movesOf, timeTables } from "./times.js";
 
 export function trafficReport(study: TrafficStudy, { uncertainty, seed }: Sampled = {}): Report {
   const { result, plan } = study;
@@ -50,7 +50,10 @@ function answerOf({ trains, conflicts, delayS, wheelKWh }: TrafficResult, moves:
   const found = conflicts.length === 0 ? "no conflict" : counted(conflicts.length, "conflict");
   const delay = delayS < 0.5 ? "on time" : `${fixed(delayS, 0)} s late in all`;
   const most = moves.reduce((greatest, move) => Math.max(greatest, Math.abs(move)), 0);
-  const moved = moves.length > 0 ? `, once ${counted(moves.length, "time")} of the timetable ${moves.length > 1 ? "are" : "is"} moved by up to ${fixed(most, 0)} s` : "";
+  const moved =
+    moves.length > 0
+      ? `, once ${counted(moves.length, "time")} of the timetable ${moves.length > 1 ? "are" : "is"} moved by up to ${fixed(most, 0)} s`
+      : "";
   return `The plan for ${counted(trains.length, "train")} has ${found}, uses ${energyText(wheelKWh, "wheel")}, and ends ${delay}${moved}.`;
 }
 
@@ -109,7 +112,10 @@ function simulationTables({ simulation }: TrafficResult): ReportTable[] {
   ]);
   const columns: Column<TrainFigures & { name: string }>[] = [
     ["Trains", (row) => row.name],
-    ["Punctual", ({ punctualShare, lateShareInterval: [low, high] }) => percentWithin(punctualShare, [1 - high, 1 - low], 0)],
+    [
+      "Punctual",
+      ({ punctualShare, lateShareInterval: [low, high] }) => percentWithin(punctualShare, [1 - high, 1 - low], 0),
+    ],
     ["Delay, s", (row) => fixed(row.delayS)],
     ["Knock-on, s", (row) => fixed(row.knockOnDelayS)],
     ["Unplanned stops", (row) => fixed(row.unplannedStops, 2)],

@@ -29,7 +29,12 @@ export function callsOf({ result, plan }: TrafficStudy): Call[] {
         return Math.abs(moved) < LEAST_MOVE ? 0 : moved;
       };
       const departure = i === 0 && delay > 0 ? 0 : move(call.departureS, point.departure);
-      return { ...call, train: name, point, moved: { arrival: move(call.arrivalS, point.latest, point.earliest), departure } };
+      return {
+        ...call,
+        train: name,
+        point,
+        moved: { arrival: move(call.arrivalS, point.latest, point.earliest), departure },
+      };
     }),
   );
 }
@@ -40,7 +45,8 @@ export function movesOf(calls: readonly Call[]): number[] {
 
 export function timeTables(study: TrafficStudy, calls: readonly Call[]): ReportTable[] {
   const time = timeOn(study.plan.traffic.services[0].scenario.journey, 0);
-  const plus = (seconds: number | undefined, move: number): string | undefined => time(seconds === undefined ? undefined : seconds + move);
+  const plus = (seconds: number | undefined, move: number): string | undefined =>
+    time(seconds === undefined ? undefined : seconds + move);
   const where = (call: Call): string => `${call.train} at ${call.name}`;
   const adjusted = tableOf(
     "Adjusted times",
