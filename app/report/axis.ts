@@ -13,9 +13,8 @@ export function shownAt({ shown, clock = 0 }: Axis, value: number): number {
   return (shown ? shown(value) : value) + clock;
 }
 
-/** The name of the tick at a value. Series stand side by side within a category, so there the nearest counts. */
-export function tickName({ ticks, categories }: Axis, value: number): string | undefined {
-  return ticks?.find(({ at }) => Math.abs(at - value) < (categories ? 0.5 : 1e-9))?.label;
+export function tickName({ ticks }: Axis, value: number): string | undefined {
+  return ticks?.find(({ at }) => Math.abs(at - value) < 1e-9)?.label;
 }
 
 /** "Speed, km/h" as its name and its unit. */

@@ -15,7 +15,10 @@ export interface Resolution {
 }
 
 export function marksOf(layer: Painted, resolution: Resolution): Plot.Markish[] {
-  const { paint } = layer;
+  const { paint, shift: dx } = layer;
+  // An open end runs to the edge of the chart.
+  const [low, high] = resolution.yDomain;
+  const within = (value: number): number => Math.min(Math.max(value, low), high);
   const [x, y, third, fourth] = [0, 1, 2, 3].map((column) => (row: readonly number[]) => row[column]);
   if ("line" in layer) {
     const points = layer.steps ? layer.line : thin(layer.line, resolution);
@@ -23,7 +26,7 @@ export function marksOf(layer: Painted, resolution: Resolution): Plot.Markish[] 
     const curve = layer.steps ? "step-after" : "linear";
     return [Plot.line(points, { x, y, stroke: paint, curve, clip: true, ...style })];
   }
-  if ("dots" in layer) return [Plot.dot(layer.dots, { x, y, fill: paint, r: 3.5 })];
+  if ("dots" in layer) return [Plot.dot(layer.dots, { x, y, fill: paint, r: 3.5, dx })];
   if ("callouts" in layer)
     return [Plot.dot(layer.callouts, { x: ([at]) => at, y: ([, at]) => at, stroke: paint, strokeWidth: 2, r: RING })];
   if ("band" in layer) {
@@ -34,20 +37,18 @@ export function marksOf(layer: Painted, resolution: Resolution): Plot.Markish[] 
     const style = layer.solid
       ? { shapeRendering: "crispEdges" }
       : { fillOpacity: BOX_OPACITY, stroke: paint, strokeWidth: 0.75 };
+    const boxes = layer.boxes.map(([x1, y1, x2, y2]) => [x1, within(y1), x2, within(y2)]);
     const shade = layer.decoration && !layer.solid ? { fillOpacity: SHADE_OPACITY } : style;
-    return [Plot.rect(layer.boxes, { x1: x, y1: y, x2: third, y2: fourth, fill: paint, clip: true, ...shade })];
+    return [Plot.rect(boxes, { x1: x, y1: y, x2: third, y2: fourth, fill: paint, clip: true, ...shade })];
   }
-  // An open end runs to the edge of the chart, and has no cap.
-  const [low, high] = resolution.yDomain;
-  const within = (value: number): number => Math.min(Math.max(value, low), high);
   const bars = layer.whiskers.map(([at, from, to]) => [at, within(from), within(to)]);
   if (layer.thick) return [Plot.ruleX(bars, { x, y1: y, y2: third, stroke: paint, strokeWidth: 6 })];
   const caps = layer.whiskers.flatMap(([at, ...ends]) =>
     ends.filter((end) => end === within(end)).map((end) => [at - 5 * resolution.x, end, at + 5 * resolution.x]),
   );
   return [
-    Plot.ruleX(bars, { x, y1: y, y2: third, stroke: paint, strokeWidth: 2 }),
-    Plot.ruleY(caps, { x1: x, y, x2: third, stroke: paint, strokeWidth: 2 }),
+    Plot.ruleX(bars, { x, y1: y, y2: third, stroke: paint, strokeWidth: 2, dx }),
+    Plot.ruleY(caps, { x1: x, y, x2: third, stroke: paint, strokeWidth: 2, dx }),
   ];
 }
 

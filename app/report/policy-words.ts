@@ -3,7 +3,7 @@ import { describeRule, ruleOf } from "../../src/simulation/punctuality.js";
 import { fixed, percent, percentRange, signed, tableOf } from "./cells.js";
 import type { PolicyRuns } from "./contenders.js";
 import type { FactList, KeyFigure, ReportTable } from "./report.js";
-import { energyText, ruleNote } from "./summary.js";
+import { energyText, punctualText, ruleNote } from "./summary.js";
 
 export const POLICY_MEANINGS = {
   adp: "Tables learnt under the uncertainty. They choose a regime from the train's position, speed and time.",
@@ -44,7 +44,7 @@ export function policyAnswer(policies: readonly PolicyRuns[], baselineKWh?: numb
   const { name, summary, tables } = first;
   const { runs, lateShare, earlyShare, worstLateS, stalledShare } = summary;
   const lateness = stalledShare > 0 ? "stalls" : lateShare > 0 ? `is ${fixed(worstLateS)} s late` : "is not late";
-  const timing = runs > 1 ? `has ${percent(1 - lateShare)} of ${describeRule(ruleOf(summary))}` : lateness;
+  const timing = runs > 1 ? `has ${punctualText(lateShare)} of ${describeRule(ruleOf(summary))}` : lateness;
   const early =
     earlyShare === 0 ? "" : runs > 1 ? `, though ${percent(earlyShare)} of runs are early` : ", though it is early";
   const gap = gapOf(first, baselineKWh);
@@ -54,7 +54,8 @@ export function policyAnswer(policies: readonly PolicyRuns[], baselineKWh?: numb
   const choice = best
     ? ` Of the ${policies.length} policies, ${best.name} keeps time on the least energy.`
     : ` None of the ${policies.length} policies keeps time within the risk.`;
-  return `${name} ${timing}${early}${energy}.${policies.length > 1 ? choice : ""}`;
+  const sample = runs > 1 ? `In ${runs.toLocaleString("en")} simulated runs, ` : "";
+  return `${sample}${name} ${timing}${early}${energy}.${policies.length > 1 ? choice : ""}`;
 }
 
 export function policyFigures(driven: PolicyRuns, baselineKWh?: number): KeyFigure[] {

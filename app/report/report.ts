@@ -88,7 +88,7 @@ export interface Axis {
   readonly clock?: number;
   /** Names in place of numbers: for categories, or the stations of a time-distance diagram. */
   readonly ticks?: readonly Landmark[];
-  /** The ticks are categories, 1 apart, and a value belongs to the nearest. */
+  /** The ticks are categories, so the numbers at which they stand are no data. */
   readonly categories?: boolean;
   /** Places that get a rule across the chart and a label beside it. */
   readonly landmarks?: readonly Landmark[];
@@ -111,6 +111,8 @@ interface Series {
   /** By default, the next of a palette that colour-blind readers can tell apart. */
   readonly colour?: Colour;
   readonly legend?: false;
+  /** Draws dots and whiskers so many pixels to the right, so that series at one place do not hide each other. */
+  readonly shift?: number;
   /** A line carries its name beside it, as a train does in a time-distance diagram. */
   readonly named?: boolean;
   /** Drawn to guide the eye, and so left out of the CSV and of the values shown on hover. */

@@ -76,6 +76,7 @@ td { white-space: nowrap }
 tbody th, td { border-top: 1px solid var(--rule) }
 thead th { color: var(--soft); font-weight: 500; vertical-align: bottom }
 .words { text-align: left; white-space: normal; overflow-wrap: anywhere; min-width: calc(var(--least) * 1ch + 1.5em) }
+.words:not(:first-child) { padding-left: 1.2em }
 tr > :first-child { position: sticky; left: 0; background: var(--tint, var(--card)) }
 tr[class] { background: var(--tint) }
 @container (width < 700px) { tr > :first-child { border-right: 1px solid var(--rule); min-width: min(calc(var(--least) * 1.2ch + 1.5em), 40cqw) } }`;
@@ -98,7 +99,7 @@ const PRINT = `
   section > header, section > p { break-after: avoid }
   figure svg { max-height: 235mm }
   .scroll { overflow: visible; background: none; container-type: normal }
-  table { font-size: min(11px, calc(166mm / (0.64 * var(--characters)))) }
+  table { font-size: min(11px, calc(160mm / (0.64 * var(--characters)))) }
   td { white-space: normal }
   tr > :first-child { position: static }
   .words { min-width: calc(var(--least) * 1ch + 1em) }

@@ -15,6 +15,11 @@ export function energyText(kWh: number, objective: Objective, digits = 1): strin
   return `${fixed(kWh, digits)} kWh ${objective === "net" ? "net" : "at the wheel"}`;
 }
 
+/** The share that is not late, with enough digits that one late run in many does not round to 100%. */
+export function punctualText(lateShare: number): string {
+  return percent(1 - lateShare, lateShare === 0 ? 0 : Math.max(1, -1 - Math.floor(Math.log10(lateShare))));
+}
+
 /** A sentence to end a note with, unless the rule is the usual one. */
 export function ruleNote(result: Partial<PunctualityRule>): string {
   const rule = describeRule(ruleOf(result));

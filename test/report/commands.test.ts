@@ -8,7 +8,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { histogram } from "../../app/report/histogram.js";
 import { altitudeChart } from "../../app/report/line-charts.js";
 import { journeyFile, trackFile, trainFile } from "../../src/formats/ttobench/write.js";
-import { DESKTOP, describeInBrowser, PHONE, sidewaysOverflow } from "../support/browser.js";
+import { DESKTOP, describeInBrowser, PHONE, seriousFindings, sidewaysOverflow } from "../support/browser.js";
 import { CLI, coastline, scratchFolder } from "../support/cli.js";
 import { pass, plainScenario, stop } from "../support/scenarios.js";
 
@@ -51,8 +51,28 @@ describe("--report", () => {
         ...["ADP", "Static", "MinTime"].flatMap((name) => [`Arrival: ${name}`, `Energy: ${name}`]),
       ]),
     );
-    expect(series("learn.html", "time-over-distance", "Window")).toEqual([[1, 60, 110]]);
+    expect(series("learn.html", "time-over-distance", "Window")).toEqual([[1, 60, 110, expect.any(String)]]);
     expect(series("learn.html", "speed-over-distance", "Limit").map((row) => row[1])).toEqual([72, 72]);
+  });
+
+  test("opens with its answer, and says what was tested and by which command", () => {
+    const [answer, tested] = documentOf("learn.html").querySelectorAll("main > *");
+    expect(answer.textContent).toMatch(/^In \d+ simulated runs, ADP has [\d.]+% of runs on time, and uses [\d.]+ kWh/);
+    expect(tested.textContent).toContain("symmetric: force ±10%, power ±10%, resistance ±25% every 250 m");
+    expect(tested.querySelector("code").textContent).toMatch(/^coastline learn --track .* --report .*learn\.html$/);
+    expect(documentOf("learn.html").querySelector("tr.best th").textContent).toBe("ADP★ best");
+  });
+
+  test("drives every policy with the vehicle that is asked for, and shows how each handles it", () => {
+    const flags = ["--runs", 2, "--vehicle", "mainline", "--json", "--report", at("vehicle.html")];
+    const printed = coastline("simulate", TABLES, ...flags).json();
+    const page = documentOf("vehicle.html");
+    const rows = [...page.querySelectorAll("#handling-of-the-vehicle tbody tr")];
+    expect(page.querySelector("#what-was-tested").textContent).toMatch(/Vehiclemainline.*Learnt forideal/);
+    expect(rows).toHaveLength(3);
+    expect([...rows[0].children].slice(1, 4).map((cell) => cell.textContent)).toEqual(
+      [printed.worstStopErrorM, printed.worstOverspeedKmh, printed.worstJerkMps3].map((value) => value.toFixed(2)),
+    );
   });
 
   test("has a band that holds the undisturbed run as it gathers speed", () => {
@@ -74,7 +94,7 @@ describe("--report", () => {
   test("of simulate leads with the policy and the figures that the command prints", () => {
     const flags = ["--runs", 16, "--policy", "fastest", "--delay", 5, "--json"];
     const printed = coastline("simulate", TABLES, ...flags, "--report", at("simulate.html")).json();
-    expect(documentOf("simulate.html").querySelector("dl div").textContent).toBe(
+    expect(documentOf("simulate.html").querySelector(".figures div").textContent).toBe(
       `MinTime: wheel energy${printed.wheelKWh.toFixed(1)} kWhmean of 16 runs`,
     );
     expect(series("simulate.html", "time-over-distance", "Baseline")[0][1]).toBe(5);
@@ -86,13 +106,16 @@ describe("--report", () => {
     expect(series("baseline.html", "energy-over-distance", "Wheel").at(-1)).toEqual([
       2,
       expect.closeTo(printed.wheelKWh, 4),
+      expect.any(String),
     ]);
   });
 
   test("of validate is written even if the tables fail", () => {
     const flags = ["--runs", 16, "--max-gap", 0, "--report", at("validate.html")];
     expect(coastline("validate", TABLES, ...flags).status).toBe(1);
-    expect(documentOf("validate.html").querySelector("dd").textContent).toBe("Failed");
+    const page = documentOf("validate.html");
+    expect(page.querySelector("main > :first-child.failed").textContent).toMatch(/^✗Failed: calm, the energy is/);
+    expect([...page.querySelectorAll("#validation tr.failed")]).toHaveLength(2);
   });
 
   test("that cannot be written is refused, and the result is still printed", () => {
@@ -147,10 +170,15 @@ describeInBrowser("the report of learn", (open) => {
     const url = pathToFileURL(at("learn.html")).href;
     const { page, errors, requests } = await open(url, { viewport });
     expect(await page.locator("#speed-over-distance svg:visible").textContent()).toContain(STATION);
-    expect(await page.locator("td", { hasText: STATION }).count()).toBe(1);
+    expect(await page.locator("th", { hasText: STATION }).count()).toBe(1);
     expect(await page.locator("img").count()).toBe(0);
     expect(await page.locator("svg:visible").count()).toBe(await page.locator("figure").count());
     expect(await sidewaysOverflow(page)).toBe(0);
     expect({ errors, requests }).toEqual({ errors: [], requests: [url] });
+  });
+
+  test("has no serious finding of accessibility", async () => {
+    const { page } = await open(pathToFileURL(at("learn.html")).href);
+    expect(await seriousFindings(page)).toEqual([]);
   });
 });

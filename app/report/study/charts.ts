@@ -120,16 +120,16 @@ function plotted(series: [string, SweepRow[]][], along: Axis, measure: Measure):
   const layers = series.flatMap(([label, rows], s): Layer[] => {
     const name = label || "Mean";
     // Side by side within a category, so that no series hides another.
-    const offset = 0.12 * (s - (series.length - 1) / 2);
+    const shift = continuous ? 0 : 12 * (s - (series.length - 1) / 2);
     const whiskers = rows
       .map(
-        (row) => [continuous ? Number(row[along]) : categories.indexOf(row[along]) + offset, ...measure(row)] as const,
+        (row) => [continuous ? Number(row[along]) : categories.indexOf(row[along]), ...measure(row)] as const,
       )
       .sort(([a], [b]) => a - b);
     const dots = whiskers.map(([x, mean]) => [x, mean] as const);
     return [
-      { name, kind: "95% interval", whiskers: whiskers.map(([x, , low, high]) => [x, low, high]) },
-      { name, dots },
+      { name, shift, kind: "95% interval", whiskers: whiskers.map(([x, , low, high]) => [x, low, high]) },
+      { name, shift, dots },
       ...(continuous ? [{ name, line: dots }] : []),
     ];
   });

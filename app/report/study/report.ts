@@ -4,7 +4,7 @@ import type { StudyResult } from "../../files/study.js";
 import { counted, fixed, percent } from "../cells.js";
 import { POLICY_MEANINGS } from "../policy-words.js";
 import type { Fact, KeyFigure, Report } from "../report.js";
-import { energyText } from "../summary.js";
+import { energyText, punctualText } from "../summary.js";
 import { describeSupervision, describeVehicle } from "../tested.js";
 import { searchCharts, sweepCharts } from "./charts.js";
 import {
@@ -70,7 +70,7 @@ function sweepAnswer(study: StudyResult): string {
     .filter(({ problem }) => !problem)
     .sort((a, b) => (a.lateShare ?? 1) - (b.lateShare ?? 1) || energy(a) - energy(b));
   const [most, least] = [driven[0], driven[driven.length - 1]];
-  const punctual = (row: SweepRow): string => percent(1 - (row.lateShare ?? 1));
+  const punctual = (row: SweepRow): string => punctualText(row.lateShare ?? 1);
   const result = `${punctual(most)} of ${describeRule(study)}, on ${energyText(energy(most), study.objective)}`;
   if (study.rows.length === 1) return `The train has ${result}.`;
   const setting = (row: SweepRow): string => describeSetting(row, variedAxes(study.rows));

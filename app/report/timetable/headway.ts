@@ -19,7 +19,7 @@ function compressedCharts({ cycle, signalling }: LineTimetable, { stairways }: H
   const pushed = stairways.map(({ service, path }, i) =>
     stairwayOf(service, shiftPath(path, compression.shifts[i]), signalling),
   );
-  return stairwayCharts("Compressed", pushed, { cycle: compression.occupation, critical: true }).map((chart) => ({
+  return stairwayCharts("Compressed", pushed, { cycle: compression.occupation, critical: "touching" }).map((chart) => ({
     ...chart,
     note: "The stairways are pushed together in their order and drawn twice. They touch in the critical blocks.",
   }));
@@ -70,7 +70,7 @@ export function headwayReport(timetable: LineTimetable, study: HeadwayStudy, sam
         ? [`${percent(simulation.conflictShare)} of ${simulation.runs} simulated runs have a conflict.`]
         : []),
       () => ({
-        parts: stairwayCharts("Blocking-time stairways", stairways, { cycle: timetable.cycle, critical: true }),
+        parts: stairwayCharts("Blocking-time stairways", stairways, { cycle: timetable.cycle, critical: "all" }),
       }),
       ...headwayTables(study),
       () => ({ parts: compressedCharts(timetable, study) }),

@@ -10,12 +10,14 @@ import { diagram, trainSeries } from "./diagram.js";
 
 /** Only so many critical blocks are named in a diagram, the tightest first. The others get a dot. */
 const MOST_CRITICAL = 6;
+/** Blocking times that are closer, in s, touch. */
+const TOUCHING = 0.05;
 
 export interface StairwayChartOptions {
   /** Draws every train a second time, a cycle later. */
   readonly cycle?: number;
-  /** Marks the block in which each train comes closest to the next. */
-  readonly critical?: boolean;
+  /** Marks the block in which each train comes closest to the next, or only those where they touch. */
+  readonly critical?: "all" | "touching";
   /** Further layers for a train, by its index. Their x is in km along its own track. */
   readonly extra?: (train: number) => Layer[];
 }
@@ -29,7 +31,7 @@ export function stairwayCharts(
   const { cycle, critical, extra = () => [] } = options;
   const offsets = cycle === undefined ? [0] : [0, cycle];
   const clashes = conflicts(stairways, cycle);
-  const links = (critical ? neighbours(stairways, cycle) : []).sort((a, b) => a.buffer - b.buffer);
+  const links = (critical ? neighbours(stairways, cycle) : []).filter((link) => critical === "all" || link.buffer < TOUCHING).sort((a, b) => a.buffer - b.buffer);
   const directions = [...new Set(stairways.map(({ service }) => !!service.reversed))];
   return directions.map((reversed): Chart => {
     const shown = (train: number): boolean => !!stairways[train].service.reversed === reversed;
@@ -47,8 +49,10 @@ export function stairwayCharts(
         ...extra(i),
       ];
     });
+    // A train is its own neighbour only on its platform, unless it is alone.
     const closest = links
       .filter((link) => shown(link.leader) && !isConflict(link))
+      .filter((link) => link.leader !== link.follower || trains.length === 1 || link.buffer < TOUCHING)
       .map(({ leader, critical: block, buffer }): Callout => {
         const released = stairways[leader].steps.find((step) => step.block.index === block.index)?.end ?? Number.NaN;
         return [middleOf(block), released + buffer / 2, `${block.name}: ${fixed(buffer, 0)} s free`];

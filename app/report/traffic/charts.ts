@@ -80,8 +80,7 @@ export function diagramOf({ plan, result }: TrafficStudy): Chart {
     }
   }
   const chart = diagram("Time-distance diagram with blocking times", scenario, layers, [...stops.values()]);
-  const [first, last] = extentOf(chart, "y");
-  const single = singleTrack.map(({ from, to }): Box => [atPost(from), first, atPost(to), last]);
+  const single = singleTrack.map(({ from, to }): Box => [atPost(from), -Infinity, atPost(to), Infinity]);
   const dots = traffic.adjustment ? "the timetable's times before they were adjusted" : "the times of the timetable";
   return {
     ...chart,
