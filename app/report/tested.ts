@@ -88,7 +88,11 @@ export function describeVehicle(vehicle?: Vehicle): string {
 export function describeUncertainty(uncertainty: Uncertainty): string {
   const { local, run, load, headwindKmh, adhesion = [], departureDelay, dwellDelay } = uncertainty;
   const span = (what: string, distribution?: Distribution, scale = 100, unit = "%"): string[] => {
-    const [least, most] = (distribution && "sd" in distribution && distribution.sd > 0 ? [distribution.min, distribution.max] : rangeOf(distribution)).map((end) => trimmed(scale * end, 1));
+    const [least, most] = (
+      distribution && "sd" in distribution && distribution.sd > 0
+        ? [distribution.min, distribution.max]
+        : rangeOf(distribution)
+    ).map((end) => trimmed(scale * end, 1));
     if (most === "Infinity" || least === "-Infinity") return [`${what} without bounds`];
     if (least === most) return least === "0" ? [] : [`${what} ${least}${unit}`];
     return [`${what} ${least === `-${most}` ? "±" : `${least.replace("-", "−")} to `}${most.replace("-", "−")}${unit}`];

@@ -1,14 +1,14 @@
-import fc from "fast-check";
-import { scaleOf } from "../../app/report/axis.js";
-import { commandLine } from "../../app/report/command-line.js";
-import { postAxis } from "../../app/report/journey-charts.js";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import fc from "fast-check";
 import { SaxesParser } from "saxes";
 import { beforeAll, describe, expect, test } from "vitest";
+import { scaleOf } from "../../app/report/axis.js";
 import { chartSvg } from "../../app/report/chart.js";
 import { chartCsv } from "../../app/report/chart-data.js";
+import { commandLine } from "../../app/report/command-line.js";
+import { postAxis } from "../../app/report/journey-charts.js";
 import { writeReport } from "../../app/report/page.js";
 import { A4, DESKTOP, describeInBrowser, PHONE, seriousFindings, sidewaysOverflow } from "../support/browser.js";
 import { scratchFolder } from "../support/cli.js";
@@ -73,15 +73,24 @@ describe("a chart", () => {
 });
 
 describe("a chart's words", () => {
-  const placed = (svg, kind) => [...svg.matchAll(new RegExp(`class="[^"]*${kind}"[^>]*>([^<]*)`, "g"))].map(([, text]) => text);
+  const placed = (svg, kind) =>
+    [...svg.matchAll(new RegExp(`class="[^"]*${kind}"[^>]*>([^<]*)`, "g"))].map(([, text]) => text);
 
   test("label the upright axis to its top, whatever the data and the width", () => {
     const value = fc.double({ min: 1e-3, max: 1e6, noNaN: true });
-    const property = fc.property(value, fc.constantFrom(340, 540, 1120), fc.integer({ min: 150, max: 600 }), (top, width, height) => {
-      const svg = chartSvg(chartOf({ height, y: { label: "y", zero: true }, layers: [line("a", [0, 0], [1, top])] }), width);
-      const labels = textsOf(/<g[^>]*data-mark="y-axis tick label".*?<\/g>/.exec(svg)[0]);
-      expect(Math.max(...labels.map(Number))).toBeGreaterThanOrEqual(top * (1 - 1e-8));
-    });
+    const property = fc.property(
+      value,
+      fc.constantFrom(340, 540, 1120),
+      fc.integer({ min: 150, max: 600 }),
+      (top, width, height) => {
+        const svg = chartSvg(
+          chartOf({ height, y: { label: "y", zero: true }, layers: [line("a", [0, 0], [1, top])] }),
+          width,
+        );
+        const labels = textsOf(/<g[^>]*data-mark="y-axis tick label".*?<\/g>/.exec(svg)[0]);
+        expect(Math.max(...labels.map(Number))).toBeGreaterThanOrEqual(top * (1 - 1e-8));
+      },
+    );
     fc.assert(property, { seed: 1, numRuns: 15 });
   });
 
@@ -93,7 +102,9 @@ describe("a chart's words", () => {
     ];
     const x = { ...postAxis({ posts: { origin: 10_000, direction: 1, runs } }, []), domain: [0, 7.5] };
     const { ticks } = scaleOf(x, x.domain, 8);
-    expect(ticks.map(({ at, label }) => `${Number(at.toFixed(6))}=${label}`).join(" ")).toBe("0=10 1=11 2=12 3=13 4=20 5=21 6=22 7=23");
+    expect(ticks.map(({ at, label }) => `${Number(at.toFixed(6))}=${label}`).join(" ")).toBe(
+      "0=10 1=11 2=12 3=13 4=20 5=21 6=22 7=23",
+    );
     expect(x.landmarks).toEqual([{ at: 4, label: "Posts jump" }]);
     expect(chartCsv(chartOf({ x, layers: [line("a", [1, 0], [5, 0])] }))).toContain("\na,11,0\na,21,0\n");
   });
@@ -108,7 +119,11 @@ describe("a chart's words", () => {
   });
 
   test("in a CSV give clock times and the train, and leave out decoration and repeats", () => {
-    const layers = [line("a", [1, 30]), { name: "a", dots: [[1, 30]] }, { name: "strip", decoration: true, boxes: [[0, -2, 1, -1]] }];
+    const layers = [
+      line("a", [1, 30]),
+      { name: "a", dots: [[1, 30]] },
+      { name: "strip", decoration: true, boxes: [[0, -2, 1, -1]] },
+    ];
     expect(chartCsv(chartOf({ y: { label: "Time", clock: 8 * 3600 }, layers }), "IC 1")).toBe(
       'Series,"x, m","Time, s","Time, hh:mm:ss",Train\na,1,30,08:00:30,IC 1\n',
     );
@@ -140,7 +155,12 @@ describeInBrowser("a page to be read", (open) => {
       figures: ["best", "passed", "failed"].map((mark) => ({ label: mark, value: "1", note: "note", mark })),
       parts: [
         chartOf({ layers: [line("Rising", [0, 0], [100, 50]), line(MARKUP, [0, 50], [100, 50])] }),
-        { title: "Wide", header, rows: [row("Sankt Gallen Winkeln (km 12.3)"), row("B"), row("C")], marks: ["best", "failed"] },
+        {
+          title: "Wide",
+          header,
+          rows: [row("Sankt Gallen Winkeln (km 12.3)"), row("B"), row("C")],
+          marks: ["best", "failed"],
+        },
       ],
     }),
   );
@@ -172,7 +192,10 @@ describeInBrowser("a page to be read", (open) => {
     expect(await tipOf(page)).toEqual(MIDDLE);
     expect(await sidewaysOverflow(page)).toBe(0);
     await page.locator(".scroll").evaluate((box) => box.scrollTo(1e5, 0));
-    const [first, last] = [await page.locator("tbody th").first().boundingBox(), await page.locator("td").last().boundingBox()];
+    const [first, last] = [
+      await page.locator("tbody th").first().boundingBox(),
+      await page.locator("td").last().boundingBox(),
+    ];
     expect(first.x).toBeGreaterThan(0);
     expect(last.x).toBeGreaterThanOrEqual(first.x + first.width - 1);
     expect(last.x + last.width).toBeLessThan(PHONE.width);
@@ -189,12 +212,17 @@ describeInBrowser("a page to be read", (open) => {
   test.each([
     ["light", DESKTOP],
     ["dark", PHONE],
-  ])("has no serious finding of accessibility, and tells failed from passed, when %s", async (colorScheme, viewport) => {
-    const { page } = await open(url, { colorScheme, viewport });
-    const looks = await page.locator(".figures :is(.passed, .failed) dt + dd").evaluateAll((all) => all.map((text) => [text.textContent, getComputedStyle(text).color]));
-    expect(new Set(looks.flat()).size).toBe(4);
-    expect(await seriousFindings(page)).toEqual([]);
-  });
+  ])(
+    "has no serious finding of accessibility, and tells failed from passed, when %s",
+    async (colorScheme, viewport) => {
+      const { page } = await open(url, { colorScheme, viewport });
+      const looks = await page
+        .locator(".figures :is(.passed, .failed) dt + dd")
+        .evaluateAll((all) => all.map((text) => [text.textContent, getComputedStyle(text).color]));
+      expect(new Set(looks.flat()).size).toBe(4);
+      expect(await seriousFindings(page)).toEqual([]);
+    },
+  );
 });
 
 describeInBrowser("a page", (open) => {

@@ -52,6 +52,11 @@ export default command({
       );
     const files = flags.out === undefined ? undefined : await writeJob(read, study.services, flags.out, learning);
     const data = { ...study, services: undefined, stairways: undefined, ...files };
-    return { ...envelopeReport(timetable, study, { ...flags, uncertainty }), data, warnings, written: Object.values(files ?? {}) };
+    return {
+      ...envelopeReport(timetable, study, { ...flags, uncertainty }),
+      data,
+      warnings,
+      written: Object.values(files ?? {}),
+    };
   },
 });

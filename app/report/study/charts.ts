@@ -122,9 +122,7 @@ function plotted(series: [string, SweepRow[]][], along: Axis, measure: Measure):
     // Side by side within a category, so that no series hides another.
     const shift = continuous ? 0 : 12 * (s - (series.length - 1) / 2);
     const whiskers = rows
-      .map(
-        (row) => [continuous ? Number(row[along]) : categories.indexOf(row[along]), ...measure(row)] as const,
-      )
+      .map((row) => [continuous ? Number(row[along]) : categories.indexOf(row[along]), ...measure(row)] as const)
       .sort(([a], [b]) => a - b);
     const dots = whiskers.map(([x, mean]) => [x, mean] as const);
     return [

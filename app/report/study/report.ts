@@ -1,7 +1,7 @@
 import type { SweepRow } from "../../../batch/study/sweep.js";
 import { describeRule } from "../../../src/simulation/punctuality.js";
 import type { StudyResult } from "../../files/study.js";
-import { counted, fixed, percent } from "../cells.js";
+import { counted, fixed } from "../cells.js";
 import { POLICY_MEANINGS } from "../policy-words.js";
 import type { Fact, KeyFigure, Report } from "../report.js";
 import { energyText, punctualText } from "../summary.js";

@@ -31,7 +31,9 @@ export function stairwayCharts(
   const { cycle, critical, extra = () => [] } = options;
   const offsets = cycle === undefined ? [0] : [0, cycle];
   const clashes = conflicts(stairways, cycle);
-  const links = (critical ? neighbours(stairways, cycle) : []).filter((link) => critical === "all" || link.buffer < TOUCHING).sort((a, b) => a.buffer - b.buffer);
+  const links = (critical ? neighbours(stairways, cycle) : [])
+    .filter((link) => critical === "all" || link.buffer < TOUCHING)
+    .sort((a, b) => a.buffer - b.buffer);
   const directions = [...new Set(stairways.map(({ service }) => !!service.reversed))];
   return directions.map((reversed): Chart => {
     const shown = (train: number): boolean => !!stairways[train].service.reversed === reversed;

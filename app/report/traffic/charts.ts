@@ -8,7 +8,6 @@ import { placeName } from "../../../src/planning/traffic/places.js";
 import type { Plan } from "../../../src/planning/traffic/plan.js";
 import type { TrafficStudy } from "../../../src/planning/traffic/study.js";
 import { blockingMargins } from "../../../src/signalling/blocking-times.js";
-import { extentOf } from "../chart-data.js";
 import { KM, speedChart } from "../journey-charts.js";
 import type { Box, Callout, Chart, Landmark, Layer, Part, Point, Range } from "../report.js";
 import { colourOf, diagram, trainSeries } from "../timetable/diagram.js";
