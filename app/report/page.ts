@@ -83,7 +83,9 @@ function element(tag: string, text: string | undefined): string {
 }
 
 function testedHtml({ tested = [], command }: Page, ids: Set<string>): string {
-  const last = command === undefined ? "" : `<dt>Command</dt><dd>${element("code", command)}</dd>`;
+  // Word by word, so that no line ends between the hyphens of a flag.
+  const words = command?.split(" ").map((word) => element("span", word));
+  const last = words ? `<dt>Command</dt><dd><code>${words.join(" ")}</code></dd>` : "";
   const facts = factsHtml(tested) + last;
   return facts && sectionHtml({ title: "What was tested" }, ids, () => `<dl class="facts">${facts}</dl>`);
 }

@@ -42,6 +42,7 @@ dt, dd, section p, footer { color: var(--soft); font-size: 13px }
 .facts dt { overflow-wrap: break-word }
 .facts dd { color: var(--ink); white-space: pre-line }
 code { font: 12px ui-monospace, monospace; user-select: all }
+code > span { display: inline-block }
 section > header { display: flex; gap: 6px; align-items: baseline }
 button { font: inherit; font-size: 12px; padding: 4px 10px; color: var(--soft); background: none; cursor: pointer;
   border: 1px solid var(--rule); border-radius: 6px }
