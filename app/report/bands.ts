@@ -15,6 +15,8 @@ import type { RegimeSpan } from "./line-charts.js";
 const PLACES = 1000;
 /** The share of runs below a band, and above it. */
 const TAIL = 0.05;
+/** m/s */
+const WALKING_PACE = 1;
 
 export interface Driven {
   readonly tables: Tables;
@@ -36,13 +38,30 @@ export interface NominalRun {
   readonly regimes: readonly RegimeSpan[];
 }
 
-/** Picks the moments of a run that are worth drawing, the same in every run: every few steps, and each timing point. */
-function sampler({ legs }: Course): (motion: Motion, step: Stage) => boolean {
+interface Moment {
+  readonly positionM: number;
+  readonly leaving: boolean;
+  readonly timeS: number;
+  readonly speedKmh: number;
+}
+
+/** Picks the moments of a run that are worth drawing, at the same places in every run: every few steps, and each timing point. */
+function sampler({ legs }: Course): (motion: Motion, step: Stage) => Moment | undefined {
   const every = Math.ceil(legs.reduce((count, { steps }) => count + steps.length, 0) / PLACES);
   const picked = new Set(
     legs.flatMap(({ steps }) => steps.filter((_, i) => i % every === 0 || steps[i - 1].point >= 0)),
   );
-  return ({ position }, step) => (position === step.start ? picked.has(step) : position === step.end);
+  const lasts = new Set(legs.map(({ steps }) => steps[steps.length - 1]));
+  let before: Stage | undefined;
+  return ({ position, speed, time }, step) => {
+    const leaving = step !== before;
+    before = leaving ? step : undefined;
+    if (!(leaving ? picked : lasts).has(step)) return undefined;
+    // A vehicle is seen only once in a cycle, so it is already a little past the place.
+    const positionM = leaving ? step.start : step.end;
+    const past = speed > WALKING_PACE ? (position - positionM) / speed : 0;
+    return { positionM, leaving, timeS: time - past, speedKmh: speed / KMH };
+  };
 }
 
 /** The undisturbed run of a policy. Traction that has reached its target counts as a hold. */
@@ -52,12 +71,12 @@ export function nominalRun({ tables, policy, scenario }: Driven, delay = 0): Nom
   const rows: Curve["rows"][number][] = [];
   const regimes: { -readonly [key in keyof RegimeSpan]: RegimeSpan[key] }[] = [];
   const record = (motion: Motion, step: Stage, advice: Advice): void => {
-    const { position, time, speed } = motion;
-    const regime = advice.regime === "MT" && advice.targetSpeed < speed + 0.01 ? "SH" : advice.regime;
+    const regime = advice.regime === "MT" && advice.targetSpeed < motion.speed + 0.01 ? "SH" : advice.regime;
     const last = regimes.at(-1);
     if (last?.regime === regime) last.toM = step.end;
     else regimes.push({ regime, fromM: step.start, toM: step.end });
-    if (picks(motion, step)) rows.push({ positionM: position, timeS: time, speedKmh: speed / KMH });
+    const moment = picks(motion, step);
+    if (moment) rows.push(moment);
   };
   driveOnce(course, policyMaker(policy, tables, course), { delay, record });
   return { rows, regimes };
@@ -69,22 +88,27 @@ export function bandOf({ tables, policy, scenario }: Driven, sampling: Sampling,
   const [picks, makePolicy] = [sampler(course), policyMaker(policy, tables, course)];
   const places = new Map<string, { positionM: number; leaving: boolean; speeds: number[]; times: number[] }>();
   const record: RunOptions["record"] = (motion, step) => {
-    if (!picks(motion, step)) return;
-    const leaving = motion.position === step.start;
-    const key = `${motion.position} ${leaving}`;
-    const place = places.get(key) ?? { positionM: motion.position, leaving, speeds: [], times: [] };
-    place.speeds.push(motion.speed / KMH);
-    place.times.push(motion.time);
+    const moment = picks(motion, step);
+    if (!moment) return;
+    const { positionM, leaving } = moment;
+    const key = `${positionM} ${leaving}`;
+    const place = places.get(key) ?? { positionM, leaving, speeds: [], times: [] };
+    place.speeds.push(moment.speedKmh);
+    place.times.push(moment.timeS);
     places.set(key, place);
   };
   for (let first = 0; first < runs; first += RUNS_IN_BLOCK) {
     driveRuns(course, makePolicy, sampling, [first, Math.min(first + RUNS_IN_BLOCK, runs)], record);
   }
-  return [...places.values()].map(({ speeds, times, ...place }) => ({
-    ...place,
-    speedKmh: middle(speeds),
-    timeS: middle(times),
-  }));
+  // A vehicle may pass over a short step within one cycle, and a place that few runs show would pinch the band.
+  const seen = [...places.values()].filter(({ times }) => times.length > runs / 2);
+  return seen
+    .sort((a, b) => a.positionM - b.positionM || Number(a.leaving) - Number(b.leaving))
+    .map(({ speeds, times, ...place }) => ({
+      ...place,
+      speedKmh: middle(speeds),
+      timeS: middle(times),
+    }));
 }
 
 function middle(values: readonly number[]): [number, number] {

@@ -29,7 +29,7 @@ function levelHeading(places: readonly Landmark[], width: number): Heading | und
   const taken: number[] = [];
   const placed = places.map((place) => {
     const label = shorten(place.label, LONGEST.level);
-    const half = (place.key ? 0.57 : 0.52) * textWidth(label) + 3;
+    const half = (place.key ? 0.57 : 0.52) * textWidth(label) + 5;
     // A name near either end is moved inwards, so that it is not cut off.
     const middle = Math.min(Math.max(place.at, half), width - half);
     const free = taken.findIndex((end) => end <= middle - half);

@@ -76,11 +76,11 @@ th, td { padding: 0.43em 0.5em; text-align: right; font-weight: 400; overflow-wr
 td { white-space: nowrap }
 tbody th, td { border-top: 1px solid var(--rule) }
 thead th { color: var(--soft); font-weight: 500; vertical-align: bottom }
-.words { text-align: left; white-space: normal; overflow-wrap: anywhere; min-width: calc(var(--least) * 1ch + 1.5em) }
+.words { text-align: left; white-space: normal; overflow-wrap: anywhere; min-width: calc(var(--room) * 1ch + 1.8em) }
 .words:not(:first-child) { padding-left: 1.2em }
 tr > :first-child { position: sticky; left: 0; background: var(--tint, var(--card)) }
 tr[class] { background: var(--tint) }
-@container (width < 700px) { tr > :first-child { border-right: 1px solid var(--rule); min-width: min(calc(var(--least) * 1.2ch + 1.5em), 40cqw) } }`;
+@container (width < 700px) { tr > :first-child { border-right: 1px solid var(--rule); min-width: min(calc(var(--room) * 1ch + 1.8em), 40cqw) } }`;
 
 // On paper nothing scrolls, so a table's type shrinks until the longest words of all its columns fit side by side.
 const PRINT = `
@@ -98,11 +98,15 @@ const PRINT = `
   .answer { font-size: 16px }
   section:has(figure), .figures, tr { break-inside: avoid }
   section > header, section > p { break-after: avoid }
+  figure > .half svg { max-width: 580px }
   figure svg { max-height: 235mm }
+  .figures { grid-template-columns: repeat(auto-fit, minmax(110px, 1fr)); gap: 8px }
+  .figures dt + dd { font-size: 18px }
   .scroll { overflow: visible; background: none; container-type: normal }
   table { font-size: min(11px, calc(160mm / (0.64 * var(--characters)))) }
   td { white-space: normal }
   tr > :first-child { position: static }
+  .words:not(:first-child) { padding-left: 0.5em }
   .words { min-width: calc(var(--least) * 1ch + 1em) }
 }`;
 

@@ -4,6 +4,8 @@ import { escapeHtml } from "./text.js";
 const SIGNS: Readonly<Record<Mark, string>> = { best: "★", passed: "✓", failed: "✗" };
 /** A longer word may be broken. */
 const LONGEST_WORD = 16;
+/** A longer cell is a sentence, even if it starts with a number. */
+const LONGEST_FIGURE = 40;
 
 /** A sign, so that the mark does not rest on colour. Where the text beside it says the same, it has no word. */
 export function markHtml(mark: Mark | undefined, worded: boolean): string {
@@ -12,22 +14,25 @@ export function markHtml(mark: Mark | undefined, worded: boolean): string {
   return `<span class="mark"${name}>${SIGNS[mark]}${worded ? ` ${mark}` : ""}</span>`;
 }
 
-/** Columns of figures are aligned to the right, and those of words to the left. `id` is that of the table's heading. */
+/** Figures are aligned to the right, and words to the left. `least` is the width in characters that breaks no word. */
+function columnOf(title: string, cells: readonly string[], first: boolean): { least: number; style: string } {
+  const longest = (texts: readonly string[]): number => texts.reduce((most, text) => Math.max(most, text.length), 1);
+  const word = longest([title, ...cells].flatMap((cell) => cell.split(" ")));
+  const figures = cells.some((cell) => /^[-−+]?\d/.test(cell)) && longest(cells) <= LONGEST_FIGURE;
+  if (figures && !first) return { least: word, style: "" };
+  const [least, room] = [word, Math.max(word, longest(cells))].map((length) => Math.min(length, LONGEST_WORD));
+  return { least, style: ` class="words" style="--least:${least};--room:${room}"` };
+}
+
+/** `id` is that of the table's heading. */
 export function tableHtml({ header, rows, marks = [] }: ReportTable, id: string): string {
-  const columns = header.map((title, i) => {
-    const cells = rows.map((row) => row[i]);
-    const longest = [title, ...cells]
-      .flatMap((cell) => cell.split(" "))
-      .reduce((most, word) => Math.max(most, word.length), 1);
-    const words =
-      i === 0 ||
-      !cells.some((cell) => /^[-−+]?\d/.test(cell)) ||
-      cells.some((cell) => /\p{L}{5}/u.test(cell) && cell.length > 20);
-    const least = words ? Math.min(longest, LONGEST_WORD) : longest;
-    // On a screen, a column of sentences gets room for a few words on each line.
-    const roomy = words && cells.some((cell) => cell.length > 2 * LONGEST_WORD) ? LONGEST_WORD : least;
-    return { least: roomy, style: words ? ` class="words" style="--least:${roomy}"` : "" };
-  });
+  const columns = header.map((title, i) =>
+    columnOf(
+      title,
+      rows.map((row) => row[i]),
+      i === 0,
+    ),
+  );
   const head = header.map((title, i) =>
     title ? `<th scope="col"${columns[i].style}>${escapeHtml(title)}</th>` : `<td${columns[i].style}></td>`,
   );

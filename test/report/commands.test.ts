@@ -70,6 +70,10 @@ describe("--report", () => {
     const rows = [...page.querySelectorAll("#handling-of-the-vehicle tbody tr")];
     expect(page.querySelector("#what-was-tested").textContent).toMatch(/Vehiclemainline.*Learnt forideal/);
     expect(rows).toHaveLength(3);
+    for (const name of ["ADP", "ADP, 90% of runs"]) {
+      const places = series("vehicle.html", "speed-over-distance", name).map(([km]) => km);
+      expect([places[0], places.at(-1), places.length > 50]).toEqual([0, 2, true]);
+    }
     expect([...rows[0].children].slice(1, 4).map((cell) => cell.textContent)).toEqual(
       [printed.worstStopErrorM, printed.worstOverspeedKmh, printed.worstJerkMps3].map((value) => value.toFixed(2)),
     );
