@@ -42,12 +42,16 @@ function withMinus(text: string): string {
   return text.replace(/^-(?=[0.]*$)/, "").replace("-", "−");
 }
 
+/** The least of 1, 2 and 5 times a power of ten that is no less than `least`. */
+export function roundStep(least: number): number {
+  const decade = 10 ** Math.floor(Math.log10(least));
+  return decade * ([1, 2, 5].find((factor) => factor * decade >= least) ?? 10);
+}
+
 /** The least round step that parts a span into at most `count`. */
 function stepOf({ whole, clock }: Axis, span: number, count: number): number {
   const least = Math.max(span / count, whole ? 1 : 0);
-  const decade = 10 ** Math.floor(Math.log10(least));
-  const steps = [...(clock === undefined ? [] : CLOCK_STEPS), ...[1, 2, 5, 10].map((factor) => factor * decade)];
-  return steps.find((candidate) => candidate >= least) ?? least;
+  return (clock === undefined ? undefined : CLOCK_STEPS.find((step) => step >= least)) ?? roundStep(least);
 }
 
 /** Widens the extent to whole steps, so that both ends have a label, unless the axis has a domain of its own. */

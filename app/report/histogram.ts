@@ -1,3 +1,4 @@
+import { roundStep } from "./axis.js";
 import type { Box, Chart, Colour, Landmark } from "./report.js";
 
 const BINS = 30;
@@ -17,9 +18,7 @@ export function histogram(title: string, label: string, sample: Observations, la
     ([a, b], value) => [Math.min(a, value), Math.max(b, value)],
     [Infinity, -Infinity],
   );
-  const rough = Math.max((most - least) / BINS, precision);
-  const decade = 10 ** Math.floor(Math.log10(rough));
-  const width = decade * ([1, 2, 2.5, 5].find((factor) => factor * decade >= rough) ?? 10);
+  const width = roundStep(Math.max((most - least) / BINS, precision));
   const counts = new Map<number, number>();
   for (const bin of values.map((value) => Math.floor(value / width))) counts.set(bin, (counts.get(bin) ?? 0) + 1);
   const boxes = [...counts]

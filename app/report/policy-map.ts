@@ -5,12 +5,13 @@ import { KMH } from "../../src/model/units.js";
 import { intervalAt } from "../../src/numerics/search.js";
 import { Selector } from "../../src/onboard/core/selector.js";
 import type { Tables } from "../../src/tables/tables.js";
+import { roundStep } from "./axis.js";
 import { type Curve, distanceAxis, KM } from "./journey-charts.js";
 import { regimeLayers } from "./line-charts.js";
 import type { Box, Chart, Layer, Point } from "./report.js";
 
 const [COLUMNS, ROWS] = [240, 60];
-/** The map of delays spans this share of a mean leg's time, either way. */
+/** The map of delays spans at least this share of a mean leg's time, either way. */
 const DELAY_SPAN = 0.08;
 
 /** The nominal run's state in the middle of a column of the map. */
@@ -33,7 +34,7 @@ export function policyMaps(tables: Tables, nominal: Curve["rows"]): Chart[] {
   };
   const legTime = (nominal[nominal.length - 1].timeS - nominal[0].timeS) / legsOf(journey).length;
   // A round span fills its axis.
-  const span = Number((DELAY_SPAN * legTime).toPrecision(1));
+  const span = roundStep(DELAY_SPAN * legTime);
   const bySpeed = paint(
     columns,
     ({ limit }) => [0, limit / KMH],

@@ -1,5 +1,5 @@
 // The values that a chart shows on hover, on a tap and from the keyboard.
-import { type Domain, describeValue, nameAndUnit } from "./axis.js";
+import { type Domain, describeValue, nameAndUnit, roundStep } from "./axis.js";
 import { extentOf, type Row, rowsOf } from "./chart-data.js";
 import type { Chart, Layer } from "./report.js";
 
@@ -48,8 +48,7 @@ export function probesOf(chart: Chart): Probes {
 /** A curve as it is drawn, at round places along the axis, at its ends, and at both ends of a wait. */
 function atPlaces(layer: Layer, [low, high]: Domain, count: number): Row[] {
   const rows = rowsOf(layer);
-  const decade = 10 ** Math.floor(Math.log10((high - low) / count));
-  const step = decade * ([1, 2, 2.5, 5].find((factor) => factor * decade >= (high - low) / count) ?? 10);
+  const step = roundStep((high - low) / count);
   const held = "line" in layer && layer.steps;
   const found = rows.flatMap((row, i): Row[] => {
     const [before, next] = [rows[i - 1], rows[i + 1]];

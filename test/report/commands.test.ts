@@ -81,7 +81,7 @@ describe("--report", () => {
 
   test("has a band that holds the undisturbed run as it gathers speed", () => {
     const near = (name) => series("learn.html", "speed-over-distance", name).find(([km]) => km >= 0.05);
-    const [[, low, , high], [, speed]] = [near("ADP, 90% of runs"), near("ADP")];
+    const [[, low, high], [, speed]] = [near("ADP, 90% of runs"), near("ADP")];
     // 400 t under 196 kN − 10 v² reach v² = 19,600 (1 − exp(−x / 20 km)), here at 50 m.
     expect(speed).toBeCloseTo(3.6 * Math.sqrt(19_600 * (1 - Math.exp(-50 / 20_000))), 3);
     expect([low < speed, speed < high]).toEqual([true, true]);
