@@ -9,6 +9,7 @@ export const POLICY_MEANINGS = {
   adp: "Tables learnt under the uncertainty. They choose a regime from the train's position, speed and time.",
   ddp: "Tables from deterministic dynamic programming, which plans for the nominal train and keeps no margin.",
   paper: "Tables learnt by the algorithm of Wang et al. (2020).",
+  "paper-ddp": "The deterministic benchmark of Wang et al. (2020): their algorithm on the nominal train.",
   static: "One speed profile, planned in advance and followed whatever the time.",
   fastest: "As fast as the train and the limits allow, whatever the energy.",
 };
