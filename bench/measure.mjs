@@ -18,7 +18,7 @@ export function median(values) {
 }
 
 /** The median wall time and peak memory of a whole `coastline` command, start-up included. */
-export function timeCommand(args, repeats = 3) {
+export function timeCommand(args, repeats = 3, expectedStatus = 0) {
   const runs = Array.from({ length: repeats }, () => {
     const preload = ["--import", new URL("peak-memory.mjs", import.meta.url).href];
     const began = performance.now();
@@ -28,11 +28,16 @@ export function timeCommand(args, repeats = 3) {
       maxBuffer: 1 << 28,
       stdio: ["ignore", "pipe", "pipe", "pipe"],
     });
-    if (status !== 0) throw new Error(`coastline ${args.join(" ")} exited with ${status}: ${output[2]}`);
-    return { seconds: (performance.now() - began) / 1000, megabytes: Number(output[3]) / 1000, stdout: output[1] };
+    if (status !== expectedStatus) throw new Error(`coastline ${args.join(" ")} exited with ${status}: ${output[2]}`);
+    return {
+      seconds: (performance.now() - began) / 1000,
+      megabytes: Number(output[3]) / 1000,
+      stdout: output[1],
+      stderr: output[2],
+    };
   });
   const [seconds, megabytes] = ["seconds", "megabytes"].map((key) => median(runs.map((run) => run[key])));
-  return { seconds, megabytes, stdout: runs[0].stdout };
+  return { seconds, megabytes, stdout: runs[0].stdout, stderr: runs[0].stderr };
 }
 
 /** Prints one figure beside its target, which is `{ most }` or `{ least }`. A miss makes the benchmark exit with 1. */

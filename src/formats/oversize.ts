@@ -2,9 +2,7 @@
 import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
 
-const [NEWLINE, RETURN, SPACE, QUOTE, COMMA, DASH, SLASH, BACKSLASH] = Array.from('\n\r ",-/\\', (text) =>
-  text.charCodeAt(0),
-);
+const [NEWLINE, SPACE, QUOTE, COMMA, DASH, SLASH, BACKSLASH] = Array.from('\n ",-/\\', (text) => text.charCodeAt(0));
 const [LESS, BANG, QUERY, OPEN_LIST, CLOSE_LIST, OPEN_MAP, CLOSE_MAP] = Array.from("<!?[]{}", (text) =>
   text.charCodeAt(0),
 );
@@ -12,23 +10,6 @@ const [LESS, BANG, QUERY, OPEN_LIST, CLOSE_LIST, OPEN_MAP, CLOSE_MAP] = Array.fr
 /** A smaller file cannot reach any of these limits. */
 export function mayBeOversized(bytes: Uint8Array): boolean {
   return bytes.length > LIMITS.rows;
-}
-
-export function checkDelimitedSize(bytes: Uint8Array, delimiter: string, notes: Notes): void {
-  const separator = delimiter.charCodeAt(0);
-  let [feeds, returns, cells, quoted] = [0, 0, 0, false];
-  for (let i = 0; i < bytes.length; i++) {
-    const byte = bytes[i];
-    if (byte === QUOTE) quoted = !quoted;
-    else if (quoted) continue;
-    else if (byte === separator) cells++;
-    else if (byte === NEWLINE) feeds++;
-    else if (byte === RETURN) returns++;
-  }
-  const rows = Math.max(feeds, returns);
-  if (rows >= LIMITS.rows + Number(bytes[bytes.length - 1] <= RETURN))
-    throw notes.error(overLimit(LIMITS.rows, "rows"));
-  if (rows + cells > LIMITS.values) throw notes.error(overLimit(LIMITS.values, "cells"));
 }
 
 export function checkXmlSize(bytes: Uint8Array, notes: Notes): void {

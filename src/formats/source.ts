@@ -2,7 +2,7 @@ import { nameKey } from "../model/names.js";
 import { isRecord, parseDocument } from "./document.js";
 import { foreignArchive, foreignBytes, foreignDocument } from "./foreign.js";
 import { Notes } from "./notes.js";
-import { checkDelimitedSize, checkJsonSize, checkXmlSize, checkYamlSize, mayBeOversized } from "./oversize.js";
+import { checkJsonSize, checkXmlSize, checkYamlSize, mayBeOversized } from "./oversize.js";
 import type { Sheet } from "./sheet/sheet.js";
 import { decodeText } from "./text.js";
 import type { XmlElement } from "./xml.js";
@@ -76,7 +76,7 @@ async function checkSize(bytes: Uint8Array, notes: Notes): Promise<void> {
   if (start.startsWith("<")) checkXmlSize(bytes, notes);
   else if (JSON_START.test(start)) checkJsonSize(bytes, notes);
   else if (looksLikeYaml(start)) checkYamlSize(bytes, notes);
-  else if (delimiter) checkDelimitedSize(bytes, delimiter, notes);
+  else if (delimiter) (await import("./sheet/oversize.js")).checkSheetSize(bytes, start, delimiter, notes);
 }
 
 async function parseMembers(members: Members, notes: Notes): Promise<Source> {

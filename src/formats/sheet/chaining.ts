@@ -15,6 +15,8 @@ export interface Chain {
   readonly posts: Values;
   readonly untils: Values;
   readonly runs: readonly PostRun[];
+  /** The rows that only end a run of posts, and so hold over no length. */
+  readonly closing: ReadonlySet<number>;
 }
 
 /** A row's way from one marked post to another. The next starts where it ends, whatever its posts. */
@@ -64,6 +66,9 @@ export function chainRows(
     posts: links.map((_, row) => pairs[2 * row][0]),
     untils: links.map((link, row) => (ranged || link.length !== undefined ? pairs[2 * row + 1][0] : undefined)),
     runs: runsThrough(pairs),
+    closing: new Set(
+      links.flatMap(({ from, to }, row) => (from === to && (links[row + 1]?.from ?? to) !== to ? row : [])),
+    ),
   };
 }
 

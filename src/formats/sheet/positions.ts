@@ -15,6 +15,7 @@ export interface Placed {
   readonly table: SheetTable;
   readonly posts: Values;
   readonly untils: Values;
+  readonly closing?: Chain["closing"];
 }
 
 /** Places the rows of a track's tables, of which the first leads. Posts that jump are made continuous. */
@@ -39,7 +40,7 @@ export function placeTables(
   const leader = read.find(({ chain }) => chain);
   const runs = leader?.chain?.runs;
   const placed = read.map((part): Placed => {
-    if (part === leader) return { table: part.table, ...part.chain } as Placed;
+    if (part === leader) return { ...part, ...part.chain };
     return runs && leader?.chain ? onChain(part, leader.chain, notes) : part;
   });
   for (const part of placed) checkCover(part, notes);

@@ -148,7 +148,12 @@ function withReverseLimits(
   return { ...opposite, series: { ...opposite.series, "speed limit": limits } };
 }
 
-function seriesOf(kind: Characteristic, values: Values, { table, posts, untils }: Placed, notes: Notes): Series {
+function seriesOf(
+  kind: Characteristic,
+  values: Values,
+  { table, posts, untils, closing }: Placed,
+  notes: Notes,
+): Series {
   const describe = (row: number): string => describeRow(table, row);
   const always = kind === "speed limit" || kind === "gradient";
   // A column that never says where a curve or tunnel ends leaves that to its empty cells.
@@ -157,6 +162,7 @@ function seriesOf(kind: Characteristic, values: Values, { table, posts, untils }
   const marks: Mark[] = [];
   const empty: number[] = [];
   values.forEach((given, row) => {
+    if (closing?.has(row) && (given === undefined || values[row + 1] !== undefined)) return;
     const post = posts[row];
     const value = given ?? (valued.has(post) ? undefined : blank);
     if (value === undefined) empty.push(row);
