@@ -51,7 +51,9 @@ test("a column without a heading, and a sheet that is not understood, are report
       [name]: [["see the notice"]],
     }),
   });
-  expect((await checkScenario(files(withSheet("Notes")))).ignored).toContainEqual(expect.stringMatching(/sheet "Notes"/));
+  expect((await checkScenario(files(withSheet("Notes")))).ignored).toContainEqual(
+    expect.stringMatching(/sheet "Notes"/),
+  );
   await expect(load(withSheet("Speed restrictions"))).rejects.toThrow(/--waive "Speed restrictions"/);
 });
 
