@@ -49,11 +49,11 @@ export const SCENARIO_FLAGS = Object.fromEntries(optionEntries().map(([key, entr
 };
 
 export const FILE_FLAGS = grouped("Files", {
-  track: required(flag("--track <file>", "the line: TTOBench, railtoolkit, SFERA, CSV or xlsx")),
-  train: required(flag("--train <file>", "the rolling stock: TTOBench, railtoolkit, RailJSON, CSV or xlsx")),
+  track: required(flag("--track <file>", "the line: TTOBench, railtoolkit, SFERA, railML, CSV or xlsx")),
+  train: required(flag("--train <file>", "the rolling stock: TTOBench, railtoolkit, RailJSON, railML, CSV or xlsx")),
   journey: flag(
     "--journey <file>",
-    "the timetable: TTOBench, SFERA, GTFS, CSV or xlsx (default: every stop of the track)",
+    "the timetable: TTOBench, SFERA, railML, GTFS, CSV or xlsx (default: every stop of the track)",
   ),
 });
 

@@ -100,8 +100,8 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
       "--train-category",
       [formats.track, formats.journey].some((format) => /SFERA|railML/.test(format ?? "")),
     ],
-    [files.pathId, "--path", formats.track === "railtoolkit"],
-    [files.trainId, "--train-id", ["railtoolkit", "CSV", "xlsx"].includes(formats.train ?? "")],
+    [files.pathId, "--path", ["railtoolkit", "railML"].includes(formats.track ?? "")],
+    [files.trainId, "--train-id", ["railtoolkit", "railML", "CSV", "xlsx"].includes(formats.train ?? "")],
   ] as const;
   for (const [value, flag, applies] of choices)
     if (value !== undefined && !applies && scenario) warn(`${flag} has no effect on a file of this format`);

@@ -12,7 +12,7 @@ import { KMH } from "../model/units.js";
 import { supervisedTrack } from "../signalling/etcs.js";
 import { withDates } from "./dating.js";
 import { directJourney, type WrittenJourney } from "./directed.js";
-import { withAimsSettled, withHeadPositions } from "./fitting.js";
+import { withAimsSettled, withHeadPositions, withTimetableSpeed } from "./fitting.js";
 import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
 import { operatedTrain } from "./operating.js";
@@ -104,7 +104,7 @@ export function assemble(
 
 /** Settles what the journey leaves open until the train is known. */
 export function fitted(scenario: Scenario, warn: Warn): Scenario {
-  return withAimsSettled(withStartSpeed(withHeadPositions(scenario, warn), warn), warn);
+  return withAimsSettled(withStartSpeed(withHeadPositions(withTimetableSpeed(scenario), warn), warn), warn);
 }
 
 function withStartSpeed(scenario: Scenario, warn: Warn): Scenario {

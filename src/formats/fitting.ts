@@ -13,6 +13,13 @@ type Warn = (message: string) => void;
 /** An aim is kept if this share of the running time is to spare, so that a run in poor conditions meets it too. */
 const RESERVE = 0.03;
 
+export function withTimetableSpeed(scenario: Scenario): Scenario {
+  const { train, journey } = scenario;
+  const topSpeed = journey.points.reduce((least, { fit }) => Math.min(least, fit?.topSpeed ?? least), train.topSpeed);
+  if (!(topSpeed > 0)) throw new InputError("the timetable gives the train a top speed that is not above 0");
+  return topSpeed < train.topSpeed ? { ...scenario, train: { ...train, topSpeed } } : scenario;
+}
+
 /** Moves each timing point to where the head of this train is, and with it the track's stop. */
 export function withHeadPositions(scenario: Scenario, warn: Warn): Scenario {
   const { track, train, journey } = scenario;

@@ -19,6 +19,9 @@ export const LIMITS = {
   restrictions: 10_000,
   curvePoints: 10_000,
   vehicles: 2000,
+  /** Of a railML network. */
+  tracksAtNode: 100,
+  routeSteps: 500_000,
 } as const;
 
 export function overLimit(limit: number, what: string): string {

@@ -71,7 +71,7 @@ export const SCENARIO_OPTIONS = {
   trainCategories: { flag: "--train-category <name>", kind: "texts", scope: "track",
     help: "a category of the train, such as Passenger_Train, 150mm or D4, for the speeds of a SFERA or railML line" },
   pathId: { flag: "--path <id>", kind: "text", scope: "track",
-    help: "the path of a railtoolkit file" },
+    help: "the path of a railtoolkit file; in railML a line, or tracks and operational points with commas between" },
   speedMarginKmh: { flag: "--speed-margin <km/h>", kind: "number", scope: "track", range: [0, 100],
     help: "keep this far below every limit and the train's top speed" },
   restrictions: { flag: "--restriction <from:to:km/h>", kind: "restrictions", scope: "track",
@@ -82,7 +82,7 @@ export const SCENARIO_OPTIONS = {
     help: "take the mean gradient under the train, not that at its head" },
 
   trainId: { flag: "--train-id <id>", kind: "text", scope: "train",
-    help: "the train of a railtoolkit file or a spreadsheet" },
+    help: "the train of a railtoolkit file or a spreadsheet, or a formation of railML" },
   vehicle: { flag: "--vehicle <file|preset>", kind: "file", scope: "train",
     help: "plan for a real train, with lags and a brake that varies: a file, or metro, mainline, freight or driver" },
   serviceDecelerationMps2: { flag: "--service-deceleration <m/s2>", kind: "number", scope: "train", range: [0.01, 5],

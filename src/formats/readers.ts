@@ -8,13 +8,14 @@ import type { ScenarioOptions } from "./options.js";
 import type { Sheet } from "./sheet/sheet.js";
 import type { Source } from "./source.js";
 import type { Timetable } from "./timetable.js";
+import type { XmlElement } from "./xml.js";
 
 type Part = "track" | "train" | "journey";
 
 const FORMATS = {
-  track: "TTOBench, railtoolkit, SFERA, CSV or xlsx",
-  train: "TTOBench, railtoolkit, RailJSON, CSV or xlsx",
-  journey: "TTOBench, SFERA, GTFS, CSV or xlsx",
+  track: "TTOBench, railtoolkit, SFERA, railML, CSV or xlsx",
+  train: "TTOBench, railtoolkit, RailJSON, railML, CSV or xlsx",
+  journey: "TTOBench, SFERA, railML, GTFS, CSV or xlsx",
 };
 const TELLING_KEYS: Record<Part, string[]> = {
   track: ["speedlimits", "stops", "paths"],
@@ -39,8 +40,9 @@ function expectPart(source: Source, part: Part, notes: Notes): void {
   );
 }
 
-const rootOf = (source?: Source): Extract<Source, { format: "SFERA" }>["root"] | undefined =>
-  source?.format === "SFERA" ? source.root : undefined;
+/** The tree of another file, if that is XML of the same format. */
+const rootOf = (other: Source | undefined, { format }: Source): XmlElement | undefined =>
+  other?.format === format && "root" in other ? other.root : undefined;
 
 export async function trackFrom(
   source: Source,
@@ -51,8 +53,10 @@ export async function trackFrom(
   expectPart(source, "track", notes);
   if ("sheets" in source)
     return (await import("./sheet/track.js")).readSheetTrack(source.sheets, options.sheets ?? [], notes);
+  if (source.format === "railML")
+    return (await import("./railml/track.js")).readRailmlTrack(source.root, rootOf(journey, source), options, notes);
   if ("root" in source)
-    return (await import("./sfera/track.js")).readSferaTrack(source.root, rootOf(journey), options, notes);
+    return (await import("./sfera/track.js")).readSferaTrack(source.root, rootOf(journey, source), options, notes);
   if (source.format === "railtoolkit")
     return (await import("./railtoolkit/path.js")).readPath(source.document, options.pathId, notes);
   return (await import("./ttobench/track.js")).readTrack("document" in source && source.document, notes);
@@ -61,6 +65,7 @@ export async function trackFrom(
 export async function trainFrom(source: Source, options: ScenarioOptions, notes: Notes): Promise<Train> {
   expectPart(source, "train", notes);
   if ("sheets" in source) return (await import("./sheet/train.js")).readSheetTrain(source.sheets, options, notes);
+  if ("root" in source) return (await import("./railml/train.js")).readRailmlTrain(source.root, options, notes);
   const document = "document" in source && source.document;
   if (source.format === "railtoolkit")
     return (await import("./railtoolkit/rolling-stock.js")).readRollingStock(document, options.trainId, notes);
@@ -93,8 +98,15 @@ export async function journeyFrom(
       notes,
       isSameSheets(source.sheets, track),
     );
+  if (source.format === "railML")
+    return (await import("./railml/trips.js")).readRailmlJourney(
+      source.root,
+      rootOf(track, source),
+      options.trip,
+      notes,
+    );
   if ("root" in source)
-    return (await import("./sfera/journey.js")).readSferaJourney(source.root, rootOf(track), options, notes);
+    return (await import("./sfera/journey.js")).readSferaJourney(source.root, rootOf(track, source), options, notes);
   if ("members" in source) return (await import("./gtfs/trip.js")).readGtfs(source.members, options, notes);
   return (await import("./ttobench/journey.js")).readJourney(source.document, notes);
 }

@@ -12,7 +12,7 @@ import type { Members } from "./zip.js";
 export type Source =
   | { readonly format: "TTOBench" | "railtoolkit" | "RailJSON"; readonly document: unknown }
   | { readonly format: "CSV" | "xlsx"; readonly sheets: readonly Sheet[] }
-  | { readonly format: "SFERA"; readonly root: XmlElement }
+  | { readonly format: "SFERA" | "railML"; readonly root: XmlElement }
   | { readonly format: "GTFS"; readonly members: Members };
 
 /** Chooses by content, and loads only the parser that it needs. */
@@ -26,7 +26,7 @@ export async function parseSource(content: Uint8Array | Members, notes: Notes): 
   const text = decodeText(content, notes);
   const start = text.trimStart().slice(0, 10_000);
   if (start === "") throw notes.error("the file is empty");
-  if (start.startsWith("<")) return { format: "SFERA", root: (await import("./xml.js")).parseXml(text, notes) };
+  if (start.startsWith("<")) return xmlSource((await import("./xml.js")).parseXml(text, notes), notes);
 
   const { findDelimiter, looksLikeGtfs } = await import("./sheet/columns.js");
   const json = JSON_START.test(start);
@@ -87,10 +87,15 @@ async function parseMembers(members: Members, notes: Notes): Promise<Source> {
   if (names.some((name) => /(^|\/)stop_times\.txt$/i.test(name))) return { format: "GTFS", members };
   const { parseXml } = await import("./xml.js");
   const children: XmlElement[] = [];
-  for (const name of names.filter((candidate) => /\.xml$/i.test(candidate))) {
+  for (const name of names.filter((candidate) => /\.(xml|railml)$/i.test(candidate))) {
     const own = notes.within(name);
     children.push(...parseXml(decodeText((await members.get(name)?.()) ?? new Uint8Array(), own), own).children);
   }
-  if (children.length === 0) throw notes.error("this folder or archive holds no workbook, GTFS feed or SFERA files");
-  return { format: "SFERA", root: { name: "", attributes: {}, line: 1, children, text: "" } };
+  if (children.length === 0)
+    throw notes.error("this folder or archive holds no workbook, GTFS feed, SFERA or railML files");
+  return xmlSource({ name: "", attributes: {}, line: 1, children, text: "" }, notes);
+}
+
+async function xmlSource(root: XmlElement, notes: Notes): Promise<Source> {
+  return { format: (await import("./xml-kinds.js")).xmlFormat(root, notes), root };
 }

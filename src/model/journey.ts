@@ -42,6 +42,8 @@ export interface Fit {
   readonly markers?: readonly { readonly offset: number; readonly shortest: number; readonly longest: number }[];
   /** The window is kept only if the train can keep it. */
   readonly aim?: boolean;
+  /** The timetable holds the train to this speed. The lowest of a journey counts all the way. */
+  readonly topSpeed?: number;
 }
 
 /** A part of the journey from stop to stop, or from or to a moving end. */

@@ -12,5 +12,6 @@ export function applyChange(scenario: Scenario, change: Change, reached: number)
   if (route) track = divertedTrack(scenario, route, reached);
   if (route || points?.length) journey = { ...journey, points: changedPoints(journey, track, change, reached) };
   track = changedTrack(track, journey, change);
-  return { train, track: track === scenario.track ? track : supervisedTrack({ track, train }), journey };
+  if (track !== scenario.track) track = supervisedTrack({ track, train });
+  return { train, track: change.sfera ? { ...track, sfera: change.sfera } : track, journey };
 }

@@ -10,6 +10,8 @@ export interface Change {
   /** The most power to draw from the supply. Null lifts the limit that has the same ends. */
   readonly powerLimits?: readonly { readonly from: number; readonly to: number; readonly power: number | null }[];
   readonly signals?: readonly SignalChange[];
+  /** The SFERA profiles as this change leaves them, against which the next update is read. */
+  readonly sfera?: Track["sfera"];
 }
 
 /** Replaces every timing point beyond `from`, and with a `track` the line too. Its positions go on from the run's. */

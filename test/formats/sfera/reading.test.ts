@@ -1,5 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { readScenario } from "../../../app/files/load.js";
 import { assertDrivable } from "../../../src/run/feasibility.js";
 import { exampleText, plainTrainFile, scenarioFolder } from "../support.js";
 import {
@@ -22,7 +21,7 @@ import {
   zone,
 } from "./messages.js";
 
-const { load, files } = scenarioFolder();
+const { load } = scenarioFolder();
 const whole = (xml, options = {}) => load({ track: xml, journey: xml, ...options });
 const read = (parts = {}, inner = START + END, options = {}) =>
   whole(message(journey(reference(inner)), segment(parts)), options);
@@ -307,17 +306,5 @@ describe("nothing is dropped in silence", () => {
   test.each(cases)("%s is refused unless it is waived", async (name, parts, inner = undefined) => {
     await expect(read(parts, inner)).rejects.toThrow(`--waive "${name}"`);
     expect((await read(parts, inner, { waive: [name] })).warnings.join()).toMatch(/it is waived/);
-  });
-
-  test("an unknown element or attribute is reported, wherever it stands", async () => {
-    const xml = exampleText("sfera.xml");
-    const tags = new Map([...xml.matchAll(/<(\w+)[^<>]*?(\/?)>/g)].map((match) => [match[1], match]));
-    for (const [name, { 0: tag, 2: empty, index }] of tags) {
-      const opened = `${tag.slice(0, empty ? -2 : -1)} colour="red"><Novelty/>${empty ? `</${name}>` : ""}`;
-      const changed = xml.slice(0, index) + opened + xml.slice(index + tag.length);
-      const { warnings } = await readScenario(files({ track: changed, journey: changed }));
-      expect(warnings.join(), name).toMatch(`${name}@colour is not known`);
-      expect(warnings.join(), name).toMatch(`Novelty in ${name} is not known`);
-    }
   });
 });

@@ -1,0 +1,328 @@
+import { roundPosition } from "../../model/direction.js";
+import { quoted } from "../../model/names.js";
+import { KMH } from "../../model/units.js";
+import { LIMITS, overLimit } from "../limits.js";
+import type { Notes } from "../notes.js";
+import { cleanName } from "../text.js";
+import { elementsAt, findAll, type XmlElement } from "../xml.js";
+import { attribute, flag, keyword, numberOf, optionalNumber, placeOf } from "../xml-values.js";
+import { allAt, byId, idOf, inSequence, nameOf, operationalPointsOf, refsAt } from "./elements.js";
+import {
+  type Edge,
+  type Network,
+  newEdge,
+  opposite,
+  POWER_OFF,
+  type Range,
+  type Sense,
+  type SpeedProfile,
+  TUNNEL_AREA,
+} from "./network.js";
+
+/** A track as it is being read. Its `pos` need not start at 0. */
+interface Reading {
+  readonly track: XmlElement;
+  readonly edge: Edge;
+  placeOf(element: XmlElement): number;
+}
+
+/** A place at which a track can be left, by a train that runs in this sense. */
+interface Exit {
+  readonly edge: Edge;
+  readonly at: number;
+  readonly sense: Sense;
+  readonly speed?: number;
+}
+
+/** The tracks of railML 2. */
+export function readNetwork2(documents: readonly XmlElement[], notes: Notes): Network {
+  const infrastructure = allAt(documents, "infrastructure");
+  const readings = [...byId(allAt(infrastructure, "tracks", "track"), notes).values()].map((track) =>
+    readingOf(track, notes),
+  );
+  notes.settle();
+  const profileOf = speedProfiles(infrastructure, notes);
+  const groups = byId(allAt(infrastructure, "infraAttrGroups", "infraAttributes"), notes);
+  const platforms = new Map(
+    readings.flatMap(({ track }) =>
+      elementsAt(track, "trackElements", "platformEdges", "platformEdge").map((edge) => [
+        idOf(edge),
+        attribute(edge, "ocpRef"),
+      ]),
+    ),
+  );
+  for (const reading of readings) {
+    const refs = [
+      attribute(reading.track, "infraAttrGroupRef"),
+      ...refsAt(reading.track, "infraAttrGroupRefs", "infraAttrGroupRef"),
+    ];
+    addSpeeds(
+      reading,
+      refs.flatMap((ref) => elementsAt(groups.get(ref ?? ""), "speeds", "speed")),
+      profileOf,
+      notes,
+    );
+    addGeometry(reading, notes);
+    addMarks(reading, platforms, notes);
+  }
+  connect(readings, notes);
+  return {
+    edges: new Map(readings.map(({ edge }) => [edge.id, edge])),
+    tracks: new Map(readings.map(({ edge }) => [edge.id, [edge]])),
+    points: operationalPointsOf(documents),
+    lines: allAt(infrastructure, "trackGroups", "line").map((line) => ({
+      id: idOf(line),
+      name: nameOf(line),
+      via: inSequence(elementsAt(line, "trackRef"), "sequence", notes).flatMap((ref) => attribute(ref, "ref") ?? []),
+    })),
+  };
+}
+
+function senseOf(element: XmlElement, name: string, notes: Notes): Sense | undefined {
+  const word = keyword(element, name, ["up", "down", "both", "none", "unknown"], notes);
+  return word === "up" ? 1 : word === "down" ? -1 : undefined;
+}
+
+function readingOf(track: XmlElement, notes: Notes): Reading {
+  const [begin, end] = ["trackBegin", "trackEnd"].map((name) => elementsAt(track, "trackTopology", name)[0]);
+  if (!begin || !end) throw notes.error(`${placeOf(track)}: needs a trackBegin and a trackEnd`);
+  const origin = numberOf(begin, "pos", notes);
+  const edge = newEdge(idOf(track), roundPosition(numberOf(end, "pos", notes) - origin));
+  if (edge.length < 0) notes.fail(`${placeOf(end, "pos")}: lies before that of the trackBegin`);
+  edge.minor = attribute(track, "type") === "sidingTrack";
+  edge.mainSense = senseOf(track, "mainDir", notes);
+  const place = (element: XmlElement): number => {
+    const at = roundPosition(numberOf(element, "pos", notes) - origin);
+    if (at < -1 || at > edge.length + 1)
+      notes.warn(`${placeOf(element, "pos")} is off its track, and is taken at its end`);
+    return Math.min(edge.length, Math.max(0, at));
+  };
+  const jumps = elementsAt(track, "trackTopology", "mileageChanges", "mileageChange").sort(
+    (a, b) => place(a) - place(b),
+  );
+  const posts = [begin, ...jumps, end].flatMap((element) => {
+    const [before, after] = ["absPosIn", "absPos"].map((name) => optionalNumber(element, name, notes));
+    const values = element === begin ? [after] : element === end ? [before ?? after] : [before, after];
+    return values.map((post) => ({ at: place(element), post: post ?? Number.NaN }));
+  });
+  if (posts.every(({ post }) => !Number.isNaN(post))) for (const post of posts) edge.posts.push(post);
+  return { track, edge, placeOf: place };
+}
+
+/** Gives the profile of a speed. Some files make a profile of each change of speed, which is then no profile at all. */
+function speedProfiles(
+  infrastructure: readonly XmlElement[],
+  notes: Notes,
+): (speed: XmlElement) => SpeedProfile | undefined {
+  const declared = byId(allAt(infrastructure, "speedProfiles", "speedProfile"), notes);
+  const keyOf = (speed: XmlElement): string | undefined =>
+    attribute(speed, "profileRef") ?? attribute(speed, "trainCategory") ?? attribute(speed, "etcsTrainCategory");
+  const places = new Map<string | undefined, Set<string | undefined>>();
+  for (const speed of infrastructure.flatMap((element) => findAll(element, "speedChange")))
+    places.set(
+      keyOf(speed),
+      (places.get(keyOf(speed)) ?? new Set<string | undefined>()).add(attribute(speed, "absPos") ?? idOf(speed)),
+    );
+  const profiles = new Map<string, SpeedProfile>();
+  return (speed) => {
+    const id = keyOf(speed);
+    if (id === undefined) return undefined;
+    const element = declared.get(id);
+    const lowers = attribute(element, "influence") === "decreasing";
+    const plain =
+      element?.children.length === 0 &&
+      !Object.keys(element.attributes).some((name) => /^max|System$|Constraint$/.test(name));
+    if (!lowers && plain && places.get(id)?.size === 1) return undefined;
+    const profile = profiles.get(id) ?? { id, name: nameOf(element), lowers };
+    profiles.set(id, profile);
+    return profile;
+  };
+}
+
+/** Each of some changes with the part of the track over which it holds: up to the next one, going in this sense. */
+function spansOf(
+  reading: Reading,
+  changes: readonly XmlElement[],
+  sense: Sense,
+): { element: XmlElement; from: number; to: number }[] {
+  const rows = changes
+    .map((element) => ({ element, at: reading.placeOf(element) }))
+    .sort((a, b) => sense * (a.at - b.at));
+  let until = sense === 1 ? reading.edge.length : 0;
+  const spans = rows.toReversed().map(({ element, at }, i, all) => {
+    if (i > 0 && all[i - 1].at !== at) until = all[i - 1].at;
+    return { element, from: Math.min(at, until), to: Math.max(at, until) };
+  });
+  return spans.reverse();
+}
+
+function addSpeeds(
+  reading: Reading,
+  defaults: readonly XmlElement[],
+  profileOf: (speed: XmlElement) => SpeedProfile | undefined,
+  notes: Notes,
+): void {
+  const { track, edge } = reading;
+  const series = new Map<string, XmlElement[]>();
+  for (const change of elementsAt(track, "trackElements", "speedChanges", "speedChange")) {
+    if (flag(change, "mandatoryStop", notes))
+      notes.unapplied("mandatoryStop", `${placeOf(change, "mandatoryStop")} stops the train`);
+    const key = `${senseOf(change, "dir", notes)} ${profileOf(change)?.id}`;
+    if (!series.get(key)?.push(change)) series.set(key, [change]);
+  }
+  const covered = new Map<Sense, number>();
+  for (const changes of series.values()) {
+    const [sense, profile] = [senseOf(changes[0], "dir", notes), profileOf(changes[0])];
+    const earlier: number[] = [];
+    spansOf(reading, changes, sense ?? 1).forEach(({ element, from, to }, i, all) => {
+      // "end" lifts the last restriction, so that the speed before it holds again.
+      if (attribute(element, "vMax") === "end") earlier.pop();
+      else earlier.push(numberOf(element, "vMax", notes) * KMH);
+      const value = attribute(element, "vMax") === "end" && profile?.lowers ? Infinity : (earlier.at(-1) ?? Infinity);
+      const headOnly = (sense && attribute(all[i + 1]?.element, "trainRelation") === "headOfTrain") || undefined;
+      edge.ranges.push({ kind: "speed", from, to, value, sense, runsOn: sense ?? 1, profile, headOnly });
+      for (const way of i > 0 || profile?.lowers ? [] : sense ? [sense] : ([1, -1] as const))
+        covered.set(
+          way,
+          sense === -1
+            ? Math.max(to, covered.get(way) ?? 0)
+            : way === 1
+              ? Math.min(from, covered.get(way) ?? Infinity)
+              : edge.length,
+        );
+    });
+  }
+  // The speed of a track's group holds up to its first change.
+  for (const speed of defaults)
+    for (const sense of [1, -1] as const) {
+      const [from, to] = sense === 1 ? [0, covered.get(1) ?? edge.length] : [covered.get(-1) ?? 0, edge.length];
+      const value = numberOf(speed, "vMax", notes) * KMH;
+      edge.ranges.push({ kind: "speed", from, to, value, sense, runsOn: sense, profile: profileOf(speed) });
+    }
+}
+
+function addGeometry(reading: Reading, notes: Notes): void {
+  const { track, edge } = reading;
+  const listed = (name: string): XmlElement[] => elementsAt(track, "trackElements", `${name}s`, name);
+  const addChanges = (name: string, kind: Range["kind"], read: (change: XmlElement) => number): void => {
+    const rising = listed(name).filter((change) => senseOf(change, "dir", notes) !== -1);
+    const sense = rising.length > 0 ? 1 : -1;
+    const spans = spansOf(reading, sense === 1 ? rising : listed(name), sense);
+    if (spans.length < listed(name).length)
+      notes.ignore(`${name} with dir="down", where the track has it for "up" too`);
+    else if (spans.length > 0 && sense === -1)
+      notes.warn(`a ${name} with dir="down" is taken as a train sees it that runs down`);
+    spans.forEach(({ element, from, to }, i) => {
+      const value = (kind === "unpowered" ? 1 : sense) * read(element);
+      const next = spans[i + 1];
+      if (next?.from === from && next.to === to && read(next.element) !== read(element))
+        notes.warn(`${placeOf(element)} and another at the same place differ, and the later is used`);
+      if (next?.from !== from || next.to !== to) edge.ranges.push({ kind, from, to, value, runsOn: sense });
+    });
+  };
+  addChanges("gradientChange", "gradient", (change) => numberOf(change, "slope", notes) / 1000);
+  addChanges("radiusChange", "curvature", (change) => {
+    const radius = numberOf(change, "radius", notes);
+    return radius === 0 ? 0 : 1 / radius;
+  });
+  addChanges("electrificationChange", "unpowered", (change) => Number(flag(change, "isolatedSection", notes)));
+  if (listed("electrificationChange").some((change) => attribute(change, "type") === "none"))
+    notes.warn("where the line has no supply, the train is taken to have its own power");
+
+  // Such a stretch may reach on beyond its track.
+  const stretch = (element: XmlElement): { from: number; to: number } => {
+    const at = reading.placeOf(element);
+    const end = at + (senseOf(element, "dir", notes) ?? 1) * numberOf(element, "length", notes);
+    if (end < -1 || end > edge.length + 1) notes.warn(`${placeOf(element)} is cut short at the end of its track`);
+    return { from: Math.min(at, end), to: Math.max(at, end) };
+  };
+  for (const tunnel of listed("tunnel")) {
+    const area = optionalNumber(tunnel, "crossSection", notes);
+    if (!area) notes.warn(`a tunnel with no crossSection is taken to have ${TUNNEL_AREA} m²`);
+    edge.ranges.push({ kind: "tunnel", ...stretch(tunnel), value: area || TUNNEL_AREA });
+  }
+  for (const condition of listed("trackCondition")) {
+    const type = attribute(condition, "type") ?? "";
+    if (POWER_OFF.test(type)) edge.ranges.push({ kind: "unpowered", ...stretch(condition), value: 1 });
+    else notes.warn(`a trackCondition of the type ${quoted(type)} is not applied`);
+  }
+}
+
+function addMarks(reading: Reading, platforms: ReadonlyMap<string, string | undefined>, notes: Notes): void {
+  const { track, edge } = reading;
+  const mark = (element: XmlElement): { id: string; at: number } => ({
+    id: idOf(element),
+    at: reading.placeOf(element),
+  });
+  for (const section of elementsAt(track, "trackTopology", "crossSections", "crossSection"))
+    edge.marks.push({ kind: "point", ...mark(section), point: attribute(section, "ocpRef") });
+  for (const end of ["trackBegin", "trackEnd"].flatMap((name) => elementsAt(track, "trackTopology", name)))
+    for (const node of elementsAt(end, "macroscopicNode"))
+      edge.marks.push({ kind: "point", ...mark(end), point: attribute(node, "ocpRef") });
+  for (const signal of elementsAt(track, "ocsElements", "signals", "signal"))
+    if (/^(main|combined)$/.test(attribute(signal, "type") ?? "")) {
+      const name = nameOf(signal) ?? cleanName(attribute(signal, "code"));
+      edge.marks.push({ kind: "signal", ...mark(signal), sense: senseOf(signal, "dir", notes), name });
+    }
+  for (const post of elementsAt(track, "ocsElements", "stopPosts", "stopPost")) {
+    if ((attribute(post, "trainRelation") ?? "headOfTrain") !== "headOfTrain")
+      notes.unapplied("trainRelation", `${placeOf(post, "trainRelation")} puts a stop elsewhere than at the head`);
+    const point = attribute(post, "ocpRef") ?? platforms.get(attribute(post, "platformEdgeRef") ?? "");
+    edge.marks.push({ kind: "stopping place", ...mark(post), sense: senseOf(post, "dir", notes), point });
+  }
+}
+
+function connect(readings: readonly Reading[], notes: Notes): void {
+  const exits = new Map<string, Exit & { element: XmlElement }>();
+  const nodes = new Map<string | undefined, Exit[]>();
+  for (const reading of readings) {
+    const { track, edge } = reading;
+    for (const [name, at, sense] of [
+      ["trackBegin", 0, -1],
+      ["trackEnd", edge.length, 1],
+    ] as const) {
+      for (const element of elementsAt(track, "trackTopology", name, "connection"))
+        exits.set(idOf(element), { element, edge, at, sense });
+      for (const node of elementsAt(track, "trackTopology", name, "macroscopicNode")) {
+        const [id, exit] = [attribute(node, "ocpRef"), { edge, at, sense }];
+        const count = nodes.get(id)?.push(exit) ?? 0;
+        if (count === 0) nodes.set(id, [exit]);
+        if (count > LIMITS.tracksAtNode) throw notes.error(overLimit(LIMITS.tracksAtNode, "tracks at one node"));
+      }
+    }
+    for (const { children } of elementsAt(track, "trackTopology", "connections"))
+      for (const fork of children)
+        for (const element of elementsAt(fork, "connection")) {
+          const orientation = attribute(element, "orientation");
+          if (attribute(element, "passable") === "false" || !/^(outgoing|incoming)$/.test(orientation ?? "")) {
+            notes.warn(`${placeOf(element)} is not passable, or neither incoming nor outgoing, so no route takes it`);
+            exits.set(idOf(element), { element, edge, at: Number.NaN, sense: 1 });
+            continue;
+          }
+          const speed = optionalNumber(element, "maxSpeed", notes);
+          const sense = orientation === "outgoing" ? 1 : -1;
+          exits.set(idOf(element), { element, edge, at: reading.placeOf(fork), sense, speed: speed && speed * KMH });
+        }
+  }
+  const link = (from: Exit, to: Exit): void => {
+    const speed = Math.min(from.speed ?? Infinity, to.speed ?? Infinity);
+    if (Number.isNaN(from.at + to.at)) return;
+    from.edge.links.push({
+      at: from.at,
+      sense: from.sense,
+      to: { ...to, sense: opposite(to.sense) },
+      speed: speed < Infinity ? speed : undefined,
+    });
+  };
+  for (const exit of exits.values()) {
+    // A file that holds part of a network refers to tracks beyond it.
+    const other = exits.get(attribute(exit.element, "ref") ?? "");
+    if (!other) {
+      notes.ignore("connections to tracks that are not in the file");
+      continue;
+    }
+    link(exit, other);
+    if (attribute(other.element, "ref") !== idOf(exit.element)) link(other, exit);
+  }
+  for (const meeting of nodes.values()) for (const a of meeting) for (const b of meeting) if (a !== b) link(a, b);
+}

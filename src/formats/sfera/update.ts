@@ -1,0 +1,260 @@
+import { DAY } from "../../model/clock.js";
+import { joinStretches } from "../../model/direction.js";
+import { describePoint, type Journey, type TimingPoint } from "../../model/journey.js";
+import { nameKey, quoted } from "../../model/names.js";
+import type { Scenario } from "../../model/scenario.js";
+import type { Stretch, Track } from "../../model/track.js";
+import { type Change, type PointChange, SAME_PLACE } from "../../onboard/advisory/change.js";
+import { fitted, journeyOn } from "../assemble.js";
+import { Notes, newFindings } from "../notes.js";
+import { findAll, parseXml, type XmlElement } from "../xml.js";
+import { optionalNumber } from "../xml-values.js";
+import { readSferaJourney } from "./journey.js";
+import { journeyProfilesIn, sameSegment, sameTrain, sameVersion, trainNumberOf, updated } from "./profiles.js";
+import { routeOf } from "./route.js";
+import { readSferaTrack } from "./track.js";
+import { accountForEnvelope } from "./vocabulary.js";
+
+type Warn = (message: string) => void;
+type Known = NonNullable<Track["sfera"]>;
+
+const TIMES = ["earliest", "latest", "departure"] as const;
+const rootWith = (children: XmlElement[]): XmlElement => ({ name: "", attributes: {}, line: 1, children, text: "" });
+
+/**
+ * The change that a SFERA message with a journey profile makes to a running scenario. Points before `reached` are behind
+ * the train. Passes warnings to `warn`, and throws an `InputError` if the message cannot be applied whole.
+ */
+export function sferaChange(xml: string, scenario: Scenario, reached: number, warn: Warn = () => {}): Change {
+  const known = scenario.track.sfera;
+  // To refuse a hold would leave the train on times that are older still.
+  const findings = newFindings({ waive: [...(known?.waive ?? []), "trainHold"] });
+  const notes = new Notes("the SFERA update", findings);
+  const root = parseXml(xml.replace(/^\uFEFF/, ""), notes);
+  if (findAll(root, "JourneyProfile").length === 0) throw notes.error("this XML holds no SFERA JourneyProfile");
+  const said = new Set<string>();
+  const change = known
+    ? changeOfProfiles(root, known, scenario, reached, notes, said)
+    : { points: changesByName(root, scenario.journey, reached, notes) };
+  notes.settle();
+  for (const warning of findings.warnings) if (!said.has(withoutLine(warning))) warn(warning);
+  return change;
+}
+
+const withoutLine = (warning: string): string => warning.replace(/line \d+: /g, "");
+
+/** Reads the journey with and without the update, so that both go by the same rules, and gives what differs. */
+function changeOfProfiles(
+  root: XmlElement,
+  known: Known,
+  scenario: Scenario,
+  reached: number,
+  notes: Notes,
+  said: Set<string>,
+): Change {
+  const earlier = newFindings({ waive: [...known.waive, "trainHold"] });
+  const quiet = new Notes(notes.file, earlier);
+  const held = parseXml(known.profiles, quiet).children[0].children;
+  const [journey, ...profiles] = held;
+  const own = findAll(root, "JourneyProfile").filter((profile) => sameTrain(profile, journey));
+  if (own.length === 0) throw notes.error(`it is for another train or day than ${quoted(trainNumberOf(journey))}`);
+  const version = (profile: XmlElement): number | undefined => optionalNumber(profile, "JP_Version", notes);
+  const versions = journeyProfilesIn(rootWith(own), undefined, notes);
+  if ((version(versions[versions.length - 1]) ?? Infinity) < (version(journey) ?? 0))
+    throw notes.error(`its JP_Version is older than ${version(journey)}, which is in use`);
+  accountForEnvelope(root, notes);
+  const sent = findAll(root, "SegmentProfile");
+  const merged = versions.reduce((before, update) => updated(before, update, notes), journey);
+  const isReplaced = (profile: XmlElement): boolean =>
+    sent.some((other) => other.name === profile.name && sameSegment(other, profile) && sameVersion(other, profile));
+  const after = [
+    merged,
+    ...profiles.filter((profile) => !isReplaced(profile)),
+    ...sent,
+    ...findAll(root, "TrainCharacteristics"),
+  ];
+
+  const read = (elements: XmlElement[], into: Notes): Scenario => {
+    const [all, tell] = [rootWith(elements), (message: string): void => into.warn(message)];
+    const line = readSferaTrack(all, all, known, into);
+    const timetable = readSferaJourney(all, all, known, into);
+    const { track, journey } = journeyOn(line, { journey: timetable, notes: into }, {}, tell);
+    const { speedMargin, averageGradient } = scenario.track;
+    const whole = fitted({ track: { ...track, speedMargin, averageGradient }, train: scenario.train, journey }, tell);
+    return { ...whole, journey: onClockOf(scenario.journey, whole.journey, into) };
+  };
+  const old = read(held, quiet);
+  for (const warning of earlier.warnings) said.add(withoutLine(warning));
+  const fresh = read(after, notes);
+
+  const { points } = scenario.journey;
+  const from = Math.max(reached, points[0].position);
+  const [before, now] = [held, after].map((elements) =>
+    routeOf(
+      elements.filter(({ name }) => name === "SegmentProfile"),
+      elements[0],
+      quiet,
+    ),
+  );
+  const parting = before.find(
+    (segment, i) =>
+      now[i] &&
+      !(
+        sameSegment(segment.profile, now[i].profile) &&
+        segment.reversed === now[i].reversed &&
+        segment.length === now[i].length
+      ),
+  );
+  if (parting && parting.start < reached)
+    throw notes.error(`it leaves the route at ${quoted(parting.id)}, behind the train`);
+  // A run of part of the journey keeps its own end.
+  const end = samePlace(points[points.length - 1], old.journey.points.at(-1))
+    ? Infinity
+    : points[points.length - 1].position;
+  const ahead = ({ journey }: Scenario): TimingPoint[] =>
+    journey.points.filter(({ position }) => position >= from && position < end + SAME_PLACE);
+  const [oldPoints, newPoints] = [ahead(old), ahead(fresh)];
+  const lineOf = ({ track }: Scenario): string =>
+    JSON.stringify([track.speedLimits, track.gradients, track.curves, track.tunnels, track.unpowered, track.signals]);
+  const rerouted =
+    lineOf(old) !== lineOf(fresh) ||
+    oldPoints.length !== newPoints.length ||
+    oldPoints.some((point, i) => !samePlace(point, newPoints[i]));
+
+  const limit = parting?.start ?? Infinity;
+  const restrictions = revised(
+    scenario.track.restrictions,
+    old.track.restrictions,
+    fresh.track.restrictions,
+    "speed",
+    limit,
+  );
+  const powerLimits = revised(
+    scenario.track.powerLimits,
+    old.track.powerLimits,
+    fresh.track.powerLimits,
+    "power",
+    limit,
+  );
+  const timed = (rerouted ? newPoints.filter(({ position }) => position < from + SAME_PLACE) : newPoints).flatMap(
+    (point) =>
+      pointChange(
+        oldPoints.find((other) => samePlace(other, point)),
+        point,
+        points[0],
+      ),
+  );
+  const { sfera } = fresh.track;
+  if (rerouted) {
+    const unpowered = revised(scenario.track.unpowered, old.track.unpowered, fresh.track.unpowered, "length", limit);
+    const track = { ...fresh.track, restrictions, powerLimits, unpowered: joinStretches(unpowered) };
+    return { sfera, route: { from, track, points: newPoints }, points: timed };
+  }
+  const span = [points[0].position, points[points.length - 1].position] as const;
+  return {
+    sfera,
+    points: timed,
+    restrictions: steps(scenario.track.restrictions, restrictions, "speed", span).map(({ value, ...ends }) => ({
+      ...ends,
+      speed: value,
+    })),
+    powerLimits: steps(scenario.track.powerLimits, powerLimits, "power", span).map(({ value, ...ends }) => ({
+      ...ends,
+      power: value,
+    })),
+  };
+}
+
+function samePlace(a: { position: number }, b?: { position: number }): boolean {
+  return b !== undefined && Math.abs(a.position - b.position) < SAME_PLACE;
+}
+
+const endOf = ({ position, length }: Stretch): number => position + length;
+const sameEnds = (a: Stretch, b: Stretch): boolean =>
+  Math.abs(a.position - b.position) + Math.abs(endOf(a) - endOf(b)) <= SAME_PLACE;
+
+/** The update's stretches, and those of the run that did not come from the profiles and start before `limit`. */
+function revised<Key extends string, Row extends Stretch & Record<Key, number>>(
+  running: readonly Row[] | undefined,
+  old: readonly Row[] | undefined,
+  fresh: readonly Row[] | undefined,
+  key: Key,
+  limit: number,
+): Row[] {
+  const isFrom = (row: Row, source: Row): boolean =>
+    row[key] === source[key] && row.position > source.position - SAME_PLACE && endOf(row) < endOf(source) + SAME_PLACE;
+  const others = (running ?? []).filter((row) => row.position < limit && !old?.some((source) => isFrom(row, source)));
+  return [...others, ...(fresh ?? [])].sort((a, b) => a.position - b.position);
+}
+
+/** What turns one list of stretches into another within `span`. A change knows a stretch by its ends, so the lowest counts. */
+function steps<Key extends string, Row extends Stretch & Record<Key, number>>(
+  running: readonly Row[] | undefined,
+  wanted: readonly Row[],
+  key: Key,
+  [start, end]: readonly [number, number],
+): { from: number; to: number; value: number | null }[] {
+  const lowest = (rows: readonly Row[], like: Row): number =>
+    rows.reduce((least, row) => (sameEnds(row, like) ? Math.min(least, row[key]) : least), Infinity);
+  return [...wanted, ...(running ?? [])]
+    .filter((row, i, all) => row.length > 0 && all.findIndex((other) => sameEnds(other, row)) === i)
+    .flatMap((row) => {
+      const value = lowest(wanted, row);
+      if (value === lowest(running ?? [], row) || row.position >= end || endOf(row) < start) return [];
+      return { from: row.position, to: endOf(row), value: value === Infinity ? null : value };
+    });
+}
+
+/** Only what differs, so that the options that the run was made with go on holding elsewhere. */
+function pointChange(old: TimingPoint | undefined, point: TimingPoint, origin: TimingPoint): PointChange | [] {
+  const starts = samePlace(point, origin);
+  const turned = !starts && old?.stop !== point.stop;
+  const keys = starts ? (["departure"] as const) : ([...TIMES, "minDwell"] as const);
+  const changed = keys.filter((key) => (turned ? point[key] !== undefined || !point.stop : old?.[key] !== point[key]));
+  if (!turned && changed.length === 0) return [];
+  const times = Object.fromEntries(changed.map((key) => [key, point[key] ?? null]));
+  return { position: point.position, ...(turned && { stop: point.stop }), ...times };
+}
+
+/** The journey time of an instant. A run with no date is taken to be on the nearest day, by UTC. */
+function journeyTime({ epoch, clock }: Journey, instant: number, notes: Notes): number {
+  if (epoch !== undefined) return Math.round((instant - epoch) * 1000) / 1000;
+  if (clock === undefined) throw notes.error("the run has no clock times, so the update's times cannot be placed");
+  notes.warn("the run has no date, so its clock is taken to be UTC");
+  return instant - clock - DAY * Math.floor((instant - clock) / DAY + 0.25);
+}
+
+function onClockOf(run: Journey, journey: Journey, notes: Notes): Journey {
+  const shift = journey.epoch === undefined ? 0 : journeyTime(run, journey.epoch, notes);
+  const points = journey.points.map((point) => ({
+    ...point,
+    ...Object.fromEntries(TIMES.map((key) => [key, point[key] === undefined ? undefined : point[key] + shift])),
+  }));
+  return { ...journey, points };
+}
+
+/** Without segment profiles, an update can only give new times to the points that its ids name. */
+function changesByName(root: XmlElement, run: Journey, reached: number, notes: Notes): PointChange[] {
+  const numbers = findAll(root, "JourneyProfile").map(trainNumberOf);
+  const trip = numbers.includes(run.name) ? run.name : undefined;
+  const { calls } = readSferaJourney(root, rootWith([]), { trip }, notes);
+  let after = 0;
+  return calls.flatMap(({ place, names: [name], stop, fit, dwell, ...call }) => {
+    const index = run.points.findIndex((point, i) => i >= after && nameKey(point.name ?? "") === nameKey(name));
+    if (index < 0)
+      throw notes.error(`${place}: the run has no segment profiles, and no timing point named ${quoted(name)}`);
+    after = index;
+    const point = run.points[index];
+    if (point.position < reached || fit?.aim) return [];
+    if (fit?.offset || fit?.alignment) notes.warn(`${describePoint(point)} stays where the run has it`);
+    const [earliest, latest, departure] = TIMES.map((key) =>
+      call[key] === undefined ? undefined : journeyTime(run, call[key], notes),
+    );
+    const leaves = index === 0 || (stop && index < run.points.length - 1);
+    return {
+      position: point.position,
+      ...(index > 0 && { stop, ...(latest !== undefined && { earliest: earliest ?? null, latest }) }),
+      ...(leaves && { departure, minDwell: index > 0 ? dwell : undefined }),
+    };
+  });
+}

@@ -1,0 +1,120 @@
+import { expect, test } from "vitest";
+import { sferaChange } from "../../../src/formats/sfera/update.js";
+import { applyChange } from "../../../src/onboard/advisory/apply-change.js";
+import { scenarioFolder } from "../support.js";
+import {
+  constraint,
+  due,
+  END,
+  journey,
+  leaves,
+  message,
+  point,
+  reference,
+  restriction,
+  START,
+  segment,
+  speedProfile,
+  supply,
+} from "./messages.js";
+
+const { load } = scenarioFolder();
+const B = point("B", due("08:05:00"), leaves("08:06:00"));
+const onward = (id, speed, location) =>
+  segment({
+    attributes: `SP_ID="${id}"`,
+    timing: `<TimingPoint TP_ID="D" location="${location}"/>`,
+    speeds: speedProfile(speed),
+  });
+const toD = (id, time = "08:20:00") => reference(point("D", due(time)), `SP_ID="${id}"`);
+const C = point("C", due("08:12:00"), leaves("08:13:00"));
+const xml = message(
+  journey(reference(START + B + C + restriction(7000, 8000, 72)) + toD("T"), 'JP_Version="2"'),
+  segment({ characteristics: supply(1500, 4000) }),
+  onward("T", 144, 6000),
+);
+const running = await load({ track: xml, journey: xml, restrictions: [{ from: 9000, to: 9500, speedKmh: 90 }] });
+
+const update = (references, attributes = 'JP_Status="Update"', ...more) =>
+  message(journey(references, attributes), ...more);
+const after = (scenario, text, reached = 1000) => applyChange(scenario, sferaChange(text, scenario, reached), reached);
+const times = ({ journey }) =>
+  journey.points.map(({ position, stop, latest, departure }) => [position, stop, latest, departure]);
+const speeds = ({ track }) => track.restrictions.map(({ position, speed }) => [position, Math.round(speed * 3.6)]);
+
+test("the message that the run was made from changes nothing", () => {
+  expect(sferaChange(xml, running, 1000)).toMatchObject({ points: [], restrictions: [], powerLimits: [] });
+});
+
+test("new times reach the points that it names, on the run's clock", () => {
+  const late = after(running, update(reference(point("B", due("08:06:00"), leaves("08:07:30")))));
+  expect(times(late)).toEqual(times(running).with(1, [5000, true, 360, 450]));
+});
+
+test("a stop can be skipped, and what is behind the train stays", () => {
+  const text = update(
+    reference(point("A", "", leaves("08:01:00")) + point("B", 'TP_StopSkipPass="Skipped_Stopping_Point"')),
+  );
+  expect(times(after(running, text))).toEqual(times(running).with(1, [5000, false, undefined, undefined]));
+});
+
+test("a segment's constraints replace its earlier ones, and leave those from elsewhere", () => {
+  const first = after(
+    running,
+    update(
+      reference(restriction(2000, 3000, 36) + constraint(6000, 6500, '<TractionTotalCurrent maxCurValue="500"/>')),
+    ),
+  );
+  expect(speeds(first)).toEqual([
+    [2000, 36],
+    [9000, 90],
+  ]);
+  expect(first.track.powerLimits).toContainEqual({ position: 6000, length: 500, power: 750_000 });
+  const second = after(first, update(toD("T", "08:21:00")));
+  expect([speeds(second), second.journey.points[3].latest]).toEqual([speeds(first), 1260]);
+  const third = after(second, update(reference("")));
+  expect([speeds(third), third.track.powerLimits]).toEqual([[[9000, 90]], running.track.powerLimits]);
+});
+
+test("an offset moves a stop", () => {
+  const text = update(
+    reference(
+      point("B", due("08:05:00"), `<StoppingPointInformation stoppingPointOffset="-80"/>${leaves("08:06:00")}`),
+    ),
+  );
+  expect(times(after(running, text))).toEqual(times(running).with(1, [4920, true, 300, 360]));
+});
+
+test("a diversion brings its own line", () => {
+  const text = update(reference(B + C) + toD("U", "08:25:00"), 'JP_Status="Overwrite"', onward("U", 72, 8000));
+  const diverted = after(running, text);
+  expect(times(diverted).at(-1)).toEqual([18_000, true, 1500, undefined]);
+  expect(diverted.track.speedLimits.at(-1)).toMatchObject({ position: 10_000, speed: 20 });
+  expect(speeds(diverted)).toEqual([[9000, 90]]);
+  expect(() => sferaChange(text, running, 12_000)).toThrow(/behind the train/);
+});
+
+test.each([
+  [/another train/, message(journey(reference(B), "", "8"))],
+  [/older than 2/, update(reference(B), 'JP_Version="1"')],
+  [/marked invalid/, update(reference(B), 'JP_Status="Invalid"')],
+  [/"U" is missing/, update(reference(B) + toD("U"))],
+  [/LowAdhesion/, update(reference(constraint(0, 9, "<LowAdhesion/>")))],
+  [/no SFERA JourneyProfile/, "<gpx/>"],
+])("is refused with %s", (cause, text) => {
+  expect(() => sferaChange(text, running, 1000)).toThrow(cause);
+});
+
+test("on a line of another format, points go by their names", async () => {
+  const plain = await load({
+    track: "position (m),speed limit (km/h),station\n0,144,A\n5000,144,B\n10000,144,C\n",
+    journey: message(journey(reference(START + B + END))),
+  });
+  expect(times(after(plain, update(reference(point("C", due("08:14:00")))))).at(-1)).toEqual([
+    10_000,
+    true,
+    840,
+    undefined,
+  ]);
+  expect(() => sferaChange(update(reference(restriction(0, 9, 40))), plain, 0)).toThrow(/cannot be placed/);
+});
