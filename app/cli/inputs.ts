@@ -100,9 +100,9 @@ export const TRAIN_OR_TIMETABLE = {
 export const TABLES_ARGUMENT = ["<tables>", "a table file"] as const;
 export const TIMETABLE_ARGUMENT = [
   "<timetable>",
-  'several trains: a GTFS feed, CSV or xlsx with a column "train", JSON or YAML, or the folder of an --out',
+  'a GTFS feed, a spreadsheet with a column "train", a timetable in JSON or YAML, or a folder that --out has written',
 ] as const;
-export const OPTIONAL_TIMETABLE = ["[timetable]", `in place of --journey, ${TIMETABLE_ARGUMENT[1]}`] as const;
+export const OPTIONAL_TIMETABLE = ["[timetable]", `${TIMETABLE_ARGUMENT[1]}, in place of --journey`] as const;
 export const RUNS_FLAG = flag("--runs <n>", "runs to simulate under uncertainty", whole(1, 100_000));
 
 export function scenarioFrom(flags: ScenarioFiles): Promise<Scenario> {

@@ -81,7 +81,8 @@ class Job {
     const { name } = entry;
     const fail = (problem: string): void => this.fail(this.wanted.push(undefined) - 1, name, problem);
     if ("problem" in entry) return fail(entry.problem);
-    const warn = (warning: string): void => this.options.onNotice?.(`warning: ${name}: ${warning}`);
+    const warn = (warning: string): void =>
+      this.options.onNotice?.(`warning: ${entry.alone ? "" : `${name}: `}${warning}`);
     const found = await wantedBy(name, entry.settings, warn).catch((error: Error) => {
       if (entry.alone) throw error;
       fail(error.message);

@@ -8,6 +8,7 @@ import { envelope } from "../../src/planning/capacity/envelope-study.js";
 import { headway } from "../../src/planning/capacity/headway.js";
 import { patternsOf, turnRoundsOf } from "../../src/planning/timetable/timetable.js";
 import { scratchFolder } from "../support/cli.js";
+import { learnt } from "../support/learnt.js";
 import { clock, FEED, MONDAY, ON_LINE, writeFeed, writeJson } from "./support.js";
 
 const folder = scratchFolder();
@@ -49,6 +50,16 @@ describe("a feed", () => {
         ["Alder", 0, 0],
         ["Dale", 300, 6000],
       ],
+      halt: [
+        ["Alder", 0, 0],
+        ["Mill", 100, 1.2],
+        ["Dale", 400, 6.1],
+      ],
+      detour: [
+        ["Alder", 0, 0],
+        ["Fen", 200, 4000],
+        ["Dale", 400, 8000],
+      ],
       beyond: [
         ["Alder", 0, 0],
         ["Dale", 300, 6000],
@@ -72,8 +83,9 @@ describe("a feed", () => {
     const listed = Object.entries(trips).map(([id, calls], i) => ({ id, calls, start: 3600 * i }));
     const feed = writeFeed(join(folder, "off"), [...listed, { id: "bus", route: "bus", start: 0, calls: trips.on }]);
     const timetable = await loadTimetable(feed, ON_LINE);
-    expect(names(timetable)).toEqual(["on", "beyond"]);
+    expect(names(timetable)).toEqual(["on", "halt", "beyond"]);
     expect(Object.fromEntries(timetable.leftOut.map(({ trip, reason }) => [trip, reason]))).toEqual({
+      detour: 'it leaves the track after "Alder", for "Fen"',
       bus: "it does not run on rails",
       branch: 'it leaves the track after "Brook", for "Fen"',
       joins: 'it joins the track at "Brook", from "Fen"',
@@ -201,6 +213,18 @@ describe("a turn-round", () => {
     expect(conflicts[0].releasedS).toBe(trains[1].blocks[0].endS);
     expect(conflicts[0].releasedS).toBeGreaterThan(900);
     expect((await headway(await load(withNext("2", 300)))).conflicts).toEqual([]);
+  });
+
+  test("hands its delay on in simulated runs", async () => {
+    // Every train starts 200 s late, which alone changes no headway. The first can win back 60 s of that.
+    const uncertainty = { departureDelay: { samples: [200] } };
+    const learn = async (scenario) => (await learnt(scenario)).tables;
+    const shareBehind = async (turnsFrom) => {
+      const trains = [run("down", DOWN, "08:00"), back("08:07", { turnsFrom }), run("behind", UP, "08:10")];
+      const { headways } = await headway(await load({ trains }), { uncertainty, learn, runs: 2, risk: 0.5 });
+      return headways.find(({ follower }) => follower === "behind").conflictShare;
+    };
+    expect([await shareBehind("down"), await shareBehind(undefined)]).toEqual([1, 0]);
   });
 
   test("gives the departing train a window that frees the platform in time", async () => {

@@ -2,10 +2,15 @@
 import { quoted } from "../../model/names.js";
 import { stopFinder } from "../../model/places.js";
 import { type Track, trackEnd } from "../../model/track.js";
+import { LENGTH } from "../../model/unit-names.js";
 import { type Service, withJourney } from "../../planning/timetable/timetable.js";
 import type { FeedTrip } from "../gtfs/feed.js";
 import { timeOfDay } from "./one-clock.js";
 import { platformName } from "./services.js";
+
+/** A feed does not say the unit of its distances, which may be off by a share of their length. */
+const UNITS = [LENGTH.m, LENGTH.km, LENGTH.mi, LENGTH.ft];
+const DISTANCE_ERROR = 0.05;
 
 /**
  * Makes a function that says why a trip is not on the track, by the names of its stops. One trip that a user chooses may
@@ -30,7 +35,16 @@ export function offTrack(line: Track): (trip: FeedTrip) => string | undefined {
     const atEnd = (i: number): boolean => ends.includes(positionOf(calls[i].names) ?? Number.NaN);
     if (first === last) return `it meets the track only at ${at(first)}`;
     if (last < calls.length - 1 && !atEnd(last)) return `it leaves the track after ${at(last)}, for ${at(last + 1)}`;
-    return first > 0 && !atEnd(first) ? `it joins the track at ${at(first)}, from ${at(first - 1)}` : undefined;
+    if (first > 0 && !atEnd(first)) return `it joins the track at ${at(first)}, from ${at(first - 1)}`;
+    // A halt that the track does not list lies on it only if the trip's distance over that stretch is the track's.
+    const detour = known.find((from, i) => {
+      const to = known[i + 1] ?? from;
+      if (to - from < 2) return false;
+      const along = Math.abs((positionOf(calls[to].names) ?? 0) - (positionOf(calls[from].names) ?? 0));
+      const travelled = (calls[to].distance ?? Number.NaN) - (calls[from].distance ?? Number.NaN);
+      return !UNITS.some((unit) => Math.abs(travelled * unit - along) <= DISTANCE_ERROR * along);
+    });
+    return detour === undefined ? undefined : `it leaves the track after ${at(detour)}, for ${at(detour + 1)}`;
   };
 }
 
