@@ -1,25 +1,13 @@
 import { optimise } from "../../baseline/optimise.js";
-import { InfeasibleError } from "../../model/errors.js";
 import { startTime } from "../../model/journey.js";
 import { choiceOption } from "../../model/options.js";
-import type { Objective, Scenario } from "../../model/scenario.js";
+import type { Objective } from "../../model/scenario.js";
 import { assertDrivable } from "../../run/feasibility.js";
 import type { TrainPath } from "../../signalling/blocking-times.js";
 import { flatOut } from "../timetable/running.js";
-import { fromTimeZero, type LineTimetable, patternKeys, type Service, turnRoundsOf } from "../timetable/timetable.js";
+import { forTrain, type LineTimetable, oncePerPattern, turnRoundsOf } from "../timetable/timetable.js";
 import { pathOfOptimum, shiftPath } from "../timetable/train-path.js";
 import { heldForTurnRound, type Stairway, stairwayOf } from "./blocking.js";
-
-/** Works on a train's scenario with its departure at time 0, once for all trains that differ only in that time. */
-export function oncePerPattern<Result>(work: (scenario: Scenario) => Result): (service: Service) => Result {
-  const done = new Map<string, Result>();
-  const keyOf = patternKeys();
-  return ({ scenario }) => {
-    const key = keyOf(scenario);
-    if (!done.has(key)) done.set(key, work(fromTimeZero(scenario)));
-    return done.get(key) as Result;
-  };
-}
 
 /** Each train's run of least energy, as if it were alone. A train with no last arrival runs as fast as it can. */
 export function plannedStairways(timetable: LineTimetable, given: Objective = "wheel"): Stairway[] {
@@ -37,13 +25,4 @@ export function plannedStairways(timetable: LineTimetable, given: Objective = "w
   for (const turn of turnRoundsOf(timetable))
     stairways[turn.arriving] = heldForTurnRound(stairways[turn.arriving], stairways[turn.departing], turn);
   return stairways;
-}
-
-/** Does the work, and puts the train's name before the message of an `InfeasibleError`. */
-export function forTrain<Result>({ name }: Service, work: () => Result): Result {
-  try {
-    return work();
-  } catch (error) {
-    throw error instanceof InfeasibleError ? new InfeasibleError(`${name}: ${error.message}`) : error;
-  }
 }

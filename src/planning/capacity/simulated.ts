@@ -9,10 +9,15 @@ import { Draws } from "../../simulation/draws.js";
 import { type Random, randomStream } from "../../simulation/random.js";
 import { courseUnder } from "../../simulation/trials.js";
 import type { Learner } from "../timetable/learner.js";
-import { type LineTimetable, type Service, type TurnRound, turnRoundsOf } from "../timetable/timetable.js";
+import {
+  type LineTimetable,
+  oncePerPattern,
+  type Service,
+  type TurnRound,
+  turnRoundsOf,
+} from "../timetable/timetable.js";
 import { RecordedPath, shiftPath } from "../timetable/train-path.js";
 import { heldForTurnRound, type Stairway, stairwayOf, usesOf } from "./blocking.js";
-import { oncePerPattern } from "./planned.js";
 import { closest, isConflict, type Succession } from "./succession.js";
 
 /** `learn` learns under `uncertainty`, and the runs draw from it. */

@@ -1,10 +1,18 @@
 import { startTime } from "../../model/journey.js";
 import { listed } from "../../model/names.js";
 import { TIME_TOLERANCE } from "../../model/units.js";
-import { forTrain, oncePerPattern } from "../capacity/planned.js";
 import { type Allocation, allocate } from "./allocate.js";
 import type { AllocateOptions } from "./allocation-problem.js";
-import { dueAtEnd, fromTimeZero, type LineTimetable, type Service, turnRoundsOf, withJourney } from "./timetable.js";
+import {
+  dueAtEnd,
+  forTrain,
+  fromTimeZero,
+  type LineTimetable,
+  oncePerPattern,
+  type Service,
+  turnRoundsOf,
+  withJourney,
+} from "./timetable.js";
 import { shiftJourney } from "./train-path.js";
 
 export interface TimetableAllocation {

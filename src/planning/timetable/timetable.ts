@@ -1,4 +1,5 @@
 import { DAY } from "../../model/clock.js";
+import { InfeasibleError } from "../../model/errors.js";
 import { type Journey, startTime } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
 import type { Signalling } from "../../signalling/system.js";
@@ -115,4 +116,24 @@ export function fromTimeZero(scenario: Scenario): Scenario {
 
 export function withJourney(service: Service, journey: Journey): Service {
   return { ...service, scenario: { ...service.scenario, journey } };
+}
+
+/** Works on a train's scenario with its departure at time 0, once for all trains that differ only in that time. */
+export function oncePerPattern<Result>(work: (scenario: Scenario) => Result): (service: Service) => Result {
+  const done = new Map<string, Result>();
+  const keyOf = patternKeys();
+  return ({ scenario }) => {
+    const key = keyOf(scenario);
+    if (!done.has(key)) done.set(key, work(fromTimeZero(scenario)));
+    return done.get(key) as Result;
+  };
+}
+
+/** Does the work, and puts the train's name before the message of an `InfeasibleError`. */
+export function forTrain<Result>({ name }: Service, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InfeasibleError ? new InfeasibleError(`${name}: ${error.message}`) : error;
+  }
 }
