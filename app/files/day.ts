@@ -50,6 +50,11 @@ export interface DayOptions extends TrafficFileOptions, QueueOptions, Partial<Pu
  * for bad input, and an `InfeasibleError` if a train cannot be driven, or trains would wait for each other for ever.
  */
 export async function simulateDay(file: string, options: DayOptions = {}): Promise<DayResult> {
+  return (await studyDay(file, options)).result;
+}
+
+/** As `simulateDay`, with the timetable of the base variant. */
+export async function studyDay(file: string, options: DayOptions): Promise<{ result: DayResult; timetable: Traffic }> {
   const { versus = {}, onWarning = () => {}, onProgress: progress = () => {} } = options;
   const told = new Set<string>();
   const warn = (message: string): void => void (told.has(message) || (told.add(message) && onWarning(message)));
@@ -88,12 +93,13 @@ export async function simulateDay(file: string, options: DayOptions = {}): Promi
   if (new Set(variants.map(({ variant }) => variant.supply?.tariff?.currency).filter(Boolean)).size > 1)
     throw new InputError("the two tariffs are in different currencies");
 
-  return withQueue<typeof DAY_TASKS, DayResult>(options, async (queue) => {
+  const result = await withQueue<typeof DAY_TASKS, DayResult>(options, async (queue) => {
     const runner = new DayRunner(queue, rules, { warn, progress });
     const ready: Variant[] = [];
     for (const { variant, advised } of variants) ready.push(advised ? await runner.withTables(variant) : variant);
     return runner.drive(ready);
   });
+  return { result, timetable: base };
 }
 
 /** The variant with the tables that a job's folder has for its patterns. */
@@ -161,6 +167,8 @@ function unmodelled({ services, adjustment, headway }: Traffic): string[] {
   const notes = [
     services.some(({ scenario }) => scenario.train.vehicle) &&
       "a vehicle's trains are driven as ideal trains, with the brake and the time losses that its plans allow for",
+    services.some(({ scenario }) => scenario.journey.clockChanges?.length) &&
+      "the clocks change on this day, but its hours and its tariff go by the clocks as they are at its start",
     adjustment && "adjust has no effect here: the trains run to the times as they stand",
     headway > 0 && "headwayS has no effect here: only the signals keep trains apart",
   ];

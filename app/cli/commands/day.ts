@@ -32,9 +32,9 @@ export default command({
     ...common("seed", "threads", "redis", "objective", "report", "json"),
   },
   example:
-    "Example:\n  coastline day examples/day/morning.yaml --supply examples/day/supply.yaml --versus-policy fastest",
+    "Example:\n  coastline day examples/day/morning.yaml --uncertainty examples/day/delays.yaml --supply examples/day/supply.yaml",
   async run(flags, file) {
-    const { simulateDay } = await import("../../files/day.js");
+    const { studyDay } = await import("../../files/day.js");
     const { dayReport } = await import("../../report/day/report.js");
     const versus = {
       timetable: flags.versusTimetable,
@@ -45,7 +45,7 @@ export default command({
       supply: flags.versusSupply,
     };
     const listeners = { onNotice: notice, onWarning: warn, onProgress: progressLine() };
-    const data = await simulateDay(file, { ...flags, versus, ...listeners });
-    return { ...dayReport(data, flags.policy, versus), data };
+    const { result, timetable } = await studyDay(file, { ...flags, versus, ...listeners });
+    return { ...dayReport(result, timetable, { policy: flags.policy, versus }), data: result };
   },
 });

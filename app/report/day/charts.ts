@@ -1,36 +1,38 @@
 import type { DayResult } from "../../../batch/day/runner.js";
+import { positionAt } from "../../../src/model/direction.js";
+import type { Track } from "../../../src/model/track.js";
 import type { VariantSummary } from "../../../src/planning/day/summary.js";
 import type { Lateness } from "../../../src/simulation/punctuality.js";
 import { QUARTER_HOUR } from "../../../src/supply/load.js";
+import { postAxis } from "../journey-charts.js";
 import type { Axis, Chart, Layer, Point } from "../report.js";
 
-export function chartsOf({ base, variant, graceS }: DayResult): Chart[] {
+export function chartsOf({ base, variant, graceS }: DayResult, track: Track): Chart[] {
   const layers = (of: (summary: VariantSummary, name: string, side: number) => Layer[]): Layer[] =>
     variant ? [...of(base, "Base", -1), ...of(variant, "Variant", 1)] : of(base, "Mean", 0);
   const time: Axis = base.clocked ? { label: "Time of day", clock: 0 } : { label: "Time, s" };
-  const line: Axis = {
-    label: "Kilometre post",
-    landmarks: base.stations.map(({ name, positionM }) => ({ at: positionM / 1000, label: name })),
-  };
+  const along = (post: number): number => positionAt(track, post) / 1000;
+  const line = postAxis(
+    track,
+    base.stations.map(({ name, positionM }) => ({ at: along(positionM), label: name })),
+  );
   const y = { label: `Arrivals within ${graceS} s, %` };
-  const length = (base.stations[base.stations.length - 1].positionM - base.stations[0].positionM) / 1000;
+  const hours = [...base.hours, ...(variant?.hours ?? [])].map(({ hour }) => hour);
   const note = "Bars are 95% intervals.";
   const charts: Chart[] = [
     {
       title: "Punctuality by hour",
       note,
-      x: time,
+      x: { ...time, domain: [3600 * Math.min(...hours), 3600 * (Math.max(...hours) + 1)] },
       y,
-      layers: layers(({ hours }, name, side) => punctual(name, hours, ({ hour }) => 3600 * (hour + 0.5 + 0.04 * side))),
+      layers: layers(({ hours }, name, side) => punctual(name, side, hours, ({ hour }) => 3600 * (hour + 0.5))),
     },
     {
       title: "Punctuality by station",
       note,
       x: line,
       y,
-      layers: layers(({ stations }, name, side) =>
-        punctual(name, stations, ({ positionM }) => positionM / 1000 + 0.004 * length * side),
-      ),
+      layers: layers(({ stations }, name, side) => punctual(name, side, stations, ({ positionM }) => along(positionM))),
     },
     {
       title: "Delay by train",
@@ -46,7 +48,7 @@ export function chartsOf({ base, variant, graceS }: DayResult): Chart[] {
       note: "On a mean day, at each signal, start and turn-round.",
       x: line,
       y: { label: "Time lost, s", zero: true },
-      layers: layers(({ knockOn }, name) => [{ name, dots: knockOn.map((at) => [at.positionM / 1000, at.lostS]) }]),
+      layers: layers(({ knockOn }, name) => [{ name, dots: knockOn.map((at) => [along(at.positionM), at.lostS]) }]),
     });
   if (base.bill)
     charts.push({
@@ -59,11 +61,21 @@ export function chartsOf({ base, variant, graceS }: DayResult): Chart[] {
   return charts;
 }
 
-function punctual<Row extends Lateness>(name: string, rows: readonly Row[], at: (row: Row) => number): Layer[] {
+function punctual<Row extends Lateness>(
+  name: string,
+  side: number,
+  rows: readonly Row[],
+  at: (row: Row) => number,
+): Layer[] {
   const share = (late: number): number => 100 * (1 - late);
   return [
-    { name, whiskers: rows.map((row) => [at(row), share(row.lateShareInterval[1]), share(row.lateShareInterval[0])]) },
-    { name, dots: rows.map((row) => [at(row), share(row.lateShare)]) },
+    {
+      name,
+      shift: 5 * side,
+      kind: "95% interval",
+      whiskers: rows.map((row) => [at(row), share(row.lateShareInterval[1]), share(row.lateShareInterval[0])]),
+    },
+    { name, shift: 5 * side, dots: rows.map((row) => [at(row), share(row.lateShare)]) },
   ];
 }
 

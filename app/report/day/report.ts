@@ -1,13 +1,13 @@
 import type { DayResult } from "../../../batch/day/runner.js";
 import { csvText } from "../../../src/formats/csv.js";
 import { describeClock } from "../../../src/model/clock.js";
-import type { Driving } from "../../../src/planning/day/options.js";
 import type { ArrivalsSummary, Estimate, Totals, VariantSummary } from "../../../src/planning/day/summary.js";
+import type { LineTimetable } from "../../../src/planning/timetable/timetable.js";
 import { describeRule, type Lateness } from "../../../src/simulation/punctuality.js";
-import type { Versus } from "../../files/day.js";
+import type { DayOptions, Versus } from "../../files/day.js";
 import { type Column, counted, fixed, percent, percentWithin, signed, tableOf } from "../cells.js";
 import type { KeyFigure, Report, ReportTable } from "../report.js";
-import { describeUncertainty } from "../tested.js";
+import { describeUncertainty, timetableFacts } from "../tested.js";
 import { balanceTable, sectionsTable } from "./bill.js";
 import { chartsOf } from "./charts.js";
 
@@ -16,7 +16,11 @@ const DRIVEN = { tables: "on tables", fastest: "at full effort" };
 const MOST_TRAINS = 20;
 const MOST_PLACES = 10;
 
-export function dayReport(result: DayResult, policy: Driving = "tables", versus: Versus = {}): Report {
+export function dayReport(
+  result: DayResult,
+  timetable: LineTimetable,
+  { policy = "tables", versus = {} }: DayOptions,
+): Report {
   const { base, variant, days, seed, uncertainty } = result;
   const both = variant ? [base, variant] : [base];
   const titled = (table: ReportTable, i: number): ReportTable =>
@@ -28,7 +32,8 @@ export function dayReport(result: DayResult, policy: Driving = "tables", versus:
     subtitle: `${counted(days, "simulated day")} of ${counted(base.trains.length, "train")} under signals.`,
     answer: answerOf(result),
     tested: [
-      ["Trains", `${base.trains.length} in ${counted(base.patterns, "pattern")}, driven ${DRIVEN[policy]}`],
+      ...timetableFacts(timetable),
+      ["Driven", `${DRIVEN[policy]}, in ${counted(base.patterns, "pattern")}`],
       ["Variant", variant && describeVersus(versus)],
       ["Uncertainty", describeUncertainty(uncertainty)],
       ["Days", `${days.toLocaleString("en")}, from seed ${seed}`],
@@ -44,7 +49,7 @@ export function dayReport(result: DayResult, policy: Driving = "tables", versus:
     parts: [
       totalsTable(result, "day"),
       totalsTable(result, "year"),
-      () => ({ parts: chartsOf(result) }),
+      () => ({ parts: chartsOf(result, timetable.services[0].scenario.track) }),
       arrivalsTable("Station", result, ({ stations }) => stations),
       arrivalsTable("Hour", result, ({ hours }) => hours),
       ...forEach(placesTable),
@@ -97,8 +102,11 @@ function answerOf({ base, difference, days, ...rule }: DayResult): string {
   const other = difference.year.cost
     ? `the year's cost by ${`${estimateText(difference.year.cost, 1, signed)} ${currency}`.trim()}`
     : `a day's net energy by ${estimateText(difference.day.netKWh, 1, signed)} kWh`;
-  const points = estimateText(difference.day.lateShare, -100, signed);
-  return `${sentences.join(" ")} The variant changes punctuality by ${points} percentage points, and ${other}.`;
+  const { lateShare } = difference.day;
+  // An interval of no width would claim more than the days can show.
+  const same = [lateShare.mean, ...(lateShare.interval ?? [])].every((value) => value === 0);
+  const change = same ? "on none of these days" : `by ${estimateText(lateShare, -100, signed)} percentage points`;
+  return `${sentences.join(" ")} The variant changes punctuality ${change}, and ${other}.`;
 }
 
 function keyFigures({ base, variant, ...rule }: DayResult): KeyFigure[] {
@@ -191,7 +199,7 @@ function placesTable({ knockOn }: VariantSummary): ReportTable {
   const all = knockOn.reduce((sum, { lostS }) => sum + lostS, 0);
   return tableOf(
     "Where knock-on delay arises",
-    knockOn.slice(0, MOST_PLACES),
+    knockOn.filter(({ lostS }) => lostS >= 0.05).slice(0, MOST_PLACES),
     [
       ["Place", ({ name }) => name],
       ["Time lost, s", ({ lostS }) => fixed(lostS)],
@@ -233,14 +241,15 @@ function trainsCsv(both: readonly VariantSummary[]): string {
     "wheelKWh",
     "netKWh",
   ] as const;
-  const rows = both.flatMap(({ trains }, i) =>
+  const rows = both.flatMap(({ trains, clocked }, i) =>
     trains.map((train) => [
       ["base", "variant"][i],
       train.name,
+      clocked ? describeClock(train.departureS, 0) : undefined,
       train.lateShare,
       ...train.lateShareInterval,
       ...keys.map((key) => train[key]),
     ]),
   );
-  return csvText(["variant", "train", "lateShare", "lateShareLow", "lateShareHigh", ...keys], rows);
+  return csvText(["variant", "train", "departure", "lateShare", "lateShareLow", "lateShareHigh", ...keys], rows);
 }

@@ -3,6 +3,7 @@ import { postAt } from "../../model/direction.js";
 import { InfeasibleError } from "../../model/errors.js";
 import { listed } from "../../model/names.js";
 import type { Policy } from "../../model/policy.js";
+import { describePlace } from "../../model/posts.js";
 import { NOMINAL, type Uncertainty } from "../../model/uncertainty.js";
 import { KWH } from "../../model/units.js";
 import { rowAt } from "../../numerics/search.js";
@@ -169,7 +170,7 @@ export class Day {
         : undefined;
       for (const hold of result && alone ? holdsOf(trip, result, alone) : []) {
         caused[hold.cause] += hold.seconds;
-        const [name, positionM] = [this.nameOf(i, hold), postAt(track, hold.position)];
+        const { name, positionM } = this.placeOf(i, hold);
         const place = places.get(`${name} ${positionM}`) ?? { name, kind: hold.kind, positionM, holds: 0, lostS: 0 };
         places.set(`${name} ${positionM}`, place);
         place.holds += Number(hold.seconds > HELD);
@@ -214,15 +215,19 @@ export class Day {
     };
   }
 
-  private nameOf(train: number, { kind, position }: Hold): string {
+  private placeOf(train: number, { kind, position }: Hold): Pick<PlaceDay, "name" | "positionM"> {
     const { track } = this.railway.trips[train].line.scenario;
     const { stops, signals = [] } = track;
     const before = Math.min(Math.max(0, rowAt(stops, position)), stops.length - 2);
     const [from, to] = [before, before + 1].map((i) => placeName(track, stops[i]));
-    if (kind === "turn-round") return `Turning round at ${from}`;
-    if (kind === "start") return `Leaving ${from} for ${to}`;
-    const name = signals[rowAt(signals, position)]?.name;
-    return `Signal ${name ?? `at ${placeName(track, { position })}`}, ${from} to ${to}`;
+    const place = (name: string, at = position): ReturnType<Day["placeOf"]> => ({ name, positionM: postAt(track, at) });
+    if (kind === "turn-round") return place(`Turning round at ${from}`);
+    if (kind === "start") return place(`Leaving ${from} for ${to}`);
+    // Moving block has no signals to name.
+    if (this.variant.rules.movingBlock)
+      return place(`Following, ${from} to ${to}`, 0.5 * (stops[before].position + stops[before + 1].position));
+    const name = signals[rowAt(signals, position)]?.name ?? `at ${describePlace(track, position)}`;
+    return place(`Signal ${name}, ${from} to ${to}`);
   }
 }
 
