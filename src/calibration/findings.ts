@@ -117,6 +117,13 @@ export function findingsOf(fit: Fit, forces: ForceModel, cellLength: number): Fi
       runs,
     };
   });
+  for (const quantity of QUANTITIES) {
+    const { ratio } = findings[quantity];
+    if (Number.isFinite(ratio) && Math.abs(Math.log(ratio)) > Math.log(2))
+      unidentified.push(
+        `The logs put ${NAMES[quantity]} at ${(100 * ratio).toFixed(0)}% of the given value. Check the mass, the gradients and the direction of the line before you trust that.`,
+      );
+  }
   unidentified.push(...limitsOf(fit, forces));
   return { findings, uncertainty: uncertaintyOf(findings, errors, cellLength), unidentified };
 }

@@ -57,6 +57,12 @@ describe("closed forms", () => {
     expect(calibrate(line, [log]).unidentified[0]).toMatch(/changes faster than the logs record/);
   });
 
+  test("a resistance far from the given one is named as a doubt", () => {
+    // 3 kN and the slope slow the train by 0.02712 m/s².
+    const log = logOf(100, (t) => ({ position: 30 * t - 0.01356 * t * t, speed: 30 - 0.02712 * t, regime: "CO" }));
+    expect(calibrate(line, [log]).unidentified.join()).toMatch(/resistance at 30% of the given/);
+  });
+
   test("speeds in the wrong unit, and positions off the line, are refused", () => {
     const log = (start, speed) => logOf(100, (t) => ({ position: start + 30 * t, speed, regime: "CO" }));
     expect(() => calibrate(line, [log(0, 30 / 3.6)])).toThrow(
@@ -168,6 +174,8 @@ describe("the reader of logs", () => {
   });
 
   test.each([
+    ["time,speedKmh\n46083.33333,1\n46083.33334,1", /do not look like seconds/],
+    ["time,speedKmh\n1772438400000,1", /do not look like seconds/],
     ["timeS,regime\n0,MT", /there is no speed or place/],
     ["timeS,positionM,speedKmh,regime\n5,0,0,MT\n4,1,1,MT", /row 3: the time goes back/],
     ["timeS,positionM,speedKmh,regime\n5,0,0,flying", /row 2: the regime "flying"/],

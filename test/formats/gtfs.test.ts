@@ -132,6 +132,11 @@ describe("one trip", () => {
     await expect(tripOf({ "stop_times.txt": text.replace("b1,2", "c,1") })).rejects.toThrow(/also that of row 2/);
   });
 
+  test("refuses distances in which a point may mark thousands", async () => {
+    const text = `${TIMES},shape_dist_traveled\nt,8:00:00,8:00:00,a,1,"1.250,5"\nt,8:05:00,8:05:00,b,2,4.000`;
+    await expect(tripOf({ "stop_times.txt": text })).rejects.toThrow("row 3: shape_dist_traveled has both");
+  });
+
   test("warns of a bus", async () => {
     expect((await tripOf(FEED, { trip: "coach" })).warnings).toContain("does not run on rails");
   });

@@ -119,6 +119,7 @@ describe("a train in a spreadsheet", () => {
       LIST.replaceAll(",", ";").replaceAll(".", ","),
       workbook({ list, curve }),
       workbook({ beside }),
+      workbook({ list: list.map((cells) => cells.toReversed()), curve }),
     ])
       expect(await trainOf(same)).toEqual(await trainOf(LIST));
   });

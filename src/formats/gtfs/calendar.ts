@@ -13,6 +13,9 @@ export interface Service {
 
 const WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
+/** Some programs write every number with decimals. */
+const whole = (text: string): string => text.replace(/\.0+$/, "");
+
 /** Reads 20260302 or 2026-03-02, and gives the latter. */
 export function parseDate(text: string): string | undefined {
   const date = /^(\d{4})-?(\d\d)-?(\d\d)$/.exec(text)?.slice(1).join("-");
@@ -39,7 +42,7 @@ export async function readServices(files: FeedFiles): Promise<Map<string, Servic
   // A national feed repeats a few hundred dates millions of times.
   const dates = new Map<string, string>();
   const dateOf = (field: Field, name: string, place: () => string): string => {
-    const date = dates.get(field(name)) ?? parseDate(field(name));
+    const date = dates.get(field(name)) ?? parseDate(whole(field(name)));
     if (date) dates.set(field(name), date);
     else notes.fail(`${place()}: ${name} ${quoted(field(name))} is not a date such as 20260302`);
     return date ?? "";
@@ -48,8 +51,8 @@ export async function readServices(files: FeedFiles): Promise<Map<string, Servic
   await files.visit("calendar.txt", (field, row) => {
     const place = (): string => files.place("calendar.txt", row);
     for (const day of WEEKDAYS)
-      if (!/^[01]$/.test(field(day))) notes.fail(`${place()}: ${day} ${quoted(field(day))} is not 0 or 1`);
-    const weekdays = WEEKDAYS.map((day) => field(day) === "1");
+      if (!/^[01]$/.test(whole(field(day)))) notes.fail(`${place()}: ${day} ${quoted(field(day))} is not 0 or 1`);
+    const weekdays = WEEKDAYS.map((day) => whole(field(day)) === "1");
     const weekly = { weekdays, from: dateOf(field, "start_date", place), until: dateOf(field, "end_date", place) };
     const service = serviceOf(field);
     if (service.weekly && JSON.stringify(service.weekly) !== JSON.stringify(weekly))
@@ -60,7 +63,7 @@ export async function readServices(files: FeedFiles): Promise<Map<string, Servic
   await files.visit("calendar_dates.txt", (field, row) => {
     const place = (): string => files.place("calendar_dates.txt", row);
     if (++exceptions > 2 * LIMITS.values) throw notes.error(`${place()}: ${overLimit(2 * LIMITS.values, "rows")}`);
-    const type = field("exception_type");
+    const type = whole(field("exception_type"));
     if (type !== "1" && type !== "2") notes.fail(`${place()}: exception_type ${quoted(type)} is not 1 or 2`);
     serviceOf(field)[type === "1" ? "added" : "removed"].push(dateOf(field, "date", place));
   });

@@ -85,6 +85,7 @@ async function readRows(files: FeedFiles, filter: TripFilter, { trips }: Selecti
   const byFacts = filter.date !== undefined || Boolean(filter.routes?.length);
   const mention = filter.trip === undefined ? undefined : [filter.trip, ...found.keys()].map((id) => id.split('"')[0]);
   let kept = 0;
+  let [decimalComma, thousands] = [false, 0];
   await files.visit(
     "stop_times.txt",
     (field, row) => {
@@ -97,6 +98,13 @@ async function readRows(files: FeedFiles, filter: TripFilter, { trips }: Selecti
         found.set(id, trip);
       }
       if (++kept > LIMITS.rows) throw notes.error(tooManyCalls());
+      const distance = field("shape_dist_traveled");
+      decimalComma ||= distance.includes(",");
+      if (/^[1-9]\d{0,2}\.\d{3}$/.test(distance)) thousands = row;
+      if (decimalComma && thousands > 0)
+        throw notes.error(
+          `${files.place("stop_times.txt", thousands)}: shape_dist_traveled has both commas and points; write it with decimal points alone`,
+        );
       const { rows, problems } = trip;
       const fail = (problem: string): void => {
         if (problems.length < MOST_PROBLEMS) problems.push(`${files.place("stop_times.txt", row)}: ${problem}`);

@@ -127,6 +127,7 @@ export class FeedFiles {
       if (!header && !blank) break;
     }
     if (rest !== "") parse(rest, false);
+    if (blank) notes.warn(`${this.folder}${file} is empty`);
     if (!header && !blank)
       throw notes.error(`${this.folder}${file} has no header with the column ${FILES[file].required[0]}`);
   }

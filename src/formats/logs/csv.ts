@@ -12,9 +12,10 @@ import { coordinatesOf } from "./coordinates.js";
 import { Runs } from "./runs.js";
 
 const DEGREES = { deg: 1, "°": 1, degrees: 1 };
+const LOG_TIME = { ...TIME, ms: 0.001 };
 const COLUMNS = {
   run: { names: "run runid trip tripid log", units: {} },
-  time: { names: "time t timestamp zeit datetime utc", units: TIME },
+  time: { names: "time t timestamp zeit datetime utc", units: LOG_TIME },
   position: { names: "position pos chainage distance", units: LENGTH },
   latitude: { names: "latitude lat", units: DEGREES },
   longitude: { names: "longitude lon lng long", units: DEGREES },
@@ -127,5 +128,12 @@ function readTimes(table: NamedTable<Key>, notes: Notes): Values {
     ...table.named.time,
     unit: table.named.time.unit?.replace(/^h+:mm.*/i, "s") ?? "s",
   };
-  return readQuantities(table, column, { units: TIME, usual: "s", special }, notes);
+  const times = readQuantities(table, column, { units: LOG_TIME, usual: "s", special }, notes);
+  const [first = 0, last = 0] = [times.find(Number.isFinite), times.findLast(Number.isFinite)];
+  // Milliseconds since 1970 and a spreadsheet's days both come without a unit.
+  if (table.named.time?.unit === undefined && (first > 1e11 || (last > first && last - first < times.length / 1000)))
+    notes.fail(
+      'the times do not look like seconds; write them as 2026-03-01T08:15:00, or give the unit, as in "time (ms)"',
+    );
+  return times;
 }

@@ -194,10 +194,14 @@ function takeCurves(
 /** Takes all that is left, and reports what it does not know. */
 function takeProperties({ rows, place }: Grid, notes: Notes): Property[] {
   const isLabel = (cell: Cell): boolean => labelOf(cell, PROPERTIES) !== undefined;
+  const backwards = rows.some(
+    (cells) => labelOf(cells.findLast(textOf), PROPERTIES)?.key === "mass" && cells.some(isNumber),
+  );
+  const labelFirst = (cells: Cell[]): Cell[] => (backwards ? cells.toReversed() : cells);
   const top = rows.findIndex((cells) => cells.filter(isLabel).length > 2 && !cells.some(isNumber));
   const lists: Placed[][] = rows
     .slice(0, top < 0 ? undefined : top)
-    .map((cells, row) => cells.map((cell) => ({ cell, place: place(row) })));
+    .map((cells, row) => labelFirst(cells).map((cell) => ({ cell, place: place(row) })));
   if (top >= 0) {
     const width = rows.reduce((most, cells) => Math.max(most, cells.length), 0);
     if (width * (rows.length - top) > MOST_CELLS)
