@@ -5,6 +5,7 @@ import { relaxWindows, type WindowChange } from "../run/feasibility.js";
 import { missedWindows } from "./misses.js";
 import { optimise } from "./optimise.js";
 import type { Optimum, SolverStatistics } from "./optimum.js";
+import { pricesOf } from "./prices.js";
 import { replay } from "./replay.js";
 import { type TrajectoryRow, trajectory } from "./trajectory.js";
 
@@ -76,18 +77,20 @@ export function baseline(scenario: Scenario, options: BaselineOptions = {}): Bas
   const drivable = relax ? relaxWindows(scenario).scenario : scenario;
   const optimum = optimise(drivable, { objective, allowMisses: relax });
   const { points } = scenario.journey;
+  const moved = relax ? missedWindows(scenario.journey, optimum) : [];
+  const prices = pricesOf(optimum, objective, moved);
   return {
     objective,
     timeS: optimum.passages[points.length - 1].time,
     wheelKWh: optimum.wheelEnergy / KWH,
     netKWh: optimum.netEnergy / KWH,
-    points: optimum.passages.map(({ time, departure, speed, price }, i) => ({
+    points: optimum.passages.map(({ time, departure, speed }, i) => ({
       name: points[i].name,
       positionM: points[i].position,
       timeS: time,
       departureS: points[i].stop && i > 0 && i < points.length - 1 ? departure : undefined,
       speedKmh: speed / KMH,
-      priceKWhPerS: price / KWH,
+      priceKWhPerS: prices[i] / KWH,
     })),
     regimes: optimum.arcs.map(({ regime, start, end }) => ({
       regime,
@@ -97,7 +100,7 @@ export function baseline(scenario: Scenario, options: BaselineOptions = {}): Bas
       toKmh: optimum.speedAt(end) / KMH,
       untilS: optimum.stateAt(end).time,
     })),
-    relaxed: (relax ? missedWindows(scenario.journey, optimum) : []).map(({ point, bound, from, to }) => {
+    relaxed: moved.map(({ point, bound, from, to }) => {
       return { positionM: points[point].position, name: points[point].name, bound, fromS: from, toS: to };
     }),
     replay: replayGaps(optimum),

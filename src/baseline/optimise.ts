@@ -7,6 +7,7 @@ import { assertDrivable } from "../run/feasibility.js";
 import { assertMet, missedWindows } from "./misses.js";
 import type { Optimum } from "./optimum.js";
 import { ConvergenceError, Refinement, type Settings } from "./refinement.js";
+import { assertRoomToWait } from "./room-to-wait.js";
 
 export interface OptimiseOptions {
   readonly objective?: Objective;
@@ -49,6 +50,7 @@ export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Opt
     );
   }
   try {
+    if (!allowMisses) assertRoomToWait(scenario);
     const optimum = solveWithFloor(
       scenario,
       { objective, timePrice, passingPrices, coarseness, mostIterations },
@@ -69,12 +71,15 @@ export function optimise(scenario: Scenario, options: OptimiseOptions = {}): Opt
 /** The floor on speed matters only to a train that must lose time. The lower it is, the harder that is to solve. */
 function solveWithFloor(scenario: Scenario, settings: Omit<Settings, "floorShare">, start?: Optimum): Optimum {
   let failure: unknown;
+  let rough: Optimum | undefined;
   const attempt = (floorShare: number, from?: Optimum): Optimum | undefined => {
+    const refinement = new Refinement(scenario, { ...settings, floorShare });
     try {
-      return new Refinement(scenario, { ...settings, floorShare }).solve(from);
+      return refinement.solve(from);
     } catch (error) {
       if (!(error instanceof ConvergenceError)) throw error;
       failure ??= error;
+      rough ??= refinement.rough();
       return undefined;
     }
   };
@@ -90,5 +95,6 @@ function solveWithFloor(scenario: Scenario, settings: Omit<Settings, "floorShare
     const optimum = attempt(floorShare);
     if (optimum) return optimum;
   }
+  if (heldBack && rough) return rough;
   throw failure;
 }

@@ -54,6 +54,8 @@ const MOST_ITERATIONS = 300;
  */
 const TIE_BREAK_SHARE = 1e-3;
 const LEAST_TIE_BREAK = 1e-5;
+/** A mesh whose errors in time add up to fewer seconds than this hides no wait between its points. */
+const TRUE_TO_TIME = 0.5;
 const COLD_BARRIER = 1;
 const WARM_BARRIER = 1e-2;
 
@@ -65,6 +67,7 @@ export class Refinement {
   private readonly bounds: readonly StateBounds[];
   private meshes: readonly LegMesh[];
   private iterations = 0;
+  private lastOnTime: Round | undefined;
 
   constructor(
     private readonly scenario: Scenario,
@@ -110,10 +113,17 @@ export class Refinement {
       if (meshes === 1) this.breakTies(solved);
       guess = guessFrom(solved);
       last = waited ? undefined : round;
+      if (last && estimates.flat().reduce((sum, { timeError }) => sum + timeError, 0) < TRUE_TO_TIME)
+        this.lastOnTime = last;
       // This solution has converged and its objective has settled, so it stands if polishing it should fail.
       fallback = settled || this.settings.mostIterations < Infinity ? last : undefined;
     }
     throw new ConvergenceError(`${MOST_MESHES} meshes did not meet the error estimate`);
+  }
+
+  /** After `solve` has failed: the optimum on the finest mesh that converged and kept its times, if one did. */
+  rough(): Optimum | undefined {
+    return this.lastOnTime && this.optimumOf(this.lastOnTime);
   }
 
   private optimumOf({ meshes, solution, solved, legs, estimates }: Round): Optimum {

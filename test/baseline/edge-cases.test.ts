@@ -194,6 +194,25 @@ describe("the baseline on journeys that cannot be driven", () => {
     expectWithin(wheelKWh, kWhToReach(20), 1e-5);
   });
 
+  it.each([
+    ["that it has moved", 130, true],
+    ["that can only just be met", 140, false],
+  ])("prices a deadline %s at what its first second saves", (_, due, relax) => {
+    // In t = 2000/v + 2v seconds the train peaks at v.
+    const saved = kWhToReach(20) - kWhToReach((141 - Math.sqrt(141 ** 2 - 16_000)) / 4);
+    expectWithin(baseline(plainScenario({ due }), { relax }).points[1].priceKWhPerS, saved, 0.05);
+  });
+
+  it("names a latest time that leaves no room to brake for a wait just beyond it", () => {
+    // At full speed the train passes 1,000 m at 70 s. To stop 100 m on, it must pass at 10 m/s, which is 5 s later.
+    const due = (latest) => {
+      const points = [stop(0), pass(1000, { latest }), pass(1100, { earliest: 400 }), stop(2000, { latest: 520 })];
+      return plainScenario({ points });
+    };
+    expect(() => baseline(due(72))).toThrow(/not to reach 1100 m before 400 s is about 3 s late at 1000 m/);
+    expect(baseline(due(80)).points[2].timeS).toBeGreaterThan(399.9);
+  });
+
   it("refuses a journey with no deadline, and options that make no sense", () => {
     expect(() => baseline(plainScenario())).toThrow(/no latest arrival at 2000 m/);
     for (const options of [{ objective: "gross" }, { spacing: 0 }, { spacing: Number.NaN }]) {

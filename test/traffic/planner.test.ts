@@ -112,6 +112,16 @@ describe("the planner", () => {
     await fc.assert(property, { numRuns: 6, seed: 1, endOnFailure: true });
   });
 
+  test("slows a train right down in a loop, where that is the best order", async () => {
+    const options = { trains: 3, stations: 4, single: true, moving: false };
+    const plan = await makePlan(await loadTraffic(randomScenario(folder, 128, options)));
+    expect(summarise(plan).conflicts).toEqual([]);
+    // No train calls on the way. If none slows down to meet, each must wait at its start for the one before.
+    const { master } = plan;
+    const inTurn = new Map(master.encounters.map((encounter) => [encounter, 0]));
+    expect(plan.solution.cost).toBeLessThan(0.8 * master.settle({ trains: master.fleet.trains, orders: inTurn }).cost);
+  });
+
   test.each([
     ["meetings", 3, { trains: 2, stations: 4, single: true }],
 

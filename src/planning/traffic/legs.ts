@@ -37,12 +37,13 @@ export interface Demand {
   earliest?: number;
   latest?: number;
   price?: number;
+  maxSpeed?: number;
 }
 
 /** The supplements of the runs that every leg starts with. */
 const FIRST_SUPPLEMENTS = [0.02, 0.06, 0.13, 0.3, 0.7, 2];
 /** Braking points are found on a grid of this many metres, and taken that much early to make up for it. */
-const BRAKING_GRID = 10;
+export const BRAKING_GRID = 10;
 /** Timing points closer than this, m, are one. */
 const SAME_PLACE = 1;
 /** J/s. Any price above zero keeps the baseline from adding one of its own. */
@@ -91,9 +92,11 @@ export class PlannedLeg {
     options: Pick<OptimiseOptions, "start" | "coarseness" | "mostIterations">,
   ): LegRun | undefined {
     const byPosition = new Map(this.points.map((point) => [point.position, point]));
-    for (const [position, { earliest, latest }] of demands) {
+    for (const [position, { earliest, latest, maxSpeed }] of demands) {
       const window = { earliest: earliest === undefined ? undefined : Math.min(earliest, latest ?? Infinity), latest };
-      byPosition.set(position, { position, stop: false, ...byPosition.get(position), ...window });
+      const point = { position, stop: false, ...byPosition.get(position), ...window };
+      const slowed = maxSpeed === undefined ? {} : { maxSpeed: Math.min(maxSpeed, point.maxSpeed ?? Infinity) };
+      byPosition.set(position, { ...point, ...slowed });
     }
     const points = [...byPosition.values()].sort((a, b) => a.position - b.position);
     const passingPrices = points.map(({ position }) => demands.get(position)?.price ?? 0);

@@ -4,6 +4,7 @@ import type { Demand, LegRun, Mark, PlannedLeg } from "./legs.js";
 import type { Master } from "./master.js";
 import { blended, improveRuns, placeOf, startOf } from "./pricing.js";
 import type { Blend, Solution, Subproblem } from "./solution.js";
+import { tryWaiting } from "./waiting.js";
 
 /** By the id of a mark, on the clock of all trains. */
 interface Bounds {
@@ -19,6 +20,8 @@ interface Judged {
 
 /** Seconds by which a run may miss a bound. */
 const MISS = 0.008;
+/** After a miss of more seconds than this, another kind of run may be cheaper. */
+const WIDE_MISS = 1;
 const MOST_TRIES = 10;
 /** Several times what a run takes, unless its windows can only just be met. */
 const MOST_ITERATIONS = 200;
@@ -41,6 +44,7 @@ export function realise(master: Master, relaxed: Solution): Solution {
       for (const { leg, run } of found) if (!leg.runs.includes(run)) leg.runs.push(run);
       for (const { leg, run } of missed.length > 0 ? missed : found) leg.pinned = run;
       if (missed.length === 0) return master.settle(subproblem);
+      for (const { leg, miss } of missed) if (miss > WIDE_MISS) tryWaiting(master, subproblem, leg, solution);
       // The other legs make room for those that could not do what their blends promised.
       solution = master.settle(subproblem);
       if (solution.breaches.length > 0 && rounds) subproblem = rounded();
