@@ -35,6 +35,15 @@ export default command({
       bufferS: flag("--buffer <s>", "keep this much free between any two trains", decimal(0, 86_400)),
       chance: flag("--chance <share>", "size the buffer for this chance of interference", decimal(1e-4, 0.5)),
     }),
+    ...grouped("Supply", {
+      supply: flag("--supply <file>", "the supply sections and the tariff, for the plan's bill"),
+      retime: toggle("--retime", "move times within their bounds, to reuse more energy and lower the peaks"),
+      peakWeight: flag(
+        "--peak-weight <kWh>",
+        "what a megawatt less of a section's peak is worth (default: 10)",
+        decimal(0, 1e9),
+      ),
+    }),
     timeLimitS: flag("--time-limit <s>", "stop searching then, and return the best valid plan", decimal(0, 86_400)),
     simulate: toggle(
       "--simulate",
@@ -68,7 +77,10 @@ export default command({
     if (traffic.cycle !== undefined && Object.values(flags.delaysS ?? {}).some(Boolean))
       warn("--delay repeats in every cycle; for a delay that happens once, use --delay-once");
     if (out !== undefined && !flags.force) assertFree(traffic.services, out);
-    const options = { ...flags, uncertainty: await uncertaintyFrom(flags), onProgress: showProgress };
+    if (flags.peakWeight !== undefined && !flags.retime) warn("--peak-weight has no effect without --retime");
+    const { loadSupply } = await import("../../files/supply.js");
+    const supply = flags.supply === undefined ? undefined : await loadSupply(flags.supply, traffic);
+    const options = { ...flags, supply, uncertainty: await uncertaintyFrom(flags), onProgress: showProgress };
     const study = await studyWithTrainer(traffic, options);
     const { interference, conflicts } = study.result;
     const missed = interference && interference.shareInterval[0] > (traffic.interferenceChance ?? 1);

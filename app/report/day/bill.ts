@@ -1,6 +1,7 @@
+import type { PlanBill } from "../../../src/planning/traffic/retiming.js";
 import type { Balance } from "../../../src/supply/bill.js";
-import { type Column, fixed, tableOf } from "../cells.js";
-import type { ReportTable } from "../report.js";
+import { type Column, counted, fixed, tableOf } from "../cells.js";
+import type { Part, ReportTable } from "../report.js";
 
 const ROWS: readonly (readonly [label: string, key: keyof Balance])[] = [
   ["In: supplied, kWh", "suppliedKWh"],
@@ -29,6 +30,20 @@ export function balanceTable(
   const note =
     "Regenerated energy is wasted where no train and no substation of its section can take it in that second.";
   return tableOf(`The power balance of ${span}`, ROWS, [["Figure", ([label]) => label], ...columns], note);
+}
+
+/** What `traffic` shows of its plan's bill. */
+export function planBillParts({ bill, before, movedTimes = 0, currency }: PlanBill, cyclic: boolean): Part[] {
+  const span = cyclic ? "one cycle" : "the plan";
+  const sections = sectionsTable(bill.sections, currency);
+  if (!before) return [balanceTable([bill], [], span), sections];
+  const change = (key: keyof Balance, digits: number): string =>
+    `${fixed(before[key], digits)} to ${fixed(bill[key], digits)}`;
+  return [
+    `Retiming moved ${counted(movedTimes, "time")}. Supplied energy goes from ${change("suppliedKWh", 1)} kWh, and the peak from ${change("peakKW", 0)} kW.`,
+    balanceTable([before, bill], ["Before", "Retimed"], span),
+    sections,
+  ];
 }
 
 type Section = Balance & {

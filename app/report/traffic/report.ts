@@ -4,6 +4,7 @@ import type { TrainFigures } from "../../../src/planning/traffic/simulation.js";
 import type { TrafficResult, TrafficStudy } from "../../../src/planning/traffic/study.js";
 import { describeRule, ruleOf } from "../../../src/simulation/punctuality.js";
 import { type Column, counted, fixed, percent, percentWithin, tableOf, timeOn, trimmed } from "../cells.js";
+import { planBillParts } from "../day/bill.js";
 import type { Report, ReportTable } from "../report.js";
 import { energyText } from "../summary.js";
 import { type Sampled, samplingFacts, timetableFacts } from "../tested.js";
@@ -40,6 +41,7 @@ export function trafficReport(study: TrafficStudy, { uncertainty, seed }: Sample
       trainsTable(study),
       adjusted,
       ...simulationTables(result),
+      ...(result.supply ? planBillParts(result.supply, plan.traffic.cycle !== undefined) : []),
       () => ({ parts: speedCharts(plan) }),
       times,
     ],

@@ -59,7 +59,7 @@ export function drivenOn({ blends }: Solution, leg: PlannedLeg): Blend & { reado
   return { ...blend, run: blend.shares[0][0] };
 }
 
-function pathOf({ legs }: PlannedTrain, solution: Solution): TrainPath {
+export function pathOf({ legs }: PlannedTrain, solution: Solution): TrainPath {
   const driven = legs.map((leg) => ({ ...drivenOn(solution, leg), start: leg.leg.start }));
   // At a stop, a train arrives on the leg before it and leaves on the leg after.
   const legAt = (position: number, leaving: boolean): (typeof driven)[number] =>

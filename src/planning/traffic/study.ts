@@ -12,11 +12,12 @@ import { keptBuffer, leastRoom } from "./gaps.js";
 import { type Interference, interferenceOf, leastBuffers, noiseOf } from "./interference.js";
 import { type OneOffOptions, withOneOffDelays } from "./one-off.js";
 import { makePlan, type Plan, type PlanOptions } from "./plan.js";
+import { type PlanBill, type SupplyOptions, underSupply } from "./retiming.js";
 import { simulateTraffic, type TrafficSimulation } from "./simulation.js";
 import { type PlanSummary, summarise } from "./summary.js";
 import { TRAFFIC_RULE, type Traffic } from "./traffic.js";
 
-export interface StudyOptions extends PlanOptions, OneOffOptions, Partial<PunctualityRule> {
+export interface StudyOptions extends PlanOptions, OneOffOptions, SupplyOptions, Partial<PunctualityRule> {
   /** The distribution that the envelopes allow for and the simulation draws from. Given one, a buffer is sized under it, not under the timing noise. */
   readonly uncertainty?: Uncertainty;
   /** Learns every train's tables and runs all trains together. */
@@ -35,6 +36,7 @@ export interface TrafficResult extends PlanSummary {
   readonly bufferS: number;
   readonly interference?: Interference;
   readonly simulation?: TrafficSimulation;
+  readonly supply?: PlanBill;
   readonly warnings: readonly string[];
 }
 
@@ -75,6 +77,7 @@ export async function studyTraffic(
   const noise = noiseOf(traffic, chance === undefined ? undefined : uncertainty, learn);
 
   let [buffer, plan, least]: [number, Plan?, Float64Array?] = [traffic.buffer];
+  let supply: PlanBill | undefined;
   for (let sizing = 0; sizing < MOST_SIZINGS; sizing++) {
     plan =
       (sizing === 0 && oneOff.plan) ||
@@ -83,6 +86,7 @@ export async function studyTraffic(
         { ...options, timeLimitS: (deadline - performance.now()) / 1000 },
         curves,
       ));
+    ({ plan, supply } = underSupply(plan, options));
     if (!noise) break;
     const [fewest, events] = SIZING_RUNS[noise.kind];
     least = await leastBuffers(plan, noise, runs ?? Math.max(fewest, Math.ceil(events / (chance ?? 1))), seed);
@@ -106,6 +110,7 @@ export async function studyTraffic(
           (message) => warnings.push(message),
         )
       : undefined,
+    supply,
     warnings,
   };
   return { result, plan: made, envelopes: () => envelopesOf(made, distribution) };

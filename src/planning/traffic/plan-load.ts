@@ -1,0 +1,70 @@
+// What the trains of a plan ask of the supply.
+
+import { postAt } from "../../model/direction.js";
+import { startTime } from "../../model/journey.js";
+import { Motion } from "../../model/motion.js";
+import { NOMINAL } from "../../model/uncertainty.js";
+import { kineticOf, speedOf } from "../../model/units.js";
+import { buildCourse, type Course } from "../../run/course.js";
+import { type Demand, meterOn, SupplyLoad } from "../../supply/load.js";
+import type { Supply } from "../../supply/supply.js";
+import { legScenario } from "../timetable/running.js";
+import type { LegRun, PlannedLeg } from "./legs.js";
+import type { Plan } from "./plan.js";
+
+/** A leg's run, and when it leaves. */
+export interface Driven {
+  readonly departure: number;
+  readonly run: LegRun;
+}
+
+/** No plan moves a train further ahead of its timetable, in s. */
+const LEAD = 900;
+
+export class PlanLoad {
+  readonly load: SupplyLoad;
+  private readonly clock: number;
+  private readonly courses = new Map<PlannedLeg, Course>();
+  private readonly demands = new Map<LegRun, Demand[]>();
+
+  /** It is empty at first. */
+  constructor({ traffic: { services, cycle, adjustment } }: Plan, supply: Supply) {
+    this.clock = services[0].scenario.journey.clock ?? 0;
+    const first = Math.min(...services.map(({ scenario }) => startTime(scenario.journey))) - (adjustment?.atEnds ?? 0);
+    this.load = new SupplyLoad(supply, this.clock + first - LEAD, cycle && Math.round(cycle));
+  }
+
+  /** Adds a leg, and the dwell `until` the next leaves. A `weight` of -1 takes them away again. */
+  add(leg: PlannedLeg, { departure, run }: Driven, until: number | undefined, weight = 1): void {
+    if (!this.demands.has(run)) this.demands.set(run, this.demandsOf(leg, run));
+    for (const demand of this.demands.get(run) ?? []) this.load.add(demand, this.clock + departure, weight);
+    const { track, train } = leg.scenario;
+    if (until === undefined || !train.auxiliaryPower) return;
+    const from = departure + run.path.arrivalAt(leg.leg.end);
+    const [post, auxiliary] = [postAt(track, leg.leg.end), train.auxiliaryPower * (until - from)];
+    this.load.add({ from, to: until, post, traction: 0, auxiliary, regenerated: 0 }, this.clock, weight);
+  }
+
+  /** The work of each step is what the balance of energy leaves. Times count from the departure. */
+  private demandsOf(leg: PlannedLeg, { path }: LegRun): Demand[] {
+    const course = this.courses.get(leg) ?? buildCourse(legScenario(leg.scenario, leg.leg), undefined, 25);
+    this.courses.set(leg, course);
+    const { dynamics } = course;
+    const [demands, motion]: [Demand[], Motion] = [[], new Motion(dynamics, NOMINAL)];
+    const meter = meterOn(leg.scenario.track, (demand) => demands.push(demand));
+    motion.place(leg.leg.start, leg.leg.startSpeed);
+    meter(motion);
+    for (const step of course.legs[0].steps) {
+      const speed = path.speedAt(step.end);
+      const middle = speedOf(0.5 * (motion.kinetic + kineticOf(speed)));
+      const work =
+        dynamics.inertia * (kineticOf(speed) - motion.kinetic) + dynamics.drag(step, middle, NOMINAL) * step.length;
+      if (work > 0) motion.pull(work, step.length, middle);
+      else if (step.powered) motion.regenerate(-work, step.length, middle);
+      motion.place(step.end, speed);
+      motion.time = path.arrivalAt(step.end);
+      meter(motion);
+    }
+    return demands;
+  }
+}
