@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { studentT95 } from "../../src/planning/day/summary.js";
-import { plainTrack } from "../support/scenarios.js";
+import { journeyOf, plainTrack, stop } from "../support/scenarios.js";
 import { LINE } from "../traffic/support.js";
 import { MJ, runDay, service, supplyOf } from "./support.js";
 
@@ -47,6 +47,17 @@ test("a fast train stays behind a slow one where it cannot pass, whatever the ti
   // At full effort nothing is made up, so all the delay is booked to the signals and to the slow train.
   expect(places.reduce((sum, { lostS }) => sum + lostS, 0)).toBeCloseTo(trains[1].delayS, 1);
   expect(trains[0].causedS).toBeCloseTo(trains[1].delayS, 1);
+});
+
+test("a fast train passes a slow one that waits at a platform of its own", () => {
+  const slow = service("slow", 0, { platforms: [{ position: 2500, name: "2" }] });
+  const points = [stop(0, { departure: 0 }), stop(2500, { latest: 165, departure: 600 }), stop(6000, { latest: 815 })];
+  const stopping = { ...slow, scenario: { ...slow.scenario, journey: journeyOf(...points) } };
+  // It came in under a yellow, so it keeps to 40 km/h until the next signal is in sight, 200 m on.
+  const held = 200 - (40 / 3.6) ** 2;
+  const lost = held / (40 / 3.6) - held / 20;
+  expect(delays(runDay([stopping, service("fast", 200)]))).toEqual([expect.closeTo(lost, 1), 0]);
+  expect(delays(runDay([{ ...stopping, platforms: [] }, service("fast", 200)]))[1]).toBeGreaterThan(815 - 540);
 });
 
 test("on single track, the second train waits until the first has left it", () => {
