@@ -70,7 +70,8 @@ export function scaleOf(axis: Axis, extent: Domain, count: number): { domain: Do
 }
 
 export function within<Place extends Landmark>(places: readonly Place[] = [], [low, high]: Domain): Place[] {
-  return places.filter(({ at }) => at >= low && at <= high).sort((a, b) => a.at - b.at);
+  const slack = 1e-9 * (high - low);
+  return places.filter(({ at }) => at >= low - slack && at <= high + slack).sort((a, b) => a.at - b.at);
 }
 
 function multiples(low: number, high: number, step: number): number[] {

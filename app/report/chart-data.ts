@@ -30,7 +30,8 @@ export function extentOf(chart: Chart, along: "x" | "y"): [number, number] {
     for (const { at } of [...(axis.ticks ?? []), ...(axis.landmarks ?? []).filter(({ key }) => key)]) take(at);
   }
   if (!(low <= high)) return [0, 1];
-  return high - low > 1e-9 * Math.abs(high) ? [low, high] : [axis.zero && low === 0 ? 0 : low - 1, high + 1];
+  const room = axis.clock === undefined ? 1 : 1800;
+  return high - low > 1e-9 * Math.abs(high) ? [low, high] : [axis.zero && low === 0 ? 0 : low - room, high + room];
 }
 
 /** One row for each point, with the train's name if there is one. A range or a box has its other end in further columns. */

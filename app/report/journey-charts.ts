@@ -62,12 +62,25 @@ export function speedChart(scenario: Scenario, curves: readonly Curve[], under: 
     const { breaks, at } = limitProfile(scenario, leg);
     return [...breaks, leg.end].map((position): Point => [position / KM, at(position) / KMH]);
   });
+  const { track, train } = scenario;
+  const x = distanceAxis(scenario);
+  const [start, end] = x.domain ?? [-Infinity, Infinity];
+  const highest = limits.reduce((most, [, speed]) => Math.max(most, speed), 0);
+  const supervised = (track.supervisedCurves ?? []).map(({ places, speeds }): Layer => ({
+    name: `ETCS ${train.supervision} speed`,
+    colour: "red",
+    dashed: true,
+    line: places
+      .map((place, i): Point => [place / KM, speeds[i] / KMH])
+      .filter(([km, speed]) => km >= start && km <= end && speed <= highest),
+  }));
   return {
     title: "Speed over distance",
-    x: distanceAxis(scenario),
+    x,
     y: { label: "Speed, km/h", zero: true },
     layers: [
       { name: "Limit", line: limits, steps: true, colour: "grey" },
+      ...supervised,
       ...under,
       ...curves.map((curve) => lineOf(curve, "speedKmh")),
     ],

@@ -71,7 +71,7 @@ const TABLES = `
 .scroll { overflow-x: auto; margin-top: 6px; container-type: inline-size;
   background: linear-gradient(to left, var(--card) 50%, transparent) right / 48px 100% no-repeat local,
     linear-gradient(to left, var(--shade), transparent) right / 16px 100% no-repeat scroll }
-table { width: 100%; border-collapse: separate; border-spacing: 0; font-size: 14px; font-variant-numeric: tabular-nums }
+table { width: 100%; max-width: calc(10em + 16em * var(--columns)); border-collapse: separate; border-spacing: 0; font-size: 14px; font-variant-numeric: tabular-nums }
 th, td { padding: 0.43em 0.5em; text-align: right; font-weight: 400; overflow-wrap: normal }
 td { white-space: nowrap }
 tbody th, td { border-top: 1px solid var(--rule) }

@@ -42,6 +42,6 @@ export function tableHtml({ header, rows, marks = [] }: ReportTable, id: string)
     return `<tr${marks[r] ? ` class="${marks[r]}"` : ""}>${name}${cells.join("")}</tr>`;
   });
   const characters = columns.reduce((sum, { least }) => sum + least + 1.7, 0);
-  return `<div class="scroll" tabindex="0" role="group" aria-labelledby="${id}"><table style="--characters:${Math.ceil(characters)}">
+  return `<div class="scroll" tabindex="0" role="group" aria-labelledby="${id}"><table style="--characters:${Math.ceil(characters)};--columns:${header.length}">
 <thead><tr>${head.join("")}</tr></thead><tbody>${body.join("\n")}</tbody></table></div>`;
 }

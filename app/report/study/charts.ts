@@ -119,8 +119,8 @@ function plotted(series: [string, SweepRow[]][], along: Axis, measure: Measure):
   const categories = series[0][1].map((row) => row[along]);
   const layers = series.flatMap(([label, rows], s): Layer[] => {
     const name = label || "Mean";
-    // Side by side within a category, so that no series hides another.
-    const shift = continuous ? 0 : 12 * (s - (series.length - 1) / 2);
+    // Side by side, so that no series hides another.
+    const shift = (continuous ? 4 : 12) * (s - (series.length - 1) / 2);
     const whiskers = rows
       .map((row) => [continuous ? Number(row[along]) : categories.indexOf(row[along]), ...measure(row)] as const)
       .sort(([a], [b]) => a - b);

@@ -172,7 +172,7 @@ export function answerTable(study: StudyResult): ReportTable {
       ["Price, kWh", (row) => fixed(row.priceKWh, 2)],
       ["Runs", (row) => row.runs?.toString()],
     ],
-    "The least time is the upper end of its 95% interval. The price is the energy beyond the optimum of an undisturbed train in the same running time, and its interval is as wide as the energy's.",
+    "The least time is the upper end of its 95% interval. The best method needs least time, and then least energy. The price is the energy beyond the optimum of an undisturbed train in the same running time, and its interval is as wide as the energy's.",
   );
   return { ...table, marks: study.answers.map((answer) => (best.has(answer) ? "best" : undefined)) };
 }
