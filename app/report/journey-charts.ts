@@ -66,14 +66,16 @@ export function speedChart(scenario: Scenario, curves: readonly Curve[], under: 
   const x = distanceAxis(scenario);
   const [start, end] = x.domain ?? [-Infinity, Infinity];
   const highest = limits.reduce((most, [, speed]) => Math.max(most, speed), 0);
-  const supervised = (track.supervisedCurves ?? []).map(({ places, speeds }): Layer => ({
-    name: `ETCS ${train.supervision} speed`,
-    colour: "red",
-    dashed: true,
-    line: places
-      .map((place, i): Point => [place / KM, speeds[i] / KMH])
-      .filter(([km, speed]) => km >= start && km <= end && speed <= highest),
-  }));
+  const supervised = (track.supervisedCurves ?? []).map(
+    ({ places, speeds }): Layer => ({
+      name: `ETCS ${train.supervision} speed`,
+      colour: "red",
+      dashed: true,
+      line: places
+        .map((place, i): Point => [place / KM, speeds[i] / KMH])
+        .filter(([km, speed]) => km >= start && km <= end && speed <= highest),
+    }),
+  );
   return {
     title: "Speed over distance",
     x,

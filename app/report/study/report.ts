@@ -57,9 +57,16 @@ function leastTimeAnswer(study: StudyResult): string {
     found.length < answers.length
       ? ` It is out of reach for ${answers.length - found.length} of ${answers.length} settings.`
       : "";
-  const alone = found.length === 1 ? `${setting(shortest)}, a supplement of ${fixed(shortest.supplementPercent, 2)}%.${interval}` : undefined;
+  const alone =
+    found.length === 1
+      ? `${setting(shortest)}, a supplement of ${fixed(shortest.supplementPercent, 2)}%.${interval}`
+      : undefined;
   const alike = shortest.runningTimeS === longest.runningTimeS;
-  const need = alone ?? (alike ? `${shortest.runningTimeS} s in each of ${found.length} settings.` : `from ${setting(shortest)} to ${setting(longest)}.`);
+  const need =
+    alone ??
+    (alike
+      ? `${shortest.runningTimeS} s in each of ${found.length} settings.`
+      : `from ${setting(shortest)} to ${setting(longest)}.`);
   return `To have ${describeTarget(study)}, the journey needs ${need}${missed}`;
 }
 
