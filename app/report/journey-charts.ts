@@ -1,7 +1,7 @@
 // Charts along a journey. Each takes further layers, whose x is in km.
 import { positionAt } from "../../src/model/direction.js";
 import { type Journey, legsOf } from "../../src/model/journey.js";
-import { markedPostAt } from "../../src/model/posts.js";
+import { describePost, markedPostAt } from "../../src/model/posts.js";
 import { limitProfile } from "../../src/model/profiles.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import type { Track } from "../../src/model/track.js";
@@ -32,14 +32,16 @@ const POST_UNITS = {
 export function postAxis(track: Track, landmarks: readonly Landmark[]): Axis {
   if (!track.posts) return { label: "Position, km", landmarks };
   const { label, metres } = POST_UNITS[track.posts.style ?? "km"];
-  const jumps = (track.posts.runs ?? [])
-    .slice(1)
-    .map((run) => positionAt(track, run.position))
-    .filter((position) => Math.abs(markedPostAt(track, position + 1) - markedPostAt(track, position - 1)) > LEAST_JUMP);
+  const jumps = (track.posts.runs ?? []).slice(1).flatMap((run) => {
+    const position = positionAt(track, run.position);
+    const posts = [-1e-3, 1e-3].map((side) => markedPostAt(track, position + side));
+    const text = posts.map((post) => describePost(post, track.posts?.style)).join(" = ");
+    return Math.abs(posts[1] - posts[0]) > LEAST_JUMP ? { at: position / KM, label: text } : [];
+  });
   return {
     label,
     shown: (km) => markedPostAt(track, km * KM) / metres,
-    landmarks: [...landmarks, ...jumps.map((position) => ({ at: position / KM, label: "Posts jump" }))],
+    landmarks: [...landmarks, ...jumps],
   };
 }
 

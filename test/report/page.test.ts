@@ -105,7 +105,7 @@ describe("a chart's words", () => {
     expect(ticks.map(({ at, label }) => `${Number(at.toFixed(6))}=${label}`).join(" ")).toBe(
       "0=10 1=11 2=12 3=13 4=20 5=21 6=22 7=23",
     );
-    expect(x.landmarks).toEqual([{ at: 4, label: "Posts jump" }]);
+    expect(x.landmarks).toEqual([{ at: 4, label: "km 14 = km 20" }]);
     expect(chartCsv(chartOf({ x, layers: [line("a", [1, 0], [5, 0])] }))).toContain("\na,11,0\na,21,0\n");
   });
 

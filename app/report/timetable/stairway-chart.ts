@@ -1,6 +1,6 @@
 import { legsOf } from "../../../src/model/journey.js";
 import type { Stairway } from "../../../src/planning/capacity/blocking.js";
-import { conflicts, isConflict, neighbours } from "../../../src/planning/capacity/succession.js";
+import { conflicts, isConflict, neighbours, type Succession } from "../../../src/planning/capacity/succession.js";
 import { profileOf } from "../../../src/planning/timetable/profile.js";
 import type { Block } from "../../../src/signalling/blocking-times.js";
 import { fixed } from "../cells.js";
@@ -8,7 +8,7 @@ import { KM } from "../journey-charts.js";
 import type { Box, Callout, Chart, Layer, Point } from "../report.js";
 import { diagram, trainSeries } from "./diagram.js";
 
-/** Only so many critical blocks are named in a diagram, the tightest first. The others get a dot. */
+/** Only so many critical blocks are named in a diagram, each where it is tightest. All other pairs of trains get a dot. */
 const MOST_CRITICAL = 6;
 /** Blocking times that are closer, in s, touch. */
 const TOUCHING = 0.05;
@@ -54,11 +54,14 @@ export function stairwayCharts(
     // A train is its own neighbour only on its platform, unless it is alone.
     const closest = links
       .filter((link) => shown(link.leader) && !isConflict(link))
-      .filter((link) => link.leader !== link.follower || trains.length === 1 || link.buffer < TOUCHING)
-      .map(({ leader, critical: block, buffer }): Callout => {
-        const released = stairways[leader].steps.find((step) => step.block.index === block.index)?.end ?? Number.NaN;
-        return [middleOf(block), released + buffer / 2, `${block.name}: ${fixed(buffer, 0)} s free`];
-      });
+      .filter((link) => link.leader !== link.follower || trains.length === 1 || link.buffer < TOUCHING);
+    const ringed = closest
+      .filter((link) => link === closest.find((other) => other.critical.index === link.critical.index))
+      .slice(0, MOST_CRITICAL);
+    const marked = ({ leader, critical: block, buffer }: Succession): Callout => {
+      const released = stairways[leader].steps.find((step) => step.block.index === block.index)?.end ?? Number.NaN;
+      return [middleOf(block), released + buffer / 2, `${block.name}: ${fixed(buffer, 0)} s free`];
+    };
     const own = clashes.filter(({ succession }) => shown(succession.leader));
     const overlaps = own.map(
       ({ block, claimed, released }): Box => [block.entry / KM, claimed, block.exit / KM, released],
@@ -70,8 +73,15 @@ export function stairwayCharts(
     return {
       ...diagram(heading, trains[0].service.scenario, [
         ...runs,
-        { name: "Critical block", colour: "ink", dots: closest.slice(MOST_CRITICAL).map(([x, y]) => [x, y]) },
-        { name: "Critical block", colour: "ink", callouts: closest.slice(0, MOST_CRITICAL) },
+        {
+          name: "Critical block",
+          colour: "ink",
+          dots: closest
+            .filter((link) => !ringed.includes(link))
+            .map(marked)
+            .map(([x, y]) => [x, y]),
+        },
+        { name: "Critical block", colour: "ink", callouts: ringed.map(marked) },
         { name: "Conflict", kind: "overlap", colour: "red", boxes: overlaps, solid: true },
         { name: "Conflict", colour: "ink", legend: false, callouts: named },
       ]),
