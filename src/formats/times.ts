@@ -1,5 +1,5 @@
 import { DAY } from "../model/clock.js";
-import { serviceDayStart } from "./dates.js";
+import { isoDateOf, serviceDayStart } from "./dates.js";
 
 export interface ClockTime {
   /** After midnight, or, with a date, since 1970. */
@@ -32,14 +32,11 @@ export function parseClockTime(text: string): ClockTime | undefined {
   return { seconds: day + time - offset, dated: date !== undefined, offset, zoned };
 }
 
-/** Writes a leading 29.03.2026 or 2026/03/29 as 2026-03-29. With slashes and the year last, day and month cannot be told apart. */
+const LEADING_DATE = /^(\d\d?[./ -](\d\d?|[a-z]{3,9})[./ -]\d{4}|[a-z]{3,9} \d\d?, \d{4}|\d{4}\/\d\d\/\d\d),?/i;
+
+/** Writes a leading date as 2026-03-29, if it can mean only one day. */
 function isoDated(text: string): string {
-  return text
-    .replace(
-      /^(\d\d?)\.(\d\d?)\.(\d{4}),?/,
-      (_, day: string, month: string, year: string) => `${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}`,
-    )
-    .replace(/^(\d{4})\/(\d\d)\/(\d\d)/, "$1-$2-$3");
+  return text.replace(LEADING_DATE, (all, date: string) => isoDateOf(date) ?? all);
 }
 
 const lastDate: { text?: string; midnight?: number } = {};

@@ -37,6 +37,7 @@ describe("posts are no measure of length", () => {
     ["have an offset", line("24.0,80,A / 26.3+45,80,B"), 2345],
     ["have an overlength", line("25.0,80,A / 26.0+250,60, / 26.1,60, / 27.0,60,B"), 2150],
     ["have an overlength as they fall", line("28,80,A / 26+1200,60, / 25,60,B"), 3200],
+    ["are called stations", sheet("station,limit (mph)", "10+00,50 / 20+50,50"), 1050 * FOOT],
     ["are in feet", sheet("station (ft),limit (mph)", "10+00,50 / 123+45.5,50"), 11_345.5 * FOOT],
     [
       "are in miles and chains",
@@ -211,6 +212,12 @@ test.each([
   expect(track.gradients[0].slope).toBeCloseTo(slope, 12);
 });
 
+test("100 F under no unit is refused", async () => {
+  await expect(load({ track: sheet("km,limit (km/h),gradient", "0,80,100 F / 2,80,") })).rejects.toThrow(
+    /may be 1 in 100/,
+  );
+});
+
 // The radii are those of the tables for a chord of 100 ft.
 test.each([
   ["curvature (degrees)", "1", 5729.65 * FOOT],
@@ -257,8 +264,18 @@ describe("one direction only", () => {
     ]);
   });
 
+  test("a signal may have a direction that the limit of its row has not", async () => {
+    const track = sheet("km,limit (km/h),signal,signal direction", "0,80,, / 1,60,S1,reverse / 4,60,,");
+    const along = (await load({ track })).track;
+    expect([along.signals, limitsOf(along).length]).toEqual([undefined, 2]);
+    expect((await load({ track, reverse: true })).track.signals).toEqual([{ position: 3000, name: "S1" }]);
+  });
+
   test("up and down are refused, since railways differ on them", async () => {
     await expect(load({ track: signalled.replace("reverse", "up") })).rejects.toThrow(/row 5: the direction "up"/);
+    await expect(load({ track: sheet("km,up speed,down speed", "0,80,60 / 2,80,60") })).rejects.toThrow(
+      /which way is up/,
+    );
   });
 });
 

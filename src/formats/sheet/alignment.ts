@@ -40,6 +40,10 @@ export function readGradients(table: SheetTable, column: Column, notes: Notes): 
     const text = match ? (match[2] ?? match[3] ?? match[6]) : String(cell ?? "").trim();
     if (isRatio && inverseOf(text) !== undefined)
       return cells.with(column.index, inverseOf(text) ? `1 in ${text}` : "level");
+    if (senses[row] && column.unit === undefined && /^[\d.,]*[1-9][\d.,]*$/.test(text))
+      throw notes.error(
+        `${describeRow(table, row)}: ${quoted(text)} may be 1 in ${text}, or ‰; write ${quoted(`${column.title} (1 in)`)} or ${quoted(`${column.title} (‰)`)}`,
+      );
     return match ? cells.with(column.index, text) : cells;
   });
   const own = isRatio ? { ...column, unit: undefined } : column;

@@ -13,6 +13,9 @@ const HEADINGS = {
   untilPart: "tochains endchains chainsto toyards endyards yardsto",
   direction: "direction directionoftravel traveldirection richtung fahrtrichtung sens rijrichting",
   reverseLimit: "reversespeedlimit speedlimitreverse reverselimit limitreverse reversespeed speedreverse vmaxreverse",
+  signalDirection: "signaldirection wirkrichtung",
+  upDownLimit:
+    "speedlimitup speedlimitdown upspeedlimit downspeedlimit upspeed downspeed speedup speeddown uplimit downlimit",
   sense: "risefall rf risingfalling risingorfalling gradientdirection",
   date: "date datum servicedate",
   length: "sectionlength | length lange longueur lengte",
@@ -21,7 +24,7 @@ const HEADINGS = {
   gradient:
     "gradient gradients grade slope incline inclination steigung neigung langsneigung pente declivite helling pendenza pendiente | resistance i",
   radius:
-    "radius curveradius curve bogenradius rayon boogstraal raggio | curvature krummung degreeofcurve degreeofcurvature",
+    "radius curveradius curve bogenradius rayon boogstraal raggio | curvature krummung degreeofcurve degreeofcurvature degreesofcurve degreesofcurvature",
   tunnel: "tunnel tunnelcrosssection crosssection tunnelarea",
   unpowered: "unpowered nopower neutralsection",
   restriction: "restriction tsr temporarylimit temporaryspeedlimit temporaryspeedrestriction speedrestriction",
@@ -89,7 +92,7 @@ export function parseHeading(cell: string): Heading | undefined {
   if (ONE_IN.test(text)) return { role: "gradient", weak: false, unit: text };
   if (MILES_AND_CHAINS.test(text)) return { role: "position", weak: false, unit: text };
   const whole = /[%‰]/.test(text) ? undefined : named(text);
-  if (whole && nameKey(text).startsWith("degreeof")) return { ...whole, unit: "degrees" };
+  if (whole && nameKey(text).startsWith("degree")) return { ...whole, unit: "degrees" };
   if (whole) return /^(kilomet|kmpost|pk|streckenkilo)/.test(nameKey(text)) ? { ...whole, unit: "km" } : whole;
   for (let cut = 1; cut < text.length; cut++) {
     if (!/[\s_,/\-A-Z%‰]/.test(text[cut])) continue;

@@ -27,7 +27,7 @@ export function findJumps(table: SheetTable, posts: readonly number[], notes: No
   const doubt = (i: number): [] => {
     notes.unapplied(
       "order",
-      `${describeRow(table, rows[i + 1])}: the posts go back, so they jump or the rows are out of order (${JUMP_HINT}), and the order of the rows matters`,
+      `${describeRow(table, rows[i + 1])}: the posts go back; ${JUMP_HINT}. Otherwise the order of the rows is not that of the line`,
     );
     notes.settle();
     return [];

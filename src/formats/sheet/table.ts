@@ -73,6 +73,12 @@ function findTable(sheet: Sheet): SheetTable | undefined {
     rows.pop();
     numbers.pop();
   }
+  // In America, a station is a post such as 123+45.
+  const { station } = columns;
+  if (station && !columns.position && rows.every((cells) => /^\d+ ?\+ ?\d\d/.test(textOf(cells[station.index])))) {
+    columns.position = station;
+    delete columns.station;
+  }
   const widest = rows.reduce((most, cells) => Math.max(most, cells.length), 0);
   const untitled = Array.from({ length: widest }, (_, index) => index).filter(
     (index) => !titles[index] && !sheet.taken?.includes(index),

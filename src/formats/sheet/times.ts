@@ -54,7 +54,12 @@ type Times = (ClockTime | number | undefined)[];
 function withRowDates(table: SheetTable, columns: Times[], notes: Notes): Times[] {
   let [day, before]: (number | undefined)[] = [];
   const texts = readTexts(table, table.columns.date);
-  if (texts.every((text) => text === "")) return columns;
+  const [only, ...others] = new Set(texts.filter((text) => text !== ""));
+  if (only === undefined) return columns;
+  if (others.length === 0 && parseDate(only) === undefined) {
+    notes.warn(`the date ${quoted(only)} is not clear, and is ignored; write it as 2026-03-29`);
+    return columns;
+  }
   texts.forEach((text, row) => {
     const written = text ? parseDate(text) : day;
     if (written === undefined)

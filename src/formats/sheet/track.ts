@@ -40,7 +40,17 @@ const READERS: readonly [Characteristic, Role, ColumnReader][] = [
   ["unpowered", "unpowered", readUnpowered],
 ];
 const USED: readonly Role[] = [
-  ...(["position", "positionPart", "until", "untilPart", "length", "direction", "reverseLimit", "sense"] as const),
+  ...([
+    "position",
+    "positionPart",
+    "until",
+    "untilPart",
+    "length",
+    "direction",
+    "signalDirection",
+    "reverseLimit",
+    "sense",
+  ] as const),
   ...(["signal", "station", "stop", "kind"] as const),
   ...READERS.map((entry) => entry[1]),
 ];
@@ -54,6 +64,12 @@ export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string
       !!(table.columns.position ?? table.columns.positionPart ?? table.columns.length) &&
       (!isTimetable(table) || !!table.columns.gradient || /limit/i.test(table.columns.limit?.title ?? "")),
   );
+  for (const { upDownLimit: column } of tables.map((table) => table.columns))
+    if (column)
+      notes.unapplied(
+        column.title,
+        `the column ${quoted(column.title)} sets a speed, but railways differ on which way is up (write "speed limit" along the rows, and "reverse speed limit")`,
+      );
   const main = tables.find((table) => table.columns.limit);
   if (!main) {
     const unknown = tables.flatMap((table) => table.unknown);
@@ -98,17 +114,21 @@ export function readSheetTrack(sheets: readonly Sheet[], wanted: readonly string
       `${describeRow(main, main.rows.length - 1)} only marks the end of the track, so its new limit has no effect`,
     );
 
-  const ways = new Map(placed.map(({ table }) => [table, readWays(table, falls, notes)]));
+  const ways = new Map(placed.map(({ table }) => [table, readWays(table, table.columns.direction, falls, notes)]));
+  const facings = placed.map(({ table }) => readWays(table, table.columns.signalDirection, falls, notes));
   const holding = (way: Way): Pick<Survey, "series" | "signals"> => {
     const holds = (table: SheetTable, row: number): boolean => ways.get(table)?.[row] !== -way;
     const own = Array.from(series, ([kind, { table, marks, describe }]) => {
       const isDirected = kind === "speed limit" || kind === "restriction";
       return [kind, { describe, marks: isDirected ? marks.filter(({ row }) => holds(table, row)) : marks }];
     });
-    const signals = named.flatMap((part, i) => part.signals.filter(({ row }) => holds(placed[i].table, row)));
+    const signals = named.flatMap((part, i) =>
+      part.signals.filter(({ row }) => holds(placed[i].table, row) && facings[i][row] !== -way),
+    );
     return { series: Object.fromEntries(own), signals };
   };
-  const directed = main.columns.reverseLimit || [...ways.values()].some((list) => list.some((way) => way !== 0));
+  const directed =
+    main.columns.reverseLimit || [...ways.values(), ...facings].some((list) => list.some((way) => way !== 0));
   const survey = { name: stem(notes.file), first, last, stops, ...holding(1) };
   return trackFromSurvey(
     {
