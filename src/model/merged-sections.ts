@@ -20,15 +20,15 @@ export interface MergeBounds {
   /** It starts no sooner than this. */
   readonly earliestStart: number;
   /** The speed envelope where it ends. */
-  readonly exitKinetic: number;
+  readonly envelopeAtEnd: number;
   readonly inertia: number;
 }
 
 /** Takes the last of `sections` off the list, merged with as many before it as the bounds allow. */
-export function popMerged(sections: Section[], { earliestStart, exitKinetic, inertia }: MergeBounds): Section {
+export function popMerged(sections: Section[], { earliestStart, envelopeAtEnd, inertia }: MergeBounds): Section {
   const last = sections[sections.length - 1];
   const limit = kineticOf(last.speedLimit);
-  const tolerance = inertia * (exitKinetic < limit ? BRAKING_ERROR : RUNNING_ERROR * limit);
+  const tolerance = inertia * (envelopeAtEnd < limit ? BRAKING_ERROR : RUNNING_ERROR * limit);
   // Distances and work count back from the end.
   const distances = [last.end - last.start];
   const works = [last.lineForce * distances[0]];

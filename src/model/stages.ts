@@ -31,7 +31,7 @@ function stagesOver(sections: Section[], line: Line, leg: Leg, spacing: Spacing,
     const atPoint = leg.points[next]?.position === end;
     return popMerged(sections, {
       earliestStart: Math.max(end - spacing(end), leg.points[atPoint ? next - 1 : next]?.position ?? leg.start),
-      exitKinetic: atPoint ? 0 : Math.min(ahead, kineticOf(supervisedSpeedAt(line.track, end))),
+      envelopeAtEnd: atPoint ? 0 : Math.min(ahead, kineticOf(supervisedSpeedAt(line.track, end))),
       inertia: dynamics.inertia,
     });
   };

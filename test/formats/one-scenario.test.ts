@@ -127,8 +127,9 @@ describe("one scenario in every format", () => {
     expect(rounded(sfera.train)).toEqual(rounded(sheet.train));
     // Only the sheet has kilometre posts.
     const posts = ["km 24.6", "km 17.25", "km 12", "km 6.5"];
-    expect(sfera.journey.points.map((point, i) => ({ ...point, post: posts[i] }))).toEqual(sheet.journey.points);
-    expect(outcome(sfera)).toEqual(outcome(sheet));
+    const points = sfera.journey.points.map((point, i) => ({ ...point, post: posts[i] }));
+    expect(points).toEqual(sheet.journey.points);
+    expect(outcome({ ...sfera, journey: { ...sfera.journey, points } })).toEqual(outcome(sheet));
   });
 
   test("a tabulated curve and a fixed deceleration give the closed form, on a slope too", async () => {
