@@ -34,7 +34,7 @@ export async function allocateTimetable(
 
   const [{ index, allocation }, ...others] = result.trains;
   const { journey, profiles, ...own } = allocation;
-  const all = allocationsReport(result);
+  const all = allocationsReport(read.timetable, result);
   const alone = others.length === 0;
   return {
     ...(alone ? allocateReport(fromTimeZero(read.timetable.services[index].scenario), allocation) : all),

@@ -160,7 +160,7 @@ export async function timetableKind(file: string): Promise<"feed" | "sheet" | "f
     const notes = new Notes(file);
     const content = await readContent(notes);
     const text = content instanceof Uint8Array && !isArchive(content) ? decodeText(content, notes) : undefined;
-    if (text !== undefined && !isSheet(file, text)) {
+    if (text !== undefined && isDocument(file, text)) {
       const document = await parseDocument(text, notes);
       const keys = isRecord(document) ? Object.keys(document).map(nameKey) : [];
       const has = (...names: string[]): boolean => names.some((name) => keys.includes(name));
@@ -168,11 +168,8 @@ export async function timetableKind(file: string): Promise<"feed" | "sheet" | "f
       return has("trains", "timetable") && !has("uncertainty", "law", "laws") ? "file" : undefined;
     }
     const source = await parseSource(content, notes);
-    return source.format === "GTFS"
-      ? "feed"
-      : "sheets" in source && hasSheetTrains(source.sheets)
-        ? "sheet"
-        : undefined;
+    if (source.format === "GTFS" || source.format === "railML") return "feed";
+    return "sheets" in source && hasSheetTrains(source.sheets) ? "sheet" : undefined;
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;
@@ -180,8 +177,10 @@ export async function timetableKind(file: string): Promise<"feed" | "sheet" | "f
 }
 
 const isArchive = (bytes: Uint8Array): boolean => bytes[0] === 0x50 && bytes[1] === 0x4b;
-const isSheet = (file: string, text: string): boolean =>
-  /\.(csv|tsv)$/i.test(file) || (!/\.(json|ya?ml)$/i.test(file) && Boolean(findDelimiter(text.slice(0, 10_000))));
+/** JSON or YAML, and not a spreadsheet or XML. */
+const isDocument = (file: string, text: string): boolean =>
+  /\.(json|ya?ml)$/i.test(file) ||
+  !(/\.(csv|tsv)$/i.test(file) || /^\s*</.test(text) || findDelimiter(text.slice(0, 10_000)));
 
 /** The timetable or the journey that a command has written in a folder. */
 async function writtenIn(folder: string): Promise<string | undefined> {
@@ -205,7 +204,7 @@ async function openTimetable(
     const content = await readContent(notes);
     const text = content instanceof Uint8Array && !isArchive(content) ? decodeText(content, notes) : undefined;
     if (text?.trim() === "") throw notes.error("the file is empty");
-    if (text === undefined || isSheet(file, text))
+    if (text === undefined || !isDocument(file, text))
       return { file, document: { timetable: /^\.\.?$/.test(basename(file)) ? resolve(file) : basename(file) } };
     return { file, document: readWith(trafficSchema, await parseDocument(text, notes), notes) };
   });
@@ -225,8 +224,23 @@ async function addTrains(
     const source = document.timetable === undefined ? undefined : await parseSource(await readContent(notes), notes);
     if (source?.format !== "GTFS") {
       if (routes) throw notes.error("--route chooses among the trips of a GTFS feed, and this is none");
+      if (source?.format === "railML") {
+        if (!options.apart)
+          throw notes.error(
+            "the trains of railML each take their own way, so only check, learn, study and job take it",
+          );
+        const { railmlTrips } = await import("../../src/formats/railml/trips.js");
+        const journey = resolve(timesFile);
+        const formed = (options.train ?? document.train) === undefined || options.train === timesFile;
+        const trains = railmlTrips(source.root, notes).map(({ id, formation }) => {
+          return { name: id, journey, trip: id, ...(formed && { train: journey, trainId: formation }) };
+        });
+        if (date) notes.warn("the days on which the trains of railML run are not read, so the date leaves none out");
+        await lister.addListed([], timesFile, [...trains, ...(document.trains ?? [])]);
+        return false;
+      }
       if (source && !("sheets" in source))
-        throw notes.error(`this is read as ${source.format}, but it must be GTFS, CSV or xlsx`);
+        throw notes.error(`this is read as ${source.format}, but it must be GTFS, railML, CSV or xlsx`);
       await lister.addListed(source ? readSheetTrains(source.sheets, options.sheets ?? [], notes) : [], timesFile);
       return false;
     }

@@ -1,8 +1,10 @@
 // What the commands of one train say of a whole timetable.
 import type { TimetableAllocation } from "../../src/planning/timetable/allocate-all.js";
+import type { LineTimetable } from "../../src/planning/timetable/timetable.js";
 import type { TimetableCheck } from "../files/check-timetable.js";
 import { counted, fixed, percent, tableOf, timeOn } from "./cells.js";
 import type { Part, Report } from "./report.js";
+import { timetableFacts } from "./tested.js";
 
 const MOST_ROWS = 20;
 
@@ -50,7 +52,10 @@ export function timetableCheckParts({ trains, patterns, leftOut, clockS, cycleS,
 }
 
 /** The JSON and the report of an allocation of several trains. */
-export function allocationsReport({ services, trains, warnings }: TimetableAllocation): Report & { data: object } {
+export function allocationsReport(
+  timetable: LineTimetable,
+  { services, trains, warnings }: TimetableAllocation,
+): Report & { data: object } {
   const total = (of: (train: (typeof trains)[number]["allocation"]) => number): number =>
     trains.reduce((sum, { allocation }) => sum + of(allocation), 0);
   const [wheelKWh, netKWh] = [total((train) => train.wheelKWh), total((train) => train.netKWh)];
@@ -65,6 +70,7 @@ export function allocationsReport({ services, trains, warnings }: TimetableAlloc
   return {
     title: "Running times of a timetable",
     answer: `With the best split of each running time, ${counted(trains.length, "train")} use ${fixed(key === "netKWh" ? netKWh : wheelKWh)} kWh ${key === "netKWh" ? "net" : "at the wheel"}.`,
+    tested: timetableFacts(timetable),
     warnings,
     parts: [
       tableOf(
