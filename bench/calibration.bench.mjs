@@ -1,6 +1,7 @@
 // Accuracy, not speed: how well simulated logs give back the train and the uncertainty model that made them.
 import { calibrate } from "../dist/src/calibration/calibrate.js";
-import { readRunLogs } from "../dist/src/formats/logs/csv.js";
+import { logOf } from "../dist/src/calibration/recording.js";
+import { readRecordings } from "../dist/src/formats/logs/read.js";
 import { Notes } from "../dist/src/formats/notes.js";
 import { equallyLikely, momentsOf } from "../dist/src/model/distribution.js";
 import { QUANTITIES } from "../dist/src/model/uncertainty.js";
@@ -17,26 +18,32 @@ const { scenario: truth, uncertainty: model } = tables;
 
 const sdOf = (one) => momentsOf(equallyLikely(one)).sd;
 
-const calibrations = SEEDS.map((seed) => {
-  const texts = Array.from({ length: 50 }, (_, i) => simulatedLog(tables, { run: i + 1, seed }));
-  return calibrate(
-    given,
-    texts.flatMap((text) => readRunLogs(Buffer.from(text), new Notes("simulated"))),
-  );
-});
+const calibrationsFrom = (columns) =>
+  SEEDS.map((seed) => {
+    const texts = Array.from({ length: 50 }, (_, i) => simulatedLog(tables, { run: i + 1, seed, columns }));
+    const recordings = texts.flatMap((text) => readRecordings(Buffer.from(text), new Notes("simulated")));
+    return calibrate(
+      given,
+      recordings.map((recording) => logOf(recording, {})),
+    );
+  });
+const calibrations = calibrationsFrom(["regime"]);
 
-function reportErrors(name, most, ratioOf) {
-  const errors = calibrations.map((calibration) => 100 * Math.abs(ratioOf(calibration) - 1));
+function reportErrors(name, most, ratioOf, sets = calibrations) {
+  const errors = sets.map((calibration) => 100 * Math.abs(ratioOf(calibration) - 1));
   report(`${name}: median error`, median(errors), "%", { most });
   console.log(
     `    worst ${Math.max(...errors).toFixed(1)}%; within ${most}% for ${errors.filter((error) => error <= most).length} of ${SEEDS.length} sets of 50 logs`,
   );
 }
 
-reportErrors("Resistance at cruising speed", 3, ({ cruisingSpeedKmh, cruisingResistanceKN }) => {
+function resistanceRatio({ cruisingSpeedKmh, cruisingResistanceKN }) {
   const [{ r0, r1, r2 }, speed] = [truth.train.resistance, cruisingSpeedKmh / 3.6];
   return (1000 * cruisingResistanceKN) / (r0 + r1 * speed + r2 * speed ** 2);
-});
+}
+
+reportErrors("Resistance at cruising speed", 3, resistanceRatio);
+reportErrors("The same, from speeds and positions alone", 5, resistanceRatio, calibrationsFrom([]));
 for (const quantity of QUANTITIES) {
   reportErrors(
     `Spread of ${quantity} within a run`,

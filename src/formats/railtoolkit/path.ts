@@ -60,7 +60,9 @@ export function readPath(document: unknown, wanted: string | undefined, notes: N
   // Only 2024.07 lets positions fall. Rows of 2022.05 are sorted, as TrainRuns.jl sorts them.
   if (!triples && rows.every((row, i) => i === 0 || row.position <= rows[i - 1].position)) posts.reverse();
   else if (rows.some((row, i) => i > 0 && row.position < rows[i - 1].position))
-    notes.warn("characteristic_sections are out of order, and were sorted by rising position");
+    notes.warn(
+      "characteristic_sections are out of order, and were sorted by rising position; positions measure length, so posts that jump do not belong here",
+    );
   const survey = {
     name: cleanName(name ?? id) ?? stem(notes.file),
     first: posts[0],
