@@ -2,12 +2,13 @@ import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { learn, loadScenario, loadUncertainty } from "../dist/app/index.js";
 import { baseline } from "../dist/src/baseline/baseline.js";
-import { Advisor } from "../dist/src/onboard/index.js";
+import { Advisor, Selector } from "../dist/src/onboard/index.js";
 import { driveRun } from "../dist/src/run/run.js";
 import { SimulatedTrain } from "../dist/src/run/simulated-train.js";
 import { Draws } from "../dist/src/simulation/draws.js";
 import { randomStream } from "../dist/src/simulation/random.js";
 import { courseUnder } from "../dist/src/simulation/trials.js";
+import { countdownsOf } from "../test/support/countdowns.mjs";
 import { median, ROOT, report } from "./measure.mjs";
 
 const example = (name) => `${ROOT}examples/intercity/${name}.json`;
@@ -95,21 +96,44 @@ function movedDeadline(place, shift, runs) {
   report(`  late, of ${runs} runs`, totals.late, "runs", { most: 0 });
 }
 
-/** The share of countdowns from 5 to 20 s, in disturbed runs at 1 Hz, after which the change came within 3 s. */
-function countdownsKept(noise) {
-  const kept = Array.from({ length: 20 }).flatMap(() => {
-    const advisor = new Advisor(tables);
-    const log = recordFixes(noise).map((fix) => advisor.advise(...fix));
-    return log.flatMap(({ regime, time, nextChange: next }, i) => {
-      if (!(next?.timeToGo > 5 && next.timeToGo < 20)) return [];
-      const change = log.slice(i).find((later) => later.regime !== regime);
-      return change?.regime === next.regime && Math.abs(change.time - time - next.timeToGo) <= 3;
-    });
-  });
-  return (100 * kept.filter(Boolean).length) / kept.length;
+/** Runs at 1 Hz on tables learnt under `weather`, each advised and then driven by the bare selector. */
+const weather = await loadUncertainty("weather");
+const weathered = (await learn(scenario, weather)).tables;
+function countdowns(name, disturbed, noise, least) {
+  const weatherDraws = new Draws(weather, scenario.journey);
+  const drive = (ask, delay) => {
+    const [train, log] = [new SimulatedTrain(scenario), []];
+    const { motion } = train;
+    motion.time += delay;
+    while (!train.arrived) {
+      if (disturbed) motion.factors = weatherDraws.factorsAt(motion.position);
+      const speed = Math.max(0, motion.speed + (noise * 0.5 * random.normal()) / 3.6);
+      log.push(ask(motion.position + noise * 5 * random.normal(), speed, motion.time));
+      train.runUntil(motion.time + 1, log.at(-1));
+    }
+    return { log, work: motion.tractionWork, late: train.passed.get(end) - latest };
+  };
+  const runs = Array.from({ length: 20 }, (_, run) =>
+    [new Advisor(weathered), new Selector(weathered)].map((policy) => {
+      weatherDraws.drawRun(randomStream(run, "countdowns"));
+      return drive((policy.advise ?? policy.select).bind(policy), disturbed ? 0 : run);
+    }),
+  );
+  for (const key of ["regime", "action"]) {
+    const judged = runs.map(([{ log }]) => countdownsOf(log, key));
+    const kept = judged.flatMap(({ kept }) => kept);
+    const share = (100 * kept.filter(Boolean).length) / kept.length;
+    report(`${name}: true countdowns of the ${key}`, share, "%", key === "regime" ? { least } : {});
+    const unannounced = judged.flatMap((run) => run.unannounced).length;
+    report("  unannounced, in 20 runs", unannounced, "changes", disturbed ? {} : { most: 0 });
+  }
+  const [advised, bare] = [0, 1].map((i) => runs.reduce((sum, run) => sum + run[i].work, 0));
+  report("  energy over the bare selector's", 100 * (advised / bare - 1), "%");
+  report("  the latest arrival, after its time", Math.max(...runs.map(([{ late }]) => late)), "s");
 }
-report("countdowns right within 3 s, exact fixes", countdownsKept(0), "%");
-report("countdowns right within 3 s, noisy fixes", countdownsKept(1), "%");
+countdowns("calm", false, 0, 99);
+countdowns("weather", true, 0, 90);
+countdowns("weather, noisy fixes", true, 1, undefined);
 
 for (const place of [12_000, 24_000]) for (const shift of [-60, 60]) movedDeadline(place, shift, 50);
 

@@ -21,11 +21,11 @@ export function drawDial({ advice, journey }: Frame, action: Action): void {
   const turned = (kind: string, speed: number, d: string): SVGElement =>
     shape("path", { class: kind, d, transform: `rotate(${angle(speed)})` });
 
-  const { speedKmh, limitKmh, shownSpeedKmh } = advice;
+  const { speedKmh, limitKmh, shownSpeedKmh, permittedKmh = limitKmh } = advice;
   const aims = action !== "coast";
   const parts = [
     arc("scale", 0, top),
-    arc("barred", limitKmh, top),
+    arc("barred", Math.min(limitKmh, permittedKmh), top),
     arc("wanted", 0, aims ? shownSpeedKmh : Math.min(speedKmh, limitKmh)),
   ];
   for (let speed = 0; speed <= top; speed += step / 2) {
@@ -45,6 +45,6 @@ export function drawDial({ advice, journey }: Frame, action: Action): void {
   const dial = byId<SVGElement>("dial");
   dial.replaceChildren(...parts);
   dial.dataset.action = action;
-  dial.classList.toggle("over", speedKmh > limitKmh + 1);
+  dial.classList.toggle("over", speedKmh > Math.min(limitKmh, permittedKmh) + 1);
   dial.setAttribute("aria-label", `${speedKmh.toFixed(0)} km/h, limit ${limitKmh.toFixed(0)}`);
 }

@@ -1,15 +1,24 @@
 // The page's address says what it shows: ?run=ID follows a live run, and ?tables=NAME simulates one.
 import { decodeTables } from "../../src/tables/decode.js";
+import { clearCab } from "./cab.js";
 import { byId, notify, setText } from "./dom.js";
 import { follow } from "./live.js";
 import { simulate } from "./simulation.js";
 
+/** The menu is read again this often, and an answer is awaited this long, in ms. */
+const REFRESH = 3000;
+const PATIENCE = 10_000;
+
 const source = byId<HTMLSelectElement>("source");
 let stop: (() => void) | undefined;
+/** Counts the sources opened, so that a slow one cannot replace a later one. */
+let opened = 0;
 
 async function get(path: string): Promise<Response> {
   const token = sessionStorage.getItem("token");
-  const response = await fetch(path, { headers: token ? { authorization: `Bearer ${token}` } : {} });
+  const headers: HeadersInit = token ? { authorization: `Bearer ${token}` } : {};
+  const response = await fetch(path, { headers, signal: AbortSignal.timeout(PATIENCE) }).catch(() => undefined);
+  if (!response || response.status >= 502) throw new Error("The server cannot be reached; trying again.");
   byId("sign-in").hidden = response.status !== 401;
   if (response.status === 401) throw new Error(token ? "That token was refused." : "This server needs its token.");
   if (!response.ok) throw new Error((await response.json()).message);
@@ -20,31 +29,48 @@ function queryOf(key: string, value: string): string {
   return `?${new URLSearchParams({ [key]: value })}`;
 }
 
-/** Fills the menu, and returns the address of what is chosen in it. */
-async function listSources(): Promise<string> {
-  const [tables, runs] = await Promise.all(["tables", "runs"].map(async (path) => (await get(path)).json()));
+async function liveIds(): Promise<string[]> {
+  return (await (await get("runs")).json()).map(({ id }: { id: string }) => id);
+}
+
+/** Fills the menu. Its order never depends on what is chosen, so that the arrow keys reach every entry. */
+async function listSources(): Promise<void> {
+  const [tables, runs] = await Promise.all([get("tables").then((response) => response.json()), liveIds()]);
   const asked = new URLSearchParams(location.search);
-  const ids = new Set<string>([...asked.getAll("run"), ...runs.map(({ id }: { id: string }) => id)]);
-  const names = new Set<string>([...asked.getAll("tables"), ...tables.map(({ name }: { name: string }) => name)]);
-  const simulated = [...names].map((name) => new Option(`Simulate ${name}`, queryOf("tables", name)));
-  const live = [...ids].map((id) => new Option(`Live: ${id}`, queryOf("run", id)));
-  source.replaceChildren(...(asked.has("run") ? [...live, ...simulated] : [...simulated, ...live]));
-  return source.value;
+  const entries = (key: string, label: string, known: string[]): [string, string][] =>
+    [...new Set([...known, ...asked.getAll(key)])]
+      .sort((a, b) => a.localeCompare(b, "en", { numeric: true }))
+      .map((name) => [`${label} ${name}`, queryOf(key, name)]);
+  const names = tables.map(({ name }: { name: string }) => name);
+  const all = [...entries("tables", "Simulate", names), ...entries("run", "Live:", runs)];
+  if (String(all) !== String(Array.from(source.options, ({ text, value }) => [text, value])))
+    source.replaceChildren(...all.map(([text, value]) => new Option(text, value)));
+  const key = ["run", "tables"].find((each) => asked.has(each));
+  if (key) source.value = queryOf(key, asked.get(key) as string);
 }
 
 async function open(): Promise<void> {
+  const mine = ++opened;
   stop?.();
   stop = undefined;
-  const { search } = location;
+  clearCab();
   try {
-    const chosen = new URLSearchParams(await listSources());
+    await listSources();
+    if (mine !== opened) return;
+    if (!source.value) throw new Error("The server's folder holds no table file yet.");
+    history.replaceState(null, "", source.value);
+    const chosen = new URLSearchParams(source.value);
     const [id, name] = [chosen.get("run"), chosen.get("tables")];
-    if (id === null && name === null) throw new Error("The server's folder holds no table file yet.");
     const file = name === null ? undefined : await (await get(`tables/${encodeURIComponent(name)}`)).arrayBuffer();
-    if (search !== location.search || stop) return;
-    stop = file ? simulate(decodeTables(new Uint8Array(file))) : follow(id as string, sessionStorage.getItem("token"));
+    if (mine !== opened) return;
+    stop = file
+      ? simulate(decodeTables(new Uint8Array(file)))
+      : follow(id as string, sessionStorage.getItem("token"), liveIds);
   } catch (error) {
+    if (mine !== opened) return;
     notify((error as Error).message);
+    const timer = byId("sign-in").hidden ? setTimeout(open, REFRESH) : undefined;
+    stop = () => clearTimeout(timer);
   }
 }
 
@@ -71,4 +97,6 @@ source.onchange = () => {
   history.replaceState(null, "", source.value);
   void open();
 };
+// An outage is for the source that is shown to report.
+setInterval(() => byId("sign-in").hidden && listSources().catch(() => {}), REFRESH);
 void open();

@@ -17,9 +17,10 @@ export function shape(tag: string, attributes: Record<string, string | number>, 
   return element;
 }
 
-/** Shows a notice, or with no text takes it away. Advice that may be out of date is hidden meanwhile. */
+/** Shows a notice, or with no text takes it away. All that may be out of date is hidden meanwhile. */
 export function notify(text = ""): void {
   setText("notice", text);
   byId("notice").hidden = text === "";
   byId("cab").classList.toggle("stale", text !== "");
+  if (text !== "") setText("clock", "");
 }

@@ -88,7 +88,7 @@ function timingPoints({ points }: Frame, x: Scale, floor: number): SVGElement[] 
   let free = Infinity;
   return points.toReversed().flatMap((point) => {
     const at = x(point.positionM);
-    const line = shape("path", { class: "point", d: `M${at},16V${floor}` });
+    const line = shape("path", { class: point.atDanger ? "limit" : "point", d: `M${at},16V${floor}` });
     const letters = [...pointName(point)];
     const name = letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…` : letters.join("");
     const length = 8 * Math.min(letters.length, LONGEST_NAME);

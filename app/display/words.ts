@@ -9,6 +9,8 @@ export const ACTIONS = {
   regenerate: { word: "E-brake", symbol: "▽" },
   brake: { word: "Brake", symbol: "▼" },
   wait: { word: "Wait", symbol: "■" },
+  held: { word: "Stop", symbol: "■" },
+  drawUp: { word: "Draw up", symbol: "▲" },
   arrived: { word: "Arrived", symbol: "■" },
 };
 export type Action = keyof typeof ACTIONS;
@@ -21,13 +23,9 @@ export const REGIME_ACTIONS: Record<Regime, Action> = {
   MB: "brake",
 };
 
-/** A train this near its target, in km/h, is told to hold. The gap between the two keeps the word steady. */
-const NEAR_TARGET = { starting: 1, holding: 3 };
-
-export function actionOf(advice: Pick<AdviceJson, "regime" | "speedKmh" | "shownSpeedKmh">, before?: Action): Action {
-  const near = before === "hold" ? NEAR_TARGET.holding : NEAR_TARGET.starting;
-  const holds = advice.regime === "MT" && advice.speedKmh > Math.max(advice.shownSpeedKmh - near, 1);
-  return holds ? "hold" : REGIME_ACTIONS[advice.regime];
+export function actionOf({ arrived, held, waitS, drawUpM, action }: AdviceJson): Action {
+  if (held) return "held";
+  return arrived ? "arrived" : waitS > 0 ? "wait" : drawUpM === undefined ? REGIME_ACTIONS[action] : "drawUp";
 }
 
 export function duration(seconds: number): string {

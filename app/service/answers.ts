@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { REGIMES } from "../../src/model/dynamics.js";
 import type { AdviceReply, ChangeReply } from "./live-run.js";
-import type { ErrorJson } from "./messages.js";
+import { type ErrorJson, TRIP } from "./messages.js";
 import type { RunJson } from "./runs.js";
 
 const number = z.number();
@@ -70,6 +70,7 @@ const OUTLOOK = z.object({
   met: z.boolean().describe("Whether every window and limit ahead is expected to be met"),
   overspeedKmh: number.describe("How far the train is above the speed from which it could keep to the limits"),
   points: z.array(z.object(passage)),
+  warnings: z.array(z.string()).optional().describe("What a SFERA update held that was not taken as it stood"),
   ...energy,
   ...reply,
 }) satisfies z.ZodType<ChangeReply>;
@@ -78,6 +79,7 @@ const RUN = z.object({
   id: z.string(),
   tables: z.string(),
   journey: z.string(),
+  trip: TRIP.optional(),
   control: flag,
   idleS: number,
   advice: ADVICE.optional(),
@@ -105,6 +107,7 @@ export const ANSWERS = {
   Run: RUN,
   RunList: z.array(RUN),
   TablesList: z.array(TABLES),
+  TripList: z.array(TRIP),
   Health: z.object({ status: z.literal("ok"), tables: number, runs: number }),
   Error: ERROR,
 };

@@ -68,15 +68,20 @@ const ROUTE = z
     message: "give both speedLimits and gradients for another line, or neither",
   });
 
-export const CHANGE = z.strictObject({
-  type: z.literal("change").optional(),
-  id,
-  route: ROUTE.optional(),
-  points: z.array(POINT).max(500).optional(),
-  restrictions: z.array(RESTRICTION).max(200).optional(),
-  powerLimits: z.array(POWER_LIMIT).max(200).optional(),
-  signals: z.array(SIGNAL).max(200).optional(),
-});
+export const CHANGE = z
+  .strictObject({
+    type: z.literal("change").optional(),
+    id,
+    sfera: z.string().optional().describe("A SFERA journey update as XML. Nothing but an id may come with it"),
+    route: ROUTE.optional(),
+    points: z.array(POINT).max(500).optional(),
+    restrictions: z.array(RESTRICTION).max(200).optional(),
+    powerLimits: z.array(POWER_LIMIT).max(200).optional(),
+    signals: z.array(SIGNAL).max(200).optional(),
+  })
+  .refine(({ type: _, id: __, sfera, ...rest }) => sfera === undefined || Object.keys(rest).length === 0, {
+    message: "send a SFERA update by itself",
+  });
 
 /** A change message in the advisor's SI units. */
 export function changeOf({ route, points, restrictions, powerLimits, signals }: z.infer<typeof CHANGE>): Change {

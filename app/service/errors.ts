@@ -2,7 +2,7 @@
 import { type IncomingMessage, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
-import { DEFAULT_LIMITS, Refusal } from "./limits.js";
+import { DEFAULT_LIMITS, Refusal, SFERA_BYTES } from "./limits.js";
 import { errorJson, statusOf } from "./messages.js";
 
 const PARSER_FAULTS: Record<string, Refusal> = {
@@ -57,7 +57,8 @@ export function answerErrors(app: FastifyInstance, onWarning: (message: string) 
     const status = statusOf(error);
     const answer = errorJson(error, request.body);
     if (status === 401) reply.header("www-authenticate", "Bearer");
-    if (status === 413) answer.message = `the body is larger than ${DEFAULT_LIMITS.bodyBytes} bytes`;
+    if (status === 413)
+      answer.message = `the body is larger than ${DEFAULT_LIMITS.bodyBytes} bytes, or for XML ${SFERA_BYTES}`;
     if (status === 415) answer.message = "send the body with Content-Type: application/json";
     if (status === 429) reply.header("retry-after", 1);
     if (status === 500) onWarning(`${request.method} ${request.routeOptions.url}: ${answer.message}`);

@@ -9,6 +9,8 @@ export interface Limits {
 }
 
 export const DEFAULT_LIMITS: Limits = { runs: 5000, idleS: 900, rate: 100, bodyBytes: 65_536 };
+/** A SFERA message may bring whole segment profiles, so it may be longer than other bodies. */
+export const SFERA_BYTES = 4_000_000;
 export const DEFAULT_PORT = 8080;
 
 /** A client that has been quiet may send this many seconds' worth of messages at once. */

@@ -5,13 +5,15 @@ import type { Writable } from "node:stream";
 import { InputError } from "../../src/model/errors.js";
 import { readBytes } from "../files/io.js";
 import { decodeNamed } from "../files/tables-file.js";
-import { DEFAULT_LIMITS } from "./limits.js";
+import { DEFAULT_LIMITS, SFERA_BYTES } from "./limits.js";
 import { LiveRun } from "./live-run.js";
 import { errorJson } from "./messages.js";
 import { appendEntry, sha256Of, startRecord } from "./record.js";
 import { startRelearner } from "./relearner.js";
 
 const NEWLINE = 10;
+/** The root element of a document begins within this many characters. */
+const PROLOG = 10_000;
 
 export interface LinesOptions {
   readonly learn?: boolean;
@@ -21,14 +23,13 @@ export interface LinesOptions {
   readonly onWarning?: (message: string) => void;
 }
 
-/** Answers each line of `input` with one JSON line on `output`, from a table file, until the input ends. */
+/** Answers each message of `input` with one JSON line on `output`, from a table file, until the input ends. */
 export async function adviseLines(
   file: string,
   input: AsyncIterable<Buffer>,
   output: Writable,
   { learn = true, control, record, onWarning }: LinesOptions = {},
 ): Promise<void> {
-  const { bodyBytes } = DEFAULT_LIMITS;
   const bytes = await readBytes(file);
   const run = new LiveRun(decodeNamed(bytes, file), {}, control);
   if (record !== undefined) {
@@ -43,13 +44,9 @@ export async function adviseLines(
     onLearnt: (error) => error && onWarning?.(`no new tables could be learnt: ${error}`),
     onWarning,
   });
-  let number = 0;
   try {
-    for await (const line of linesOf(input, bodyBytes)) {
-      number++;
-      if (line === "") continue;
-      const reply =
-        line === undefined ? errorJson(new InputError(`the line is longer than ${bodyBytes} bytes`)) : run.answer(line);
+    for await (const [number, message] of messagesOf(input)) {
+      const reply = message instanceof Error ? errorJson(message) : run.answer(message);
       const text = JSON.stringify(reply.type === "error" ? { ...reply, line: number } : reply);
       if (!output.write(`${text}\n`)) await once(output, "drain");
     }
@@ -57,6 +54,34 @@ export async function adviseLines(
     run.close();
     await relearner.close();
   }
+}
+
+/**
+ * Each message with the line on which it starts: a line of JSON, or a SFERA document up to the end of its root element.
+ * A line of JSON ends a document that was cut short, so that no fix is lost in it.
+ */
+async function* messagesOf(input: AsyncIterable<Buffer>): AsyncGenerator<[number, string | InputError]> {
+  const { bodyBytes } = DEFAULT_LIMITS;
+  let [number, first, xml] = [0, 0, ""];
+  let root: string | undefined;
+  const document = (): [number, string | InputError] => {
+    const whole = xml.length > SFERA_BYTES ? new InputError(`the XML is longer than ${SFERA_BYTES} bytes`) : xml;
+    [xml, root] = ["", undefined];
+    return [first, whole];
+  };
+  for await (const line of linesOf(input, SFERA_BYTES)) {
+    number++;
+    if (xml && (line === undefined || line.startsWith("{"))) yield document();
+    if (line !== undefined && (xml || line.startsWith("<"))) {
+      if (!xml) first = number;
+      if (xml.length <= SFERA_BYTES) xml += `${line}\n`;
+      root ??= /^(?:\s|<\?[^>]*>|<!--(?:(?!-->)[\s\S])*-->)*<([^\s<>!?/]+)/.exec(xml.slice(0, PROLOG))?.[1];
+      if (root && line.includes(`</${root}>`)) yield document();
+    } else if (line === undefined || Buffer.byteLength(line) > bodyBytes)
+      yield [number, new InputError(`the line is longer than ${bodyBytes} bytes`)];
+    else if (line !== "") yield [number, line];
+  }
+  if (xml) yield document();
 }
 
 /** Trimmed lines. One that is too long comes as undefined, and is never held in memory, as readline would hold it. */

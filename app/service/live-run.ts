@@ -1,3 +1,4 @@
+import { sferaChange } from "../../src/formats/sfera/update.js";
 import { InputError } from "../../src/model/errors.js";
 import { KMH } from "../../src/model/units.js";
 import type { Advisor } from "../../src/onboard/advisory/advisor.js";
@@ -23,7 +24,7 @@ interface Reply {
 }
 
 export type AdviceReply = Reply & AdviceJson & { type: "advice" };
-export type ChangeReply = Reply & OutlookJson & { type: "outlook" };
+export type ChangeReply = Reply & OutlookJson & { type: "outlook"; warnings?: string[] };
 
 export interface RunHooks {
   /** Without it, a run keeps the tables that it started with. */
@@ -88,7 +89,13 @@ export class LiveRun {
     return this.recorded({ change: sent }, () => {
       const { advisor } = this;
       const before = advisor.scenario;
-      const outlook = this.cab.change(changeOf(sent));
+      const notes: string[] = [];
+      const outlook = this.cab.change(
+        sent.sfera === undefined
+          ? changeOf(sent)
+          : sferaChange(sent.sfera, before, advisor.reached, (note) => notes.push(note)),
+      );
+      const warnings = notes.length > 0 ? notes : undefined;
       const retimed = advisor.scenario.journey !== before.journey;
       // The tables of a passing window hold the price of time beyond it, which any new time alters.
       const passesWindow = outlook.points
@@ -100,11 +107,11 @@ export class LiveRun {
         this.outdated = true;
       void this.learn();
       const { learning, learningError } = this;
-      return { type: "outlook", id: sent.id, ...outlookJson(outlook), learning, learningError };
+      return { type: "outlook", id: sent.id, ...outlookJson(outlook), warnings, learning, learningError };
     });
   }
 
-  /** Answers one line of a stream. It never throws. */
+  /** Answers one message of a stream, in JSON or a SFERA update in XML. It never throws. */
   answer(line: string): AdviceReply | ChangeReply | ErrorJson {
     let message: unknown;
     try {
@@ -162,6 +169,7 @@ export class LiveRun {
   }
 
   private parse(line: string): unknown {
+    if (line.trimStart().startsWith("<")) return { sfera: line.trim() };
     try {
       return JSON.parse(line);
     } catch (error) {

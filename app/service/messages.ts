@@ -32,17 +32,47 @@ export const STATE = z
     message: "give both positionM and speedKmh, or in a gap neither",
   });
 
-export const NEW_RUN = z.strictObject({
-  tables: z.string().max(255).describe("The name of a table file, without .tables"),
-  id: z
-    .string()
-    .regex(/^\w[\w.-]{0,63}$/, "must be 1 to 64 letters, digits, dots, dashes or underscores")
-    .optional()
-    .describe("Such as the train number. By default a random one"),
-  control: z
-    .boolean()
-    .optional()
-    .describe("Adds the controller's command to each advice. The tables must have a vehicle"),
+export const NEW_RUN = z
+  .strictObject({
+    tables: z.string().max(255).optional().describe("The name of a table file, without .tables"),
+    trip: z
+      .string()
+      .max(255)
+      .optional()
+      .describe("In place of tables: a trip's id or train number. Time 0 is its start"),
+    date: z.string().max(20).optional().describe("The trip's service day, as 2026-03-02"),
+    entry: z.string().max(255).optional().describe("The entry of the job's manifest, if several hold the trip"),
+    id: z
+      .string()
+      .regex(/^\w[\w.-]{0,63}$/, "must be 1 to 64 letters, digits, dots, dashes or underscores")
+      .optional()
+      .describe("Such as the train number. By default a random one"),
+    control: z
+      .boolean()
+      .optional()
+      .describe("Adds the controller's command to each advice. The tables must have a vehicle"),
+  })
+  .refine(
+    ({ tables, trip, date, entry }) =>
+      tables === undefined ? trip !== undefined : (trip ?? date ?? entry) === undefined,
+    {
+      message: "give either tables, or a trip with its date",
+    },
+  );
+
+export const TRIPS_QUERY = z.strictObject({ date: z.string().max(20).optional() });
+
+export const TRIP = z.object({
+  trip: z.string(),
+  number: z.string().optional(),
+  route: z.string().optional(),
+  entry: z.string(),
+  file: z.string(),
+  startS: z.number().describe("Its start, in seconds of its service day"),
+  departure: z.string().optional(),
+  timeZone: z.string().optional(),
+  date: z.string().optional(),
+  epochS: z.number().optional().describe("Its start, in seconds since 1970 UTC"),
 });
 
 export type MessageId = z.infer<typeof id>;

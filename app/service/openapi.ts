@@ -13,7 +13,11 @@ export interface Operation {
   readonly url: string;
   readonly name: string;
   readonly summary: string;
+  /** Optional texts. */
+  readonly query?: readonly string[];
   readonly body?: keyof typeof SCHEMAS;
+  /** The body may be a SFERA message instead. */
+  readonly xml?: boolean;
   readonly status?: number;
   /** A schema, or else a media type. */
   readonly answer?: keyof typeof SCHEMAS | `${string}/${string}`;
@@ -30,16 +34,17 @@ function content(name: string): object {
 /** The OpenAPI description. `guarded` says that the server asks for a token. */
 export function openApiOf(operations: readonly Operation[], limits: Limits, guarded: boolean): object {
   const paths: Record<string, Record<string, object>> = {};
-  for (const { method, url, name, summary, body, status = 200, answer, open } of operations) {
+  for (const { method, url, name, summary, query = [], body, xml, status = 200, answer, open } of operations) {
     const path = url.replace(/:(\w+)/g, "{$1}");
     paths[path] ??= {};
     paths[path][method.toLowerCase()] = {
       operationId: name,
       summary,
-      parameters: Array.from(url.matchAll(/:(\w+)/g), ([, name]) => {
-        return { name, in: "path", required: true, schema: { type: "string" } };
-      }),
-      requestBody: body && { required: true, content: content(body) },
+      parameters: [
+        ...Array.from(url.matchAll(/:(\w+)/g), ([, name]) => ({ name, in: "path", required: true })),
+        ...query.map((name) => ({ name, in: "query" })),
+      ].map((parameter) => ({ ...parameter, schema: { type: "string" } })),
+      requestBody: body && { required: true, content: { ...content(body), ...(xml && content("application/xml")) } },
       responses: {
         [status]: { description: status === 101 ? "A WebSocket" : "Done", content: answer && content(answer) },
         default: { description: "Refused, with the cause", content: content("Error") },

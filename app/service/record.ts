@@ -7,7 +7,8 @@ import { InputError } from "../../src/model/errors.js";
 import type { Tables } from "../../src/tables/tables.js";
 import { fileError, readBytes } from "../files/io.js";
 import { decodeNamed } from "../files/tables-file.js";
-import { checked } from "./messages.js";
+import { onTrip } from "../files/trips.js";
+import { checked, TRIP } from "./messages.js";
 
 const NEWLINE = 10;
 
@@ -18,6 +19,7 @@ const HEAD = z.object({
   sha256: z.string().regex(/^[0-9a-f]{64}$/),
   /** The table file. Without it, that is `../tables/SHA256.tables`, which many records share. */
   base64: z.string().optional(),
+  trip: TRIP.optional(),
   control: z.boolean().optional(),
 });
 
@@ -100,5 +102,5 @@ export async function readRecord(file: string, known = new Map<string, Tables>()
     tables = decodeNamed(stored, source);
     known.set(head.sha256, tables);
   }
-  return { head, tables, entries, bytes, cut: bytes < content.length };
+  return { head, tables: head.trip ? onTrip(tables, head.trip) : tables, entries, bytes, cut: bytes < content.length };
 }

@@ -1,10 +1,11 @@
 import type { WebSocket } from "@fastify/websocket";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { checked, NEW_RUN } from "./messages.js";
+import { checked, NEW_RUN, TRIPS_QUERY } from "./messages.js";
 import type { Metrics } from "./metrics.js";
 import type { Operation } from "./openapi.js";
 import { type Runs, type ServedRun, send } from "./runs.js";
 import type { TableStore } from "./table-store.js";
+import type { TripIndex } from "./trip-index.js";
 
 export type Request = FastifyRequest<{ Params: { id: string; name: string } }>;
 
@@ -18,7 +19,7 @@ export interface Endpoint extends Operation {
 const STREAM = "/runs/:id/stream";
 const STATUSES = { input: 400, infeasible: 422, refused: 429, internal: 500 };
 
-export function endpointsOf(tableStore: TableStore, runs: Runs, metrics: Metrics): Endpoint[] {
+export function endpointsOf(tableStore: TableStore, trips: TripIndex, runs: Runs, metrics: Metrics): Endpoint[] {
   return [
     {
       method: "GET",
@@ -63,6 +64,15 @@ export function endpointsOf(tableStore: TableStore, runs: Runs, metrics: Metrics
     },
     {
       method: "GET",
+      url: "/trips",
+      name: "listTrips",
+      summary: "The trips of a job's folder, or those of one service day",
+      query: ["date"],
+      answer: "TripList",
+      handle: ({ query }) => trips.list(checked(TRIPS_QUERY, query).date),
+    },
+    {
+      method: "GET",
       url: "/runs",
       name: "listRuns",
       summary: "The live runs",
@@ -78,8 +88,14 @@ export function endpointsOf(tableStore: TableStore, runs: Runs, metrics: Metrics
       status: 201,
       answer: "Run",
       handle: async ({ body }, reply) => {
-        const { tables, id, control } = checked(NEW_RUN, body);
-        const run = await runs.start(tableStore.get(tables), id, control);
+        const { tables = "", trip, date, entry, id, control } = checked(NEW_RUN, body);
+        const found = trip === undefined ? undefined : await trips.find(trip, date, entry);
+        const run = await runs.start(
+          tableStore.get(found?.file.replace(/\.tables$/, "") ?? tables),
+          id,
+          control,
+          found,
+        );
         reply.header("location", `/runs/${run.id}`);
         return run.describe();
       },
@@ -119,6 +135,7 @@ export function endpointsOf(tableStore: TableStore, runs: Runs, metrics: Metrics
       name: "change",
       summary: "News from traffic control, which holds at once",
       body: "Change",
+      xml: true,
       answer: "Outlook",
       paidByRun: true,
       handle: ({ params, body }) => runs.get(params.id).live.change(body),

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { WebSocket } from "@fastify/websocket";
 import { frameOf } from "../../src/onboard/advisory/wire.js";
+import { onTrip, type Trip } from "../files/trips.js";
 import { type Limits, RateLimit, Refusal } from "./limits.js";
 import { type AdviceReply, LiveRun, type RunHooks } from "./live-run.js";
 import type { RunRecord } from "./record.js";
@@ -21,10 +22,13 @@ export interface RunJson {
   id: string;
   tables: string;
   journey: string;
+  trip?: Trip;
   control?: boolean;
   idleS: number;
   advice?: AdviceReply;
 }
+
+type Origin = Pick<RunJson, "tables" | "trip">;
 
 /** Sends a text, or drops the socket if its reader has fallen too far behind. */
 export function send(socket: WebSocket, text: string): void {
@@ -44,7 +48,7 @@ export class ServedRun {
 
   constructor(
     readonly id: string,
-    readonly tables: string,
+    private readonly origin: Origin,
     readonly live: LiveRun,
     rate: number,
     hooks: RunHooks,
@@ -68,10 +72,12 @@ export class ServedRun {
   }
 
   describe(): RunJson {
-    const { id, tables, live } = this;
+    const { id, live } = this;
+    const { tables, trip } = this.origin;
     return {
       id,
       tables,
+      trip,
       journey: live.advisor.scenario.journey.name,
       control: live.control || undefined,
       idleS: Math.round(this.idleS),
@@ -126,14 +132,14 @@ export class Runs {
     private readonly state?: StateFolder,
   ) {}
 
-  async start(stored: StoredTables, id: string = randomUUID(), control = false): Promise<ServedRun> {
+  async start(stored: StoredTables, id: string = randomUUID(), control = false, trip?: Trip): Promise<ServedRun> {
     await this.state?.keep(stored);
     if (this.byId.has(id)) throw new Refusal(409, `there is a run "${id}" already; delete it to start again`);
     if (this.byId.size >= this.limits.runs)
       throw new Refusal(503, `the limit of ${this.limits.runs} live runs is reached`);
-    const live = new LiveRun(stored.tables, {}, control);
-    this.state?.start(id, { tables: stored.name, sha256: stored.sha256, control });
-    return this.add(id, stored.name, live);
+    const live = new LiveRun(trip ? onTrip(stored.tables, trip) : stored.tables, {}, control);
+    this.state?.start(id, { tables: stored.name, sha256: stored.sha256, trip, control });
+    return this.add(id, { tables: stored.name, trip }, live);
   }
 
   /** Brings a run to where its record ends. */
@@ -144,12 +150,12 @@ export class Runs {
       if ("change" in entry && answer?.type === "error" && entry.answer.type !== "error")
         this.hooks.onWarning?.(`run ${id} is resumed without a change that it had taken: ${answer.message}`);
     }
-    this.add(id, head.tables, live);
+    this.add(id, { tables: head.tables, trip: head.trip }, live);
   }
 
-  private add(id: string, tables: string, live: LiveRun): ServedRun {
+  private add(id: string, origin: Origin, live: LiveRun): ServedRun {
     const { state } = this;
-    const run = new ServedRun(id, tables, live, this.limits.rate, {
+    const run = new ServedRun(id, origin, live, this.limits.rate, {
       ...this.hooks,
       record: state?.append.bind(state, id),
     });

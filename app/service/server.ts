@@ -8,7 +8,7 @@ import { numberOption, wholeOption } from "../../src/model/options.js";
 import { gateFor } from "./access.js";
 import { serveDisplay } from "./display-files.js";
 import { answerErrors, ERROR_OPTIONS } from "./errors.js";
-import { DEFAULT_LIMITS, DEFAULT_PORT, type Limits, RateLimit, Refusal } from "./limits.js";
+import { DEFAULT_LIMITS, DEFAULT_PORT, type Limits, RateLimit, Refusal, SFERA_BYTES } from "./limits.js";
 import { Metrics } from "./metrics.js";
 import { openApiOf } from "./openapi.js";
 import { startRelearner } from "./relearner.js";
@@ -16,6 +16,7 @@ import { type Endpoint, endpointsOf, type Request } from "./routes.js";
 import { RUN_ENDED, Runs } from "./runs.js";
 import { StateFolder } from "./state-folder.js";
 import { TableStore } from "./table-store.js";
+import { TripIndex } from "./trip-index.js";
 
 export interface ServeOptions {
   /** Loopback by default. Any other needs a token. */
@@ -90,7 +91,7 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
     for (const run of runs.byId.values()) run.suspend();
     await Promise.all([relearner.close(), state?.close()]);
   };
-  const routes = endpointsOf(tableStore, runs, metrics);
+  const routes = endpointsOf(tableStore, new TripIndex(folder), runs, metrics);
   const summary = "This description";
   routes.push({
     method: "GET",
@@ -135,6 +136,14 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
     done();
   });
   answerErrors(app, onWarning);
+  app.addContentTypeParser(
+    ["application/xml", "text/xml"],
+    { parseAs: "string", bodyLimit: SFERA_BYTES },
+    ({ routeOptions }, sfera, done) => {
+      if ((routeOptions.config as Partial<Endpoint>).xml) done(null, { sfera });
+      else done(new Refusal(415, "only a change may be XML"));
+    },
+  );
   for (const route of routes) addEndpoint(app, route, runs);
   await serveDisplay(app);
 
@@ -166,11 +175,11 @@ export async function serve(folder: string, options: ServeOptions = {}): Promise
 }
 
 function addEndpoint(app: FastifyInstance, route: Endpoint, runs: Runs): void {
-  const { method, url, status = 200, open, paidByRun, handle, connect } = route;
+  const { method, url, status = 200, open, paidByRun, xml, handle, connect } = route;
   app.route<{ Params: Request["params"] }>({
     method,
     url,
-    config: { open, paidByRun },
+    config: { open, paidByRun, xml },
     handler: (request, reply) => {
       if (!handle) throw new Refusal(426, "this is a WebSocket");
       return handle(request, reply.code(status));

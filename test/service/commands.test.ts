@@ -1,22 +1,14 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
-import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { CLI, coastline, scratchFolder } from "../support/cli.js";
-import { PATIENCE, STATE, tableFile } from "./support.js";
+import { PATIENCE, running, STATE, tableFile } from "./support.js";
 
 const folder = scratchFolder();
 const file = join(folder, "line.tables");
 beforeAll(async () => writeFileSync(file, await tableFile()));
-
-function running(...args) {
-  const child = spawn(process.execPath, [CLI, ...args]);
-  onTestFinished(() => void child.kill("SIGKILL"));
-  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
-  return { child, next: async () => JSON.parse((await lines.next()).value) };
-}
 
 describe("advise", () => {
   test("answers every line, and goes on after bad ones", () => {

@@ -1,16 +1,155 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
+import { railcar } from "../onboard/advisory/support.js";
 import { DESKTOP, describeInBrowser, PHONE, sidewaysOverflow } from "../support/browser.js";
 import { scratchFolder } from "../support/cli.js";
-import { PATIENCE, STATE, started, tableFile } from "./support.js";
+import { learnt } from "../support/learnt.js";
+import { stop } from "../support/scenarios.js";
+import { PATIENCE, STATE, started, tableFile, vehicleFile } from "./support.js";
 
 const folder = scratchFolder();
 const NAME = "<img src=x> & <b>Co</b>";
 const shown = (page, selector) => expect.poll(() => page.textContent(selector), PATIENCE);
 
+const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
+const CABS = [
+  { width: 800, height: 480 },
+  { width: 844, height: 390 },
+  { width: 360, height: 640 },
+];
+
+/** What scrolls, lies outside the window or its box, or is printed over something else. */
+function layoutFaults(page) {
+  return page.evaluate(() => {
+    const root = document.documentElement;
+    const faults = root.scrollWidth > innerWidth || root.scrollHeight > innerHeight ? ["the page scrolls"] : [];
+    const boxes = [...document.querySelectorAll("body :is(span, strong, p, button, select, input, output, svg)")]
+      .map((element) => ({ element, name: element.id || element.textContent, box: element.getBoundingClientRect() }))
+      .filter(({ box }) => box.width > 0 && box.height > 0);
+    for (const [i, { element, name, box }] of boxes.entries()) {
+      if (box.left < 0 || box.top < 0 || box.right > innerWidth || box.bottom > innerHeight)
+        faults.push(`${name} is cut off`);
+      if (name !== "point-name" && element.scrollWidth > box.width + 1) faults.push(`${name} spills over`);
+      if (element.tagName === "svg" && box.height < 70) faults.push(`${name} is ${box.height} px high`);
+      for (const other of boxes.slice(i + 1)) {
+        const across = Math.min(box.right, other.box.right) - Math.max(box.left, other.box.left);
+        const down = Math.min(box.bottom, other.box.bottom) - Math.max(box.top, other.box.top);
+        if (across > 1 && down > 1) faults.push(`${name} overlaps ${other.name}`);
+      }
+    }
+    return faults;
+  });
+}
+
+async function expectToFit(page, report = async () => {}) {
+  await page.evaluate(AXE);
+  for (const theme of ["night", "day"]) {
+    for (const size of CABS) {
+      await page.setViewportSize(size);
+      await report();
+      expect(await layoutFaults(page), `${size.width} by ${theme}`).toEqual([]);
+    }
+    const { violations } = await page.evaluate(() => axe.run());
+    const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
+    expect(serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target)}`)).toEqual([]);
+    await page.click("#theme");
+  }
+}
+
 describeInBrowser("the cab display", (open) => {
-  beforeAll(async () => writeFileSync(join(folder, "line.tables"), await tableFile(280, NAME)));
+  beforeAll(async () => {
+    const stopping = railcar([stop(0), stop(3000, { name: "Halt", departure: 260 }), stop(6000, { latest: 470 })]);
+    writeFileSync(join(folder, "line.tables"), await tableFile(280, NAME));
+    writeFileSync(join(folder, "stopping.tables"), (await learnt(stopping)).bytes);
+    writeFileSync(join(folder, "vehicle.tables"), await vehicleFile());
+  });
+
+  /** A display of a live run, and a function that reports a state and waits for the display to show it. */
+  async function watching(tables) {
+    const server = await started(folder);
+    await server.post("/runs", { tables, id: "4711" });
+    const { page } = await open(`${server.url}/?run=4711`);
+    await shown(page, "#notice").toMatch(/Waiting for run 4711/);
+    const report = (positionM, speedKmh, timeS) => server.post("/runs/4711/state", { positionM, speedKmh, timeS });
+    return { ...server, page, report };
+  }
+
+  test("fits every cab in a simulation, by night and day, with no serious finding of axe-core", async () => {
+    const { page } = await open(`${(await started(folder)).url}/?tables=vehicle`);
+    for (const button of ["#play", "#sooner", "#restrict"]) await page.click(button);
+    expect(await page.textContent("#status")).toMatch(/Provisional plan.*Controller/s);
+    await expectToFit(page);
+  });
+
+  test("fits every cab in a live run too", async () => {
+    const { page, post, report } = await watching("line");
+    await post("/runs/4711/changes", { restrictions: [{ fromM: 1500, toM: 1800, speedKmh: 40 }] });
+    await expectToFit(page, async () => {
+      await report(1000, 65, 75);
+      await page.waitForSelector("#regime");
+    });
+  });
+
+  test("tells a train that stops off the mark to draw up, to wait, or that it has arrived", async () => {
+    const { page, report } = await watching("stopping");
+    for (const [positionM, timeS, words] of [
+      [2992, 220, /Draw up\s+8 m/],
+      [2998, 230, /Wait\s+30 s/],
+      [6003, 468, /Arrived/],
+    ]) {
+      await report(positionM - 1, 4, timeS - 2);
+      await report(positionM, 0, timeS);
+      await shown(page, "#now").toMatch(words);
+    }
+  });
+
+  test("withdraws the advice after a long gap in the fixes", async () => {
+    const { page, report } = await watching("line");
+    await report(1000, 65, 75);
+    await report(undefined, undefined, 85);
+    await shown(page, "#flags").toBe("No fix for 10 s");
+    await report(undefined, undefined, 1275);
+    await shown(page, "#notice").toBe("No fix for 20:00. The advice is withdrawn.");
+    expect(await page.innerText("body")).not.toMatch(/On time|chance/);
+  });
+
+  test("follows an id from run to run, lists new runs, and tells an unknown run from an outage", async () => {
+    const { page, post, call, report, close } = await watching("line");
+    await call("DELETE", "/runs/4711");
+    await shown(page, "#notice").toMatch(/has ended/);
+    for (const id of ["4711", "12"]) await post("/runs", { tables: "line", id });
+    await shown(page, "#notice").toMatch(/Waiting for run 4711 to report/);
+    await report(1000, 65, 75);
+    await shown(page, "#clock").toBe("00:01:15");
+    await shown(page, "#source").toContain("Live: 12");
+
+    await page.focus("#source");
+    for (const query of ["run=12", "tables=vehicle", "tables=stopping", "tables=line"]) {
+      await page.keyboard.press("ArrowUp");
+      await expect.poll(() => page.url(), PATIENCE).toContain(query);
+      if (query === "run=12") expect(await page.textContent("#clock")).toBe("");
+      else await page.waitForSelector("#regime");
+    }
+    await page.goto(new URL("?run=other", page.url()).href);
+    await shown(page, "#notice").toMatch(/The server has no run other/);
+    await close();
+    await shown(page, "#notice").toMatch(/The server cannot be reached/);
+  });
+
+  test("drives a vehicle under the controller, through a signal at danger, to its end", async () => {
+    const { page, errors } = await open(`${(await started(folder)).url}/?tables=vehicle`);
+    for (const button of ["#play", "#restart", "#later"]) await page.click(button);
+    expect(await page.textContent("#answer")).toMatch(/^All due 60 s later. On time/);
+    await page.click("#signal");
+    await page.selectOption("#pace", "50");
+    await page.click("#play");
+    await shown(page, "#now").toMatch(/Stop\s+at signal/);
+    await page.click("#signal");
+    await shown(page, "#regime").toBe("Arrived");
+    expect([await page.textContent("#delay"), errors]).toEqual(["On time", []]);
+  });
 
   test.each([
     ["phone", PHONE],

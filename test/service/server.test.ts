@@ -1,11 +1,13 @@
 import { once } from "node:events";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { createConnection } from "node:net";
 import { join } from "node:path";
 import Ajv from "ajv/dist/2020.js";
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { gateFor } from "../../app/service/access.js";
 import { LiveRun } from "../../app/service/live-run.js";
+import { supervisedTrack } from "../../src/signalling/etcs.js";
 import { decodeTables } from "../../src/tables/decode.js";
 import { railcar, tablesOf } from "../onboard/advisory/support.js";
 import { scratchFolder } from "../support/cli.js";
@@ -74,6 +76,67 @@ describe("the service", () => {
       [await get("/nothing"), 404, /openapi/],
     ])
       expect(answer).toMatchObject({ status, body: { type: "error", message: expect.stringMatching(message) } });
+  });
+
+  test("gives the errors of the framework and of Node's parser the documented shape", async () => {
+    const { url } = await started(folder);
+    const upgrade = "Host: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket";
+    await fetch(`${url}/runs`, {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify(RUN),
+    });
+    for (const [request, status] of [
+      ["GET /runs/%zz HTTP/1.1\r\nHost: localhost\r\nConnection: close", 400],
+      [`GET /runs/${"a".repeat(2000)} HTTP/1.1\r\nHost: localhost\r\nConnection: close`, 414],
+      [`GET /runs HTTP/1.1\r\nHost: localhost\r\nLong: ${"a".repeat(20_000)}`, 431],
+      ["GET /runs HTTP/1.1\r\nConnection: close", 400],
+      ["GET /runs HTTP/1.1\r\nHost: localhost\r\nExpect: much", 417],
+      [`GET /runs/a/watch HTTP/1.1\r\n${upgrade}`, 400],
+      [`GET /runs HTTP/1.1\r\n${upgrade}`, 400],
+      ["nonsense", 400],
+    ]) {
+      const socket = createConnection(Number(new URL(url).port), "127.0.0.1");
+      socket.write(`${request}\r\n\r\n`);
+      const [head, body] = Buffer.concat(await socket.toArray())
+        .toString()
+        .split("\r\n\r\n");
+      expect([head.split(" ")[1], JSON.parse(body)], request.slice(0, 60)).toEqual([
+        String(status),
+        { type: "error", code: expect.stringMatching(/input|refused/), message: expect.any(String) },
+      ]);
+    }
+  });
+
+  test("says goodbye on every socket when it stops", async () => {
+    const { post, connect, close } = await started(folder);
+    await post("/runs", RUN);
+    const sockets = await Promise.all(["stream", "watch"].map((kind) => connect(`/runs/a/${kind}`)));
+    const closed = sockets.map(async ({ socket }) => (await once(socket, "close"))[0]);
+    await close();
+    expect(await Promise.all(closed)).toEqual([1001, 1001]);
+  });
+
+  test("starts a run by trip and date", async () => {
+    const own = join(folder, "job");
+    mkdirSync(own);
+    writeFileSync(join(own, "line.tables"), bytes);
+    const { get, post } = await started(own);
+    expect((await get("/trips")).status).toBe(404);
+    const trip = { trip: "t1", number: "4711", entry: "e", file: "line.tables", startS: 29_700, departure: "08:15:00" };
+    const calendars = [{ added: ["2026-03-02"], removed: [] }];
+    writeFileSync(
+      join(own, "index.json"),
+      JSON.stringify({ entries: [], trips: [{ ...trip, calendar: 0 }], calendars }),
+    );
+    expect((await get("/trips?date=2026-03-02")).body).toMatchObject([trip]);
+    expect((await post("/runs", { trip: "4711", date: "2026-03-02" })).body).toMatchObject({ journey: "t1", trip });
+    for (const [sent, status] of [
+      [{ trip: "4711", date: "2026-03-03" }, 404],
+      [{ trip: "4711", date: "soon" }, 400],
+      [{ trip: "4711", tables: "line" }, 400],
+    ])
+      expect((await post("/runs", sent)).status).toBe(status);
   });
 
   test("picks up new, changed and removed table files, and keeps its runs", async () => {
@@ -192,6 +255,28 @@ describe("a live run", () => {
     expect(direct.change({ points: [{ positionM: 4000, shiftS: 20 }] }).learning).toBe(false);
   });
 
+  test("gives the permitted speed of ETCS, which falls before the limit does", async () => {
+    const flat = (value) => ({ speeds: [0], values: [value] });
+    const emergency = { steps: flat(0.5), dry: flat(1), wet: flat(1), buildUpTime: 2, speedUncertainty: 0 };
+    const line = railcar([stop(0), stop(4000, { latest: 360 })], {
+      speedLimits: [
+        { position: 0, speed: 30 },
+        { position: 3000, speed: 10 },
+      ],
+    });
+    const train = {
+      ...line.train,
+      etcsBrake: { steps: flat(0.5), buildUpTime: 3, emergency },
+      supervision: "intervention",
+    };
+    const run = new LiveRun(await tablesOf({ ...line, train, track: supervisedTrack({ ...line, train }) }));
+    expect(run.state(STATE).permittedKmh).toBe(108);
+    // From 20 m/s, the curve to 10 m/s + 7.5 km/h takes 254 m, and 2 + 3 + 4 s of build-up and reaction 180 m more.
+    const { permittedKmh, limitKmh } = run.state({ positionM: 3000 - 434, speedKmh: 50, timeS: 170 });
+    expect([limitKmh, permittedKmh > 70, permittedKmh <= 72]).toEqual([108, true, true]);
+    expect(new LiveRun(decodeTables(bytes)).state(STATE).permittedKmh).toBeUndefined();
+  });
+
   test("answers any series of states and changes with sound advice or a refusal", () => {
     const tables = decodeTables(bytes);
     const place = fc.oneof(fc.constantFrom(0, 2000, 4000), fc.integer({ min: -100, max: 4100 }));
@@ -202,6 +287,11 @@ describe("a live run", () => {
       fc.record({ positionM: place, speedKmh: speed, timeS: time }),
       fc.record({ timeS: time }),
       fc.record({ points: fc.tuple(point) }),
+      fc.record({ points: fc.tuple(fc.record({ positionM: place, remove: fc.constant(true) })) }),
+      fc.record({ signals: fc.tuple(fc.record({ positionM: place, danger: fc.boolean() })) }),
+      fc.record({
+        powerLimits: fc.tuple(fc.record({ fromM: place, toM: place, powerKw: fc.integer({ min: 500, max: 4000 }) })),
+      }),
       fc.record({ restrictions: fc.tuple(fc.record({ fromM: place, toM: place, speedKmh: speed })) }),
     );
     const property = fc.property(fc.array(message, { minLength: 12, maxLength: 20 }), (messages) => {

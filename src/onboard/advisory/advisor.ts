@@ -75,7 +75,7 @@ export class Advisor {
     if (!this.started) now.position = now.time = Number.NaN;
     this.fresh = this.inGap = false;
     if (effort !== undefined) numberOption("effort", effort, -1, 1);
-    pilot.update(position, speed, time);
+    pilot.update(position, speed, time, effort);
     this.fixTime = now.time;
     const leaving = leavingTime(pilot, journey);
     this.forecast.follow(pilot, journey, leaving);

@@ -72,6 +72,20 @@ describe("full advice", () => {
     }
   });
 
+  test("allows for a headwind within a minute of cruising, if it is told the effort", async () => {
+    const cruise = await tablesOf(railcar([stop(0), stop(20_000, { latest: 780 })]));
+    const sense = (advisor, at) => advisor.advise(at.position, at.speed, at.time, drive.train.effort);
+    const drive = new Drive(cruise, { sense });
+    const total = () => drive.advice.wheelKWhToGo + drive.motion.tractionWork / KWH;
+    const calm = drive.to(4000) && total();
+    drive.motion.factors.headwind = 40 * KMH;
+    const aMinuteOn = drive.to(4000 + 55 * drive.motion.speed) && total();
+    expect(drive.log.slice(-55).every(({ regime }) => regime === "MT")).toBe(true);
+    const actual = drive.to() && total();
+    expect((aMinuteOn - calm) / (actual - calm)).toBeGreaterThan(0.5);
+    expect(drive.timeAt(20_000)).toBeLessThan(780.5);
+  });
+
   test("gives a chance that simulated runs bear out", async () => {
     const chances = [];
     for (const delay of [85, 90, 92, 93, 94, 96, 100]) {
@@ -175,6 +189,14 @@ describe("with real sensors", () => {
     expect(drive.changes[0].fixAge).toBeGreaterThan(35);
     for (const { position, truth } of drive.log) expect(Math.abs(position - truth.position)).toBeLessThan(20);
     expect(drive.timeAt(8000)).toBeLessThan(420.05);
+  });
+
+  test("the advice is stale after two minutes without a fix, and promises nothing", () => {
+    const advisor = new Advisor(tables);
+    advisor.advise(2000, 24, 110);
+    expect(advisor.reckon(200).stale).toBeUndefined();
+    expect(advisor.reckon(1310)).toMatchObject({ stale: true, nextChange: undefined, nextPoint: { chance: 0 } });
+    expect(advisor.advise(5000, 20, 1311).stale).toBeUndefined();
   });
 
   test("a restriction that comes in a gap is braked for from where the train is by then", () => {

@@ -48,7 +48,7 @@ export class Drive {
   /** A change that train protection knows of too. */
   protect(change) {
     const outlook = this.advisor.change(change);
-    this.train.protect(this.advisor.scenario);
+    this.train.protect(this.advisor.driven);
     return outlook;
   }
 
