@@ -11,6 +11,7 @@ import { decodeTables } from "../src/tables/decode.js";
 import { encodeTables } from "../src/tables/encode.js";
 import { METHODS, type Method, type Tables } from "../src/tables/tables.js";
 import { doublePass, MOST_ITERATIONS, withLearnt } from "./adp/double-pass.js";
+import { assertLearnable } from "./adp/problem.js";
 import { checkTables } from "./check.js";
 import { STARTS } from "./methods.js";
 import { guardMarginFor, riskWarnings } from "./risk.js";
@@ -60,6 +61,7 @@ export async function learnOn(
   const iterations =
     options.iterations === undefined ? undefined : wholeOption("iterations", options.iterations, 0, 1e6);
   const { onProgress = () => {} } = options;
+  if (method === "adp" || method === "ddp") assertLearnable(given, method === "adp" ? uncertainty : {});
   let course = buildCourse(given);
   if (!options.relax) assertDrivable(given, course);
   const { scenario, changes: relaxed } = options.relax ? relaxWindows(given, course) : { scenario: given, changes: [] };

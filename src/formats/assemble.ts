@@ -104,7 +104,8 @@ export function assemble(
 
 /** Settles what the journey leaves open until the train is known. */
 export function fitted(scenario: Scenario, warn: Warn): Scenario {
-  return withAimsSettled(withStartSpeed(withHeadPositions(withTimetableSpeed(scenario), warn), warn), warn);
+  const moved = withHeadPositions(withTimetableSpeed(scenario), warn);
+  return withAimsSettled(withStartSpeed({ ...moved, journey: withPosts(moved.track, moved.journey) }, warn), warn);
 }
 
 function withStartSpeed(scenario: Scenario, warn: Warn): Scenario {

@@ -51,6 +51,7 @@ export function unfold(line: Track, pieces: readonly Piece[]): Track {
       style: line.posts?.style,
     },
     opposite: undefined,
+    sfera: undefined,
     unfolded: true,
   };
 }

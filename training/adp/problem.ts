@@ -1,5 +1,6 @@
 import { Dynamics } from "../../src/model/dynamics.js";
-import type { Leg } from "../../src/model/journey.js";
+import { InputError } from "../../src/model/errors.js";
+import { type Leg, legsOf } from "../../src/model/journey.js";
 import { type Objective, regenerationRateOf, type Scenario } from "../../src/model/scenario.js";
 import { cutSections } from "../../src/model/sections.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
@@ -20,6 +21,8 @@ import { priceLadder } from "./prices.js";
 export const CRAWL = 1;
 const LONGEST_STAGE = 125;
 const FEWEST_STAGES = 120;
+/** Stages times conditions. This bounds the working memory at about 3 GB; 2,000 km take about 100,000. */
+const MAX_WORK = 500_000;
 /** A passing window is planned for from this many windows before it: binding ones, if it binds itself. The destination is, from the start. */
 const IN_VIEW = { binding: 3, other: 2 };
 
@@ -91,6 +94,27 @@ export function poseProblem(course: Course, uncertainty: Uncertainty, objective:
     ...conditionsOf(deviations, robust && legs.some(isLong)),
     regenerationRate: regenerationRateOf(train, objective),
   };
+}
+
+/** Throws an `InputError` for more stages than can be learnt under this many conditions. */
+export function assertWithinLimit(stages: number, conditions: number): void {
+  const most = Math.floor(MAX_WORK / conditions);
+  if (stages > most)
+    throw new InputError(
+      `the journey needs at least ${stages} stages, over the limit of ${most} under this uncertainty model; split it`,
+    );
+}
+
+/** As `assertWithinLimit`, from the lengths of the legs alone, so that it can come before any work. */
+export function assertLearnable(scenario: Scenario, uncertainty: Uncertainty): void {
+  const fewest = legsOf(scenario.journey).map(({ start, end }) =>
+    Math.max(FEWEST_STAGES, Math.ceil((end - start) / LONGEST_STAGE)),
+  );
+  const { conditions } = conditionsOf(deviationsOf(uncertainty, scenario), false);
+  assertWithinLimit(
+    fewest.reduce((sum, count) => sum + count, 0),
+    conditions.length,
+  );
 }
 
 /** Stages shrink towards the ends of a leg, where speed changes fastest, and towards each passing point and lower limit. */

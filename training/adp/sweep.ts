@@ -1,4 +1,3 @@
-import { InputError } from "../../src/model/errors.js";
 import { departureAfter } from "../../src/model/journey.js";
 import { byQuantity, QUANTITIES } from "../../src/model/uncertainty.js";
 import { kineticOf } from "../../src/model/units.js";
@@ -11,15 +10,20 @@ import type { Frontier, Goal, LegPlan, Table, Tables } from "../../src/tables/ta
 import { bindingBounds } from "./binding.js";
 import { lastingSd, meanFactors } from "./deviations.js";
 import { pricesFor } from "./prices.js";
-import { type GoalPlace, goalsOf, type LegProblem, type Problem, variesByCondition } from "./problem.js";
+import {
+  assertWithinLimit,
+  type GoalPlace,
+  goalsOf,
+  type LegProblem,
+  type Problem,
+  variesByCondition,
+} from "./problem.js";
 import { columnPrices, frontierWidth, STORED_SPEEDS } from "./switching.js";
 import { regimeCount, stageSize } from "./transitions.js";
 import type { TrainingTask } from "./worker.js";
 
 const WORKER = workerAt<TrainingTask, void>("training/adp/worker.js");
 const STAGES_IN_TASK = 64;
-/** Stages times conditions. This bounds the working memory at about 3 GB; 2,000 km take about 100,000. */
-const MAX_WORK = 500_000;
 
 /** With more windows on a leg than this, those that cannot bind are found first. */
 const FEW_WINDOWS = 2;
@@ -30,11 +34,7 @@ const FEW_WINDOWS = 2;
  */
 export async function sweep(problem: Problem, course: Course, pool: Pool): Promise<LegPlan[]> {
   const stages = problem.legs.reduce((sum, leg) => sum + leg.stages.length, 0);
-  const most = Math.floor(MAX_WORK / problem.conditions.length);
-  if (stages > most)
-    throw new InputError(
-      `the journey needs ${stages} stages, over the limit of ${most} under this uncertainty model; split it`,
-    );
+  assertWithinLimit(stages, problem.conditions.length);
   const transitions = await transitionsOf(problem, pool);
   if (problem.legs.every(({ goals }) => goals.length <= FEW_WINDOWS + 1)) return sweepBack(problem, transitions, pool);
   const { central } = problem;

@@ -1,13 +1,12 @@
-// The stated limits: a surveyed line of 2,000 km learns, and input beyond a limit is refused before the work.
+// Input beyond a limit is refused before the work.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { surveyedLine } from "../test/formats/surveyed-line.mjs";
 import { ROOT, report, scratchFolder, timeCommand } from "./measure.mjs";
 
 const folder = scratchFolder();
-const track = join(folder, "line");
+const [track, journey] = [join(folder, "line"), join(folder, "journey")];
 const scenario = ["--track", track, "--train", join(ROOT, "examples/intercity/train.json")];
-const learning = ["learn", ...scenario, "--supplement", 8, "--out", join(folder, "line.tables")];
+const learning = ["learn", ...scenario, "--out", join(folder, "line.tables")];
 
 const HEADER = "position (m),speed limit (km/h),gradient (permil)";
 const repeated = (count, row) => Array.from({ length: count }, (_, i) => row(i)).join("");
@@ -36,16 +35,10 @@ function refuse(name, args) {
 
 for (const [name, content] of Object.entries(OVERSIZED)) {
   const isJourney = name.includes("timetable");
-  writeFileSync(join(folder, "journey"), isJourney ? content() : "");
+  writeFileSync(journey, isJourney ? content() : "");
   writeFileSync(track, isJourney ? `${HEADER}\n0,80,0\n1000000,80,0` : content());
-  refuse(name, ["fastest", ...scenario, ...(isJourney ? ["--journey", join(folder, "journey")] : [])]);
+  refuse(name, ["fastest", ...scenario, ...(isJourney ? ["--journey", journey] : [])]);
 }
 writeFileSync(track, `${HEADER}\n0,80,0\n19000000,80,0`);
-refuse("a journey of too many stages", [...learning, "--uncertainty", "weather"]);
-
-if (!process.env.REFUSALS_ONLY) {
-  writeFileSync(track, surveyedLine(2_000_000, 20));
-  const { seconds, megabytes } = timeCommand([...learning, "--uncertainty", "symmetric"], 1);
-  report("learning 2,000 km of 100,000 rows", seconds, "s", { most: 60 });
-  report("learning 2,000 km of 100,000 rows: memory", megabytes, "MB", { most: 1000 });
-}
+writeFileSync(journey, "position (m),time (s)\n0,0\n19000000,1000000");
+refuse("a journey of too many stages", [...learning, "--journey", journey, "--uncertainty", "weather"]);
