@@ -33,7 +33,7 @@ const USUAL_PEAK_WEIGHT = 10;
 const LEAST_STEP = 4;
 const MOVES = [1, 2, 3, 5, 8, 12, 20].flatMap((steps) => [steps, -steps]);
 /** A running time changes by no more steps than this, since each needs a run of its own to be solved. */
-const MOST_STRETCH = 3;
+const MOST_STRETCH = 8;
 /** A move takes up to this many consecutive times of a train, or all up to one of its ends. */
 const LONGEST_MOVE = 4;
 const MOST_PASSES = 8;
@@ -143,10 +143,12 @@ class Retiming {
     return { ...this.plan, solution, paths, timeLimitReached: master.secondsLeft() <= 0 };
   }
 
-  /** In kWh. */
+  /** In kWh. Under a tariff these are kWh at its usual price, so that energy fed back counts for what it earns. */
   private cost(): number {
-    const { suppliedKWh, fedBackKWh, sections } = this.bill();
-    return suppliedKWh - fedBackKWh + (this.peakWeight * sum(sections.map(({ peakKW }) => peakKW))) / 1000;
+    const { suppliedKWh, fedBackKWh, energyCost, sections } = this.bill();
+    const { price = 0 } = this.load.load.supply.tariff ?? {};
+    const energy = price > 0 ? energyCost / price : suppliedKWh - fedBackKWh;
+    return energy + (this.peakWeight * sum(sections.map(({ peakKW }) => peakKW))) / 1000;
   }
 
   /** Makes a move if it is allowed and costs less. Returns the cost as it then is. */
