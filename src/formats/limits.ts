@@ -19,6 +19,9 @@ export const LIMITS = {
   restrictions: 10_000,
   curvePoints: 10_000,
   vehicles: 2000,
+  limitsAtOnePlace: 200,
+  /** Of one SFERA segment profile or journey profile in a file. */
+  versions: 100,
   /** Of a railML network. */
   tracksAtNode: 100,
   routeSteps: 500_000,

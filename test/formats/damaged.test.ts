@@ -8,6 +8,7 @@ import { InfeasibleError, InputError } from "../../src/model/errors.js";
 import { fastest } from "../../src/run/fastest.js";
 import { damage, edits } from "../support/damage.js";
 import { RAILML_3 } from "./railml-3.js";
+import { CONSTRAINED } from "./sfera/messages.js";
 import { example, exampleText, scenarioFolder } from "./support.js";
 import { timeCell, workbook, workbookParts, zipOf } from "./workbook.mjs";
 
@@ -44,6 +45,7 @@ const SAMPLES = {
   "railtoolkit rolling stock": [exampleText("railcar.yaml"), (train) => ({ train })],
   RailJSON: [exampleText("railcar.json"), (train) => ({ train })],
   SFERA: [exampleText("sfera.xml"), (xml) => ({ track: xml, journey: xml })],
+  "SFERA with every constraint": [CONSTRAINED, (xml) => ({ track: xml, journey: xml })],
   "railML 2": [exampleText("railml.xml"), (xml) => ({ track: xml, train: xml, journey: xml, trip: "101" })],
   "railML 3": [RAILML_3, (xml) => ({ track: xml, train: xml, journey: xml })],
   "CSV track": [line, (track) => ({ track, reverse: true })],

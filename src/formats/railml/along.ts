@@ -4,8 +4,8 @@ import { listed, nameKey } from "../../model/names.js";
 import type { PostRun, Posts, Restriction, SpeedLimit } from "../../model/track.js";
 import { KMH } from "../../model/units.js";
 import { rowAt } from "../../numerics/search.js";
-import { lowestLimits } from "../lowest-limits.js";
 import type { Notes } from "../notes.js";
+import { lowestLimits } from "../track-lists.js";
 import type { Mark, Range, SpeedProfile } from "./network.js";
 import { type Part, pathLength } from "./path.js";
 
@@ -106,7 +106,7 @@ export function speedsAlong(
   path: readonly Part[],
   chosen: readonly string[],
   say: (warning: string) => void,
-): { speedLimits: SpeedLimit[]; restrictions: Restriction[] } | undefined {
+): { speedLimits?: SpeedLimit[]; restrictions: Restriction[] } {
   const [all, length] = [piecesAlong(path, "speed"), pathLength(path)];
   const layers = new Map<SpeedProfile | undefined, Piece[]>();
   for (const piece of all)
@@ -140,7 +140,8 @@ export function speedsAlong(
   });
   const lowering = pieces.filter(({ profile }) => profile?.lowers);
   const basic = own.length + others.length > 0 ? [...own, ...others].sort(byPosition) : lowering;
-  if (basic.length === 0) return undefined;
+  const restrictions = all.filter(({ temporary, position, end }) => temporary && end > position).map(asRestriction);
+  if (basic.length === 0) return { restrictions };
   const known = lowestLimits(basic.map(asRestriction));
   const guessed = gapsIn(basic, 0, length).map(({ position, end }) => {
     const i = rowAt(known, position);
@@ -156,7 +157,7 @@ export function speedsAlong(
   );
   return {
     speedLimits: lowestLimits([...[...basic, ...lowering].map(asRestriction), ...guessed, ...switches]),
-    restrictions: all.filter(({ temporary, position, end }) => temporary && end > position).map(asRestriction),
+    restrictions,
   };
 }
 

@@ -175,10 +175,10 @@ function addSpeeds(
     const [sense, profile] = [senseOf(changes[0], "dir", notes), profileOf(changes[0])];
     const earlier: number[] = [];
     spansOf(reading, changes, sense ?? 1).forEach(({ element, from, to }, i, all) => {
-      // "end" lifts the last restriction, so that the speed before it holds again.
+      // "end" ends a profile. Among the basic speeds it lifts the last, so that the one before holds again.
       if (attribute(element, "vMax") === "end") earlier.pop();
       else earlier.push(numberOf(element, "vMax", notes) * KMH);
-      const value = attribute(element, "vMax") === "end" && profile?.lowers ? Infinity : (earlier.at(-1) ?? Infinity);
+      const value = attribute(element, "vMax") === "end" && profile ? Infinity : (earlier.at(-1) ?? Infinity);
       const headOnly = (sense && attribute(all[i + 1]?.element, "trainRelation") === "headOfTrain") || undefined;
       edge.ranges.push({ kind: "speed", from, to, value, sense, runsOn: sense ?? 1, profile, headOnly });
       for (const way of i > 0 || profile?.lowers ? [] : sense ? [sense] : ([1, -1] as const))

@@ -104,15 +104,18 @@ export class Locations {
       return elementsAt(location, "associatedNetElement").flatMap((part) => {
         const keeps = !/^(false|0)$/.test(attribute(part, "keepsOrientation") ?? "");
         return this.edgesOf(part).flatMap((edge): Span | [] => {
+          const direct = attribute(part, "netElementRef") === edge.id;
           const [begin, end] = ["Begin", "End"].map((bound, i) => {
             const given =
               Object.keys(part.attributes).some((name) => name.endsWith(bound)) ||
               part.children.some(({ name }) => name.endsWith(bound));
             const at = given ? this.placeOn(edge, part, bound) : keeps === (i === 0) ? 0 : edge.length;
-            if (at === undefined)
+            if (at === undefined && direct)
               this.notes.fail(`${placeOf(part)}: its ${bound.toLowerCase()} cannot be found on ${quoted(edge.id)}`);
-            return at ?? 0;
+            // A part of the element that has no posts, such as a siding, gets a speed whole, and nothing else.
+            return at ?? (thing.name === "speedSection" ? i * edge.length : Number.NaN);
           });
+          if (Number.isNaN(begin + end)) return [];
           const [from, to] = [Math.max(0, Math.min(begin, end)), Math.min(edge.length, Math.max(begin, end))];
           const along = keeps && begin <= end ? 1 : -1;
           // Files differ on whether the direction is that of the element or of the location. Where that matters, both count.
@@ -120,7 +123,7 @@ export class Locations {
           const sense = unclear ? undefined : direction === "normal" ? along : direction === "reverse" ? -1 : undefined;
           if (unclear && thing.name === "speedSection")
             this.notes.warn("a speedSection whose direction can be read either way is applied both ways");
-          if (from > to && this.edges.has(attribute(part, "netElementRef") ?? ""))
+          if (from > to && direct)
             this.notes.fail(`${placeOf(part)}: lies off ${quoted(edge.id)}, which is ${edge.length} m long`);
           return from > to ? [] : { edge, from, to, sense, along };
         });

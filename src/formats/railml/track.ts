@@ -1,11 +1,13 @@
 import { byPosition, joinStretches, roundPosition } from "../../model/direction.js";
+import { InputError } from "../../model/errors.js";
 import { listed, nameKey, quoted } from "../../model/names.js";
 import type { Signal, Stop, Stretch, Track } from "../../model/track.js";
 import { rowAt } from "../../numerics/search.js";
-import { changes } from "../lowest-limits.js";
+import { LIMITS, overLimit } from "../limits.js";
 import type { Notes } from "../notes.js";
 import type { ScenarioOptions } from "../options.js";
 import { stem } from "../text.js";
+import { changes, mirrored, unlessEmpty } from "../track-lists.js";
 import { findAll, type XmlElement } from "../xml.js";
 import { attribute } from "../xml-values.js";
 import { marksAlong, type Piece, piecesAlong, postsAlong, profileAlong, speedsAlong, withGapsFilled } from "./along.js";
@@ -40,20 +42,22 @@ export function readRailmlTrack(
   if (length === 0) throw notes.error("the route has no length");
 
   const chosen = [...(options.trainCategories ?? []), ...(trip?.speedProfiles ?? [])];
-  const mirror = <Row extends Stretch>(row: Row): Row => ({
-    ...row,
-    position: roundPosition(length - row.position - row.length),
-  });
   const speeds = speedsAlong(path, chosen, (warning) => notes.warn(warning));
   const backWarnings: string[] = [];
   const backSpeeds = speedsAlong(back, chosen, (warning) => backWarnings.push(warning));
-  const backLimits = backSpeeds?.speedLimits
-    .map((row, i, all) => mirror({ ...row, length: (all[i + 1]?.position ?? length) - row.position }))
-    .map(({ length: _, ...row }) => row)
-    .reverse();
-  const speedLimits = speeds?.speedLimits ?? backLimits;
+  const signalsOn = (parts: readonly Part[]): Signal[] =>
+    changes(marksAlong(parts, "signal"), (a, b) => a.position === b.position).map(({ position, name }) => ({
+      position,
+      name,
+    }));
+  const [signals, backSignals] = [signalsOn(path), signalsOn(back)];
+  const opposite = mirrored(
+    { ...backSpeeds, signals: signals.length + backSignals.length > 0 ? backSignals : undefined },
+    length,
+  );
+  const speedLimits = speeds.speedLimits ?? opposite.speedLimits;
   if (!speedLimits) throw notes.error("no speed is given along the route");
-  if (!speeds || (!backSpeeds && !trip))
+  if (!speeds.speedLimits || (!opposite.speedLimits && !trip))
     notes.warn("the route has speeds for one direction only, which are taken for both");
   else if (!trip && backWarnings.some((warning) => warning.startsWith("no speed")))
     notes.warn("against the route, some stretches have no speed, and get the lower one beside them");
@@ -62,14 +66,7 @@ export function readRailmlTrack(
     pieces
       .filter(({ position, end, value }) => end > position && value !== 0)
       .map(({ position, end, value }) => ({ position, length: roundPosition(end - position), value }));
-  const signalsOn = (parts: readonly Part[]): Signal[] =>
-    changes(marksAlong(parts, "signal"), (a, b) => a.position === b.position).map(({ position, name }) => ({
-      position,
-      name,
-    }));
-  const unlessEmpty = <Row>(rows: Row[] | undefined): Row[] | undefined => (rows?.length ? rows : undefined);
   const unpowered = piecesAlong(path, "unpowered");
-  const [signals, backSignals] = [signalsOn(path), signalsOn(back)];
   const track: Track = {
     name: stem(notes.file),
     stops: stopsAlong(path, network, trip, notes),
@@ -107,17 +104,10 @@ export function readRailmlTrack(
     powerLimits: unlessEmpty(
       stretchesOf(piecesAlong(path, "power")).map(({ value, ...stretch }) => ({ ...stretch, power: value })),
     ),
-    restrictions: unlessEmpty(speeds?.restrictions),
+    restrictions: unlessEmpty(speeds.restrictions),
     signals: unlessEmpty(signals),
     posts: postsAlong(path),
-    opposite: {
-      speedLimits: backLimits,
-      restrictions: (backSpeeds?.restrictions ?? []).map(mirror).sort(byPosition),
-      signals:
-        signals.length + backSignals.length > 0
-          ? backSignals.map((signal) => ({ ...signal, position: roundPosition(length - signal.position) })).reverse()
-          : undefined,
-    },
+    opposite,
   };
   notes.settle();
   return track;
@@ -181,15 +171,18 @@ function pathOf(network: Network, trip: Trip | undefined, options: ScenarioOptio
 
   const ends = [from, to].flatMap((place) => (place === undefined ? [] : (find(String(place)) ?? [])));
   const lines = network.lines.filter(({ via }) => via.length > 0);
-  let path: Part[];
+  let path: Part[] | undefined;
   if (trip && calls.length >= 2) path = pathThrough(waypointsOf(trip, find), notes);
   else if (ends.length === 2) path = pathThrough(ends, notes);
-  else if (lines.length === 1) path = through(lines[0].via);
-  else {
-    const choices =
-      lines.length > 0 ? lines.map(({ id }) => id) : [...network.points.values()].map(({ names }) => names[0]);
+  else if (lines.length === 1) path = unlessRefused(() => through(lines[0].via));
+  if (!path) {
+    const choices = [
+      ...(lines.length > 1 ? lines.map(({ id }) => id) : []),
+      ...[...network.points.values()].map(({ names }) => names[0]),
+      ...network.edges.keys(),
+    ];
     throw notes.error(
-      `the network has several ways through it; give --path a line, or the tracks or operational points to pass, with commas between (${listed(choices.length > 0 ? choices : [...network.edges.keys()])})`,
+      `the network has several ways through it; give --path a line, or the tracks or operational points to pass, with commas between (${listed(choices)})`,
     );
   }
   notes.warn(
@@ -199,6 +192,16 @@ function pathOf(network: Network, trip: Trip | undefined, options: ScenarioOptio
     )}; --path chooses another`,
   );
   return path;
+}
+
+/** A line may list all its tracks, sidings too, and is then no route. */
+function unlessRefused(search: () => Part[]): Part[] | undefined {
+  try {
+    return search();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
 }
 
 /** Each point that the trip visits, on the track that it names there, and the tracks that it names in between. */
@@ -225,6 +228,7 @@ function stopsAlong(path: readonly Part[], network: Network, trip: Trip | undefi
       return point && (visits.has(id) || !point.technical) ? { position, point } : [];
     })
     .sort(byPosition);
+  if (stations.length > LIMITS.timingPoints) throw notes.error(overLimit(LIMITS.timingPoints, "stops"));
   const places = new Map<string | undefined, { id: string; position: number }[]>();
   for (const place of marksAlong(path, "stopping place")) {
     const i = rowAt(stations, place.position);

@@ -1,4 +1,5 @@
 import { nameKey, quoted } from "../../model/names.js";
+import { LIMITS, overLimit } from "../limits.js";
 import type { Notes } from "../notes.js";
 import type { Call } from "../timetable.js";
 import { findAll, type XmlElement } from "../xml.js";
@@ -101,7 +102,9 @@ export function timeInForce(
 
 /** The temporary constraints of a kind, such as `TemporaryConstraints`, that are in force at any time of the journey. */
 export function inForce(segment: Segment, kind: string, conditions: Conditions, notes: Notes): XmlElement[] {
-  return childrenAt(segment.reference, kind).filter((constraint) => {
+  const all = childrenAt(segment.reference, kind);
+  if (all.length > LIMITS.restrictions) throw notes.error(overLimit(LIMITS.restrictions, "temporary constraints"));
+  return all.filter((constraint) => {
     if (timeInForce(constraint, conditions, notes) !== "none") return true;
     notes.ignore(`${placeOf(constraint)}, which is not in force during the journey`);
     return false;

@@ -1,9 +1,10 @@
 import { listed, nameKey, quoted } from "../../model/names.js";
+import { LIMITS, overLimit } from "../limits.js";
 import type { Notes } from "../notes.js";
 import { cleanName } from "../text.js";
 import { findAll, type XmlElement } from "../xml.js";
 import { attribute, keyword, optionalNumber, placeOf } from "../xml-values.js";
-import { childrenAt } from "./vocabulary.js";
+import { canonical, childrenAt } from "./vocabulary.js";
 
 // Which of a file's profiles are meant.
 
@@ -83,6 +84,7 @@ export function journeyProfilesIn(root: XmlElement, trip: string | undefined, no
   );
   if (own.length < all.length && (trip === undefined || all.some((p) => !own.includes(p) && trainNumberOf(p) === trip)))
     notes.warn(`the first of ${all.length} journey profiles is used; --trip chooses among ${numbers()}`);
+  if (own.length > LIMITS.versions) throw notes.error(overLimit(LIMITS.versions, "profiles of one journey"));
   for (const profile of own) {
     const status = keyword(profile, "JP_Status", STATUSES, notes);
     if (status === "Invalid" || status === "Unavailable")
@@ -147,7 +149,7 @@ export function updated(known: XmlElement, update: XmlElement, notes: Notes): Xm
   });
   if (!overwrites && indices[indices.length - 1] >= 0)
     for (let index = after + 1; index < old.length; index++) references.push(kept(index));
-  const others = update.children.filter((child) => !fresh.includes(child));
+  const others = update.children.filter(({ name }) => canonical(name) !== "SegmentProfileReference");
   const identity = trainNumberOf(update) === undefined ? childrenAt(known, "TrainIdentification") : [];
   const attributes = { JP_Version: attribute(known, "JP_Version") ?? "0", ...update.attributes, JP_Status: "Valid" };
   return { ...update, attributes, children: [...identity, ...others, ...references] };

@@ -30,16 +30,13 @@ export function instantOf(element: XmlElement | undefined, name: string, notes: 
   return time?.seconds;
 }
 
-/** More profiles of one id than this are no versions of a segment. */
-const MOST_VERSIONS = 100;
-
 /** The segments end to end: in the journey profile's order, or without one in that of the file. */
 export function routeOf(profiles: readonly XmlElement[], journey: XmlElement | undefined, notes: Notes): Segment[] {
   const byId = new Map<string, XmlElement[]>();
   for (const profile of profiles) {
     const count = byId.get(idOf(profile))?.push(profile) ?? 0;
     if (count === 0) byId.set(idOf(profile), [profile]);
-    if (count > MOST_VERSIONS) throw notes.error(overLimit(MOST_VERSIONS, "profiles of one segment"));
+    if (count > LIMITS.versions) throw notes.error(overLimit(LIMITS.versions, "profiles of one segment"));
   }
   const namesakes = (element: XmlElement): XmlElement[] => byId.get(idOf(element)) ?? [];
   const wanted = journey
@@ -91,6 +88,18 @@ function profileFor(wanted: XmlElement, namesakes: readonly XmlElement[], notes:
     return profile;
   }
   return undefined;
+}
+
+/** The same route from its far end, with no journey profile. */
+export function reversedRoute(route: readonly Segment[]): Segment[] {
+  const end = routeEnd(route);
+  return route.toReversed().map(({ id, profile, start, length, reversed }) => ({
+    id,
+    profile,
+    length,
+    start: roundPosition(end - start - length),
+    reversed: !reversed,
+  }));
 }
 
 export function routeEnd(route: readonly Segment[]): number {

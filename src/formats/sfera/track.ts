@@ -1,18 +1,18 @@
 import { byPosition, joinStretches, roundPosition } from "../../model/direction.js";
 import { listed, quoted } from "../../model/names.js";
-import type { Stop, Track, Tunnel } from "../../model/track.js";
-import { changes, lowestLimits } from "../lowest-limits.js";
+import type { Restriction, Signal, SpeedLimit, Stop, Track, Tunnel } from "../../model/track.js";
 import type { Notes } from "../notes.js";
 import type { ScenarioOptions } from "../options.js";
 import { stem } from "../text.js";
 import type { Call } from "../timetable.js";
+import { changes, lowestLimits, mirrored, unlessEmpty } from "../track-lists.js";
 import { findAll, writeXml, type XmlElement } from "../xml.js";
 import { keyword, numberOf, optionalNumber, placeOf } from "../xml-values.js";
 import { callsAlong, timingPointsOf } from "./calls.js";
-import { conditionsOf, timeInForce } from "./conditions.js";
+import { type Conditions, conditionsOf, timeInForce } from "./conditions.js";
 import { describeSegment, journeyProfileIn } from "./profiles.js";
-import { characteristicOf, routeEnd, routeOf, type Segment, stretchOf } from "./route.js";
-import { aspectsAlong, mainSignalsOf, signalSpeeds, unpoweredBySignals } from "./signals.js";
+import { characteristicOf, reversedRoute, routeEnd, routeOf, type Segment, stretchOf } from "./route.js";
+import { type Aspect, aspectsAlong, mainSignalsOf, signalSpeeds, unpoweredBySignals } from "./signals.js";
 import { permanentSpeedsOf, temporarySpeedsAlong } from "./speeds.js";
 import { joinPowerLimits, powerLimitsOf } from "./supply.js";
 import { accountFor, accountForEnvelope, childrenAt } from "./vocabulary.js";
@@ -50,10 +50,7 @@ export function readSferaTrack(
     if (timeInForce(profile, conditions, notes, ["dateStartApplication", "dateEndApplication"]) !== "all")
       notes.warn(`the segment profile ${describeSegment(profile)} is not in force all through the journey`);
   const aspects = aspectsAlong(route, conditions, notes);
-  const bySignal = signalSpeeds(aspects, route, notes);
-  const limits = route.flatMap((segment) => permanentSpeedsOf(segment, conditions, notes));
-  const restrictions = temporarySpeedsAlong(route, conditions, notes);
-  for (const { temporary, ...speed } of bySignal) (temporary ? restrictions : limits).push(speed);
+  const { speedLimits, restrictions, signals } = speedsAndSignals(route, aspects, conditions, notes);
   const supply = joinPowerLimits(route.flatMap((segment) => powerLimitsOf(segment, conditions, notes)));
   const unpowered = [...supply.filter(({ power }) => power === 0), ...unpoweredBySignals(aspects, notes)];
 
@@ -66,12 +63,11 @@ export function readSferaTrack(
     return changes(steps, (a, b) => a.value === b.value);
   };
   warnOfLevelSegments(route, notes);
-  const unlessEmpty = <Row>(rows: Row[]): Row[] | undefined => (rows.length > 0 ? rows : undefined);
   const kept = journey && [journey, ...used, ...roots.flatMap((each) => findAll(each, "TrainCharacteristics"))];
   const track: Track = {
     name: stem(notes.file),
     stops: stopsOf(route, given ? calls : calls.map((call) => atItsOffset(call, notes)), notes),
-    speedLimits: lowestLimits(limits),
+    speedLimits,
     gradients: along("Gradient", (element, { reversed }) => (reversed ? -1 : 1) * slopeOf(element, notes) + 0).map(
       ({ position, value }) => ({ position, slope: value }),
     ),
@@ -80,15 +76,11 @@ export function readSferaTrack(
       return { position, startCurvature: curvature, endCurvature: curvature };
     }),
     tunnels: route.flatMap((segment) => tunnelsOf(segment, notes)).sort(byPosition),
-    restrictions: unlessEmpty(restrictions.sort(byPosition)),
+    restrictions: unlessEmpty(restrictions),
     unpowered: unlessEmpty(joinStretches(unpowered)),
     powerLimits: unlessEmpty(supply.filter(({ power }) => power > 0)),
-    signals: unlessEmpty(
-      changes(
-        route.flatMap((segment) => mainSignalsOf(segment, notes)).sort(byPosition),
-        (a, b) => a.position === b.position,
-      ),
-    ),
+    signals: unlessEmpty(signals),
+    opposite: given ? undefined : oppositeOf(route, conditions, notes),
     sfera: kept && {
       profiles: `<Profiles>${kept.map((element) => writeXml(element, ({ name }) => !BULK.test(name))).join("")}</Profiles>`,
       trainCategories: options.trainCategories ?? [],
@@ -98,6 +90,32 @@ export function readSferaTrack(
   if (routeEnd(route) === 0) notes.fail("the segments have no length");
   notes.settle();
   return track;
+}
+
+function speedsAndSignals(
+  route: readonly Segment[],
+  aspects: readonly Aspect[],
+  conditions: Conditions,
+  notes: Notes,
+): { speedLimits: SpeedLimit[]; restrictions: Restriction[]; signals: Signal[] } {
+  const limits = route.flatMap((segment) => permanentSpeedsOf(segment, conditions, notes));
+  const restrictions = temporarySpeedsAlong(route, conditions, notes);
+  for (const { temporary, ...speed } of signalSpeeds(aspects, route, notes))
+    (temporary ? restrictions : limits).push(speed);
+  const signals = route.flatMap((segment) => mainSignalsOf(segment, notes)).sort(byPosition);
+  return {
+    speedLimits: lowestLimits(limits),
+    restrictions: restrictions.sort(byPosition),
+    signals: changes(signals, (a, b) => a.position === b.position),
+  };
+}
+
+/** Signals, and the speeds that they set, for a journey of another format that runs the other way. */
+function oppositeOf(route: readonly Segment[], conditions: Conditions, notes: Notes): Track["opposite"] {
+  if (!route.some(({ profile }) => childrenAt(profile, "SP_Points", "Signal").length > 0)) return undefined;
+  const back = reversedRoute(route);
+  const { speedLimits, signals } = speedsAndSignals(back, aspectsAlong(back, conditions, notes), conditions, notes);
+  return mirrored({ speedLimits, signals }, routeEnd(route));
 }
 
 interface Step {

@@ -44,3 +44,28 @@ export const restriction = (from, to, speed) =>
 
 export const supply = (volts, amperes) =>
   `<RatedVoltage><RatedVoltageStart voltageValue="${volts}"/></RatedVoltage><CurrentLimitation><CurrentLimitationStart maxCurValue="${amperes}"/></CurrentLimitation>`;
+
+/** One of each kind of thing that is applied. */
+export const CONSTRAINED = message(
+  journey(
+    reference(
+      START +
+        point("B", planned("08:06:00")) +
+        point(
+          "C",
+          `${due("08:20:00")} TP_alignment="Middle"`,
+          '<StoppingPointInformation stoppingPointOffset="-50"/>',
+        ) +
+        restriction(1000, 1500, 60) +
+        constraint(2000, 3000, '<TractionTotalCurrent maxCurValue="900"/>') +
+        '<TemporarySignalConstraints><Signal_ID location="7000"/><SignalInformation><MaxSpeed speed="70"/></SignalInformation></TemporarySignalConstraints>',
+    ),
+  ),
+  segment({
+    points:
+      '<Signal><Signal_ID location="8000"/><SignalInformation><MaxSpeed speed="100"/></SignalInformation></Signal>',
+    areas: `<Tunnel ${between(100, 900)} tunnelFactor="40"/><AxleLoadSpeedProfile ${between(4000, 4200)} axleLoadCategory="C4" newSpeedLevel="50"/>`,
+    speeds: speedProfile(144, '<SpecificSSP V_DIFF="120"/>'),
+    characteristics: supply(1500, 4000),
+  }),
+);

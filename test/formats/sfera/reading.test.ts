@@ -90,6 +90,15 @@ describe("speeds", () => {
     expect(places(await whole(message(journey(back), segment({ points }))))).toEqual([7000, 8000]);
   });
 
+  test("a journey of another format meets the signals of its own direction", async () => {
+    const points =
+      signal(2000, max(80)) + signal(7000, max(60), { attributes: 'directionOfApplicationOnSP="Reverse"' });
+    expect(limits(await load({ track: segment({ points }), reverse: true }))).toEqual([
+      [0, 144],
+      [3000, 60],
+    ]);
+  });
+
   const specific = speedProfile(
     120,
     `<SpecificSSP V_DIFF="140"><CantDeficiencySSP SSP_NC_CDDIFF="130mm"/></SpecificSSP>

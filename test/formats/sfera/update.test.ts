@@ -1,5 +1,7 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { sferaChange } from "../../../src/formats/sfera/update.js";
+import { InfeasibleError, InputError } from "../../../src/model/errors.js";
 import { applyChange } from "../../../src/onboard/advisory/apply-change.js";
 import { scenarioFolder } from "../support.js";
 import {
@@ -117,4 +119,23 @@ test("on a line of another format, points go by their names", async () => {
     undefined,
   ]);
   expect(() => sferaChange(update(reference(restriction(0, 9, 40))), plain, 0)).toThrow(/cannot be placed/);
+});
+
+test("a damaged update gives sound timing points or our own error", () => {
+  const pieces = xml.replace("08:05:00", "08:05:30").match(/[\w.:-]+|[\s\S]/g);
+  const scraps = fc.constantFrom("", "0", "-1", "1e308", "99999", "x", "<", '"', "constructor");
+  fc.assert(
+    fc.property(fc.noBias(fc.nat(pieces.length - 1)), scraps, (index, scrap) => {
+      try {
+        const { points } = after(running, pieces.with(index, scrap).join("")).journey;
+        expect(points.every((point, i) => i === 0 || point.position > points[i - 1].position)).toBe(true);
+        expect(points.flatMap(({ latest = 0, departure = 0 }) => [latest, departure]).every(Number.isFinite)).toBe(
+          true,
+        );
+      } catch (error) {
+        if (!(error instanceof InputError || error instanceof InfeasibleError)) throw error;
+      }
+    }),
+    { seed: 14, numRuns: 300 },
+  );
 });

@@ -1,5 +1,13 @@
-import { byPosition, roundPosition } from "../model/direction.js";
-import type { Restriction, SpeedLimit } from "../model/track.js";
+import { byPosition, reverseTrack, roundPosition } from "../model/direction.js";
+import { InputError } from "../model/errors.js";
+import type { Restriction, SpeedLimit, Track } from "../model/track.js";
+import { LIMITS, overLimit } from "./limits.js";
+
+// The lists of a track, from what a reader finds along a route.
+
+export function unlessEmpty<Row>(rows: Row[]): Row[] | undefined {
+  return rows.length > 0 ? rows : undefined;
+}
 
 /** The rows at which a value changes. */
 export function changes<Row>(rows: readonly Row[], same: (a: Row, b: Row) => boolean): Row[] {
@@ -18,6 +26,8 @@ export function lowestLimits(stretches: readonly Restriction[]): SpeedLimit[] {
   cuts.forEach((position, i) => {
     while (rows[next]?.position <= position) open.push(rows[next++]);
     open = open.filter(({ end }) => end > position);
+    if (open.length > LIMITS.limitsAtOnePlace)
+      throw new InputError(overLimit(LIMITS.limitsAtOnePlace, "speed limits at one place"));
     if (open.length === 0) return;
     const speed = open.reduce((least, row) => Math.min(least, row.speed), Infinity);
     // A higher limit that ends here still binds the tail, and only this row is left to say so.
@@ -25,4 +35,14 @@ export function lowestLimits(stretches: readonly Restriction[]): SpeedLimit[] {
     limits.push({ position, speed, headOnly: headOnly || undefined });
   });
   return changes(limits, (a, b) => a.speed === b.speed && a.headOnly === b.headOnly);
+}
+
+type Lists = NonNullable<Track["opposite"]>;
+
+/** Lists that were read from the far end of a line of this length, at the positions of its near end. */
+export function mirrored({ speedLimits, restrictions, signals }: Lists, length: number): Lists {
+  const stops = [{ position: 0 }, { position: length }];
+  const bare = { name: "", stops, gradients: [], curves: [], tunnels: [] };
+  const turned = reverseTrack({ ...bare, speedLimits: speedLimits ?? [], restrictions, signals });
+  return { speedLimits: speedLimits && turned.speedLimits, restrictions: turned.restrictions, signals: turned.signals };
 }
