@@ -119,7 +119,7 @@ export class Locations {
           const [from, to] = [Math.max(0, Math.min(begin, end)), Math.min(edge.length, Math.max(begin, end))];
           const along = keeps && begin <= end ? 1 : -1;
           // Files differ on whether the direction is that of the element or of the location. Where that matters, both count.
-          const unclear = direction === "normal" ? keeps && begin > end : direction === "reverse" && !keeps;
+          const unclear = direction === "reverse" ? !keeps : direction !== "both" && keeps && begin > end;
           const sense = unclear ? undefined : direction === "normal" ? along : direction === "reverse" ? -1 : undefined;
           if (unclear && thing.name === "speedSection")
             this.notes.warn("a speedSection whose direction can be read either way is applied both ways");

@@ -129,7 +129,7 @@ const account3 = xmlVocabulary({
   common: { used: "speedProfiles electrificationSystems positioning", harmless: "organizationalUnits projects genericLocations" },
   ...lists(`speedProfile electrificationSystem linearPositioningSystem netElement netRelation gradientCurve horizontalCurve line track
     operationalPoint opOperation overCrossing restrictionArea stoppingPlace crossing operationalTrain followupSection trackRef identifier`),
-  speedProfile: { used: "@influence", harmless: "tilting load braking trainType @isBasicSpeedProfile @maxCantDeficiency @leavesCantDeficiencySpeedProfileUnchanged" },
+  speedProfile: { used: "@influence", harmless: "tilting load braking trainType @isBasicSpeedProfile @mVersion @maxCantDeficiency @leavesCantDeficiencySpeedProfileUnchanged" },
   electrificationSystem: { used: "@voltage", harmless: "@frequency etcsElectrification" },
   positioning: { used: "linearPositioningSystems", harmless: "geometricPositioningSystems screenPositioningSystems" },
   linearPositioningSystem: { used: "@units", harmless: "anchor @startMeasure @endMeasure @linearReferencingMethod" },
@@ -159,7 +159,7 @@ const account3 = xmlVocabulary({
   speedSection: { used: "@maxSpeed @isTemporary validForSpeedProfile", harmless: "@isSignalized @refersToTrain" },
   electrifications: { used: "electrificationSection" },
   electrificationSection: { used: "electrificationSystemRef energyCatenary @contactLineType @isInsulatedSection",
-    harmless: "energyPantograph energyRollingstock hasContactWire pantographSpacing",
+    harmless: "energyPantograph energyRollingstock hasContactWire pantographSpacing etcsElectrification",
     warned: { "may cut the power at a place that it does not give": "phaseSeparationSection systemSeparationSection" } },
   energyCatenary: { used: "maxTrainCurrent", harmless: "@allowsRegenerativeBraking" },
   maxTrainCurrent: { used: "@maxCurrent @operationType", harmless: "@trainType @validFor" },
