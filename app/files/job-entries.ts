@@ -106,7 +106,7 @@ export async function wantedBy(
     let own = base;
     for (let count = 2; taken.has(own); count++) own = `${base}-${count}`;
     taken.add(own);
-    const trips = trains.map((i) => indexedTrip(name, read.trains[i], read.zero, settings));
+    const trips = trains.map((i) => indexedTrip(name, read.trains[i], read.zero, { ...settings, date: read.date }));
     return { name: own, read: () => taskOf(scenario), trips };
   });
   return { files, leftOut: (read.timetable.leftOut ?? []).map((trip) => ({ entry: name, ...trip })) };

@@ -57,6 +57,7 @@ export interface ReadTimetable {
   readonly line: Track;
   /** Time 0, in seconds after the midnight that starts the service day. */
   readonly zero?: number;
+  readonly date?: string;
 }
 
 export interface Purpose {
@@ -150,7 +151,7 @@ export async function readTimetable(
   const services = trains.map(({ service }) => service);
   const name = cleanName(document.name) ?? stem(resolve(given));
   const timetable = { name, services, signalling, cycle, ...(isFeed && { leftOut }) };
-  return { timetable, trains, document, trackFile, line, zero: clocked.zero };
+  return { timetable, trains, document, trackFile, line, zero: clocked.zero, date: options.date ?? document.date };
 }
 
 /** What kind of timetable of several trains a file or folder is, if it is one. */

@@ -1,6 +1,7 @@
 import { optimise } from "../../src/baseline/optimise.js";
 import { InfeasibleError } from "../../src/model/errors.js";
-import { describePoint, describePosition } from "../../src/model/journey.js";
+import { describePoint } from "../../src/model/journey.js";
+import { describePlace } from "../../src/model/posts.js";
 import type { Objective, Scenario } from "../../src/model/scenario.js";
 import type { Uncertainty } from "../../src/model/uncertainty.js";
 import { KWH } from "../../src/model/units.js";
@@ -58,7 +59,9 @@ async function learnEntry({ scenario, uncertainty, options }: EntryTask): Promis
 function assertArrives(tables: Tables): void {
   const { stalledAt } = driveRun(buildCourse(tables.scenario), new Selector(tables));
   if (stalledAt !== undefined)
-    throw new InfeasibleError(`under the tables, the nominal train stalls at ${describePosition(stalledAt)}`);
+    throw new InfeasibleError(
+      `under the tables, the nominal train stalls at ${describePlace(tables.scenario.track, stalledAt)}`,
+    );
 }
 
 /** The baseline's energy, or nothing if its solver fails: no table depends on it, so that need not fail the task. */

@@ -58,7 +58,7 @@ export const lineSchema = z.object({
   until: time.optional().describe("Writes out every run that starts by this time, after which nothing repeats"),
   serviceDay: z.boolean().optional().describe("Clock times count from one midnight, so 25:10 is the next morning"),
   turnRoundS: seconds.optional().describe("The least time of a turn-round, for trains that give none"),
-  date: z.string().optional().describe("The day whose trips are taken from a feed, such as 2026-03-02"),
+  date: z.string().optional().describe("Its day, such as 2026-03-02, which chooses the trips of a feed"),
   routes: z.array(name).optional().describe("The routes whose trips are taken from a feed"),
   signalling: signallingSchema.optional(),
   timetable: file.optional().describe('A GTFS feed, or a spreadsheet with a column "train"'),

@@ -52,7 +52,7 @@ export function writtenTimes(
   };
   return {
     turnsFrom: turnRound?.from,
-    turnRoundS: turnRound?.minimum,
+    turnRoundS: turnRound?.minimum || undefined,
     platforms:
       platforms.length > 0
         ? Object.fromEntries(platforms.map(({ position, name }) => [placeText(track, position), name]))
