@@ -188,6 +188,22 @@ test("a bad log fails alone, and is named", () => {
   for (const file of bad) expect(result.stderr).toContain(`a log is left out: ${file}`);
 });
 
+test("a geometry's kilometre posts keep their places under --reverse", () => {
+  const track = write("track.csv", "km,speed limit (km/h),gradient (permil)\n0,180,2\n10,180,2");
+  const train = write("train.json", plainTrainFile({ "rolling resistance r0": "10 kN" }));
+  const posts = [1, 9].map((km) => feature("Point", at(1000 * km), { km }));
+  const files = [
+    "--track",
+    track,
+    "--train",
+    train,
+    "--geometry",
+    write("posts.geojson", collection(STRAIGHT, ...posts)),
+  ];
+  const result = coastline("calibrate", write("run.gpx", gpx(coastDown())), ...files, "--reverse", "--json");
+  expect(result.json().cruisingResistanceKN).toBeCloseTo(14, 1);
+});
+
 test("an unknown column, element, attribute or member is reported", async () => {
   expect((await logsOf("time,position (m),speed (m/s),door\n0,0,0,shut")).warnings).toContain('the column "door"');
   const log = gpx(coastDown(), () => "<mood/>").replace("<trkpt", '$& tilt="3"');

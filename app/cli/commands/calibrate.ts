@@ -38,7 +38,7 @@ export default command({
       warn(`a log is left out: ${message}`);
     };
     const { geometry, start, fullNotch, cellLengthM } = flags;
-    const logs = await loadLogs(paths, warn, { track: line.track, geometry, start, fullNotch, onFailure });
+    const logs = await loadLogs(paths, warn, { track, geometry, start, fullNotch, onFailure });
     const calibration = calibrate(line, logs, { cellLengthM, onFailure });
     if (files) await saveCalibration(calibration, files);
     const { train, ...found } = calibration;
