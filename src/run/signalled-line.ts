@@ -1,5 +1,5 @@
 import { InfeasibleError } from "../model/errors.js";
-import { describePosition } from "../model/journey.js";
+import { describePlace } from "../model/posts.js";
 import type { Scenario } from "../model/scenario.js";
 import { brakingCurveAt, exitOf, type Stage, stageBefore } from "../model/speed-envelope.js";
 import type { Signal } from "../model/track.js";
@@ -88,7 +88,9 @@ export class SignalledLine {
       lowered.push(step);
       ahead = brakingCurveAt(step, step.start);
       if (!(ahead > 0))
-        throw new InfeasibleError(`the brakes cannot stop the train at the signal at ${describePosition(position)}`);
+        throw new InfeasibleError(
+          `the brakes cannot stop the train at the signal at ${describePlace(this.scenario.track, position)}`,
+        );
     }
     return { first: beyond - lowered.length, steps: lowered.reverse() };
   }

@@ -1,6 +1,6 @@
 import { InfeasibleError } from "../model/errors.js";
-import { describePosition } from "../model/journey.js";
 import type { Advice, Policy } from "../model/policy.js";
+import { describePlace } from "../model/posts.js";
 import type { Stage } from "../model/speed-envelope.js";
 import { aspectAt, blockAt, type ClearingTimes } from "../signalling/blocks.js";
 import { AT_REST, Run, type RunOptions, type RunResult } from "./run.js";
@@ -120,7 +120,9 @@ export function driveSignalled(
   while (!run.done) {
     run.step();
     if (run.waitingFor !== undefined)
-      throw new InfeasibleError(`the line beyond ${describePosition(run.motion.position)} never clears`);
+      throw new InfeasibleError(
+        `the line beyond ${describePlace(line.scenario.track, run.motion.position)} never clears`,
+      );
   }
   return run.result();
 }
