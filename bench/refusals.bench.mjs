@@ -20,6 +20,7 @@ const OVERSIZED = {
   "CSV of 1,900,000 rows and 38,000 km": () => `${HEADER}\n${repeated(1_900_000, (i) => `${20 * i},80,${i % 7}\n`)}`,
   "CSV timetable of 1,000,000 rows": () => `position (m),time (s)\n${repeated(1e6, (i) => `${i},${i}\n`)}`,
   "JSON list of 2,000,001 rows": () => json(repeated(2_000_000, (i) => `[${i},80],`)),
+  "JSON of 1,000,000 stops": () => json("").replace("[0,", `[${repeated(1e6, (i) => `${i},`)}`),
   "YAML list of 2,000,001 rows": () =>
     `paths:\n- id: a\n  characteristic_sections:\n${"  - [1,80,0]\n".repeat(2_000_001)}`,
   "XML of 2,000,001 elements": () =>

@@ -4,6 +4,7 @@ import { describePosition } from "../../model/journey.js";
 import { joinStops } from "../../model/places.js";
 import type { SpeedLimit, Stop, Track } from "../../model/track.js";
 import { AREA, LENGTH, POWER, SHARE, SLOPE, SPEED } from "../../model/unit-names.js";
+import { LIMITS, overLimit } from "../limits.js";
 import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
 import { readWith, unused } from "../tidy.js";
@@ -26,7 +27,9 @@ const speedLimits = z.object({
 });
 const restrictions = z.object({
   units: z.object({ position, length: position, velocity }),
-  values: z.array(z.tuple([at, amount, positive])),
+  values: z
+    .array(z.tuple([at, amount, positive]))
+    .max(LIMITS.restrictions, overLimit(LIMITS.restrictions, "speed restrictions")),
   "head only": headOnly,
 });
 const posts = z.object({
@@ -49,7 +52,14 @@ export const trackSchema = z.object({
   "ETCS braking data": z
     .object({ M_NVAVADH: quantity(SHARE, amount.max(1)), Kt_int: quantity(SHARE, positive) })
     .optional(),
-  stops: places.extend({ values: z.array(at).min(2) }).describe("The first starts the track and the last ends it"),
+  stops: places
+    .extend({
+      values: z
+        .array(at)
+        .min(2)
+        .max(2 * LIMITS.timingPoints, overLimit(LIMITS.timingPoints, "stops")),
+    })
+    .describe("The first starts the track and the last ends it"),
   "speed limits": speedLimits,
   gradients: z
     .object({ units: z.object({ position, slope: unit(SLOPE) }), values: z.array(z.tuple([at, z.number()])) })
