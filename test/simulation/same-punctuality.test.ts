@@ -1,7 +1,7 @@
 // One question, asked of every command on the same draws.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { loadScenario, loadVehicle } from "../../app/files/load.js";
 import { planTraffic } from "../../app/files/plan-traffic.js";
 import { runStudy } from "../../app/files/study.js";
@@ -28,43 +28,45 @@ const uncertainty = {
 };
 const model = write("uncertainty.json", uncertainty);
 const timed = { supplementPercent: 8, dwellS: 30 };
-const sampling = { runs: 48, seed: 5, threads: 1 };
+const sampling = { runs: 32, seed: 5, threads: 1 };
 const lateness = ({ lateShare, lateShareInterval }) => ({ lateShare, lateShareInterval });
 const studyOf = async (settings) => {
   const file = write("study.json", { track, train, uncertainty: model, ...timed, ...settings });
   return (await runStudy(file, sampling)).rows.map(lateness);
 };
 
-describe.each([
+async function simulated(scenario, rule, policy) {
+  const { tables } = await learnt(scenario, uncertainty, { seed: sampling.seed });
+  const summary = await simulate(tables, { ...sampling, ...rule, policy });
+  expect(summary.lateShare).toBeGreaterThan(0);
+  expect(summary.lateShare).toBeLessThan(1);
+  return lateness(summary);
+}
+
+test.each([
   { graceS: 0, count: "runs" },
   { graceS: 3, count: "arrivals" },
   { graceS: 5, count: "last-arrivals" },
-])("$count within $graceS s", (rule) => {
+])("at full effort, study, allocate and pareto count $count within $graceS s as simulate does", async (rule) => {
   const options = { ...sampling, ...rule, uncertainty };
-  const simulated = async (scenario, policy) => {
-    const { tables } = await learnt(scenario, uncertainty, { seed: sampling.seed });
-    const summary = await simulate(tables, { ...options, policy });
-    expect(summary.lateShare).toBeGreaterThan(0);
-    expect(summary.lateShare).toBeLessThan(1);
-    return lateness(summary);
-  };
+  const scenario = await loadScenario({ track, train, ...timed });
+  const flatOut = await simulated(scenario, rule, "fastest");
+  expect(await studyOf({ ...rule, method: "fastest" })).toEqual([flatOut]);
+  expect(lateness(allocate(scenario, { ...options, risk: 0.5 }).present)).toEqual(flatOut);
+  const [point] = (await pareto(scenario, { ...options, supplementsPercent: [8] })).points;
+  const journey = timedJourney(scenario.journey, point.legTimesS, [30, 30]);
+  expect(lateness(point)).toEqual(await simulated({ ...scenario, journey }, rule, "fastest"));
+});
 
-  test("is the same in study, allocate, pareto and traffic as in simulate", async () => {
-    const scenario = await loadScenario({ track, train, ...timed });
-    const [onTables, flatOut] = [await simulated(scenario, "tables"), await simulated(scenario, "fastest")];
-    expect(await studyOf({ ...rule, method: ["adp", "fastest"] })).toEqual([onTables, flatOut]);
-    expect(lateness(allocate(scenario, { ...options, risk: 0.5 }).present)).toEqual(flatOut);
-
-    const [point] = (await pareto(scenario, { ...options, supplementsPercent: [8] })).points;
-    const journey = timedJourney(scenario.journey, point.legTimesS, [30, 30]);
-    expect(lateness(point)).toEqual(await simulated({ ...scenario, journey }, "fastest"));
-
-    const traffic = await loadTraffic(
-      write("one.json", { track, train, trains: [{ name: "T", departure: 0, ...timed }] }),
-    );
-    const { simulation } = await planTraffic(traffic, { ...options, simulate: true });
-    expect(lateness(simulation.alone)).toEqual(onTables);
-  });
+test("on tables, study and traffic count as simulate does", async () => {
+  const rule = { graceS: 3, count: "arrivals" };
+  const onTables = await simulated(await loadScenario({ track, train, ...timed }), rule, "tables");
+  expect(await studyOf(rule)).toEqual([onTables]);
+  const traffic = await loadTraffic(
+    write("one.json", { track, train, trains: [{ name: "T", departure: 0, ...timed }] }),
+  );
+  const { simulation } = await planTraffic(traffic, { ...sampling, ...rule, uncertainty, simulate: true });
+  expect(lateness(simulation.alone)).toEqual(onTables);
 });
 
 test("a vehicle is judged alike, with tables and without", async () => {

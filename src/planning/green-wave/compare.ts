@@ -1,5 +1,5 @@
 import { InfeasibleError, InputError } from "../../model/errors.js";
-import { describePoint, describePosition, type Journey } from "../../model/journey.js";
+import { describePoint, type Journey } from "../../model/journey.js";
 import { numberOption } from "../../model/options.js";
 import type { Policy } from "../../model/policy.js";
 import { describePlace } from "../../model/posts.js";
@@ -105,7 +105,9 @@ export async function comparePolicies(
     const once = (runOptions: RunOptions): SignalledResult => {
       const run = driveSignalled(line, makePolicy(), clears, runOptions);
       if (run.stalledAt === undefined) return run;
-      throw new InfeasibleError(`under these signals the train stalls at ${describePosition(run.stalledAt)}`);
+      throw new InfeasibleError(
+        `under these signals the train stalls at ${describePlace(driven.track, run.stalledAt)}`,
+      );
     };
     const trace: TracePoint[] = [];
     const { overruledAt } = once({

@@ -1,11 +1,11 @@
-import { postAt } from "../../model/direction.js";
-import { describePosition, type TimingPoint } from "../../model/journey.js";
+import type { TimingPoint } from "../../model/journey.js";
+import { describePlace } from "../../model/posts.js";
 import type { Track } from "../../model/track.js";
 import { rowAt } from "../../numerics/search.js";
 
 /** A timing point by its name, or else by its kilometre post. */
 export function placeName(track: Track, { name, position }: Pick<TimingPoint, "name" | "position">): string {
-  return name ?? describePosition(postAt(track, position));
+  return name ?? describePlace(track, position);
 }
 
 export function nearestStop(track: Track, position: number): string {
@@ -19,5 +19,5 @@ export function describeStretch(track: Track, position: number): string {
   const { stops } = track;
   const next = Math.min(Math.max(1, rowAt(stops, position) + 1), stops.length - 1);
   const [from, to] = [stops[next - 1], stops[next]].map((stop) => placeName(track, stop));
-  return `between ${from} and ${to}, at ${describePosition(postAt(track, position))}`;
+  return `between ${from} and ${to}, at ${describePlace(track, position)}`;
 }
