@@ -71,6 +71,7 @@ export async function policyPlots(
   const found = baselineFor(tables, sampling);
   const optimum = typeof found === "string" ? undefined : found;
   const baselineKWh = optimum && (objective === "net" ? optimum.netEnergy : optimum.wheelEnergy) / KWH;
+  const [speed, ...others] = runCharts(policies, band, optimum);
   const mapped = policies.find(({ policy }) => policy === "tables");
   const start =
     sampling.delay === 0 ? undefined : `${fixed(Math.abs(sampling.delay))} s ${sampling.delay > 0 ? "late" : "early"}`;
@@ -94,10 +95,11 @@ export async function policyPlots(
     parts: [
       ...(options.parts ?? []),
       ...(typeof found === "string" ? [`There is no baseline: ${found}.`] : []),
+      speed,
       policyTable(policies, baselineKWh),
       policyMeanings(policies, optimum !== undefined),
       handlingTable(policies),
-      ...runCharts(policies, band, optimum),
+      ...others,
       ...policies.flatMap((driven) => distributionCharts(driven, baselineKWh)),
       ...(mapped ? policyMaps(mapped.tables, mapped.nominal.rows) : []),
       ...learningCharts(policies),

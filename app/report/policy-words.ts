@@ -14,7 +14,7 @@ export const POLICY_MEANINGS = {
   fastest: "As fast as the train and the limits allow, whatever the energy.",
 };
 const BASELINE =
-  "The least energy that any run could use, for a train that has the mean deviations and meets no surprise. It is a yardstick, and no policy.";
+  "The least energy that a punctual run could use, for a train that has the mean deviations and meets no surprise. It is a yardstick, and no policy.";
 
 function energyOf({ summary, tables }: PolicyRuns): number {
   return summary[`${tables.objective}KWh`];
@@ -106,7 +106,7 @@ export function policyTable(policies: readonly PolicyRuns[], baselineKWh?: numbe
       ["Regime changes", ({ summary }) => fixed(summary.regimeChanges)],
       ["Runs", ({ summary }) => String(summary.runs)],
     ],
-    `The best uses least energy among those that are not shown to be late or early more often than the risk allows. Every policy meets the same draws. ± gives a 95% interval. A stalled run counts as late.${ruleNote(summary)}`,
+    `The best uses least energy among those that are not shown to be late or early more often than the risk allows. Every policy meets the same draws. Intervals are 95%. A stalled run counts as late.${ruleNote(summary)}`,
   );
   return { ...table, marks: policies.map((driven) => (driven === best ? "best" : undefined)) };
 }
