@@ -29,6 +29,12 @@ const WRITERS = {
     }),
   "railtoolkit YAML": (rows) =>
     `paths:\n  - id: long\n    characteristic_sections:\n${rows.map((row) => `      - [${row.join(", ")}]\n`).join("")}`,
+  railML: (rows) =>
+    `<railml><infrastructure><tracks><track id="1">
+    <trackTopology><trackBegin pos="0"/><trackEnd pos="${LENGTH}"/></trackTopology>
+    <trackElements><speedChanges><speedChange pos="0" vMax="120"/></speedChanges><gradientChanges>
+    ${rows.map(([at, , slope]) => `<gradientChange pos="${at}" slope="${slope}"/>`).join("\n")}
+    </gradientChanges></trackElements></track></tracks></infrastructure></railml>`,
   SFERA: (rows) =>
     `<SegmentProfile SP_ID="1" SP_Length="${LENGTH}"><SP_Characteristics>
     <StaticSpeedProfile><StaticSpeedProfileStart SSP_Speed="120"/></StaticSpeedProfile>

@@ -24,15 +24,20 @@ export function piecesAlong(path: readonly Part[], kind: Range["kind"]): Piece[]
   return path
     .flatMap((part) => {
       const [low, high] = [Math.min(part.from, part.to), Math.max(part.from, part.to)];
-      return part.edge.ranges.flatMap(({ from, to, ...range }): Piece | [] => {
+      return part.edge.ranges.flatMap((range): Piece | [] => {
         if (range.kind !== kind || (range.sense ?? part.sense) !== part.sense) return [];
+        const { from, to, profile, temporary, headOnly, transition } = range;
         // A change at the very end of a track covers none of it, but holds beyond.
         const overlap = Math.min(to, high) - Math.max(from, low);
         const startsHere = range.runsOn !== undefined && (range.runsOn === 1 ? from === high : to === low);
         if (overlap < 0 || (overlap === 0 && !startsHere)) return [];
         const ends = [Math.max(from, low), Math.min(to, high)].map((at) => positionOn(part, at));
         return {
-          ...range,
+          kind,
+          profile,
+          temporary,
+          headOnly,
+          transition,
           position: Math.min(...ends),
           end: Math.max(...ends),
           value: signed ? part.sense * range.value + 0 : range.value,

@@ -98,8 +98,13 @@ export function temporarySpeedsAlong(route: readonly Segment[], conditions: Cond
       if (adhesion && attribute(adhesion, "lowAdhesionCategory") !== "Dry Rail")
         notes.unapplied(adhesion.name, `${placeOf(adhesion)} weakens traction and brakes`);
       const given = childrenAt(constraint, "AdditionalSpeedRestriction");
-      if (given.length === 0 && nameKey(attribute(constraint, "temporaryConstraintType") ?? "") === "asr")
+      const type = attribute(constraint, "temporaryConstraintType") ?? "";
+      if (given.length === 0 && nameKey(type) === "asr")
         notes.unapplied("ASR", `${placeOf(constraint)} is a speed restriction with no AdditionalSpeedRestriction`);
+      else if (!adhesion && nameKey(type) === "lowadhesion")
+        notes.unapplied("LowAdhesion", `${placeOf(constraint)} weakens traction and brakes`);
+      else if (constraint.children.length === 0)
+        notes.warn(`a temporary constraint of the type ${quoted(type)} holds no values, and is not applied`);
       return given.flatMap((restriction) => {
         const speed = optionalNumber(restriction, "ASR_Speed", notes);
         if (speed === undefined) {

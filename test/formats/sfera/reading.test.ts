@@ -296,6 +296,7 @@ describe("nothing is dropped in silence", () => {
   const cases: [string, object, string?][] = [
     ["trainHold", {}, START + point("B", due("08:05:00"), leaves("08:06:00", 'trainHold="true"')) + END],
     ["LowAdhesion", {}, START + END + constraint(0, 900, '<LowAdhesion lowAdhesionCategory="Low Adhesion"/>')],
+    ["LowAdhesion", {}, `${START}${END}<TemporaryConstraints temporaryConstraintType="Low_Adhesion"/>`],
     ["ASR_Speed", {}, START + END + constraint(0, 900, "<AdditionalSpeedRestriction/>")],
     ["AbsoluteStop", {}, START + END + temporary(900, "<AbsoluteStop/>")],
     ["StopBeforePassingSignal", { points: signal(900, "<StopBeforePassingSignal/>") }],
