@@ -1,11 +1,16 @@
-import type { TimingPoint } from "../../model/journey.js";
-import { describePlace } from "../../model/posts.js";
+import { describePosition, type TimingPoint } from "../../model/journey.js";
+import { describePlace, markedPostAt } from "../../model/posts.js";
 import type { Track } from "../../model/track.js";
 import { rowAt } from "../../numerics/search.js";
 
+/** A reversed track has posts even where its line has none. Both directions then speak in metres, as the line does. */
+function postName(track: Track, position: number): string {
+  return track.posts?.style ? describePlace(track, position) : describePosition(markedPostAt(track, position));
+}
+
 /** A timing point by its name, or else by its kilometre post. */
 export function placeName(track: Track, { name, position }: Pick<TimingPoint, "name" | "position">): string {
-  return name ?? describePlace(track, position);
+  return name ?? postName(track, position);
 }
 
 export function nearestStop(track: Track, position: number): string {
@@ -19,5 +24,5 @@ export function describeStretch(track: Track, position: number): string {
   const { stops } = track;
   const next = Math.min(Math.max(1, rowAt(stops, position) + 1), stops.length - 1);
   const [from, to] = [stops[next - 1], stops[next]].map((stop) => placeName(track, stop));
-  return `between ${from} and ${to}, at ${describePlace(track, position)}`;
+  return `between ${from} and ${to}, at ${postName(track, position)}`;
 }
