@@ -21,6 +21,7 @@ const reply = {
 const energy = { wheelKWhToGo: number.describe("To the end of the journey"), netKWhToGo: number };
 const passage = {
   name: z.string().optional(),
+  post: z.string().optional().describe("The place in the line's own terms"),
   positionM: number,
   stop: z.boolean(),
   atDanger: flag.describe("The train must stop here for a signal"),

@@ -17,6 +17,9 @@ export const ANNOUNCED = {
 /** Below this speed, in m/s, the rule has its way, or the train might stall. */
 export const CRAWL = 2;
 
+/** A coast is not broken off to gain less speed than this, m/s. */
+export const LEAST_GAIN = 0.02;
+
 /** The part of a plan that its renewal keeps: the present regime up to `from`, and the `next` from `until` on. */
 export interface Announcement {
   readonly from: number;

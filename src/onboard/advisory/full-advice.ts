@@ -48,6 +48,8 @@ export interface RegimeChange {
 /** When the train is expected at a timing point. */
 export interface Passage {
   readonly name?: string;
+  /** Its place in the line's own terms, where that has posts. */
+  readonly post?: string;
   readonly position: number;
   readonly stop: boolean;
   /** Set where the train must stop for a signal at danger. Later times suppose that it clears by then. */

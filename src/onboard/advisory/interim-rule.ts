@@ -51,7 +51,8 @@ export class InterimRule implements RegimeRule {
   private most = Infinity;
   /** The time left to the nearest earliest time that caps the speed. */
   private timeAtMost = 0;
-  private bound: "least" | "most" | undefined = undefined;
+  /** The bound that is being held. A rule that takes over a train under power must suppose that it is either. */
+  private bound: "least" | "most" | "either" | undefined = "either";
 
   constructor(
     private readonly old: RegimeRule,
@@ -74,9 +75,10 @@ export class InterimRule implements RegimeRule {
     const most = Math.min(this.most, stage.speedLimit);
     const target = Math.min(targetSpeed, stage.speedLimit);
     const band = Math.min(BAND, 0.03 * speed) + 2 * now.speedSd;
-    const held = this.bound;
+    const last = this.bound;
+    const held = (bound: "least" | "most"): number => (last === bound || (last === "either" && before === "MT") ? band : 0);
     this.bound = undefined;
-    if (this.most < stage.speedLimit && speed > most - (held === "most" ? band : 0)) {
+    if (this.most < stage.speedLimit && speed > most - held("most")) {
       this.bound = "most";
       const slowing = -this.unlearnt.journeyIndex.dynamics.acceleration("CO", stage, speed, this.factors);
       const excess = speed - most - (before === "MT" ? 0.5 * band : 0.01);
@@ -85,7 +87,7 @@ export class InterimRule implements RegimeRule {
       else if (excess < (before === "MB" ? 0.5 : 1) * COASTING_SHARE * this.timeAtMost * slowing)
         now.advise("CO", stage.speedLimit);
       else now.advise("MB", most);
-    } else if (stage.powered && speed < least + (held === "least" ? band : 0)) {
+    } else if (stage.powered && speed < least + held("least")) {
       this.bound = "least";
       now.advise("MT", Math.min(Math.max(least, regime === "MT" ? target : 0), most));
     } else now.advise(regime, regime === "CO" ? stage.speedLimit : Math.min(Math.max(target, least), most));

@@ -13,11 +13,11 @@ import { paceOf } from "./pace.js";
 /** A forecast in long steps may miss a bound by this many seconds where the train would not. */
 const FORECAST_PRECISION = 0.5;
 
-export function passageOf({ name, position, stop, earliest, latest }: TimingPoint, time: number): Passage {
+export function passageOf({ name, post, position, stop, earliest, latest }: TimingPoint, time: number): Passage {
   const punctual = Math.min(Math.max(time, earliest ?? -Infinity), latest ?? Infinity);
   const missed = Math.abs(time - punctual) > FORECAST_PRECISION;
   const expected = missed ? time : punctual;
-  return { name, position, stop, earliest, latest, expected, delay: missed ? time - punctual : 0 };
+  return { name, post, position, stop, earliest, latest, expected, delay: missed ? time - punctual : 0 };
 }
 
 /** The chance of meeting a window. The advice turns to full effort while that can help, so it is that of full effort. */

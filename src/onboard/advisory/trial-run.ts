@@ -7,7 +7,7 @@ import { Run } from "../../run/run.js";
 import type { Pilot } from "../core/pilot.js";
 import { brakeIfDue } from "../core/protection.js";
 import { Situation } from "../estimation/situation.js";
-import { ANNOUNCED, type Announcement, CRAWL, kindOf, overrule } from "./announced.js";
+import { ANNOUNCED, type Announcement, CRAWL, kindOf, LEAST_GAIN, overrule } from "./announced.js";
 import type { Sample } from "./samples.js";
 
 /** For so many seconds the steps are as long as the train's between two fixes. Then they grow by a share of the distance. */
@@ -73,6 +73,8 @@ export class TrialRun {
         protecting = brakeIfDue(now, dynamics);
         if (!protecting) {
           rule.decide(now);
+          const idle = now.regime === "MT" && now.targetSpeed < now.speed + LEAST_GAIN && now.speed > CRAWL;
+          if (idle && regime === "CO" && !binding?.next) overrule(now, "CO");
           const comes = binding && now.position >= (kindOf(now.regime) === binding.next ? binding.from : binding.until);
           const due = comes ? binding?.next : regime;
           if (due && (binding || now.time < standsUntil) && now.speed > CRAWL && overrule(now, due))

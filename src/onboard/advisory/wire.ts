@@ -10,6 +10,7 @@ import type { FullAdvice, Outlook, Passage, RegimeChange } from "./full-advice.j
 
 export interface PassageJson {
   name?: string;
+  post?: string;
   positionM: number;
   stop: boolean;
   atDanger?: boolean;
@@ -71,7 +72,7 @@ export interface Frame {
   advice: AdviceJson;
   /** Up to the next stop. */
   plan: { positionM: number; speedKmh: number; limitKmh: number; regime: Regime }[];
-  points: { name?: string; positionM: number; stop: boolean; atDanger?: boolean }[];
+  points: { name?: string; post?: string; positionM: number; stop: boolean; atDanger?: boolean }[];
   gradients: { positionM: number; permil: number }[];
 }
 
@@ -88,10 +89,11 @@ function kmhAtMost(speed: number): number {
   return Math.floor((speed / KMH) * 1000 + 1e-6) / 1000;
 }
 
-function passageJson({ name, position, stop, atDanger, earliest, latest, expected, delay }: Passage): PassageJson {
+function passageJson({ name, post, position, stop, atDanger, earliest, latest, expected, delay }: Passage): PassageJson {
   const reached = Number.isFinite(expected);
   return {
     name,
+    post,
     positionM: position,
     stop,
     atDanger,
@@ -176,15 +178,17 @@ export function frameOf(advisor: Advisor, advice: AdviceJson): Frame {
     limitKmh: round(speedLimit / KMH, 10),
     regime,
   }));
+  const shift = journey.clockChanges?.findLast(({ time }) => time <= advice.timeS)?.shift ?? 0;
   const [from, to] = [advice.positionM, plan[plan.length - 1].positionM + 0.1];
   return {
-    journey: { name: journey.name, clockS: journey.clock, topSpeedKmh: kmh(train.topSpeed) },
+    journey: { name: journey.name, clockS: journey.clock === undefined ? undefined : journey.clock + shift, topSpeedKmh: kmh(train.topSpeed) },
     advice,
     plan,
     points: journey.points
       .filter(({ position }) => position > from && position <= to)
-      .map(({ name, position, stop }) => ({
+      .map(({ name, post, position, stop }) => ({
         name,
+        post,
         positionM: position,
         stop,
         atDanger: advisor.holds(position) || undefined,
