@@ -42,7 +42,12 @@ export function clock(time: number, clockS: number | undefined): string {
   return clockS === undefined && time < 0 ? `−${describeClock(-time, 0)}` : describeClock((clockS ?? 0) + time, 0);
 }
 
-export function pointName({ name, post, positionM, stop }: Pick<PassageJson, "name" | "post" | "positionM" | "stop">): string {
+export function pointName({
+  name,
+  post,
+  positionM,
+  stop,
+}: Pick<PassageJson, "name" | "post" | "positionM" | "stop">): string {
   return name ?? `${stop ? "Stop at" : "At"} ${post ?? `km ${(positionM / 1000).toFixed(1)}`}`;
 }
 

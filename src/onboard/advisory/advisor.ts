@@ -6,6 +6,7 @@ import { protectionAt } from "../../model/speed-envelope.js";
 import { KWH, speedOf } from "../../model/units.js";
 import type { Tables } from "../../tables/tables.js";
 import { decelerationFor } from "../core/protection.js";
+import { brakesForCurve } from "./announced.js";
 import { type Change, LONGEST_TIME } from "./change.js";
 import { Forecast } from "./forecast.js";
 import type { FullAdvice, Outlook, Passage, PlannedState } from "./full-advice.js";
@@ -89,7 +90,7 @@ export class Advisor {
       time: now.time,
       regime,
       targetSpeed,
-      shownSpeed: pilot.protecting ? shownSpeedOf(now, true) : aim,
+      shownSpeed: pilot.protecting || brakesForCurve(now) ? shownSpeedOf(now, pilot.protecting) : aim,
       speedLimit: stage.speedLimit,
     };
     const advice = this.describe(state, leaving, hasArrived(pilot));

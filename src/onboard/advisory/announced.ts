@@ -32,9 +32,14 @@ export function kindOf(regime: Regime): Regime {
   return regime === "SH" ? "MT" : regime;
 }
 
+/** Whether the advice is to brake for a limit or a stop, as a driver is told before the curve. Nothing overrules that. */
+export function brakesForCurve({ regime, position, brakingUntil }: Situation): boolean {
+  return regime === "MB" && position < brakingUntil;
+}
+
 /** Puts a regime in place of another that the rule has chosen, and says whether it had to. */
 export function overrule(now: Situation, regime: Regime, targetSpeed: number = now.speed): boolean {
-  if (kindOf(now.regime) === regime) return false;
+  if (kindOf(now.regime) === regime || brakesForCurve(now)) return false;
   now.advise(regime, Math.min(regime === "CO" ? Infinity : targetSpeed, now.stage.speedLimit));
   return true;
 }

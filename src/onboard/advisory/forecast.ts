@@ -5,7 +5,7 @@ import type { IndexedLeg } from "../../tables/journey-index.js";
 import type { Pilot } from "../core/pilot.js";
 import { Situation } from "../estimation/situation.js";
 import { settleActions } from "./actions.js";
-import { ANNOUNCED, type Announcement, CRAWL, kindOf, overrule } from "./announced.js";
+import { ANNOUNCED, type Announcement, brakesForCurve, CRAWL, kindOf, overrule } from "./announced.js";
 import type { RegimeChange } from "./full-advice.js";
 import { type Sample, Samples } from "./samples.js";
 import { TrialRun } from "./trial-run.js";
@@ -118,7 +118,7 @@ export class Forecast {
       Math.abs(now.speed - here.speed) > FAR.speed ||
       Math.abs(here.position - now.position) > 50;
     if (far) return false;
-    if (protecting) {
+    if (protecting || brakesForCurve(now)) {
       while (this.begun.action !== "MB" && (this.nextAction()?.timeToGo ?? Infinity) < FAR.time) this.phase++;
       return this.begun.action === "MB";
     }

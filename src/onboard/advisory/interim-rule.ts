@@ -76,7 +76,8 @@ export class InterimRule implements RegimeRule {
     const target = Math.min(targetSpeed, stage.speedLimit);
     const band = Math.min(BAND, 0.03 * speed) + 2 * now.speedSd;
     const last = this.bound;
-    const held = (bound: "least" | "most"): number => (last === bound || (last === "either" && before === "MT") ? band : 0);
+    const held = (bound: "least" | "most"): number =>
+      last === bound || (last === "either" && before === "MT") ? band : 0;
     this.bound = undefined;
     if (this.most < stage.speedLimit && speed > most - held("most")) {
       this.bound = "most";

@@ -1,44 +1,22 @@
-import type { Regime } from "../../model/dynamics.js";
 import type { Motion } from "../../model/motion.js";
 import type { Advice } from "../../model/policy.js";
-import { brakingCurveAt, brakingRate, limitOf, type Stage } from "../../model/speed-envelope.js";
+import { brakingCurveAt, brakingRate, limitOf } from "../../model/speed-envelope.js";
 import { speedOf } from "../../model/units.js";
-import { Run } from "../../run/run.js";
+import { CoarseRun } from "../../run/coarse-run.js";
 import type { Pilot } from "../core/pilot.js";
 import { brakeIfDue } from "../core/protection.js";
 import { Situation } from "../estimation/situation.js";
-import { ANNOUNCED, type Announcement, CRAWL, kindOf, LEAST_GAIN, overrule } from "./announced.js";
+import { DRIVER } from "../tuning.js";
+import { ANNOUNCED, type Announcement, brakesForCurve, CRAWL, kindOf, LEAST_GAIN, overrule } from "./announced.js";
 import type { Sample } from "./samples.js";
 
 /** For so many seconds the steps are as long as the train's between two fixes. Then they grow by a share of the distance. */
 const STEP = { seconds: 50, least: 10, share: 0.2 };
-/** Below this speed, in m/s, a step takes so long that it is integrated in parts. */
-const SLOW = 6;
 
-export function shownSpeedOf({ leg, index, stage, targetSpeed }: Situation, protecting: boolean): number {
-  return protecting ? Math.min(leg.brakeTargets[index], stage.speedLimit) : targetSpeed;
-}
-
-/** One leg in long steps. */
-class CoarseRun extends Run {
-  protected override travel(stage: Stage, end: number, { regime, targetSpeed }: Advice): boolean {
-    // Advice that is renewed every second does not stop a train short, though one long step of it may.
-    return (
-      end <= this.motion.position ||
-      this.move(stage, end, regime, targetSpeed) ||
-      this.move(stage, end, "MT", stage.speedLimit)
-    );
-  }
-
-  /** The forecast ends at the arrival. */
-  protected override dwell(): void {}
-
-  private move(stage: Stage, end: number, regime: Regime, target: number): boolean {
-    const { motion } = this;
-    return end === stage.end && motion.speed < SLOW
-      ? motion.cross(stage, regime, target)
-      : motion.step(stage, end, regime, target);
-  }
+export function shownSpeedOf(now: Situation, protecting: boolean): number {
+  const { leg, index, stage } = now;
+  if (protecting) return Math.min(leg.brakeTargets[index], stage.speedLimit);
+  return brakesForCurve(now) ? leg.brakeTargets[leg.nextBraking[index]] : now.targetSpeed;
 }
 
 /** Drives the advice to the end of a leg, for the train as it has shown itself. Its samples are reused from run to run. */
@@ -63,10 +41,13 @@ export class TrialRun {
     const now = new Situation(leg);
     let { protecting } = pilot;
     let [binding, regime, standsUntil] = [announced, advised ? kindOf(from.regime) : undefined, time];
-    if (advised && !announced) standsUntil += ANNOUNCED.shortest;
+    const human = pilot.journeyIndex.course.scenario.train.vehicle?.driver !== undefined;
+    const shortest = (): number => (human && regime !== "MB" ? DRIVER.shortestRegime : ANNOUNCED.shortest);
+    if (advised && !announced) standsUntil += shortest();
     const note = (): void => {
       if (kindOf(now.regime) === regime) return;
-      [binding, regime, standsUntil] = [undefined, kindOf(now.regime), this.last.time + ANNOUNCED.shortest];
+      [binding, regime] = [undefined, kindOf(now.regime)];
+      standsUntil = this.last.time + shortest();
     };
     const select = (): Advice => {
       if (!advised || this.count > 0) {
@@ -91,8 +72,8 @@ export class TrialRun {
     const number = legs.indexOf(leg);
     run.resume(number, from.position, from.speed, time);
     motion.factors = pilot.estimator.factors;
-    if (advised) now.advise(from.regime, from.targetSpeed);
-    if (advised) now.brakingUntil = from.brakingUntil;
+    if (advised)
+      Object.assign(now, { regime: from.regime, targetSpeed: from.targetSpeed, brakingUntil: from.brakingUntil });
     [this.count, this.overruled, this.startTime] = [0, false, time];
     const fine = Math.max(STEP.least, from.stride || 0);
     const near = from.position + STEP.seconds * from.speed;

@@ -89,7 +89,17 @@ function kmhAtMost(speed: number): number {
   return Math.floor((speed / KMH) * 1000 + 1e-6) / 1000;
 }
 
-function passageJson({ name, post, position, stop, atDanger, earliest, latest, expected, delay }: Passage): PassageJson {
+function passageJson({
+  name,
+  post,
+  position,
+  stop,
+  atDanger,
+  earliest,
+  latest,
+  expected,
+  delay,
+}: Passage): PassageJson {
   const reached = Number.isFinite(expected);
   return {
     name,
@@ -181,7 +191,11 @@ export function frameOf(advisor: Advisor, advice: AdviceJson): Frame {
   const shift = journey.clockChanges?.findLast(({ time }) => time <= advice.timeS)?.shift ?? 0;
   const [from, to] = [advice.positionM, plan[plan.length - 1].positionM + 0.1];
   return {
-    journey: { name: journey.name, clockS: journey.clock === undefined ? undefined : journey.clock + shift, topSpeedKmh: kmh(train.topSpeed) },
+    journey: {
+      name: journey.name,
+      clockS: journey.clock === undefined ? undefined : journey.clock + shift,
+      topSpeedKmh: kmh(train.topSpeed),
+    },
     advice,
     plan,
     points: journey.points
