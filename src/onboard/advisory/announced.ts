@@ -1,5 +1,7 @@
 // What a driver has been told stands. These are the times, in seconds, for which it does.
 import type { Regime } from "../../model/dynamics.js";
+import { brakingCurveAt } from "../../model/speed-envelope.js";
+import { kineticOf } from "../../model/units.js";
 import type { Situation } from "../estimation/situation.js";
 
 export const ANNOUNCED = {
@@ -18,7 +20,7 @@ export const ANNOUNCED = {
 export const CRAWL = 2;
 
 /** A coast is not broken off to gain less speed than this, m/s. */
-export const LEAST_GAIN = 0.02;
+const LEAST_GAIN = 0.02;
 
 /** The part of a plan that its renewal keeps: the present regime up to `from`, and the `next` from `until` on. */
 export interface Announcement {
@@ -35,6 +37,15 @@ export function kindOf(regime: Regime): Regime {
 /** Whether the advice is to brake for a limit or a stop, as a driver is told before the curve. Nothing overrules that. */
 export function brakesForCurve({ regime, position, brakingUntil }: Situation): boolean {
   return regime === "MB" && position < brakingUntil;
+}
+
+/** Whether the rule asks for traction that would gain next to nothing, or that braking would end at once. */
+export function powersInVain({ leg, index, position, speed, regime, targetSpeed }: Situation): boolean {
+  if (regime !== "MT" || speed <= CRAWL) return false;
+  const [braking, soon] = [leg.stages[leg.nextBraking[index]], position + speed * ANNOUNCED.briefest];
+  return (
+    targetSpeed < speed + LEAST_GAIN || (braking?.start <= soon && kineticOf(speed) >= brakingCurveAt(braking, soon))
+  );
 }
 
 /** Puts a regime in place of another that the rule has chosen, and says whether it had to. */

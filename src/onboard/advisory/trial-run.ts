@@ -7,7 +7,7 @@ import type { Pilot } from "../core/pilot.js";
 import { brakeIfDue } from "../core/protection.js";
 import { Situation } from "../estimation/situation.js";
 import { DRIVER } from "../tuning.js";
-import { ANNOUNCED, type Announcement, brakesForCurve, CRAWL, kindOf, LEAST_GAIN, overrule } from "./announced.js";
+import { ANNOUNCED, type Announcement, brakesForCurve, CRAWL, kindOf, overrule, powersInVain } from "./announced.js";
 import type { Sample } from "./samples.js";
 
 /** For so many seconds the steps are as long as the train's between two fixes. Then they grow by a share of the distance. */
@@ -54,8 +54,7 @@ export class TrialRun {
         protecting = brakeIfDue(now, dynamics);
         if (!protecting) {
           rule.decide(now);
-          const idle = now.regime === "MT" && now.targetSpeed < now.speed + LEAST_GAIN && now.speed > CRAWL;
-          if (idle && regime === "CO" && !binding?.next) overrule(now, "CO");
+          if (regime === "CO" && !binding?.next && powersInVain(now)) overrule(now, "CO");
           const comes = binding && now.position >= (kindOf(now.regime) === binding.next ? binding.from : binding.until);
           const due = comes ? binding?.next : regime;
           if (due && (binding || now.time < standsUntil) && now.speed > CRAWL && overrule(now, due))
