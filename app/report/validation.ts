@@ -7,7 +7,7 @@ import type { PolicyReportOptions } from "./policy-report.js";
 import type { Report } from "./report.js";
 
 export function validationReport(tables: Tables, validation: Validation, options: PolicyReportOptions): Report {
-  const { passed, failures, objective, limits, calm, uncertain } = validation;
+  const { passed, failures, objective, limits, calm, uncertain, hindsight } = validation;
   const { journey } = tables.scenario;
   const [key, time] = [`${objective}KWh` as const, timeOn(journey)];
   const cases = [
@@ -44,6 +44,11 @@ export function validationReport(tables: Tables, validation: Validation, options
           "Disturbed runs are set beside the baseline of a train that has the uncertainty model's mean deviations.",
         ),
       },
+      ...(hindsight
+        ? [
+            `With hindsight, ${hindsight.runs} of the runs could have been driven on ${fixed(hindsight.optimumKWh, 2)} kWh. The tables spent ${percent(hindsight.gap)} more on them.`,
+          ]
+        : []),
       benchmarkPlots(options, tables, uncertain.selector),
       tableOf("Timing points", uncertain.selector.points, [
         ["Timing point", (_, i) => describePoint(journey.points[i + 1])],

@@ -87,7 +87,7 @@ function switchBetween(
   if (left !== right && Math.abs(drift) < NO_DRIFT) return edge;
   const shiftIn = (section: Section): number => {
     const [from, to] = [before, after].map(({ regime }) =>
-      dynamics.acceleration(REGIMES[regime], section, speed, NOMINAL),
+      dynamics.acceleration(REGIMES[regime], section, speed, section.factors ?? NOMINAL),
     );
     return from === to ? 0 : (speed * drift) / (from - to);
   };

@@ -50,7 +50,10 @@ export function estimateErrors(dynamics: Dynamics, pieces: readonly Piece[], sla
       const time = (weight * stretch) / speed;
       duration += time;
       for (let r = 0; r < REGIMES.length; r++) {
-        const drift = time * (acceleration - dynamics.acceleration(REGIMES[r], element.section, speed, NOMINAL));
+        const drift =
+          time *
+          (acceleration -
+            dynamics.acceleration(REGIMES[r], element.section, speed, element.section.factors ?? NOMINAL));
         defects[r] += Math.abs(drift) / tolerance;
         drifts[r] += drift;
       }

@@ -2,7 +2,7 @@ import { Dynamics } from "../model/dynamics.js";
 import { energyRates, type Objective } from "../model/scenario.js";
 import type { Section } from "../model/sections.js";
 import type { SpeedCurve, Train } from "../model/train.js";
-import { NOMINAL } from "../model/uncertainty.js";
+import { type Factors, NOMINAL } from "../model/uncertainty.js";
 import { constant, effortPieces, Jet, rounded, type Smooth } from "./smooth.js";
 
 /** The width over which a cap on acceleration gives way to the slope, m/s². */
@@ -34,6 +34,7 @@ export class ForceConstraints {
   readonly powered: readonly ForceRow[];
   readonly unpowered: readonly ForceRow[];
   private readonly limited = new Map<number, readonly ForceRow[]>();
+  private readonly deviating = new WeakMap<Section, readonly ForceRow[]>();
   readonly drag = new Jet();
 
   constructor(
@@ -60,16 +61,29 @@ export class ForceConstraints {
 
   rowsIn(section: Section): readonly ForceRow[] {
     const { powered, powerLimit = Infinity } = section;
-    return powered ? (this.limited.get(powerLimit) ?? this.powered) : this.unpowered;
+    const rows = powered ? (this.limited.get(powerLimit) ?? this.powered) : this.unpowered;
+    if (!section.factors) return rows;
+    const deviating = this.deviating.get(section) ?? this.deviated(rows, section.factors);
+    this.deviating.set(section, deviating);
+    return deviating;
+  }
+
+  /** The first rows bound traction by force and by power. One row for both takes the greater factor, so no run is ruled out. */
+  private deviated(rows: readonly ForceRow[], { force, power }: Factors): ForceRow[] {
+    const pieces = effortPieces(this.train.traction, 1, this.train.topSpeed).length;
+    const factors = pieces === 2 ? [force, power] : [Math.max(force, power)];
+    return rows.map((row, i) => ({ ...row, scale: row.scale * (factors[i] ?? 1) }));
   }
 
   /** Sets `drag`, which `evaluate` then uses. */
   moveTo(section: Section, speed: number): void {
     const { r1, r2 } = this.train.resistance;
     const perKilogram = 1 / this.dynamics.inertia;
-    const curvature = 2 * (r2 + section.tunnelDrag) * perKilogram;
-    const value = this.dynamics.drag(section, speed, NOMINAL) * perKilogram;
-    this.drag.setBySpeed(speed, value, r1 * perKilogram + curvature * speed, curvature);
+    const { factors = NOMINAL } = section;
+    const curvature = 2 * (r2 + section.tunnelDrag) * factors.resistance * perKilogram;
+    const value = this.dynamics.drag(section, speed, factors) * perKilogram;
+    const wind = section.tunnelDrag > 0 ? 0 : factors.headwind;
+    this.drag.setBySpeed(speed, value, r1 * factors.resistance * perKilogram + curvature * (speed + wind), curvature);
   }
 
   /** The terms of a row that depend on speed alone. */

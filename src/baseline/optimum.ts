@@ -133,12 +133,14 @@ export class Optimum {
 
 function ratesOf(dynamics: Dynamics, { element, kinetic }: Piece): Rates {
   const { section, rule } = element;
+  const { factors = NOMINAL } = section;
   const rates: Rates = { time: [], traction: [], supply: [] };
   for (let node = rule.firstPoint; node < rule.firstPoint + rule.weights.length; node++) {
     const speed = speedOf(kinetic[node]);
     const stretch = stretchAt(element, rule.nodes[node]);
     const work =
-      dynamics.inertia * rule.slope(kinetic, rule.nodes[node]) + stretch * dynamics.drag(section, speed, NOMINAL);
+      factors.mass *
+      (dynamics.inertia * rule.slope(kinetic, rule.nodes[node]) + stretch * dynamics.drag(section, speed, factors));
     rates.time.push(stretch / speed);
     rates.traction.push(Math.max(0, work));
     const regenerated = section.powered ? Math.min(-work, stretch * dynamics.regenerativeBrake(speed)) : 0;

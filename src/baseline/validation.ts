@@ -1,13 +1,12 @@
-import { Dynamics } from "../model/dynamics.js";
 import { describePoint } from "../model/journey.js";
-import { numberOption } from "../model/options.js";
+import { numberOption, wholeOption } from "../model/options.js";
 import type { Objective } from "../model/scenario.js";
-import { PRESETS } from "../model/uncertainty.js";
-import { KWH } from "../model/units.js";
+import { isCertain, PRESETS } from "../model/uncertainty.js";
 import { type SimulateOptions, simulate } from "../simulation/monte-carlo.js";
 import type { Summary } from "../simulation/summary.js";
 import type { Tables } from "../tables/tables.js";
 import { type BaselineResult, baseline } from "./baseline.js";
+import { gapTo, type Hindsight, hindsightOf } from "./hindsight.js";
 import { meanTrain } from "./mean-train.js";
 
 /** Each is a share, such as 0.01, unless it names a unit. */
@@ -22,12 +21,15 @@ export interface ValidationLimits {
 /** By default the gap may be 3%, and the share of misses the tables' own risk with two standard errors of the sample. */
 export interface ValidateOptions
   extends Partial<ValidationLimits>,
-    Pick<SimulateOptions, "runs" | "uncertainty" | "seed" | "threads" | "onProgress"> {}
+    Pick<SimulateOptions, "runs" | "uncertainty" | "seed" | "threads" | "onProgress"> {
+  /** How many runs to solve again with hindsight. Each takes about as long as a baseline. 4 by default. */
+  readonly hindsightRuns?: number;
+}
 
 export interface Comparison {
   readonly baseline: BaselineResult;
   readonly selector: Summary;
-  /** The selector's mean energy over the baseline's, as a share of it, under the tables' objective. */
+  /** The selector's mean energy over the baseline's, under the tables' objective: a share of it, or of the wheel energy if that is twice as much. */
   readonly gap: number;
 }
 
@@ -41,11 +43,11 @@ export interface Validation {
   readonly calm: Comparison;
   /** Disturbed runs, beside the baseline of a train that has the uncertainty model's mean deviations. */
   readonly uncertain: Comparison;
+  /** Missing if nothing is uncertain. */
+  readonly hindsight?: Hindsight;
 }
 
 const DEFAULT_GAP = 0.03;
-/** A run that needs no energy has its gap measured against this much, J/kg. */
-const LEAST_ENERGY = 10;
 
 /**
  * Sets the selector beside the baseline, which knows nothing of the tables but their scenario. A broken limit is listed
@@ -61,13 +63,12 @@ export async function validate(tables: Tables, options: ValidateOptions = {}): P
     maxLateS: maxLateS === undefined ? undefined : numberOption("maxLateS", maxLateS, 0, Infinity),
   };
   const key = objective === "wheel" ? "wheelKWh" : "netKWh";
-  const least = (LEAST_ENERGY * new Dynamics(scenario.train).inertia) / KWH;
   const compare = (selector: Summary, train = scenario.train): Comparison => {
     const optimum = baseline({ ...scenario, train }, { objective, relax: true });
     return {
       baseline: optimum,
       selector,
-      gap: (selector[key] - optimum[key]) / Math.max(least, Math.abs(optimum[key])),
+      gap: gapTo(scenario, selector[key], optimum[key], optimum.wheelKWh),
     };
   };
   const disturbed = await simulate(tables, { runs, uncertainty, seed, threads, onProgress });
@@ -77,7 +78,9 @@ export async function validate(tables: Tables, options: ValidateOptions = {}): P
     ...failuresOf(calm, limits).map((failure) => `calm, ${failure}`),
     ...failuresOf(uncertain, limits).map((failure) => `under uncertainty, ${failure}`),
   ];
-  return { passed: failures.length === 0, failures, objective, limits, calm, uncertain };
+  const hindsightRuns = wholeOption("hindsightRuns", options.hindsightRuns ?? 4, 0, 10_000);
+  const hindsight = isCertain(uncertainty) ? undefined : hindsightOf(tables, uncertainty, hindsightRuns, seed ?? 1);
+  return { passed: failures.length === 0, failures, objective, limits, calm, uncertain, hindsight };
 }
 
 function failuresOf(

@@ -2,6 +2,7 @@ import { rowAt } from "../numerics/search.js";
 import type { Leg } from "./journey.js";
 import { type Line, limitProfile, type Profile, rowsOver, slopeProfile } from "./profiles.js";
 import { curveSlope, type Stretch, type Track, trackEnd } from "./track.js";
+import type { Factors } from "./uncertainty.js";
 import { GRAVITY } from "./units.js";
 
 /** A piece of a leg along which nothing changes for the train's head. */
@@ -17,6 +18,8 @@ export interface Section {
   readonly powered: boolean;
   /** The most power at the wheel that the supply allows, W, if it sets a limit. */
   readonly powerLimit?: number;
+  /** Only on a track with known deviations. */
+  readonly factors?: Factors;
 }
 
 /** A transition curve is cut into pieces no longer than this, each with its mean resistance. */
@@ -48,6 +51,7 @@ function stoppingBreaks({ train }: Line, leg: Leg): number[] {
 function trackBreaks(track: Track, leg: Leg): number[] {
   const near = <Row extends { position: number }>(rows: readonly Row[]): Row[] => rowsOver(rows, leg.start, leg.end);
   return [
+    ...near(track.deviations ?? []).map((row) => row.position),
     ...near(track.curves).flatMap(({ position, startCurvature, endCurvature }) => {
       if (startCurvature === endCurvature) return position;
       const length = curveEnd(track, rowAt(track.curves, position)) - position;
@@ -71,6 +75,7 @@ function sectionBetween({ track, train }: Line, limits: Profile, slopes: Profile
     lineForce: train.mass * GRAVITY * (slopes.at(middle) + meanCurveSlope(track, start, end)),
     tunnelDrag: (tunnel && train.tunnelDrag.find((row) => row.crossSection === tunnel.crossSection)?.coefficient) ?? 0,
     powered: !stretchAt(track.unpowered ?? [], middle),
+    factors: track.deviations?.[rowAt(track.deviations, middle)]?.factors,
     powerLimit: (track.powerLimits ?? []).reduce(
       (least, { position, length, power }) =>
         position <= middle && middle < position + length

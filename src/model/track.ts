@@ -1,4 +1,5 @@
 import { interpolate } from "../numerics/interpolation.js";
+import type { Factors } from "./uncertainty.js";
 
 /** A line in the direction of travel. Every list is sorted by position, and a row holds until the next. */
 export interface Track {
@@ -13,6 +14,8 @@ export interface Track {
   readonly unpowered?: readonly Stretch[];
   /** Stretches where the supply gives a train no more than some power. They may overlap, and the lowest holds. */
   readonly powerLimits?: readonly PowerLimit[];
+  /** The deviations of one run, for a baseline that knows them in advance. No file holds them. */
+  readonly deviations?: readonly { readonly position: number; readonly factors: Factors }[];
   /** Main signals, which bound the block sections. */
   readonly signals?: readonly Signal[];
   /** Temporary limits, which hold where they are lower. They may overlap. */

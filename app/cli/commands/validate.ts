@@ -22,6 +22,12 @@ export default command({
       share,
     ),
     maxLateS: flag("--max-late <s>", "how late any run may be", decimal(0)),
+    hindsightRuns: flag(
+      "--hindsight <n>",
+      "runs to solve again with their disturbances known in advance",
+      whole(0, 10_000),
+      4,
+    ),
     ...common("seed", "threads", "report", "json"),
   },
   async run(flags, file) {

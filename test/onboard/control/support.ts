@@ -1,0 +1,61 @@
+import { withVehicle } from "../../../src/model/service-brake.js";
+import { VEHICLES } from "../../../src/model/vehicle.js";
+import { Controller } from "../../../src/onboard/index.js";
+import { buildCourse } from "../../../src/run/course.js";
+import { VehicleRun } from "../../../src/run/vehicle-run.js";
+import { regionalScenario } from "../../support/driving.js";
+import { stop } from "../../support/scenarios.js";
+
+export const asVehicle = (scenario, vehicle) => ({ ...scenario, train: withVehicle(scenario.train, vehicle) });
+
+/** Two legs, with a lower limit on the first and a descent into the second stop. */
+export const twoLegs = (vehicle = VEHICLES.mainline) =>
+  asVehicle(
+    regionalScenario({
+      length: 4500,
+      points: [
+        stop(0),
+        stop(2500, { name: "Halt", latest: 185, departure: 215, minDwell: 30 }),
+        stop(4500, { latest: 355 }),
+      ],
+      track: {
+        speedLimits: [
+          { position: 0, speed: 30 },
+          { position: 1200, speed: 14 },
+          { position: 1500, speed: 30 },
+        ],
+        gradients: [
+          { position: 0, slope: 0 },
+          { position: 3700, slope: -0.02 },
+        ],
+      },
+    }),
+    vehicle,
+  );
+
+/** One run under a `Controller`. `draws` sets the vehicle's faults, and `sense` stands between sensors and controller. */
+export function controlled(
+  tables,
+  { draws = {}, sense = (controller, ...fix) => controller.command(...fix), scenario = tables.scenario } = {},
+) {
+  const controller = new Controller(tables);
+  const log = [];
+  const vehicle = { tractionStretch: 1, brakeStretch: 1, odometerScale: 1, brakeFactors: [], noise: () => 0, ...draws };
+  const factors = { force: 1, power: 1, resistance: 1, mass: 1, headwind: 0 };
+  const command = (...fix) => {
+    const answer = sense(controller, ...fix) ?? log.at(-1);
+    log.push({ ...answer, position: run.motion.position, speed: run.motion.speed, time: fix[2] });
+    return answer;
+  };
+  const run = new VehicleRun(
+    buildCourse(scenario),
+    { command },
+    { disturbance: { factorsAt: () => factors, vehicle } },
+  );
+  return {
+    ...run.finish(),
+    log,
+    end: run.motion.position,
+    faults: new Set(log.flatMap(({ degraded }) => degraded ?? [])),
+  };
+}

@@ -1,0 +1,125 @@
+import { describe, expect, test } from "vitest";
+import { baseline } from "../../src/baseline/baseline.js";
+import { validate } from "../../src/baseline/validation.js";
+import { PRESETS } from "../../src/model/uncertainty.js";
+import { KMH } from "../../src/model/units.js";
+import { lookUp } from "../../src/onboard/core/lookup.js";
+import { simulate } from "../../src/simulation/monte-carlo.js";
+import { traceRun } from "../../src/simulation/trace.js";
+import { bindingBounds } from "../../training/adp/binding.js";
+import { twoLegs } from "../onboard/control/support.js";
+import { learnt, regionalScenario } from "../support/driving.js";
+import { pass, plainScenario, stop } from "../support/scenarios.js";
+import { SWEEP_SEED, sweepCase, sweepVerdict } from "./random-scenarios.mjs";
+
+const simulated = async (scenario, uncertainty, options, runs) =>
+  simulate((await learnt(scenario, uncertainty, options)).tables, { runs, threads: 1 });
+
+describe("under random dwells", () => {
+  // Each leg takes 140 s at least and has 160, so the second is late if the train is ready over 20 s after its departure.
+  const points = [stop(0), stop(2000, { latest: 160, departure: 190, minDwell: 30 }), stop(4000, { latest: 350 })];
+  const [scenario, dwells] = [plainScenario({ length: 4000, points }), { dwellDelay: { exponential: 8, max: 200 } }];
+
+  test("a train that arrives just in time is late as often as the dwell overruns by the slack", async () => {
+    const { lateShareInterval } = await simulated(scenario, dwells, { iterations: 0 }, 1500);
+    expect(lateShareInterval[0]).toBeLessThan(Math.exp(-20 / 8));
+    expect(lateShareInterval[1]).toBeGreaterThan(Math.exp(-20 / 8));
+  });
+
+  test("learning has it arrive as early as the risk needs, and little more", async () => {
+    const { points } = await simulated(scenario, dwells, { risk: 0.02 }, 16);
+    const needed = -8 * Math.log(0.02) - 20;
+    expect(160 - points[0].meanTimeS).toBeGreaterThan(needed);
+    expect(160 - points[0].meanTimeS).toBeLessThan(needed + 2.5);
+  });
+
+  test("a risk that full effort misses is reported with the share that full effort reaches", async () => {
+    const { warnings } = await learnt(scenario, dwells, { risk: 0.001 });
+    const [, share] = /cannot be met: even the fastest run is late in ([\d.]+)%/.exec(warnings[0]);
+    // Of 3,000 runs, 20 ± 4.5 are late.
+    expect(Math.abs(share / 100 - Math.exp(-40 / 8))).toBeLessThan(0.0045);
+  });
+});
+
+test("a vehicle is often late on the swept tables, and not once its time costs are learnt", async () => {
+  expect((await simulated(twoLegs(), PRESETS.symmetric, { iterations: 0 }, 32)).lateShare).toBeGreaterThan(0.5);
+  expect((await simulated(twoLegs(), PRESETS.symmetric, {}, 32)).lateShare).toBe(0);
+});
+
+describe("the stored values", () => {
+  const scenario = regionalScenario({ length: 15_000, due: 750 });
+
+  test.each(["wheel", "net"])("give the simulated energy and time to go, under the %s objective", async (objective) => {
+    const { tables } = await learnt(scenario, PRESETS.symmetric, { objective });
+    const { wheelKWh, netKWh, points } = await simulate(tables, { runs: 200, threads: 1 });
+    const values = lookUp(tables, 0, 0, 0);
+    expect(Math.abs(values.wheelKWhToGo / wheelKWh - 1)).toBeLessThan(0.01);
+    expect(Math.abs(values.netKWhToGo / netKWh - 1)).toBeLessThan(0.01);
+    expect(Math.abs(values.timeToGoS - points[0].meanTimeS)).toBeLessThan(1);
+  });
+
+  test("give the baseline's energy and price of a second for a train that starts late", async () => {
+    const { tables } = await learnt(scenario);
+    const { wheelKWh, points } = baseline(regionalScenario({ length: 15_000, due: 650 }));
+    const values = lookUp(tables, 0, 0, 100);
+    expect(Math.abs(values.wheelKWhToGo / wheelKWh - 1)).toBeLessThan(0.01);
+    expect(Math.abs(values.priceKWhPerS / points[1].priceKWhPerS - 1)).toBeLessThan(0.05);
+  });
+
+  test("fall along a run as its energy is spent", async () => {
+    const { tables } = await learnt(scenario);
+    const rows = traceRun(tables);
+    const total = rows.at(-1).wheelKWh;
+    for (const row of rows.filter((_, i) => i % 60 === 0))
+      expect(
+        Math.abs(row.wheelKWh + lookUp(tables, row.positionM, row.speedKmh * KMH, row.timeS).wheelKWhToGo - total),
+      ).toBeLessThan(0.01 * total);
+  });
+
+  test("lie above the bound from hindsight", async () => {
+    const { tables } = await learnt(regionalScenario({ length: 8000, due: 380 }), PRESETS.weather);
+    const { hindsight } = await validate(tables, { runs: 32, threads: 1, hindsightRuns: 3 });
+    expect(hindsight.runs).toBe(3);
+    expect(hindsight.gap).toBeGreaterThan(0);
+    expect(hindsight.gap).toBeLessThan(0.03);
+  });
+});
+
+test("advice stays steady and punctual in a headwind that the tables did not expect", async () => {
+  const { tables } = await learnt(regionalScenario({ length: 15_000, due: 750 }), PRESETS.symmetric, {
+    objective: "wheel",
+  });
+  const windy = await simulate(tables, {
+    runs: 32,
+    threads: 1,
+    uncertainty: { ...PRESETS.symmetric, headwindKmh: { samples: [40] } },
+  });
+  expect(windy.lateShare).toBe(0);
+  expect(windy.regimeChanges).toBeLessThan(12);
+});
+
+test("the bounds that bind are those that a taut string touches", () => {
+  const bounds = [
+    [60, 140],
+    [230, 260],
+    [270, 350],
+    [330, 380],
+    [440, 560],
+  ];
+  const points = [...bounds.map(([earliest, latest], i) => pass(1000 * (i + 1), { earliest, latest })), stop(6000)];
+  const found = bindingBounds({ points }, 0, [100, 200, 300, 400, 500, 600]).slice(0, -1);
+  expect(found.map(({ earliest, latest }) => (earliest ? "earliest" : latest ? "latest" : ""))).toEqual([
+    "",
+    "earliest",
+    "",
+    "latest",
+    "",
+  ]);
+});
+
+test.each([0, 1, 2])(
+  "random scenario %i meets its risk wherever full effort does, near the optimum",
+  async (number) => {
+    expect(await sweepVerdict(sweepCase(SWEEP_SEED, number), 100)).toMatchObject({ faults: [] });
+  },
+);
