@@ -1,3 +1,4 @@
+import { decay } from "../numerics/decay.js";
 import type { Response } from "./vehicle.js";
 
 /** The dead time may be this many times the stated one, and no more. */
@@ -33,7 +34,7 @@ export class Actuator {
     this.stretch = stretch;
     this.lag = this.response.lag * stretch;
     this.cycles = (this.response.delay * stretch) / this.cycle;
-    this.share = 1 - Math.exp(-this.cycle / this.lag);
+    this.share = 1 - decay(this.cycle / this.lag);
   }
 
   release(): void {

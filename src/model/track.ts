@@ -62,7 +62,7 @@ export interface PostRun {
 /** Kilometres, decimal miles, miles and chains, or hundreds of feet. */
 export type PostStyle = "km" | "mi" | "ch" | "ft";
 
-/** The highest speed on the way to a decrease at `position`. From the last of its places on, that is the lower speed itself. */
+/** The highest speed on the way to a decrease at `position`. From the last of its places on, the last of its speeds holds. */
 export interface SupervisedCurve {
   readonly position: number;
   readonly places: readonly number[];

@@ -1,5 +1,146 @@
 // Every value on board that is set by hand, with its reason. Units are m, m/s, m/s² and s; drifts are for each √s.
 
+// The selector.
+
+/** Speeds closer than this are the same. */
+export const SAME_SPEED = 1e-3;
+
+export const RULE = {
+  /**
+   * Traction runs until so many standard deviations of the time to go are in hand, and resumes only when more is lost: the
+   * gap stops chatter. The margin is small, since feedback mends most errors later. The regenerative brake starts likewise.
+   */
+  stopPowering: 0.35,
+  resumePowering: -0.5,
+  startBraking: 0.75,
+  /**
+   * The share of its speed that a coasting train may be below the frontier. Lost speed is cheap to make up while there is
+   * much time left, so the band grows with that, and it closes with the slack.
+   */
+  bandPerSecond: 1.5e-5,
+  leastBand: 0.0015,
+  mostBand: 0.01,
+  bandPerSlack: 0.0005,
+  /** A coast starts only if it will last this share of the time left, within these bounds. */
+  coastShare: 0.03,
+  shortestCoast: 3,
+  longestProbe: 15,
+  /** The frontier of a cruise falls by less than this share of what a coast would lose. */
+  cruisingFall: 0.3,
+  /**
+   * The plan counts on a resistance this many standard deviations lower. Time lost to a high one can be made up once it is
+   * known, but energy spent on a low one is gone. The guard takes no such credit.
+   */
+  optimism: 0.25,
+};
+
+export const GUARD = {
+  /** Within this many seconds of the guard, the fastest time is worked out exactly. */
+  near: 1.5,
+  /** Seconds kept in hand against rounding. The plan keeps twice as much again, so that it does not call on the guard. */
+  safety: 0.01,
+  /** Below this speed, one stride takes so long that it counts. */
+  slow: 5,
+};
+
+export const HOLD_BACK = {
+  /**
+   * How early a coasting train may be before it is braked: standard deviations, a share of the time in which braking can
+   * still mend it, and seconds. Time lost by braking comes cheapest at the end, when it is known to be needed.
+   */
+  deviations: 2.5,
+  share: 0.02,
+  seconds: 0.02,
+  /** No smaller speed is advised, or worth a change of regime. */
+  leastSpeed: 0.05,
+};
+
+export const LASTING = {
+  /** The forces are weighed over stretches of this length. */
+  stretch: 250,
+  /** A stretch that misses its forecast by more standard deviations was not driven as advised, and teaches nothing. */
+  gate: 4.5,
+  /** Estimates stay within this many standard deviations of the mean. */
+  range: 3.5,
+  /** Within this share of a change from force to power, or of the cap on acceleration, it is unclear which one binds. */
+  unclear: 0.12,
+  /** The error of the energy balance itself, as a share of each force. */
+  modelSd: 0.002,
+  /** Misses beyond the usual are summed, in standard deviations. Two gross ones show a resistance that nobody expected. */
+  usualMiss: 1.5,
+  surprise: 5.5,
+  surpriseSd: 0.5,
+};
+
+export const FIXES = {
+  /** The standard deviations of a smoothed fix within which the train may really be. */
+  doubt: 4,
+  /** Fixes with smaller errors are taken as they are. */
+  exactPosition: 0.1,
+  exactSpeed: 0.01,
+  /** How far the speed wanders from its forecast: in a hold or a coast, and under full effort. */
+  calmDrift: 0.012,
+  effortDrift: 0.04,
+  /** With no earlier call to go by, the next is expected in this many metres. */
+  usualStride: 10,
+  /** Noisy fixes that come much faster than this would make the rule chatter, so its choice stands this long. */
+  choiceStands: 1,
+};
+
+export const NOISE = {
+  /** Fixes further apart say nothing about each other's errors, and so many are remembered. */
+  longestInterval: 4,
+  memory: 400,
+  /** One fix counts for no more than this, so that a jump is not taken for noise. */
+  mostPositionSd: 60,
+  mostSpeedSd: 1,
+  /** A brief pulse of traction looks like noise too, but only noise alternates at most fixes. */
+  alternatingShare: 0.45,
+};
+
+export const PROTECTION = {
+  /** A train this close to its braking curve, in J/kg, is on it. Braking any sooner would cost time at the stop. */
+  onCurve: 0.02,
+  stillOnCurve: 0.25,
+  /** Braking begins at 0.3 km/h over the limit and ends at the limit, so that a train which holds it roughly is left alone. */
+  overLimit: 0.08,
+  atLimit: 0.02,
+  /** Braking for a stop aims at this speed, since stopping short would be a stall. The protection curve ends the stop. */
+  creep: 0.25,
+  /** The seconds that may be lost by reaching a braking target short of its place. */
+  shortBrakingLoss: 0.005,
+  /** A braking is over once it needs less than this share of the planned deceleration. */
+  leastBrakingShare: 0.25,
+  /** A train that stands within this distance of its stop draws up at walking pace. */
+  drawUpReach: 30,
+  walkingPace: 1.4,
+};
+
+export const PLATFORM = {
+  /** A train that stands this near its stop has made it, and one that stands this near the start of its leg is at the platform. */
+  shortOfStop: 5,
+  reach: 50,
+  /** Further beyond a stop, or after a longer silence, a moving train has left it and is not overrunning it. */
+  longestOverrun: 500,
+  longestSilence: 15,
+  /** Sensors read a little above 0 at rest. */
+  atRest: 0.02,
+  standing: 0.7,
+};
+
+export const VALUES = {
+  /** A train within this share of the frontier's speed is on it. */
+  onFrontier: 0.004,
+};
+
+export const DRIVER = {
+  /** A person cannot follow advice that changes more often, unless the train is so slow that it might stall. */
+  shortestRegime: 10,
+  slow: 3,
+};
+
+// The controller.
+
 export const MOTION_FILTER = {
   /** An odometer counts pulses of a few centimetres. */
   positionSd: 0.02,
@@ -66,50 +207,4 @@ export const DEGRADED = {
   /** An estimate this far outside the vehicle's stated range is a fault. */
   brakeShortfall: 0.02,
   timingExcess: 0.1,
-};
-
-export const FIXES = {
-  /** The standard deviations of a smoothed fix within which the train may really be. */
-  doubt: 4,
-};
-
-export const PROTECTION = {
-  /** A train this close to its braking curve, in J/kg, is on it. Braking any sooner would cost time at the stop. */
-  onCurve: 0.02,
-  stillOnCurve: 0.25,
-  /** Braking begins at 0.3 km/h over the limit and ends at the limit, so that a train which holds it roughly is left alone. */
-  overLimit: 0.08,
-  atLimit: 0.02,
-  /** Braking for a stop aims at this speed, since stopping short would be a stall. The protection curve ends the stop. */
-  creep: 0.25,
-  /** The seconds that may be lost by reaching a braking target short of its place. */
-  shortBrakingLoss: 0.005,
-  /** A braking is over once it needs less than this share of the planned deceleration. */
-  leastBrakingShare: 0.25,
-  /** A train that stands within this distance of its stop draws up at walking pace. */
-  drawUpReach: 30,
-  walkingPace: 1.4,
-};
-
-export const PLATFORM = {
-  /** A train that stands this near its stop has made it, and one that stands this near the start of its leg is at the platform. */
-  shortOfStop: 5,
-  reach: 50,
-  /** Further beyond a stop, or after a longer silence, a moving train has left it and is not overrunning it. */
-  longestOverrun: 500,
-  longestSilence: 15,
-  /** Sensors read a little above 0 at rest. */
-  atRest: 0.02,
-  standing: 0.7,
-};
-
-export const VALUES = {
-  /** A train within this share of the frontier's speed is on it. */
-  onFrontier: 0.004,
-};
-
-export const DRIVER = {
-  /** A person cannot follow advice that changes more often, unless the train is so slow that it might stall. */
-  shortestRegime: 10,
-  slow: 3,
 };

@@ -151,10 +151,12 @@ export function supervisedTrack(line: Line): Track {
   const supervisedCurves = speedDecreases(line).map((target): SupervisedCurve => {
     const count = Math.ceil((train.topSpeed - target.speed) / SPEED_STEP);
     const speeds = Array.from({ length: count + 1 }, (_, i) => target.speed + (count - i) * SPEED_STEP);
-    const places = speeds.map(
-      (speed) => target.position - Math.max(0, supervisionLimits(line, target, speed + CLEARANCE)[key]),
-    );
-    return { position: target.position, places, speeds };
+    const places = speeds.map((speed) => target.position - Math.max(0, supervisionLimits(line, target, speed)[key]));
+    return {
+      position: target.position,
+      places,
+      speeds: speeds.map((speed) => Math.max(speed - CLEARANCE, 0.5 * speed)),
+    };
   });
   return { ...track, supervisedCurves };
 }

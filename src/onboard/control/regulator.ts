@@ -4,10 +4,11 @@ import { brakingCurveAt, brakingRate } from "../../model/speed-envelope.js";
 import type { Factors } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import { EASED_SHARE, easingTime, type Vehicle } from "../../model/vehicle.js";
+import { decay } from "../../numerics/decay.js";
 import type { IndexedLeg } from "../../tables/journey-index.js";
 import { BRAKE_GAIN, BRAKE_STRETCH } from "../estimation/motion-filter.js";
 import type { VehicleObserver } from "../estimation/vehicle-observer.js";
-import { REGULATOR as TUNING } from "../tuning.js";
+import { GUARD, REGULATOR as TUNING } from "../tuning.js";
 
 /** The ideal train that the vehicle will come to run with, at the time when a new demand on one actuator takes effect. */
 export class Preview {
@@ -20,7 +21,8 @@ export class Preview {
   drag = 0.5;
 }
 
-const STOP_ITERATIONS = 8;
+/** Halvings, which find the time of rest to a millisecond. */
+const STOP_ITERATIONS = 16;
 
 /**
  * Turns advice into an effort. Advice, speed limit and braking curve each allow the previewed train some acceleration,
@@ -133,9 +135,11 @@ export class Regulator {
   private allowedByCurve(leg: IndexedLeg): number {
     const { observer, forBrake, vehicle } = this;
     const { speed, drag } = forBrake;
-    const lateness = this.caution + observer.filter.sd(BRAKE_STRETCH) * forBrake.horizon;
+    const lateness = observer.filter.sd(BRAKE_STRETCH) * forBrake.horizon;
     const doubt = TUNING.doubt * observer.odometer.positionSd(forBrake.position);
-    const ahead = forBrake.position + doubt + Math.max(0, speed) * lateness;
+    // Caution fades out before the stop, which would otherwise be made short of the mark.
+    const ahead =
+      forBrake.position + doubt + Math.max(0, speed) * lateness + Math.max(0, speed - GUARD.slow) * this.caution;
     const index = leg.nextBraking[leg.stageAt(ahead, forBrake.index)];
     if (index < 0) return Infinity;
     const stage = leg.stages[index];
@@ -182,9 +186,9 @@ export class Regulator {
     // and the distance rises with t.
     let [low, high] = [0, (4 * left) / speed];
     let demand = usual;
-    for (let i = 0; i < 2 * STOP_ITERATIONS; i++) {
+    for (let i = 0; i < STOP_ITERATIONS; i++) {
       const time = 0.5 * (low + high);
-      const settled = lag * (1 - Math.exp(-time / lag));
+      const settled = lag * (1 - decay(time / lag));
       demand = (speed - first * settled) / (time - settled);
       const covered = speed * time - 0.5 * demand * time * time - (first - demand) * lag * (time - settled);
       if (covered > left) high = time;

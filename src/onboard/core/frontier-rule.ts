@@ -3,24 +3,11 @@ import { kineticOf, speedOf } from "../../model/units.js";
 import type { Plan } from "../../tables/tables.js";
 import type { LastingEstimator } from "../estimation/lasting-estimator.js";
 import type { RegimeRule, Situation } from "../estimation/situation.js";
+import { FIXES, RULE, SAME_SPEED } from "../tuning.js";
 import { CoastForecast } from "./coasting.js";
 import { HoldBack } from "./hold-back.js";
 import { Schedule } from "./schedule.js";
 import type { Windows } from "./windows.js";
-
-// Traction runs until a margin is in hand, and resumes only when more than that is lost: the gap stops chatter.
-// Margins are in standard deviations of the time to go, and bands are shares of the speed.
-const STOP_POWERING = 0.35;
-const RESUME_POWERING = -0.5;
-/** Lost speed is cheap to make up while there is much time left, so the band grows with that. It closes with the slack. */
-const RESUME_BAND = { perSecond: 1.5e-5, least: 0.0015, most: 0.01, perSecondOfSlack: 0.0005 };
-const KEEP_BRAKING = 0;
-const START_BRAKING = 0.75;
-const BRAKE_BAND = 0.003;
-/** A coast starts only if it will last this share of the time left, within these bounds in seconds. */
-const SHORTEST_COAST = { share: 0.03, least: 3, most: 15 };
-const PROBES = 2;
-const AT_LIMIT = 1e-3;
 
 /** Drives by the tables of the methods `adp` and `ddp`. */
 export class FrontierRule implements RegimeRule {
@@ -52,7 +39,7 @@ export class FrontierRule implements RegimeRule {
 
     const powering = now.regime === "MT" || now.regime === "MB";
     const target =
-      stage.powered && (powering || this.mustResume(now, speed, 1)) ? schedule.target(STOP_POWERING, false) : 0;
+      stage.powered && (powering || this.mustResume(now, speed, 1)) ? schedule.target(RULE.stopPowering, false) : 0;
     const fall = this.lastTarget - target;
     this.lastTarget = powering ? target : Infinity;
     if (speed < target && !this.hasCaughtUp(now, target))
@@ -71,7 +58,7 @@ export class FrontierRule implements RegimeRule {
     for (let i = index; leg.stages[i].end < reach; i++) if (leg.stages[i].point >= 0) reach = leg.stages[i].end;
     this.coast.run(now, reach, this.estimator.factors);
     const here = leg.floorAt(index, now.position);
-    const lowest = Math.max(0, now.speed - 3 * now.speedSd);
+    const lowest = Math.max(0, now.speed - FIXES.doubt * now.speedSd);
     if (!this.coast.belowFloor && lowest > 0 && kineticOf(lowest) >= here - 1e-6) return 0;
     const { floors } = leg.plan;
     return Math.min(speedOf(Math.max(here, floors[index + 1], floors[this.coast.index + 1])), now.stage.speedLimit);
@@ -82,14 +69,14 @@ export class FrontierRule implements RegimeRule {
   }
 
   private resumeBand(now: Situation): number {
-    const { perSecond, least, most, perSecondOfSlack } = RESUME_BAND;
-    return Math.min(Math.max(perSecond * this.timeLeft(now), least), most, perSecondOfSlack * this.schedule.slack);
+    const byTime = Math.max(RULE.bandPerSecond * this.timeLeft(now), RULE.leastBand);
+    return Math.min(byTime, RULE.mostBand, RULE.bandPerSlack * this.schedule.slack);
   }
 
   /** `leeway` is the share of the band that the train may use up. */
   private mustResume(now: Situation, speed: number, leeway: number): boolean {
-    const band = leeway * (speed * this.resumeBand(now) + 2 * now.speedSd);
-    return speed + band < this.schedule.target(RESUME_POWERING, false);
+    const band = leeway * (speed * this.resumeBand(now) + 0.5 * FIXES.doubt * now.speedSd);
+    return speed + band < this.schedule.target(RULE.resumePowering, false);
   }
 
   /** What coasting would add to the speed by the next call. */
@@ -100,7 +87,7 @@ export class FrontierRule implements RegimeRule {
 
   /** Downhill a train that has reached one target and all but the next coasts: each hold would brake away what it gained. */
   private hasCaughtUp(now: Situation, target: number): boolean {
-    if (now.stage.lineForce >= 0 || now.regime !== "MT" || now.speed < now.targetSpeed - AT_LIMIT) return false;
+    if (now.stage.lineForce >= 0 || now.regime !== "MT" || now.speed < now.targetSpeed - SAME_SPEED) return false;
     return target - now.speed < 0.5 * this.coastingGain(now) && !this.mustResume(now, now.speed, 1);
   }
 
@@ -116,15 +103,16 @@ export class FrontierRule implements RegimeRule {
     const gain = this.coastingGain(now);
     if (gain >= 0) {
       // At the limit downhill a hold and a coast are the same, so the advice need not change.
-      if (now.speed < speedLimit - AT_LIMIT - 3 * now.speedSd || gain === 0) return false;
+      if (now.speed < speedLimit - SAME_SPEED - FIXES.doubt * now.speedSd || gain === 0) return false;
       now.targetSpeed = speedLimit;
       return true;
     }
     // While the train cruises, the frontier stays level with it. Where a coast begins, it falls away.
-    const cruising = now.speedSd === 0 && fall < -0.3 * gain && target > now.speed * (1 - this.resumeBand(now));
+    const cruising =
+      now.speedSd === 0 && fall < -RULE.cruisingFall * gain && target > now.speed * (1 - this.resumeBand(now));
     if (!powered || (!cruising && this.coastWouldLast(now))) return false;
     const held =
-      now.regime === "MT" && now.targetSpeed > now.speed - 4 * now.speedSd
+      now.regime === "MT" && now.targetSpeed > now.speed - FIXES.doubt * now.speedSd
         ? Math.min(now.targetSpeed, now.speed + now.speedSd)
         : now.speed;
     now.advise("MT", Math.min(held, speedLimit));
@@ -135,16 +123,13 @@ export class FrontierRule implements RegimeRule {
   private coastWouldLast(now: Situation): boolean {
     const { coast } = this;
     const { leg, speed } = now;
-    const duration = Math.min(
-      Math.max(SHORTEST_COAST.share * this.timeLeft(now), SHORTEST_COAST.least),
-      SHORTEST_COAST.most,
-    );
+    const duration = Math.min(Math.max(RULE.coastShare * this.timeLeft(now), RULE.shortestCoast), RULE.longestProbe);
     // Just before a passing point, what comes after it decides.
-    if (leg.nextPassing[now.index] - now.position < speed * SHORTEST_COAST.least) return false;
+    if (leg.nextPassing[now.index] - now.position < speed * RULE.shortestCoast) return false;
     const room = Math.min(leg.nextPassing[now.index], leg.nextSlowing[now.index]) - now.position;
     const distance = Math.min(speed * duration, 0.9 * room);
-    for (let probe = 1; probe <= PROBES; probe++) {
-      coast.run(now, now.position + (distance * probe) / PROBES, this.estimator.factors);
+    for (let probe = 1; probe <= 2; probe++) {
+      coast.run(now, now.position + (distance * probe) / 2, this.estimator.factors);
       if (coast.belowFloor || coast.capped) return !coast.belowFloor;
       if (this.mustResume(now, this.followCoast(now), 0.5)) return false;
     }
@@ -168,16 +153,18 @@ export class FrontierRule implements RegimeRule {
   /** The brake never takes a train to where traction would bring it back. That matters only below its present speed. */
   private brakeTarget(margin: number, speed: number): number {
     const target = this.schedule.target(margin, true);
-    return target > speed * (1 + BRAKE_BAND) ? target : Math.max(target, this.schedule.target(STOP_POWERING, false));
+    return target > speed * (1 + 2 * RULE.leastBand)
+      ? target
+      : Math.max(target, this.schedule.target(RULE.stopPowering, false));
   }
 
   private regenerate(now: Situation): boolean {
     const { leg, stage, speed } = now;
     const braking = now.regime === "RB";
-    const margin = braking ? KEEP_BRAKING : START_BRAKING;
+    const margin = braking ? 0 : RULE.startBraking;
     const floor = speedOf(Math.max(leg.plan.floors[now.index], leg.plan.floors[now.index + 1]));
     const target = Math.max(this.brakeTarget(margin, speed), floor);
-    if (!stage.powered || speed <= target * (braking ? 1 - BRAKE_BAND : 1 + BRAKE_BAND)) return false;
+    if (!stage.powered || speed <= target * (braking ? 1 - 2 * RULE.leastBand : 1 + 2 * RULE.leastBand)) return false;
     // At its target the brake holds the speed. That earns energy downhill, but elsewhere it would take traction,
     // so there the brake is used only if a whole stride of it does not overshoot.
     const end = Math.min(now.position + now.stride, leg.end);
@@ -191,7 +178,7 @@ export class FrontierRule implements RegimeRule {
         later,
         now.time + (2 * (end - now.position)) / (speed + later),
       );
-      if (later >= this.brakeTarget(margin, speed) * (braking ? 1 - BRAKE_BAND : 1)) {
+      if (later >= this.brakeTarget(margin, speed) * (braking ? 1 - 2 * RULE.leastBand : 1)) {
         now.advise("RB", Math.min(Math.max(2 * later - speed, floor), stage.speedLimit));
         return true;
       }

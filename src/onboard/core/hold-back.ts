@@ -2,20 +2,10 @@ import type { Dynamics } from "../../model/dynamics.js";
 import { brakingRate, exitOf } from "../../model/speed-envelope.js";
 import type { Factors } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
-import { findRoot } from "../../numerics/roots.js";
 import type { Goal } from "../../tables/tables.js";
 import type { Situation } from "../estimation/situation.js";
+import { FIXES, HOLD_BACK, SAME_SPEED } from "../tuning.js";
 import type { Schedule } from "./schedule.js";
-
-/**
- * How early a coasting train may be before it is braked: standard deviations, a share of the time in which braking
- * can still mend it, and seconds. Time lost by braking comes cheapest at the end, when it is known to be needed.
- */
-const TOLERANCE = { deviations: 2.5, share: 0.02, seconds: 0.02 };
-/** Speeds closer than this, in m/s, are not worth a change of regime. */
-const SAME_SPEED = 0.05;
-const SLOWEST_CRAWL = 0.05;
-const SPEED_PRECISION = 1e-3;
 
 /** Slows a train that would miss an earliest time even if it coasted. No price of time asks for that. */
 export class HoldBack {
@@ -43,7 +33,7 @@ export class HoldBack {
       deadlineFirst ||= schedule.hasDeadline(goal);
       if (!(schedule.timeToEarliest(goal) > 0)) continue;
       const earliness = schedule.earliness(goal, now.speed);
-      if (earliness > (wasSteady ? -TOLERANCE.seconds : this.tolerance(now, goal)) && this.advise(now, goal, floor))
+      if (earliness > (wasSteady ? -HOLD_BACK.seconds : this.tolerance(now, goal)) && this.advise(now, goal, floor))
         return true;
     }
     return false;
@@ -54,7 +44,7 @@ export class HoldBack {
     const rate = brakingRate(last);
     const mendable = this.schedule.timeToEarliest(goal) - (exitOf(last) > 0 ? 2 : (1.2 * speed) / rate + 1);
     return (
-      TOLERANCE.deviations * this.schedule.coastingSd + TOLERANCE.share * Math.max(0, mendable) + TOLERANCE.seconds
+      HOLD_BACK.deviations * this.schedule.coastingSd + HOLD_BACK.share * Math.max(0, mendable) + HOLD_BACK.seconds
     );
   }
 
@@ -64,19 +54,20 @@ export class HoldBack {
     // The crawl of the floor gives way to a timing point, but the momentum for a climb does not.
     const least = Math.max(
       steadySpeed(now, goal, left),
-      SLOWEST_CRAWL,
+      HOLD_BACK.leastSpeed,
       floor > speedOf(leg.plan.floors[0]) ? floor : 0,
     );
     const coasted = speedOf(
       kineticOf(speed) + now.stride * this.dynamics.acceleration("CO", stage, speed, this.factors),
     );
-    if (Math.max(speed, coasted) < least - SAME_SPEED && floor === 0) return false;
+    if (Math.max(speed, coasted) < least - HOLD_BACK.leastSpeed && floor === 0) return false;
     // The speed is held from the target to the next call, so the target allows for what a coast would have lost by then.
     const lastCall = leg.edges[goal.last] - now.position < 2 * now.stride;
     const punctual =
       speed <= least || lastCall ? least : this.punctualSpeed(goal, least, speed) - 0.5 * Math.max(0, speed - coasted);
     const target = Math.max(punctual, least);
-    const braking = speed > target + Math.min(SAME_SPEED, (0.01 * speed) / left) + 2 * now.speedSd;
+    const braking =
+      speed > target + Math.min(HOLD_BACK.leastSpeed, (0.01 * speed) / left) + 0.5 * FIXES.doubt * now.speedSd;
     this.steady = punctual <= least;
     if (!braking && !this.steady) return false;
     now.advise(
@@ -88,8 +79,14 @@ export class HoldBack {
 
   /** The highest speed in a range from which a coast is not early, or the range's lower end. */
   private punctualSpeed(goal: Goal, lowest: number, highest: number): number {
-    const excess = (speed: number): number => this.schedule.earliness(goal, speed) - 0.5 * TOLERANCE.seconds;
-    return findRoot(excess, lowest, highest, { x: SPEED_PRECISION }).below.x;
+    // Halving, unlike the general root finder, allocates nothing, as a controller's cycle must not.
+    let [low, high] = [lowest, highest];
+    while (high - low > SAME_SPEED) {
+      const middle = 0.5 * (low + high);
+      if (this.schedule.earliness(goal, middle) > 0.5 * HOLD_BACK.seconds) high = middle;
+      else low = middle;
+    }
+    return low;
   }
 }
 

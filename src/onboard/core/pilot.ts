@@ -14,13 +14,6 @@ import { PaperRule } from "./paper-rule.js";
 import { brakeIfDue, keepToNearbyLimits } from "./protection.js";
 import { Windows } from "./windows.js";
 
-/** With no earlier call to go by, the next is expected in this many metres. */
-const USUAL_STRIDE = 10;
-const SHORTEST_STRIDE = 0.1;
-/** Noisy fixes that come closer than this, in seconds, would make the rule chatter, so its choice stands for a while. */
-const RAPID_FIXES = 0.4;
-const CHOICE_STANDS = 1;
-
 export type RuleMaker = (windows: Windows, estimator: LastingEstimator) => RegimeRule;
 
 /** The rule that reads the tables of their method. */
@@ -122,8 +115,8 @@ export class Pilot {
     if (effort === undefined) this.estimator.observe(now, index, fixes);
     else this.estimator.observeEffort(now, index, fixes, Math.max(effort, 0), Math.max(-effort, 0), fixes.speedSd);
     const travelled = fixes.noisy ? fixes.speed * (time - now.time) : fixes.position - now.position;
-    const rapid = fixes.noisy && time - now.time < RAPID_FIXES;
-    now.stride = travelled > 0 ? Math.min(travelled, LONGEST_STRIDE) : USUAL_STRIDE;
+    const rapid = fixes.noisy && time - now.time < 0.4 * FIXES.choiceStands;
+    now.stride = travelled > 0 ? Math.min(travelled, LONGEST_STRIDE) : FIXES.usualStride;
     now.moveTo(index, fixes.position, fixes.speed, time);
     now.positionSd = fixes.positionSd;
     now.speedSd = fixes.speedSd;
@@ -138,7 +131,7 @@ export class Pilot {
     if (leg !== now.leg) this.enter(leg);
     const place = Math.min(Math.max(position, leg.start), leg.end - 1e-6);
     now.moveTo(leg.stageAt(place, now.index), place, Math.max(0, speed), time);
-    now.stride = Math.max(stride, SHORTEST_STRIDE);
+    now.stride = Math.max(stride, FIXES.exactPosition);
     this.aim();
     this.rule.decide(now);
     return now;
@@ -164,10 +157,10 @@ export class Pilot {
   private decideSteadily(): void {
     const { now } = this;
     const age = now.time - this.decidedAt;
-    const stands = age >= 0 && age < CHOICE_STANDS && !this.protecting && now.targetSpeed > 0;
+    const stands = age >= 0 && age < FIXES.choiceStands && !this.protecting && now.targetSpeed > 0;
     this.protecting = brakeIfDue(now, this.journeyIndex.dynamics);
     if (!this.protecting && !stands) {
-      now.stride = Math.min(Math.max(now.stride, now.speed * CHOICE_STANDS), LONGEST_STRIDE);
+      now.stride = Math.min(Math.max(now.stride, now.speed * FIXES.choiceStands), LONGEST_STRIDE);
       this.rule.decide(now);
       this.decidedAt = now.time;
     }
@@ -199,7 +192,7 @@ export class Pilot {
     this.assertOnJourney(position, PLATFORM.reach, followed ? PLATFORM.longestOverrun : PLATFORM.reach);
     // A noisy fix may lie on either side of a stop, and a noisy speed is never quite 0.
     const mayLeave = time >= (now.leg.leg.points[now.leg.leg.points.length - 1].departure ?? -Infinity);
-    const standing = fixes.noisy ? fixes.isAtRest(speed, mayLeave ? 5 : 1) : speed <= PLATFORM.atRest;
+    const standing = fixes.noisy ? fixes.isAtRest(speed, mayLeave ? FIXES.doubt + 1 : 1) : speed <= PLATFORM.atRest;
     const short = fixes.noisy ? fixes.reach : PLATFORM.shortOfStop;
     let leg = legs[intervalAt(legEdges, position)];
     const beyond = position - now.leg.end;

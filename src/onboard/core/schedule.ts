@@ -5,19 +5,9 @@ import type { IndexedLeg } from "../../tables/journey-index.js";
 import type { Frontier, Goal, Plan, Table } from "../../tables/tables.js";
 import type { LastingEstimator } from "../estimation/lasting-estimator.js";
 import type { Situation } from "../estimation/situation.js";
+import { FIXES, GUARD, RULE } from "../tuning.js";
 import { TableReader } from "./table-reader.js";
 import type { Windows } from "./windows.js";
-
-/** Within this many seconds of the guard, the fastest time is worked out exactly. */
-const NEAR_GUARD = 1.5;
-/** Seconds kept in hand against rounding, and standard deviations kept against the error of a smoothed fix. */
-const SAFETY = 0.01;
-const FIX_MARGIN = 4;
-const SLOW_APPROACH = 5;
-const STOP_POWERING = 0.35;
-
-/** The plan keeps this much more in hand than the guard, so that the tables' own error does not call on it. */
-const ROUNDING = 0.02;
 
 /** Whether a deadline allows coasting until the next call, calls for more speed now, rules coasting out, or calls for full effort. */
 const AT_EASE = 0;
@@ -44,7 +34,7 @@ export class Schedule {
   private stride = 0;
   private position = Number.NaN;
   private speed = Number.NaN;
-  private safety = SAFETY;
+  private safety = GUARD.safety;
   private revision = -1;
 
   constructor(
@@ -77,7 +67,8 @@ export class Schedule {
     this.stride = stride;
     this.position = position;
     this.speed = speed;
-    this.safety = positionSd > 0 ? SAFETY + (FIX_MARGIN * positionSd) / Math.max(speed, SLOW_APPROACH) : SAFETY;
+    this.safety =
+      positionSd > 0 ? GUARD.safety + (FIXES.doubt * positionSd) / Math.max(speed, GUARD.slow) : GUARD.safety;
     reader.moveTo(leg, index, position);
     const { goals } = leg.plan;
     this.slack = Infinity;
@@ -103,18 +94,18 @@ export class Schedule {
 
   /** The guard. */
   private pressureOf(goal: Goal, left: number): number {
-    const lowest = Math.max(0, this.speed - FIX_MARGIN * this.speedSd);
+    const lowest = Math.max(0, this.speed - FIXES.doubt * this.speedSd);
     const rough = this.fastestTime(goal, lowest);
     const allowed = left - this.safety - this.plan.guardMargin * this.fastestSd;
     this.slack = Math.min(this.slack, Math.max(0, allowed - rough));
     // At a crawl, one stride of coasting can lose seconds.
-    const near = NEAR_GUARD + (lowest < SLOW_APPROACH ? this.stride / Math.max(lowest, 0.5) : 0);
+    const near = GUARD.near + (lowest < GUARD.slow ? this.stride / Math.max(lowest, 0.5) : 0);
     if (Math.abs(allowed - rough) > near) return allowed < rough ? URGENT : AT_EASE;
     // A choice stands until the next call, so full effort should still be enough after coasting that far.
     const coasted = this.exactFastestTime(goal, lowest, this.stride);
     if (allowed >= coasted) return AT_EASE;
     if (allowed < this.exactFastestTime(goal, lowest, 0)) return URGENT;
-    return coasted > left + TIME_TOLERANCE && lowest < SLOW_APPROACH ? NO_COASTING : PRESSED;
+    return coasted > left + TIME_TOLERANCE && lowest < GUARD.slow ? NO_COASTING : PRESSED;
   }
 
   /** Between boundaries the table bends where braking begins, so this drives to one, coasting at first. */
@@ -126,7 +117,7 @@ export class Schedule {
     // Only near a stop are stages so short that the rest of a stride counts.
     for (; coasting > 0; index++) {
       if (!motion.step(stages[index], Math.min(position + coasting, stages[index].end), "CO", 0)) return Infinity;
-      if (speed >= SLOW_APPROACH || position + coasting <= stages[index].end || index + 1 >= goal.last) break;
+      if (speed >= GUARD.slow || position + coasting <= stages[index].end || index + 1 >= goal.last) break;
     }
     const stage = stages[index];
     if (motion.position < stage.end && !motion.cross(stage, "MT", stage.speedLimit)) return Infinity;
@@ -153,14 +144,17 @@ export class Schedule {
       const late = forLatest ?? forEarliest;
       if (early !== undefined && windows.earliest[point] > -Infinity) {
         // Braking can always mend an early pass, so this bound takes no margin but the one against chatter.
-        const left = this.timeToEarliest(goal) + SAFETY - this.lossInStride(goal);
+        const left = this.timeToEarliest(goal) + GUARD.safety - this.lossInStride(goal);
         target = Math.min(target, reader.target(goal, early, left, braking ? deviations : Math.min(deviations, 0)));
       }
       if (this.pressures[g] === URGENT) target = Infinity;
       else if (late !== undefined && windows.latest[point] < Infinity) {
         if (this.pressures[g] === NO_COASTING) target = Math.max(target, 1.1 * this.speed);
         const margin = this.pressures[g] !== AT_EASE ? this.plan.guardMargin : deviations;
-        target = Math.max(target, reader.target(goal, late, this.timeToLatest(goal) - this.safety - ROUNDING, margin));
+        target = Math.max(
+          target,
+          reader.target(goal, late, this.timeToLatest(goal) - this.safety - 2 * GUARD.safety, margin),
+        );
       }
     }
     return target;
@@ -170,7 +164,12 @@ export class Schedule {
   onFrontier(goal: Goal): { speed: number; energy?: number; price?: number } {
     const { reader } = this;
     const frontier = goal.powerForLatest as Frontier;
-    const speed = reader.target(goal, frontier, this.timeToLatest(goal) - this.safety - ROUNDING, STOP_POWERING);
+    const speed = reader.target(
+      goal,
+      frontier,
+      this.timeToLatest(goal) - this.safety - 2 * GUARD.safety,
+      RULE.stopPowering,
+    );
     const { energy, energyFloor = 0, prices } = frontier;
     if (!energy || !prices) return { speed };
     const stored = reader.atTarget(goal, energy);
@@ -202,7 +201,7 @@ export class Schedule {
       this.windows.earlyReserve[this.leg.leg.firstIndex + goal.point] -
       this.time +
       this.safety -
-      SAFETY
+      GUARD.safety
     );
   }
 

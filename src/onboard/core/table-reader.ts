@@ -1,15 +1,10 @@
 import { blend } from "../../numerics/interpolation.js";
 import type { IndexedLeg } from "../../tables/journey-index.js";
 import type { Frontier, Goal, Table } from "../../tables/tables.js";
+import { RULE } from "../tuning.js";
 
 /** A stored speed above this share of the top speed is the top speed, rounded. */
 const AT_TOP = 0.9997;
-
-/**
- * The plan counts on a day this many standard deviations lighter. Time lost to a heavy day can be made up once the day
- * is known, but energy spent on a light one is gone. The guard takes no such credit.
- */
-const OPTIMISM = 0.25;
 
 /** Reads time tables at one place of a leg, for one lasting resistance, linearly between their nodes. */
 export class TableReader {
@@ -79,7 +74,7 @@ export class TableReader {
     const { width } = time;
     const row = (this.boundary - goal.first) * width;
     // A margin against the lasting resistance is a step towards the heavier condition.
-    const share = time.means.length === 1 ? 0 : this.conditionShare + (deviations - OPTIMISM) * this.conditionSd;
+    const share = time.means.length === 1 ? 0 : this.conditionShare + (deviations - RULE.optimism) * this.conditionSd;
     const edge = row + width - 1;
     // The column of the last search is nearly always right again.
     let low = row + Math.min(this.column, width - 2);

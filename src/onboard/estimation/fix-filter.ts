@@ -2,18 +2,9 @@ import type { Dynamics } from "../../model/dynamics.js";
 import { protectionAt } from "../../model/speed-envelope.js";
 import type { Factors } from "../../model/uncertainty.js";
 import { speedOf } from "../../model/units.js";
+import { DEGRADED, FIXES } from "../tuning.js";
 import { NoiseMeter } from "./noise-meter.js";
 import type { Situation } from "./situation.js";
-
-/** Fixes with smaller errors, in m and m/s, are taken as they are. */
-const EXACT_POSITION = 0.1;
-const EXACT_SPEED = 0.01;
-/** How far the speed wanders from its forecast in a second, m/s: in a hold or a coast, and under full effort. */
-const CALM_DRIFT = 0.012;
-const EFFORT_DRIFT = 0.04;
-/** A fix further from the forecast, in standard deviations, means that the train did something else. */
-const SURPRISE = 4;
-const LONGEST_FORECAST = 10;
 
 /** Smooths noisy fixes with a Kalman filter on position and speed, whose forecast is that the advice was followed. */
 export class FixFilter {
@@ -35,7 +26,7 @@ export class FixFilter {
 
   /** How far a single fix may lie from the train. */
   get reach(): number {
-    return 5 * Math.sqrt(this.meter.positionVariance) + 1;
+    return (FIXES.doubt + 1) * Math.sqrt(this.meter.positionVariance) + 1;
   }
 
   isAtRest(measuredSpeed: number, deviations: number): boolean {
@@ -47,8 +38,8 @@ export class FixFilter {
     meter.take(position, speed, time);
     const interval = time - before.time;
     const wasNoisy = this.noisy;
-    this.noisy = meter.positionVariance > EXACT_POSITION ** 2 || meter.speedVariance > EXACT_SPEED ** 2;
-    if (this.noisy && wasNoisy && interval >= 0 && interval < LONGEST_FORECAST) {
+    this.noisy = meter.positionVariance > FIXES.exactPosition ** 2 || meter.speedVariance > FIXES.exactSpeed ** 2;
+    if (this.noisy && wasNoisy && interval >= 0 && interval < DEGRADED.longestGap) {
       this.forecast(before, interval);
       this.correct(position, speed);
     } else this.restart(position, speed);
@@ -75,7 +66,7 @@ export class FixFilter {
     // On the protection curve the train brakes in full, wherever the estimate puts that curve.
     if (next > ceiling) next = Math.max(ceiling, speed - interval * this.dynamics.fullDeceleration(stage, speed));
     next = Math.max(0, next);
-    const drift = Math.abs(next - speed) > 0.1 * interval || regime === "MB" ? EFFORT_DRIFT : CALM_DRIFT;
+    const drift = Math.abs(next - speed) > 0.1 * interval || regime === "MB" ? FIXES.effortDrift : FIXES.calmDrift;
     const noise = drift * drift * interval * (regime === "MB" ? 16 : 1);
     this.position += 0.5 * (speed + next) * interval;
     this.speed = next;
@@ -85,10 +76,10 @@ export class FixFilter {
   }
 
   private correct(position: number, speed: number): void {
-    const positionError = Math.max(this.meter.positionVariance, EXACT_POSITION ** 2);
-    const speedError = Math.max(this.meter.speedVariance, EXACT_SPEED ** 2);
+    const positionError = Math.max(this.meter.positionVariance, FIXES.exactPosition ** 2);
+    const speedError = Math.max(this.meter.speedVariance, FIXES.exactSpeed ** 2);
     const speedMiss = speed - this.speed;
-    if (speedMiss ** 2 > SURPRISE ** 2 * (this.speedVariance + speedError)) this.speedVariance += speedMiss ** 2;
+    if (speedMiss ** 2 > FIXES.doubt ** 2 * (this.speedVariance + speedError)) this.speedVariance += speedMiss ** 2;
     const speedTotal = this.speedVariance + speedError;
     this.position += (this.covariance / speedTotal) * speedMiss;
     this.speed += (this.speedVariance / speedTotal) * speedMiss;
@@ -97,7 +88,7 @@ export class FixFilter {
     this.speedVariance *= speedError / speedTotal;
 
     const positionMiss = position - this.position;
-    if (positionMiss ** 2 > (SURPRISE + 1) ** 2 * (this.positionVariance + positionError))
+    if (positionMiss ** 2 > (FIXES.doubt + 1) ** 2 * (this.positionVariance + positionError))
       this.positionVariance += positionMiss ** 2;
     const positionTotal = this.positionVariance + positionError;
     this.position += (this.positionVariance / positionTotal) * positionMiss;

@@ -3,6 +3,7 @@ import { limitOf, protectionAt } from "../../model/speed-envelope.js";
 import { type Factors, factorsOf, QUANTITIES } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { Deviations } from "../../tables/tables.js";
+import { FIXES, LASTING, SAME_SPEED } from "../tuning.js";
 import type { FixFilter } from "./fix-filter.js";
 import type { Situation } from "./situation.js";
 
@@ -12,19 +13,8 @@ const POWER = 1;
 const RESISTANCE = 2;
 const LOAD = 3;
 const COUNT = 4;
-/** A stretch that misses its forecast by more standard deviations was not driven as advised, and teaches nothing. */
-const GATE = 4.5;
-/** Estimates stay within this many standard deviations of the distribution's mean. */
-const RANGE = 3.5;
-/** Over a longer gap between calls, the train may have done anything. */
-const LONGEST_GAP = 300;
-const LONGEST_STRETCH = 250;
-/** Within this share of a change from force to power, or of the cap on acceleration, it is unclear which one binds. */
-const UNCLEAR = 0.12;
-const SURPRISE = { usual: 1.5, most: 4.5, enough: 5.5, sd: 0.5 };
-/** A smaller share of a force is none, and a known effort comes with a speed this sure, m/s. */
+/** A smaller share of a force is none. */
 const RELEASED = 1e-3;
-const EFFORT_SPEED_SD = 0.02;
 
 type Place = Pick<Situation, "position" | "speed">;
 
@@ -102,7 +92,7 @@ export class LastingEstimator {
   observe(before: Situation, index: number, fix: FixFilter): void {
     const { leg, stage, regime } = before;
     if (!this.active && regime !== "CO" && this.length === 0) return;
-    const doubt = 1e-3 + 4 * fix.speedSd;
+    const doubt = SAME_SPEED + FIXES.doubt * fix.speedSd;
     const powering = regime === "MT" && fix.speed < before.targetSpeed - doubt && stage.powered;
     const highest = kineticOf(Math.max(fix.speed, before.speed) + doubt);
     const free = highest <= Math.min(protectionAt(leg.stages[index], fix.position), limitOf(stage));
@@ -113,12 +103,12 @@ export class LastingEstimator {
   /** As `observe`, for a move made with known shares of full traction and of the full brake. Then a hold tells something too. */
   observeEffort(before: Situation, index: number, fix: Place, traction: number, brake: number, speedSd: number): void {
     const known = brake < RELEASED && Math.min(fix.speed, before.speed) > 0;
-    this.take(known && this.watch(before, index, fix, traction), before, fix, Math.max(speedSd, EFFORT_SPEED_SD));
+    this.take(known && this.watch(before, index, fix, traction), before, fix, Math.max(speedSd, 2 * FIXES.exactSpeed));
   }
 
   private take(watched: boolean, before: Situation, fix: Place, speedSd: number): void {
     if (this.length === 0) return;
-    const stretch = Math.min(this.deviations.cellLength, LONGEST_STRETCH);
+    const stretch = Math.min(this.deviations.cellLength, LASTING.stretch);
     if (!watched || Math.floor(fix.position / stretch) !== Math.floor(before.position / stretch))
       this.update(fix.speed, speedSd);
   }
@@ -127,7 +117,7 @@ export class LastingEstimator {
     const { dynamics, factors, leverage } = this;
     const { leg, stage } = before;
     const distance = position - before.position;
-    if (!(Math.abs(distance) < LONGEST_GAP)) return false;
+    if (!(Math.abs(distance) < 1.2 * LASTING.stretch)) return false;
     const after = leg.stages[index];
     if (after.tunnelDrag !== stage.tunnelDrag || after.powered !== stage.powered) return false;
 
@@ -138,9 +128,9 @@ export class LastingEstimator {
     let work = -resistance * factors.resistance * distance;
     if (effort > RELEASED) {
       const traction = effort * dynamics.traction(stage, middle, factors);
-      const net = traction * (1 + UNCLEAR) - resistance * factors.resistance - stage.lineForce;
+      const net = traction * (1 + LASTING.unclear) - resistance * factors.resistance - stage.lineForce;
       const ratio = dynamics.powerToForce(middle, factors);
-      if (net > dynamics.maxAcceleration * dynamics.inertia || Math.abs(ratio - 1) < UNCLEAR) return false;
+      if (net > dynamics.maxAcceleration * dynamics.inertia || Math.abs(ratio - 1) < LASTING.unclear) return false;
       if (this.maySlip(stage.start, after.end)) return false;
       leverage[ratio > 1 ? FORCE : POWER] += (traction * distance) / (ratio > 1 ? factors.force : factors.power);
       work += traction * distance;
@@ -158,7 +148,8 @@ export class LastingEstimator {
     leverage[LOAD] = leverage[FORCE] + leverage[POWER] + leverage[RESISTANCE];
     // Pieces of one cell share its draw, so a piece counts only for its share of the cell.
     let spread = 0;
-    for (let i = 0; i < QUANTITIES.length; i++) spread += (leverage[i] * (local[QUANTITIES[i]].sd + 0.002)) ** 2;
+    for (let i = 0; i < QUANTITIES.length; i++)
+      spread += (leverage[i] * (local[QUANTITIES[i]].sd + LASTING.modelSd)) ** 2;
     let variance = (spread * cellLength) / Math.abs(this.length) + (this.dynamics.inertia * speed * speedSd) ** 2;
     for (let i = 0; i < COUNT; i++) {
       gain[i] = 0;
@@ -169,9 +160,9 @@ export class LastingEstimator {
       this.update(speed, speedSd);
       return;
     }
-    if (this.active && this.surplus ** 2 < GATE ** 2 * variance) {
+    if (this.active && this.surplus ** 2 < LASTING.gate ** 2 * variance) {
       for (let i = 0; i < COUNT; i++) {
-        const range = RANGE * this.priorSds[i];
+        const range = LASTING.range * this.priorSds[i];
         state[i] = Math.min(Math.max(state[i] + (gain[i] * this.surplus) / variance, -range), range);
         for (let j = 0; j < COUNT; j++) covariance[i * COUNT + j] -= (gain[i] * gain[j]) / variance;
       }
@@ -182,14 +173,14 @@ export class LastingEstimator {
 
   /** A cumulative sum test (Page, 1954). When stretch after stretch misses to one side, the model was wrong about the resistance. */
   private isSurprised(miss: number): boolean {
-    const capped = Math.min(Math.max(miss, -SURPRISE.most), SURPRISE.most);
+    const capped = Math.min(Math.max(miss, -LASTING.gate), LASTING.gate);
     const sum = capped * this.surprise < 0 ? capped : this.surprise + capped;
-    this.surprise = Math.sign(sum) * Math.max(0, Math.abs(sum) - SURPRISE.usual);
-    if (Math.abs(this.surprise) < SURPRISE.enough) return false;
+    this.surprise = Math.sign(sum) * Math.max(0, Math.abs(sum) - LASTING.usualMiss);
+    if (Math.abs(this.surprise) < LASTING.surprise) return false;
     this.surprise = 0;
     this.active = true;
-    this.priorSds[RESISTANCE] = Math.max(this.priorSds[RESISTANCE], SURPRISE.sd);
-    this.covariance[RESISTANCE * COUNT + RESISTANCE] += SURPRISE.sd ** 2;
+    this.priorSds[RESISTANCE] = Math.max(this.priorSds[RESISTANCE], LASTING.surpriseSd);
+    this.covariance[RESISTANCE * COUNT + RESISTANCE] += LASTING.surpriseSd ** 2;
     return true;
   }
 

@@ -1,11 +1,5 @@
-/** Fixes further apart than this, in seconds, say nothing about each other's errors. */
-const LONGEST_INTERVAL = 4;
-const MEMORY = 400;
-/** One fix counts for no more than this much variance, so that a jump is not taken for noise. */
-const MOST_POSITION_VARIANCE = 60 ** 2;
-const MOST_SPEED_VARIANCE = 1;
-/** A brief pulse of traction looks like noise too, but only noise alternates at most fixes. */
-const ALTERNATING_SHARE = 0.45;
+import { NOISE } from "../tuning.js";
+
 const TINY = 1e-7;
 
 /**
@@ -22,12 +16,12 @@ export class NoiseMeter {
   /** The distance that the speeds do not explain, and the change of speed that the last acceleration does not. */
   private slip = Number.NaN;
   private jerk = Number.NaN;
-  private readonly slips = new Alternation(MOST_POSITION_VARIANCE);
-  private readonly jerks = new Alternation(MOST_SPEED_VARIANCE);
+  private readonly slips = new Alternation(NOISE.mostPositionSd ** 2);
+  private readonly jerks = new Alternation(NOISE.mostSpeedSd ** 2);
 
   take(position: number, speed: number, time: number): void {
     const elapsed = time - this.time;
-    const interval = elapsed > 0 && elapsed < LONGEST_INTERVAL ? elapsed : Number.NaN;
+    const interval = elapsed > 0 && elapsed < NOISE.longestInterval ? elapsed : Number.NaN;
     const acceleration = (speed - this.speed) / interval;
     const slip = position - this.position - 0.5 * (speed + this.speed) * interval;
     const jerk = (acceleration - this.acceleration) * interval;
@@ -51,11 +45,11 @@ class Alternation {
 
   add(product: number): number {
     if (!Number.isNaN(product)) {
-      if (this.count < MEMORY) this.count++;
+      if (this.count < NOISE.memory) this.count++;
       const weight = 1 / this.count;
       this.mean += weight * (Math.max(-this.most, Math.min(product, this.most)) - this.mean);
       this.share += weight * ((product > TINY ? 1 : 0) - this.share);
     }
-    return this.share > ALTERNATING_SHARE && this.mean > 0 ? this.mean : 0;
+    return this.share > NOISE.alternatingShare && this.mean > 0 ? this.mean : 0;
   }
 }
