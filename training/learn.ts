@@ -13,6 +13,7 @@ import { METHODS, type Method, type Tables } from "../src/tables/tables.js";
 import { doublePass, MOST_ITERATIONS, withLearnt } from "./adp/double-pass.js";
 import { assertLearnable } from "./adp/problem.js";
 import { checkTables } from "./check.js";
+import { energyWarnings } from "./energy-gap.js";
 import { STARTS } from "./methods.js";
 import { guardMarginFor, riskWarnings } from "./risk.js";
 
@@ -69,7 +70,15 @@ export async function learnOn(
 
   onProgress("dynamic programming");
   const guardMargin = guardMarginFor(risk, scenario.journey);
-  const start = await STARTS[method]({ course, uncertainty, objective, seed, guardMargin, iterations, pool });
+  const { bound, ...start } = await STARTS[method]({
+    course,
+    uncertainty,
+    objective,
+    seed,
+    guardMargin,
+    iterations,
+    pool,
+  });
   const unpacked = { scenario, uncertainty, objective, method, risk, seed, ...start };
   // From here on the tables are driven as a file holds them.
   let tables = decodeTables(encodeTables(unpacked));
@@ -87,7 +96,9 @@ export async function learnOn(
   const bytes = encodeTables({ ...tables, plan: { ...tables.plan, legs: unpacked.plan.legs } });
   const idle =
     iterations !== undefined && method.endsWith("ddp") ? [`iterations have no effect on the method ${method}`] : [];
-  return { bytes, tables, check, relaxed, warnings: [...idle, ...riskWarnings(tables, check, fullEffort)] };
+  const warnings = riskWarnings(tables, check, fullEffort);
+  if (warnings.length === 0 && method === "adp") warnings.push(...(await energyWarnings(tables, check, bound ?? 0)));
+  return { bytes, tables, check, relaxed, warnings: [...idle, ...warnings] };
 }
 
 function withCheck(tables: Tables, { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh }: Summary): Tables {

@@ -24,6 +24,8 @@ export interface TrainingSetup {
 export interface Start {
   readonly plan: Plan;
   readonly training: TrainingRecord;
+  /** A lower bound on the energy, J at the wheel. */
+  readonly bound?: number;
 }
 
 const PAPER_ITERATIONS = 1000;
@@ -34,13 +36,14 @@ async function swept(
   stopReason: string,
 ): Promise<Start> {
   const problem = poseProblem(course, uncertainty, objective, guardMargin > 0);
+  const { legs, bound } = await sweep(problem, course, pool);
   const plan = {
-    legs: await sweep(problem, course, pool),
+    legs,
     guardMargin,
     deviations: problem.deviations,
     conditions: problem.conditions,
   };
-  return { plan, training: { iterations: 0, stopReason, curve: [] } };
+  return { plan, bound, training: { iterations: 0, stopReason, curve: [] } };
 }
 
 async function asInPaper(

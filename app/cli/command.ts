@@ -11,7 +11,7 @@ import { showProgress, standardOutput, warn } from "./output.js";
 export const COMMAND_NAMES = [
   ["demo", "learn", "lookup", "simulate", "inspect", "fastest", "baseline", "validate"],
   ["check", "convert", "curves"],
-  ["advise", "serve", "replay", "signals"],
+  ["advise", "serve", "export", "replay", "signals"],
   ["job", "worker", "study", "calibrate"],
   ["pareto", "allocate", "headway", "envelope", "traffic", "day"],
 ].flat();

@@ -12,7 +12,7 @@ export type Regime = (typeof REGIMES)[number];
 /** A plan uses this share of a vehicle's weakest brake, which leaves the controller room to correct. */
 const BRAKE_IN_USE = 0.98;
 /** It counts on this share of the running resistance, which may be low on the same day. */
-const SURE_RESISTANCE = 0.7;
+export const SURE_RESISTANCE = 0.7;
 
 /** The forces on a train: the one model that trainer, simulator and baseline share. */
 export class Dynamics {
@@ -27,7 +27,7 @@ export class Dynamics {
   /** Whether efficiency varies with speed and load. */
   readonly mapped: boolean;
   /** The share of a vehicle's full brake that plans use, or 0 for the ideal train. */
-  private readonly serviceShare: number;
+  readonly serviceShare: number;
   private readonly ratedDeceleration: number;
   private readonly ratedCurve: SpeedCurve | undefined;
   private readonly tractionEffort: Effort;

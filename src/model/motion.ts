@@ -4,10 +4,10 @@ import type { Factors } from "./uncertainty.js";
 import { kineticOf, speedOf } from "./units.js";
 
 /** States closer than this, in J/kg, are the same. */
-const SAME_STATE = 1e-7;
+export const SAME_STATE = 1e-7;
 /** A long stage is cut into steps, down to this length, until its time is right to within so many seconds. */
-const SHORTEST_STEP = 10;
-const TIME_PRECISION = 0.001;
+export const SHORTEST_STEP = 10;
+export const TIME_PRECISION = 0.001;
 
 /** A moving train, with the time and energy that it has used. The one integrator for every regime. */
 export class Motion {

@@ -7,7 +7,7 @@ import { Rung } from "./rung.js";
 import { StageStep } from "./stage-step.js";
 import { storeFrontier, storeTimes } from "./switching.js";
 import { TargetFinder } from "./targets.js";
-import { regimeCount } from "./transitions.js";
+import { NODES, regimeCount } from "./transitions.js";
 
 /** What is being carried back from one timing point. */
 interface Sweep extends Ladders {
@@ -16,14 +16,17 @@ interface Sweep extends Ladders {
   readonly slowest: Rung;
 }
 
-/** The backward pass over one leg in one condition. It fills that condition's part of the tables of `goals`. */
+/**
+ * The backward pass over one leg in one condition. It fills that condition's part of the tables of `goals`, and returns the
+ * Lagrangian dual bound on the leg's energy, which ignores its windows.
+ */
 export function backwardPass(
   problem: Problem,
   leg: LegProblem,
   condition: number,
   transitions: Float32Array,
   goals: readonly Goal[],
-): void {
+): number {
   const dynamics = new Dynamics(problem.train);
   const resistanceFactor = 1 + problem.deviations.local.resistance.mean + problem.conditions[condition];
   const step = new StageStep(problem, leg, dynamics, resistanceFactor, regimeCount(problem));
@@ -70,6 +73,10 @@ export function backwardPass(
       advance(sweep, boundary, undefined);
       sweeps.push(sweep);
     }
-    sweeps = sweeps.filter(({ goal }) => goal.first < boundary);
+    if (boundary > 0) sweeps = sweeps.filter(({ goal }) => goal.first < boundary);
   }
+  const start = Math.min(leg.leg.startSpeed / targets.spacing, NODES - 1);
+  return Math.max(
+    ...(sweeps[0].latest as Ladder).rungs.map(({ here, price }) => here.valueAt(start) - price * leg.runningTime),
+  );
 }

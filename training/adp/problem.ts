@@ -1,6 +1,6 @@
 import { Dynamics } from "../../src/model/dynamics.js";
 import { InputError } from "../../src/model/errors.js";
-import { type Leg, legsOf } from "../../src/model/journey.js";
+import { departureAfter, type Leg, legsOf, startTime } from "../../src/model/journey.js";
 import { type Objective, regenerationRateOf, type Scenario } from "../../src/model/scenario.js";
 import { cutSections } from "../../src/model/sections.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
@@ -37,6 +37,8 @@ export interface LegProblem {
   readonly tops: Float64Array;
   readonly floors: Float64Array;
   readonly due: number;
+  /** From a punctual departure. */
+  readonly runningTime: number;
   readonly goals: readonly GoalPlace[];
   readonly prices: readonly number[];
 }
@@ -83,6 +85,7 @@ export function poseProblem(course: Course, uncertainty: Uncertainty, objective:
       tops: topSpeeds(stages),
       floors: floorsOf(dynamics, leg, stages, (stage) => gripOn(deviations, stage, worst), CRAWL),
       due: dues[i],
+      runningTime: dues[i] - (i === 0 ? startTime(scenario.journey) : departureAfter(leg.origin, dues[i - 1])),
       goals: goalsOf(leg, stages),
       prices: priceLadder(dynamics, stages, CRAWL),
     };

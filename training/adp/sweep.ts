@@ -22,8 +22,14 @@ import { columnPrices, frontierWidth, STORED_SPEEDS } from "./switching.js";
 import { regimeCount, stageSize } from "./transitions.js";
 import type { TrainingTask } from "./worker.js";
 
-const WORKER = workerAt<TrainingTask, void>("training/adp/worker.js");
+const WORKER = workerAt<TrainingTask, number>("training/adp/worker.js");
 const STAGES_IN_TASK = 64;
+
+export interface Swept {
+  readonly legs: LegPlan[];
+  /** No policy spends less in mean conditions, J at the wheel. */
+  readonly bound: number;
+}
 
 /** With more windows on a leg than this, those that cannot bind are found first. */
 const FEW_WINDOWS = 2;
@@ -32,7 +38,7 @@ const FEW_WINDOWS = 2;
  * The start of the double pass: dynamic programming over single stages, for every price and lasting condition. It first
  * works out each stage's transitions, and then sweeps back over them.
  */
-export async function sweep(problem: Problem, course: Course, pool: Pool): Promise<LegPlan[]> {
+export async function sweep(problem: Problem, course: Course, pool: Pool): Promise<Swept> {
   const stages = problem.legs.reduce((sum, leg) => sum + leg.stages.length, 0);
   assertWithinLimit(stages, problem.conditions.length);
   const transitions = await transitionsOf(problem, pool);
@@ -49,7 +55,7 @@ export async function sweep(problem: Problem, course: Course, pool: Pool): Promi
     central: 0,
     legs: problem.legs.map((leg) => ({ ...leg, goals: leg.goals.slice(-1) })),
   };
-  const legs = await sweepBack(
+  const { legs } = await sweepBack(
     withoutWindows,
     transitions.map((leg) => [leg[central]]),
     pool,
@@ -94,7 +100,7 @@ async function transitionsOf(problem: Problem, pool: Pool): Promise<Float32Array
   return all;
 }
 
-async function sweepBack(problem: Problem, all: readonly (readonly Float32Array[])[], pool: Pool): Promise<LegPlan[]> {
+async function sweepBack(problem: Problem, all: readonly (readonly Float32Array[])[], pool: Pool): Promise<Swept> {
   const shared = share(problem);
   const legs = problem.legs.map((leg) => ({
     stages: leg.stages,
@@ -117,8 +123,7 @@ async function sweepBack(problem: Problem, all: readonly (readonly Float32Array[
     ),
     ...(goals[0].forceLoss ? [{ pass: "traction" as const, problem: shared, leg, goals }] : []),
   ]);
-  await pool.all(WORKER, tasks);
-  return legs;
+  return { legs, bound: (await pool.all(WORKER, tasks)).reduce((sum, bound) => sum + bound) };
 }
 
 function emptyGoal(problem: Problem, leg: LegProblem, { binding, ...place }: GoalPlace): Goal {

@@ -33,11 +33,15 @@ export type TrainingTask = Place &
 
 const open = opener((problem: Problem) => problem);
 
-export default function train(task: TrainingTask): void {
+/** Returns the bound on the energy of a backward pass in the mean condition, and else 0. */
+export default function train(task: TrainingTask): number {
   const problem = open(task.problem);
   const leg = problem.legs[task.leg];
-  if (task.pass === "backward") backwardPass(problem, leg, task.condition, task.transitions, task.goals);
-  else if (task.pass === "traction") learnTractionLoss(problem, leg, task.goals);
+  if (task.pass === "backward") {
+    const bound = backwardPass(problem, leg, task.condition, task.transitions, task.goals);
+    return task.condition === problem.central ? bound : 0;
+  }
+  if (task.pass === "traction") learnTractionLoss(problem, leg, task.goals);
   else {
     const { deviations, conditions } = problem;
     const centre = factorsOf({
@@ -51,4 +55,5 @@ export default function train(task: TrainingTask): void {
       model.fillStage(leg, i, task.condition === problem.central ? designPoints(mean, deviations) : [mean]);
     }
   }
+  return 0;
 }

@@ -12,6 +12,8 @@ export default command({
   async run(flags) {
     const { saveScenario } = await import("../../files/convert.js");
     const data = await saveScenario(await scenarioFrom(flags), flags.out, { overwrite: flags.force });
-    return { data, parts: [], written: Object.values(data) };
+    const lost = (["vehicle", "supervision"] as const).filter((key) => flags[key] !== undefined);
+    const warnings = lost.map((key) => `native files do not hold --${key}; give it again when you use them`);
+    return { data, warnings, parts: [], written: Object.values(data) };
   },
 });

@@ -22,7 +22,7 @@ export class Preview {
 }
 
 /** Halvings, which find the time of rest to a millisecond. */
-const STOP_ITERATIONS = 16;
+export const STOP_ITERATIONS = 16;
 
 /**
  * Turns advice into an effort. Advice, speed limit and braking curve each allow the previewed train some acceleration,

@@ -4,7 +4,7 @@ import type { Frontier, Goal, Table } from "../../tables/tables.js";
 import { RULE } from "../tuning.js";
 
 /** A stored speed above this share of the top speed is the top speed, rounded. */
-const AT_TOP = 0.9997;
+export const AT_TOP = 0.9997;
 
 /** Reads time tables at one place of a leg, for one lasting resistance, linearly between their nodes. */
 export class TableReader {

@@ -14,7 +14,7 @@ const RESISTANCE = 2;
 const LOAD = 3;
 const COUNT = 4;
 /** A smaller share of a force is none. */
-const RELEASED = 1e-3;
+export const RELEASED = 1e-3;
 
 type Place = Pick<Situation, "position" | "speed">;
 

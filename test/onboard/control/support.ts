@@ -3,6 +3,8 @@ import { VEHICLES } from "../../../src/model/vehicle.js";
 import { Controller } from "../../../src/onboard/index.js";
 import { buildCourse } from "../../../src/run/course.js";
 import { VehicleRun } from "../../../src/run/vehicle-run.js";
+import { Draws } from "../../../src/simulation/draws.js";
+import { randomStream } from "../../../src/simulation/random.js";
 import { regionalScenario } from "../../support/driving.js";
 import { stop } from "../../support/scenarios.js";
 
@@ -58,4 +60,25 @@ export function controlled(
     end: run.motion.position,
     faults: new Set(log.flatMap(({ degraded }) => degraded ?? [])),
   };
+}
+
+/** The fixes of one disturbed run as the replay program reads them, and the library's efforts. */
+export function recordedRun(
+  tables,
+  { seed = 1, vehicle = tables.scenario.train.vehicle, uncertainty = tables.uncertainty, blind = () => false } = {},
+) {
+  const controller = new Controller(tables);
+  const [lines, efforts] = [[], []];
+  let answer;
+  const command = (position, speed, time, relocated) => {
+    if (answer && speed > 0 && blind(time)) return answer;
+    answer = controller.command(position, speed, time, relocated);
+    lines.push(`${position} ${speed} ${time} ${Number(relocated)}\n`);
+    efforts.push(answer.effort);
+    return answer;
+  };
+  const disturbance = new Draws(uncertainty, tables.scenario.journey, vehicle);
+  disturbance.drawRun(randomStream(seed, "recorded"));
+  new VehicleRun(buildCourse(asVehicle(tables.scenario, vehicle)), { command }, { disturbance }).finish();
+  return { input: lines.join(""), efforts };
 }
