@@ -41,6 +41,17 @@ export function summaryLines(summary: Summary): string[] {
     ...(ruleNote(summary) ? [ruleNote(summary).trim()] : []),
     `${wheelKWh.toFixed(2)}${spread} kWh at the wheel, ${netKWh.toFixed(2)} kWh net; ${summary.regimeChanges.toFixed(1)} regime changes a run`,
     ...handlingLines(summary),
+    ...rareLines(summary),
+  ];
+}
+
+function rareLines({ rare, lateShare, lateShareInterval: [low, high] }: Summary): string[] {
+  if (!rare?.runs) return [];
+  if (lateShare === 0)
+    return [`Splitting reached no late run in ${rare.runs} more. That suggests a very small share, but proves none.`];
+  const trust = rare.reliable ? "" : " This is unreliable, since a few of the runs decide it; ask for more.";
+  return [
+    `By splitting, ${rare.runs} more runs put the late share at ${lateShare.toExponential(1)} (${low.toExponential(1)} to ${high.toExponential(1)}).${trust}`,
   ];
 }
 

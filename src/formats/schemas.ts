@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { lineSchema } from "./line/schema.js";
+import { supplySchema } from "./supply.js";
 import { trafficSchema } from "./traffic/schema.js";
 import { journeySchema } from "./ttobench/journey.js";
 import { trackSchema } from "./ttobench/track.js";
@@ -17,6 +18,7 @@ export function jsonSchemas(): Record<string, unknown> {
     vehicle: vehicleSchema,
     timetable: lineSchema,
     traffic: trafficSchema,
+    supply: supplySchema,
   };
   return Object.fromEntries(
     Object.entries(schemas).map(([name, schema]) => [

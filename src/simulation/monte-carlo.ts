@@ -7,6 +7,7 @@ import type { Vehicle } from "../model/vehicle.js";
 import type { RunResult } from "../run/run.js";
 import type { Tables } from "../tables/tables.js";
 import { type PunctualityRule, ruleOf } from "./punctuality.js";
+import { withRareLateness } from "./rare.js";
 import { MAX_RUNS, POLICIES, type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
 import { type Summary, Tally } from "./summary.js";
 import { type Pool, type Worker, withPool, workerAt } from "./threads/pool.js";
@@ -19,6 +20,8 @@ export interface SimulateOptions extends Partial<PunctualityRule> {
   /** By default, the distribution that the tables were learnt under. */
   readonly uncertainty?: Uncertainty;
   readonly policy?: PolicyName;
+  /** Estimates a late share that is too small for the runs to see, by splitting. That takes tens of thousands of runs more. */
+  readonly rare?: boolean;
   /** The vehicle to drive, by default that of the tables. A controller still expects the one that they were learnt for. */
   readonly vehicle?: Vehicle;
   /** Seconds by which the train starts late. */
@@ -39,13 +42,15 @@ export async function simulate(tables: Tables, options: SimulateOptions = {}): P
   const { uncertainty, ...sampling } = samplingOf(tables, options);
   const runs = wholeOption("runs", options.runs ?? 1000, 1, MAX_RUNS);
   const policy = choiceOption("policy", options.policy ?? "tables", POLICIES);
-  return withPool(runs <= RUNS_IN_BLOCK ? 1 : options.threads, (pool) =>
-    new MonteCarlo(pool, drivenScenario(tables, options), uncertainty).summarise(
-      tables,
-      { runs, policy, ...sampling, rule: ruleOf(options) },
-      options.onProgress,
-    ),
-  );
+  const batch = { runs, policy, ...sampling, rule: ruleOf(options) };
+  return withPool(runs <= RUNS_IN_BLOCK && !options.rare ? 1 : options.threads, async (pool) => {
+    const monteCarlo = new MonteCarlo(pool, drivenScenario(tables, options), uncertainty);
+    const plain = await monteCarlo.summarise(tables, batch, options.onProgress);
+    if (!options.rare) return plain;
+    return withRareLateness(plain, batch.rule, (worker, count, size) =>
+      monteCarlo.stream(worker, tables, { ...batch, runs: count }, size),
+    );
+  });
 }
 
 /** The tables' scenario with the vehicle that is to be driven. */

@@ -6,6 +6,8 @@ export interface Random {
   /** From 0 up to, but not including, 1. */
   uniform(): number;
   normal(): number;
+  /** A source that must turn each of its values into exactly one draw does that itself. */
+  draw?(distribution: Distribution): number;
 }
 
 /** An independent stream for each name under one seed, so that results do not depend on which thread draws what. */
@@ -20,6 +22,7 @@ export function randomStream(seed: number, name: string): Random {
 /** One draw. No distribution is no deviation. */
 export function drawDeviation(distribution: Distribution | undefined, random: Random): number {
   if (!distribution) return 0;
+  if (random.draw) return random.draw(distribution);
   if ("samples" in distribution)
     return distribution.samples[Math.floor(random.uniform() * distribution.samples.length)];
   if ("exponential" in distribution) return exponentialQuantile(distribution, random.uniform());

@@ -4,6 +4,7 @@ import type { Uncertainty } from "../model/uncertainty.js";
 import type { Course } from "../run/course.js";
 import type { RunResult } from "../run/run.js";
 import type { Tables } from "../tables/tables.js";
+import type { PunctualityRule } from "./punctuality.js";
 import type { PolicyName, Sampling } from "./sampling.js";
 import { opener, type Shared } from "./threads/shared.js";
 import { courseUnder, driveRuns, type PolicyMaker, policyMaker } from "./trials.js";
@@ -18,7 +19,7 @@ export interface BlockTask {
   readonly setting: Shared<RunSetting>;
   readonly legs: Shared<Tables["plan"]["legs"]>;
   readonly source: Shared<{ readonly tables: Tables; readonly policy: PolicyName }>;
-  readonly sampling: Omit<Sampling, "uncertainty">;
+  readonly sampling: Omit<Sampling, "uncertainty"> & { readonly rule?: PunctualityRule };
   readonly runs: readonly [number, number];
 }
 
@@ -26,6 +27,7 @@ interface OpenRuns {
   readonly uncertainty: Uncertainty;
   readonly course: Course;
   readonly tables: Tables;
+  readonly policy: PolicyName;
   readonly makePolicy: PolicyMaker;
 }
 
@@ -45,7 +47,7 @@ export function openRuns({ setting, legs, source }: BlockTask): OpenRuns {
   const { uncertainty, course } = openSetting(setting);
   const { tables: header, policy } = openSource(source);
   const tables = { ...header, plan: { ...header.plan, legs: openLegs(legs) } };
-  last = { id: source.id, uncertainty, course, tables, makePolicy: policyMaker(policy, tables, course) };
+  last = { id: source.id, uncertainty, course, tables, policy, makePolicy: policyMaker(policy, tables, course) };
   return last;
 }
 

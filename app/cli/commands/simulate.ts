@@ -3,7 +3,7 @@ import { writeWhole } from "../../files/io.js";
 import { benchmarkPlots } from "../../report/benchmark-plots.js";
 import { pointTable, runsText, summaryLines } from "../../report/summary.js";
 import { command } from "../command.js";
-import { byDefault, common, decimal, flag, oneOf, punctualityFlags, uncertaintyFlag, whole } from "../flags.js";
+import { byDefault, common, decimal, flag, oneOf, punctualityFlags, toggle, uncertaintyFlag, whole } from "../flags.js";
 import { TABLES_ARGUMENT, tablesFrom, uncertaintyFrom } from "../inputs.js";
 import { showProgress } from "../output.js";
 
@@ -18,6 +18,7 @@ export default command({
     delay: flag("--delay <s>", "seconds by which the train starts late", decimal(), 0),
     trace: flag("--trace <file>", "write one run, step by step, as CSV"),
     run: flag("--trace-run <n>", "which run to trace", whole(1, MAX_RUNS), 1),
+    rare: toggle("--rare", "estimate a late share too small for the runs to see, by splitting"),
     ...punctualityFlags(),
     ...common("seed", "threads", "report", "json"),
   },

@@ -1,6 +1,7 @@
 // The running time that each leg must keep, so that full effort meets a risk over the whole journey.
-import normalQuantile from "@stdlib/stats-base-dists-normal-quantile";
+
 import { InfeasibleError } from "../../model/errors.js";
+import { normalQuantile } from "../../numerics/normal.js";
 import { RunningMoments } from "../../numerics/statistics.js";
 import { type FullEffort, MOST_RUNS } from "./full-effort.js";
 import { describeLeg } from "./leg-bounds.js";
@@ -94,6 +95,6 @@ function extrapolatedTime(sorted: Float64Array, chance: number): number {
   for (const time of finished) moments.add(time);
   const { mean, sd, count } = moments;
   const skew = sd > 1e-6 ? Math.max(0, finished.reduce((sum, time) => sum + ((time - mean) / sd) ** 3, 0) / count) : 0;
-  const score = -normalQuantile(chance, 0, 1);
+  const score = -normalQuantile(chance);
   return Math.max(sampledTime(sorted, chance), mean + sd * (score + (skew * (score ** 2 - 1)) / 6));
 }

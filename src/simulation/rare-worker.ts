@@ -1,0 +1,120 @@
+import { type Distribution, equallyLikely, type NormalDistribution } from "../model/distribution.js";
+import type { Motion } from "../model/motion.js";
+import { TIME_TOLERANCE } from "../model/units.js";
+import { interpolate } from "../numerics/interpolation.js";
+import { normalQuantile, normalTail } from "../numerics/normal.js";
+import { type SplittingResult, splitChance } from "../numerics/splitting.js";
+import type { Course } from "../run/course.js";
+import { fastestRun } from "../run/feasibility.js";
+import { Draws } from "./draws.js";
+import { Judge } from "./punctuality.js";
+import { type Random, randomStream } from "./random.js";
+import { driveOnce } from "./trials.js";
+import { type BlockTask, openRuns } from "./worker.js";
+
+/** Standard normal values at which the quantiles of a truncated normal distribution are tabulated. */
+const SCORES = Array.from({ length: 449 }, (_, i) => -7 + i / 32);
+const quantiles = new WeakMap<NormalDistribution, number[]>();
+
+function quantilesOf({ mean, sd, min, max }: NormalDistribution): number[] {
+  if (sd === 0 || min === max) return SCORES.map(() => Math.min(Math.max(mean, min), max));
+  const [below, above] = [normalTail((mean - min) / sd), normalTail((max - mean) / sd)];
+  return SCORES.map((z) => {
+    const tail = (z < 0 ? below : above) + normalTail(Math.abs(z)) * (1 - below - above);
+    return Math.min(Math.max(mean + sd * (z < 0 ? 1 : -1) * normalQuantile(tail), min), max);
+  });
+}
+
+/** Makes every random input of a run a rising function of one standard normal value, so that a run can be moved by a little. */
+class Inputs implements Random {
+  used = 0;
+  values: Float64Array = new Float64Array(0);
+
+  normal(): number {
+    return this.values[this.used++] ?? 0;
+  }
+
+  uniform(): number {
+    return Math.min(normalTail(-this.normal()), 1 - 1e-16);
+  }
+
+  draw(distribution: Distribution): number {
+    if ("samples" in distribution)
+      return equallyLikely(distribution)[Math.floor(this.uniform() * distribution.samples.length)];
+    if ("exponential" in distribution) {
+      const { exponential: mean, max } = distribution;
+      const tail = normalTail(this.normal());
+      return mean > 0 ? -mean * Math.log(tail + (1 - tail) * Math.exp(-max / mean)) : 0;
+    }
+    const table = quantiles.get(distribution) ?? quantilesOf(distribution);
+    quantiles.set(distribution, table);
+    return interpolate(SCORES, table, this.normal());
+  }
+}
+
+/** Scores of runs that are not late lie below this, whatever their slack. */
+const PUNCTUAL = -1e3;
+/** Added to the time to go, so that the last metres do not decide the slack, s. */
+const NEAR = 20;
+
+/**
+ * Feedback brings nearly every run in just on time, so its delay says nothing of how near it came to being late. This
+ * notes the least slack against the fastest run on the way, as a share of the time to go.
+ */
+function slackMeter(course: Course, judged: readonly number[]): { least: number; record(motion: Motion): void } {
+  const [positions, clock]: number[][] = [[], []];
+  const { times } = fastestRun(course, ({ position, time }) => {
+    positions.push(position);
+    clock.push(time);
+  });
+  const { points } = course.scenario.journey;
+  let due = -Infinity;
+  const meter = {
+    least: Infinity,
+    record({ position, time, speed }: Motion): void {
+      // A look every so often is enough, and a train at rest may not have had its dwell yet.
+      if (meter.least === Infinity) due = -Infinity;
+      if (time < due || speed === 0) return;
+      const next = judged.find((point) => points[point].position > position);
+      if (next === undefined) return;
+      const toGo = times[next] - interpolate(positions, clock, position);
+      due = time + Math.max(toGo / 4, NEAR);
+      if (toGo > NEAR || meter.least === Infinity)
+        meter.least = Math.min(meter.least, ((points[next].latest as number) - time - toGo) / (toGo + NEAR));
+    },
+  };
+  return meter;
+}
+
+/** One independent estimate of the late share, from as many first samples as the task has runs. */
+export default function split(task: BlockTask): SplittingResult {
+  const { course, makePolicy, policy, uncertainty } = openRuns(task);
+  const { journey, train } = course.scenario;
+  const { seed, delay, rule } = task.sampling;
+  const judge = new Judge(journey, rule);
+  const [inputs, draws, meter] = [
+    new Inputs(),
+    new Draws(uncertainty, journey, train.vehicle),
+    slackMeter(course, judge.points),
+  ];
+  draws.drawRun(inputs);
+  const dimensions = inputs.used;
+  const score = (values: Float64Array): number => {
+    Object.assign(inputs, { used: 0, values });
+    draws.drawRun(inputs);
+    meter.least = Infinity;
+    const [late] = judge.delays(
+      driveOnce(course, makePolicy, { disturbance: draws, delay, record: meter.record }).times,
+    );
+    if (late > TIME_TOLERANCE || policy !== "tables") return late;
+    return PUNCTUAL - meter.least;
+  };
+  const [first, end] = task.runs;
+  return splitChance(
+    score,
+    dimensions,
+    judge.rule.graceS + TIME_TOLERANCE,
+    end - first,
+    randomStream(seed, `rare/${first}`).normal,
+  );
+}
