@@ -4,10 +4,10 @@ import { fixed, tableOf } from "./cells.js";
 import type { Chart, Point, Report } from "./report.js";
 
 const LIMITS = [
-  { key: "indicationM", name: "Indication", colour: "sky" },
-  { key: "permittedM", name: "Permitted", colour: "green" },
-  { key: "sbiM", name: "Service intervention", colour: "orange" },
-  { key: "ebiM", name: "Emergency intervention", colour: "red" },
+  { key: "indicationM", name: "Indication", colour: "sky", meaning: "The display tells the driver to start braking." },
+  { key: "permittedM", name: "Permitted", colour: "green", meaning: "The speed that the driver must keep under." },
+  { key: "sbiM", name: "Service intervention", colour: "orange", meaning: "ETCS applies the service brake." },
+  { key: "ebiM", name: "Emergency intervention", colour: "red", meaning: "ETCS applies the emergency brake." },
 ] as const;
 const POINTS = 60;
 
@@ -37,10 +37,21 @@ export function curvesReport(
   };
   return {
     title: "ETCS braking curves",
-    subtitle: `${train.name} on ${track.name}`,
+    answer: `At ${speed} km/h, the train must begin to brake ${fixed(limits.permittedM, 0)} m before ${target} to keep to the permitted speed.`,
+    train: train.name,
+    tested: [
+      ["Line", track.name],
+      ["Train", train.name],
+      ["Speed", `${speed} km/h, constant`],
+      ["Target", target],
+    ],
     parts: [
-      `At ${speed} km/h, the train must begin to brake ${fixed(limits.permittedM, 0)} m before ${target} to keep to the permitted speed.`,
-      () => ({ parts: [chart()] }),
+      () => ({
+        parts: [
+          chart(),
+          { title: "What the limits are", facts: LIMITS.map(({ name, meaning }) => [name, meaning] as const) },
+        ],
+      }),
       tableOf("Limits", LIMITS, [
         ["Limit", ({ name }) => name],
         ["Before the target, m", ({ key }) => fixed(limits[key], 1)],
