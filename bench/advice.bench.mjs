@@ -108,7 +108,7 @@ function countdowns(name, disturbed, noise, least) {
     while (!train.arrived) {
       if (disturbed) motion.factors = weatherDraws.factorsAt(motion.position);
       const speed = Math.max(0, motion.speed + (noise * 0.5 * random.normal()) / 3.6);
-      log.push(ask(motion.position + noise * 5 * random.normal(), speed, motion.time));
+      log.push(ask(Math.max(0, motion.position + noise * 5 * random.normal()), speed, motion.time));
       train.runUntil(motion.time + 1, log.at(-1));
     }
     return { log, work: motion.tractionWork, late: train.passed.get(end) - latest };
