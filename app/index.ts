@@ -1,5 +1,6 @@
 // The package's public interface. Whatever is exported here must keep working in every later release.
 
+export type { DayResult } from "../batch/day/runner.js";
 export { type BaselineOptions, type BaselineResult, baseline } from "../src/baseline/baseline.js";
 export { ConvergenceError } from "../src/baseline/refinement.js";
 export { type ValidateOptions, type Validation, validate } from "../src/baseline/validation.js";
@@ -14,6 +15,7 @@ export type { Objective, Scenario } from "../src/model/scenario.js";
 export type { Track } from "../src/model/track.js";
 export type { Train } from "../src/model/train.js";
 export type { Uncertainty } from "../src/model/uncertainty.js";
+export type { Vehicle } from "../src/model/vehicle.js";
 export { Advisor } from "../src/onboard/advisory/advisor.js";
 export type { Change } from "../src/onboard/advisory/change.js";
 export type { FullAdvice, Outlook } from "../src/onboard/advisory/full-advice.js";
@@ -32,17 +34,19 @@ export type { Traffic } from "../src/planning/traffic/traffic.js";
 export { type FastestResult, fastest } from "../src/run/fastest.js";
 export type { SignallingSystem } from "../src/signalling/system.js";
 export { type SimulateOptions, simulate } from "../src/simulation/monte-carlo.js";
+export type { PunctualityRule } from "../src/simulation/punctuality.js";
 export type { PointSummary, Summary } from "../src/simulation/summary.js";
 export { type TraceOptions, type TraceRow, traceRun } from "../src/simulation/trace.js";
 export { decodeTables } from "../src/tables/decode.js";
 export { type Inspection, inspect } from "../src/tables/inspect.js";
 export type { Tables } from "../src/tables/tables.js";
 export { type LearnOptions, type LearnResult, learn } from "../training/learn.js";
-export { loadLogs } from "./files/calibration.js";
+export { type LogOptions, loadLogs } from "./files/calibration.js";
 export { type CheckReport, checkScenario } from "./files/check.js";
 export { saveScenario } from "./files/convert.js";
+export { type DayOptions, simulateDay } from "./files/day.js";
 export { type JobOptions, type JobResult, runJob } from "./files/job.js";
-export { loadScenario, loadUncertainty, type ScenarioFiles } from "./files/load.js";
+export { loadScenario, loadUncertainty, loadVehicle, type ScenarioFiles } from "./files/load.js";
 export { planTraffic, type TrafficOptions } from "./files/plan-traffic.js";
 export { compareSignalPolicies, loadSignalling, type SignalOptions, type SignalStudy } from "./files/signals.js";
 export { runStudy, type StudyOptions, type StudyResult } from "./files/study.js";

@@ -27,3 +27,19 @@ export function repeatedIntercity(folder, times) {
   };
   return ["--track", write("track", track), "--train", example("train"), "--journey", write("journey", journey)];
 }
+
+
+/** The flags for the example with a window of a minute every 2 km, about the times of an even run. */
+export function windowedIntercity(folder) {
+  const journey = read("journey");
+  const [first, last] = journey["timing points"].values;
+  const windows = Array.from({ length: 22 }, (_, i) => {
+    const position = 2000 * (i + 1);
+    const time = 60 + ((last[2] - 150) * position) / last[0];
+    return [position, time - 30, time + 30, null, null];
+  });
+  journey["timing points"].values = [first, ...windows, last];
+  const file = join(folder, "windows.json");
+  writeFileSync(file, JSON.stringify(journey));
+  return [...intercity().slice(0, -1), file];
+}

@@ -47,7 +47,7 @@ for (const uncertainty of ["symmetric", "weather"]) {
   const file = join(scratchFolder(), "bench.tables");
   timeCommand(["learn", ...intercity(), "--uncertainty", uncertainty, "--out", file], 1);
   const open = () => Number(execFileSync(process.execPath, ["--input-type=module", "-e", OPEN, file], { cwd: ROOT }));
-  report(`${uncertainty}: read, open and first lookup`, median(Array.from({ length: 7 }, open)), "ms", { most: 30 });
+  report(`${uncertainty}: read, open and first lookup`, median(Array.from({ length: 7 }, open)), "ms", { most: 10 });
 
   const tables = decodeTables(readFileSync(file));
   const runs = statesOf(tables);

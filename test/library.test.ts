@@ -14,11 +14,12 @@ function exportsOf(entry) {
 
 // A name may be added to these lists, but never taken out: programs rely on it.
 test("the package exports what it has promised, and no more", () => {
-  const selector = "Advisor InfeasibleError InputError Selector decodeTables";
+  const selector = "Advisor Controller InfeasibleError InputError Selector decodeTables";
   const verbs =
     "ConvergenceError allocate baseline calibrate checkScenario compareSignalPolicies describeTime envelope fastest headway " +
     "inspect learn loadLogs loadScenario loadSignalling loadTables loadTimetable loadTraffic loadUncertainty pareto parseTime " +
-    "planTraffic runJob runStudy saveScenario serve simulate traceRun validate writePolicyReport";
+    "planTraffic runJob runStudy saveScenario serve simulate traceRun validate writePolicyReport " +
+ "loadTrips loadVehicle simulateDay";
   expect(exportsOf("coastline/selector")).toEqual(selector.split(" ").sort());
   expect(exportsOf("coastline")).toEqual(`${selector} ${verbs}`.split(" ").sort());
 });

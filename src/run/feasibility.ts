@@ -1,7 +1,8 @@
 import { describeTime } from "../model/clock.js";
 import { InfeasibleError } from "../model/errors.js";
-import { departureAfter, describePoint, describePosition, startTime, type TimingPoint } from "../model/journey.js";
+import { departureAfter, describePoint, startTime, type TimingPoint } from "../model/journey.js";
 import { Motion } from "../model/motion.js";
+import { describePlace } from "../model/posts.js";
 import type { Scenario } from "../model/scenario.js";
 import { protectionAt } from "../model/speed-envelope.js";
 import { NOMINAL } from "../model/uncertainty.js";
@@ -43,11 +44,11 @@ export function fastestRun(course: Course, record?: RunOptions["record"]): RunRe
   return run;
 }
 
-function stallError({ legs, dynamics }: Course, position: number): InfeasibleError {
+function stallError({ legs, dynamics, scenario }: Course, position: number): InfeasibleError {
   const { leg, steps } = legs.find((candidate) => position < candidate.leg.end) ?? legs[legs.length - 1];
   const step = steps.find((candidate) => position < candidate.end) ?? steps[steps.length - 1];
   const what =
-    position === leg.start ? `cannot start at ${describePoint(leg.origin)}` : `stalls at ${describePosition(position)}`;
+    position === leg.start ? `cannot start at ${describePoint(leg.origin)}` : `stalls at ${describePlace(scenario.track, position)}`;
   const [drag, traction] = [dynamics.drag(step, 0, NOMINAL), dynamics.traction(step, 0, NOMINAL)].map((force) =>
     (force / 1000).toFixed(0),
   );

@@ -1,6 +1,6 @@
 // ETCS speed and distance monitoring after SUBSET-026 3.13, for a train at constant speed with no error in its position.
 import { InfeasibleError, InputError } from "../model/errors.js";
-import { describePosition } from "../model/journey.js";
+import { describePlace } from "../model/posts.js";
 import { type Line, rowsOver } from "../model/profiles.js";
 import { type SupervisedCurve, type Track, trackEnd } from "../model/track.js";
 import type { EmergencyBrake, SpeedCurve, Train } from "../model/train.js";
@@ -79,7 +79,7 @@ function distanceOn(
       left = step < STEP ? 0 : left - rate * STEP;
       if (Math.abs(distance) > LONGEST_CURVE || left > kineticOf(Math.max(next, target.speed)))
         throw new InfeasibleError(
-          `by its ETCS data, the train cannot brake on the slope before ${describePosition(target.position)}`,
+          `by its ETCS data, the train cannot brake on the slope before ${describePlace(line.track, target.position)}`,
         );
     }
     kinetic = kineticOf(next);

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { pack, unpack } from "msgpackr";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/model/errors.js";
+import { simulate } from "../../src/simulation/monte-carlo.js";
 import { decodeTables, Selector } from "../../src/onboard/index.js";
 import { encodeTables } from "../../src/tables/encode.js";
 import { packTable, unpackTable } from "../../src/tables/packing.js";
@@ -21,7 +22,7 @@ function rewritten(change) {
   return pack([signature, version, crc32.buf(changed) >>> 0, changed]);
 }
 
-// The fixtures hold the plain train over 2,000 m. They were written by their format version and must never be rewritten.
+// Each fixture was written by its format version and must never be rewritten. These hold the plain train over 2,000 m.
 describe("a file of format version 1", () => {
   test("opens whole, and drives its journey near the energy of the closed form", () => {
     const tables = decodeTables(bytes);
@@ -45,6 +46,22 @@ describe("a file of format version 1", () => {
 
   test("loses nothing when it is stored again", () => {
     expect(decodeTables(encodeTables(decodeTables(bytes)))).toEqual(decodeTables(bytes));
+  });
+});
+
+describe("a file of format version 2", () => {
+  const tables = decodeTables(fixture("format-2.tables"));
+
+  test("opens whole, and drives its vehicle to the mark on time", async () => {
+    expect(tables.scenario.train.vehicle).toMatchObject({ name: "metro", cycle: 0.1, jerk: 0.8 });
+    expect(tables.plan.learnt).toHaveLength(tables.plan.legs.length);
+    const { lateShare, worstStopErrorM } = await simulate(tables, { runs: 8, threads: 1 });
+    expect(lateShare).toBe(0);
+    expect(worstStopErrorM).toBeLessThan(0.3);
+  });
+
+  test("loses nothing when it is stored again", () => {
+    expect(decodeTables(encodeTables(tables))).toEqual(tables);
   });
 });
 
