@@ -28,8 +28,8 @@ describe.each(["adp", "paper"])("in any state, the selector of %s", (method) => 
     expect(select(3000, 20, 400)).toEqual({ regime: "MT", targetSpeed: 30 });
   });
 
-  test("coasts when early", () => {
-    expect(select(3000, 25, -300).regime).toBe("CO");
+  test("coasts when early, or brakes if it follows rule (17)", () => {
+    expect(select(3000, 25, -300).regime).toBe(method === "paper" ? "MB" : "CO");
   });
 
   test.each([-1e5, 150, 1e5])("restarts a train that stands on open line at %d s", (time) => {
