@@ -22,6 +22,7 @@ export type { FullAdvice, Outlook } from "../src/onboard/advisory/full-advice.js
 export type { Command } from "../src/onboard/control/autopilot.js";
 export { Controller } from "../src/onboard/control/controller.js";
 export { Selector } from "../src/onboard/core/selector.js";
+export type { Values } from "../src/onboard/core/values.js";
 export { type EnvelopeStudy, type EnvelopeStudyOptions, envelope } from "../src/planning/capacity/envelope-study.js";
 export { type HeadwayOptions, type HeadwayStudy, headway } from "../src/planning/capacity/headway.js";
 export { type Allocation, allocate } from "../src/planning/timetable/allocate.js";

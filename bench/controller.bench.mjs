@@ -86,7 +86,10 @@ for (const [name, fault] of [
   ["sound", {}],
   ["lags half as long again", { change: { timing: exactly(0.5) } }],
   ["a brake 25% weak", { change: { brake: { ...brake, force: exactly(-0.25) } } }],
-  ["no last balise", { change: { odometry: { ...odometry, balisesBeforeStop: odometry.balisesBeforeStop.slice(0, -1) } } }],
+  [
+    "no last balise",
+    { change: { odometry: { ...odometry, balisesBeforeStop: odometry.balisesBeforeStop.slice(0, -1) } } },
+  ],
   ["a gap of 2 s every minute", { lost: (time) => time % 60 < 2 }],
 ]) {
   const summary = drive(stopping, 200, fault);

@@ -28,7 +28,6 @@ export function repeatedIntercity(folder, times) {
   return ["--track", write("track", track), "--train", example("train"), "--journey", write("journey", journey)];
 }
 
-
 /** The flags for the example with a window of a minute every 2 km, about the times of an even run. */
 export function windowedIntercity(folder) {
   const journey = read("journey");

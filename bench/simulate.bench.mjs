@@ -20,6 +20,5 @@ report("memory of 100,000 runs of 2 km", many.megabytes, "MB");
 report("memory of 300,000 runs against that", more.megabytes / many.megabytes, "times", { most: 1.2 });
 report("20,000 runs, two threads against one", one.seconds / two.seconds, "times", { least: 1.7 });
 
-
 timeCommand(["learn", ...intercity(), "--vehicle", "mainline", "--uncertainty", "symmetric", "--out", tables], 1);
 report("2,000 runs with a vehicle", simulate(2000, 2, 1).seconds, "s", { most: 10 });

@@ -19,7 +19,7 @@ test("the package exports what it has promised, and no more", () => {
     "ConvergenceError allocate baseline calibrate checkScenario compareSignalPolicies describeTime envelope fastest headway " +
     "inspect learn loadLogs loadScenario loadSignalling loadTables loadTimetable loadTraffic loadUncertainty pareto parseTime " +
     "planTraffic runJob runStudy saveScenario serve simulate traceRun validate writePolicyReport " +
- "loadTrips loadVehicle simulateDay";
+    "loadTrips loadVehicle simulateDay";
   expect(exportsOf("coastline/selector")).toEqual(selector.split(" ").sort());
   expect(exportsOf("coastline")).toEqual(`${selector} ${verbs}`.split(" ").sort());
 });

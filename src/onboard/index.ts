@@ -11,3 +11,4 @@ export type { FullAdvice, Outlook } from "./advisory/full-advice.js";
 export type { Command } from "./control/autopilot.js";
 export { Controller } from "./control/controller.js";
 export { Selector } from "./core/selector.js";
+export type { Values } from "./core/values.js";

@@ -48,7 +48,9 @@ function stallError({ legs, dynamics, scenario }: Course, position: number): Inf
   const { leg, steps } = legs.find((candidate) => position < candidate.leg.end) ?? legs[legs.length - 1];
   const step = steps.find((candidate) => position < candidate.end) ?? steps[steps.length - 1];
   const what =
-    position === leg.start ? `cannot start at ${describePoint(leg.origin)}` : `stalls at ${describePlace(scenario.track, position)}`;
+    position === leg.start
+      ? `cannot start at ${describePoint(leg.origin)}`
+      : `stalls at ${describePlace(scenario.track, position)}`;
   const [drag, traction] = [dynamics.drag(step, 0, NOMINAL), dynamics.traction(step, 0, NOMINAL)].map((force) =>
     (force / 1000).toFixed(0),
   );

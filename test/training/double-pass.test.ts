@@ -3,6 +3,7 @@ import { baseline } from "../../src/baseline/baseline.js";
 import { validate } from "../../src/baseline/validation.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { KMH } from "../../src/model/units.js";
+import { Advisor } from "../../src/onboard/advisory/advisor.js";
 import { lookUp } from "../../src/onboard/core/lookup.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
 import { traceRun } from "../../src/simulation/trace.js";
@@ -64,6 +65,18 @@ describe("the stored values", () => {
     const values = lookUp(tables, 0, 0, 100);
     expect(Math.abs(values.wheelKWhToGo / wheelKWh - 1)).toBeLessThan(0.01);
     expect(Math.abs(values.priceKWhPerS / points[1].priceKWhPerS - 1)).toBeLessThan(0.05);
+  });
+
+  test("come from the advisor too, for a deadline that has moved, until the line changes", async () => {
+    const advisor = new Advisor((await learnt(scenario)).tables);
+    const { wheelKWh, points } = baseline(regionalScenario({ length: 15_000, due: 650 }));
+    advisor.change({ points: [{ position: 15_000, shift: -100 }] });
+    const values = advisor.values();
+    expect(Math.abs(values.wheelKWhToGo / wheelKWh - 1)).toBeLessThan(0.01);
+    expect(Math.abs(values.priceKWhPerS / points[1].priceKWhPerS - 1)).toBeLessThan(0.05);
+    expect(Math.abs(values.timeToGoS - 650)).toBeLessThan(1);
+    advisor.change({ restrictions: [{ from: 5000, to: 6000, speed: 10 }] });
+    expect(advisor.values()).toBeUndefined();
   });
 
   test("fall along a run as its energy is spent", async () => {

@@ -6,6 +6,7 @@ import { protectionAt } from "../../model/speed-envelope.js";
 import { KWH, speedOf } from "../../model/units.js";
 import type { Tables } from "../../tables/tables.js";
 import { decelerationFor } from "../core/protection.js";
+import { type Values, valuesOf } from "../core/values.js";
 import { brakesForCurve } from "./announced.js";
 import { type Change, LONGEST_TIME } from "./change.js";
 import { Forecast } from "./forecast.js";
@@ -150,6 +151,16 @@ export class Advisor {
     const overspeed = excess > OVERSPEED + 4 * now.speedSd ? excess : 0;
     forecast.seek("position", now.position);
     return { met: overspeed === 0 && points.every(({ delay }) => delay === 0), overspeed, points, ...this.energy() };
+  }
+
+  /**
+   * The stored values from the last fix, or before the first from a punctual start. There are none while the line or the
+   * stops differ from those of the tables.
+   */
+  values(): Values | undefined {
+    if (!this.started && !this.fresh) this.replan();
+    const { tables, scenario, pilot, learnt } = this.guidance;
+    return learnt ? valuesOf({ ...tables, scenario }, pilot, leavingTime(pilot, scenario.journey)) : undefined;
   }
 
   /** The run expected from about here to the next stop. */

@@ -63,6 +63,11 @@ export class Guidance {
     return { ...journey, points };
   }
 
+  /** Whether the pilot reads the tables of this very line, with no stop for a signal. */
+  get learnt(): boolean {
+    return this.unlearnt === undefined;
+  }
+
   /** Whether a signal at danger keeps the train from leaving the stop at this position. */
   holds(position: number): boolean {
     return this.signals.some(({ stopAt, danger }) => danger && stopAt === position);

@@ -3,11 +3,9 @@ import { describePoint, startTime } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import { shareInterval } from "../../numerics/statistics.js";
-import { Selector } from "../../onboard/core/selector.js";
-import { driveRun } from "../../run/run.js";
 import { Draws } from "../../simulation/draws.js";
 import { type Random, randomStream } from "../../simulation/random.js";
-import { courseUnder } from "../../simulation/trials.js";
+import { courseUnder, driveOnce, policyMaker } from "../../simulation/trials.js";
 import type { Learner } from "../timetable/learner.js";
 import {
   type LineTimetable,
@@ -48,13 +46,14 @@ export async function runsOnTables(
   learn: Learner,
 ): Promise<(random: Random, delay?: number) => { path: RecordedPath; stalledAt?: number }> {
   const [tables, course] = [await learn(scenario), courseUnder(scenario, uncertainty)];
-  const disturbance = new Draws(uncertainty, scenario.journey);
+  const disturbance = new Draws(uncertainty, scenario.journey, scenario.train.vehicle);
+  const makePolicy = policyMaker("tables", tables, course);
   return (random, delay) => {
     const path = new RecordedPath();
     disturbance.drawRun(random);
     return {
       path,
-      stalledAt: driveRun(course, new Selector(tables), { disturbance, delay, record: path.record }).stalledAt,
+      stalledAt: driveOnce(course, makePolicy, { disturbance, delay, record: path.record }).stalledAt,
     };
   };
 }

@@ -73,6 +73,9 @@ export interface SignalComparison {
   readonly traces: Readonly<Record<SignalPolicy, readonly TracePoint[]>>;
 }
 
+export const IDEAL_UNDER_SIGNALS =
+  "the plan allows for the vehicle, but under signals an ideal train is simulated in its place";
+
 /** For a train that the signals overruled at this position, with the line to itself. */
 export function shortBlocksWarning(track: Track, position: number): string {
   return `the blocks beyond ${describePlace(track, position)} are too short to stop in, so even clear signals slow the train: give the system more aspects`;
@@ -126,7 +129,10 @@ export async function comparePolicies(
     runs,
     policies: { freeLine: free.figures, signalResponse: response.figures, greenWave: green.figures },
     saved,
-    warnings: free.overruledAt === undefined ? [] : [shortBlocksWarning(scenario.track, free.overruledAt)],
+    warnings: [
+      ...(free.overruledAt === undefined ? [] : [shortBlocksWarning(scenario.track, free.overruledAt)]),
+      ...(scenario.train.vehicle ? [IDEAL_UNDER_SIGNALS] : []),
+    ],
     journey: wave.journey,
     traces: { freeLine: free.trace, signalResponse: response.trace, greenWave: green.trace },
   };

@@ -10,7 +10,7 @@ import { type Random, randomStream } from "../../simulation/random.js";
 import { RUNS_IN_BLOCK } from "../../simulation/sampling.js";
 import type { Tables } from "../../tables/tables.js";
 import type { SimulationOptions } from "../capacity/simulated.js";
-import { shortBlocksWarning } from "../green-wave/compare.js";
+import { IDEAL_UNDER_SIGNALS, shortBlocksWarning } from "../green-wave/compare.js";
 import { type Energies, sum, withPoints } from "../timetable/running.js";
 import { envelopesOf } from "./envelopes.js";
 import type { Plan } from "./plan.js";
@@ -150,8 +150,7 @@ export async function simulateTraffic(
   for (const [train, position] of slowedAlone)
     warn(`${services[train].name}: ${shortBlocksWarning(services[train].scenario.track, position)}`);
   if (adjustment) warn("together and alone are not like for like: the adjusted trains are judged by their new times");
-  if (services.some(({ scenario }) => scenario.train.vehicle))
-    warn("the plan allows for the vehicle, but under signals an ideal train is simulated in its place");
+  if (services.some(({ scenario }) => scenario.train.vehicle)) warn(IDEAL_UNDER_SIGNALS);
 
   const withLateness = (means: Means, count: LateCount): TrainFigures => {
     const lateness = count.lateness();
