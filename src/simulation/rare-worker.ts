@@ -57,33 +57,58 @@ const PUNCTUAL = -1e3;
 /** Added to the time to go, so that the last metres do not decide the slack, s. */
 const NEAR = 20;
 
+/** Each look at the slack comes when the time to go has fallen to this share. */
+const LOOKS = 0.8;
+
 /**
  * Feedback brings nearly every run in just on time, so its delay says nothing of how near it came to being late. This
- * notes the least slack against the fastest run on the way, as a share of the time to go.
+ * notes the slack against the fastest run on the way, as a share of the time to go. It looks at the same places in every
+ * run, so that a small change of the inputs makes a small change of the score.
  */
-function slackMeter(course: Course, judged: readonly number[]): { least: number; record(motion: Motion): void } {
-  const [positions, clock]: number[][] = [[], []];
-  const { times } = fastestRun(course, ({ position, time }) => {
-    positions.push(position);
-    clock.push(time);
-  });
-  const { points } = course.scenario.journey;
-  let due = -Infinity;
-  const meter = {
-    least: Infinity,
-    record({ position, time, speed }: Motion): void {
-      // A look every so often is enough, and a train at rest may not have had its dwell yet.
-      if (meter.least === Infinity) due = -Infinity;
-      if (time < due || speed === 0) return;
-      const next = judged.find((point) => points[point].position > position);
-      if (next === undefined) return;
-      const toGo = times[next] - interpolate(positions, clock, position);
-      due = time + Math.max(toGo / 4, NEAR);
-      if (toGo > NEAR || meter.least === Infinity)
-        meter.least = Math.min(meter.least, ((points[next].latest as number) - time - toGo) / (toGo + NEAR));
-    },
+class SlackMeter {
+  private readonly looks: { position: number; point: number; toGo: number; latest: number; weight: number }[] = [];
+  private readonly sums = new Map<number, number>();
+  private next = 0;
+
+  constructor(course: Course, judged: readonly number[]) {
+    const [positions, clock]: number[][] = [[], []];
+    const { times } = fastestRun(course, ({ position, time }) => {
+      positions.push(position);
+      clock.push(time);
+    });
+    const { points } = course.scenario.journey;
+    judged.forEach((point, i) => {
+      const from = points[judged[i - 1] ?? 0].position;
+      const places: { position: number; toGo: number }[] = [];
+      positions.forEach((position, k) => {
+        const toGo = times[point] - clock[k];
+        if (
+          position > from &&
+          position < points[point].position &&
+          toGo + NEAR < LOOKS * ((places.at(-1)?.toGo ?? Infinity) + NEAR)
+        )
+          places.push({ position, toGo });
+      });
+      for (const place of places)
+        this.looks.push({ ...place, point, latest: points[point].latest as number, weight: 1 / places.length });
+    });
+  }
+
+  readonly record = ({ position, time, speed }: Motion): void => {
+    for (; speed > 0 && this.next < this.looks.length && this.looks[this.next].position <= position; this.next++) {
+      const { position: place, point, toGo, latest, weight } = this.looks[this.next];
+      const slack = latest - (time - (position - place) / speed) - toGo;
+      this.sums.set(point, (this.sums.get(point) ?? 0) + (weight * slack) / (toGo + NEAR));
+    }
   };
-  return meter;
+
+  /** The mean slack on the way to the timing point that had least. The meter is then ready for the next run. */
+  read(): number {
+    const least = Math.min(1, ...this.sums.values());
+    this.sums.clear();
+    this.next = 0;
+    return least;
+  }
 }
 
 /** One independent estimate of the late share, from as many first samples as the task has runs. */
@@ -95,19 +120,18 @@ export default function split(task: BlockTask): SplittingResult {
   const [inputs, draws, meter] = [
     new Inputs(),
     new Draws(uncertainty, journey, train.vehicle),
-    slackMeter(course, judge.points),
+    new SlackMeter(course, judge.points),
   ];
   draws.drawRun(inputs);
   const dimensions = inputs.used;
   const score = (values: Float64Array): number => {
     Object.assign(inputs, { used: 0, values });
     draws.drawRun(inputs);
-    meter.least = Infinity;
     const [late] = judge.delays(
       driveOnce(course, makePolicy, { disturbance: draws, delay, record: meter.record }).times,
     );
-    if (late > TIME_TOLERANCE || policy !== "tables") return late;
-    return PUNCTUAL - meter.least;
+    const slack = meter.read();
+    return late > TIME_TOLERANCE || policy !== "tables" ? late : PUNCTUAL - slack;
   };
   const [first, end] = task.runs;
   return splitChance(
