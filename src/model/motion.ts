@@ -43,6 +43,18 @@ export class Motion {
     this.returned = 0;
   }
 
+  /** Takes over the state, the clock and the meters of another motion. */
+  copyFrom(other: Motion): void {
+    this.position = other.position;
+    this.kinetic = other.kinetic;
+    this.speed = other.speed;
+    this.time = other.time;
+    this.tractionWork = other.tractionWork;
+    this.regeneratedWork = other.regeneratedWork;
+    this.drawn = other.drawn;
+    this.returned = other.returned;
+  }
+
   /** What traction has taken from the supply. */
   get drawnEnergy(): number {
     const { mapped, train } = this.dynamics;

@@ -8,7 +8,12 @@ import { cutStages } from "../model/stages.js";
 export interface Course {
   readonly scenario: Scenario;
   readonly dynamics: Dynamics;
-  readonly legs: readonly { readonly leg: Leg; readonly steps: readonly Stage[] }[];
+  readonly legs: readonly {
+    readonly leg: Leg;
+    readonly steps: readonly Stage[];
+    /** The further places at which steps were made to end. */
+    readonly breaks?: readonly number[];
+  }[];
 }
 
 /** At this length the fastest run is within a hundredth of a second of what far shorter steps give. */
@@ -26,7 +31,8 @@ export function buildCourse(
     // Steps shrink where the train is slowest: time per metre changes fast as it starts, and calls are far apart as it stops.
     const spacing = (position: number): number =>
       Math.min(step, 0.25 + 0.3 * (position - leg.start), 0.5 * PRECISE_STEP + 0.05 * (leg.end - position));
-    return { leg, steps: cutStages(scenario, leg, spacing, breaks(leg)) };
+    const places = breaks(leg);
+    return { leg, steps: cutStages(scenario, leg, spacing, places), breaks: places };
   });
   return { scenario, dynamics: new Dynamics(scenario.train), legs };
 }

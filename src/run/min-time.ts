@@ -1,21 +1,28 @@
-import type { Advice, Policy } from "../model/policy.js";
+import type { Advice } from "../model/policy.js";
 import { exitOf, limitOf, protectionAt, type Stage } from "../model/speed-envelope.js";
 import { kineticOf, speedOf } from "../model/units.js";
 import { intervalAt } from "../numerics/search.js";
 import type { Course } from "./course.js";
+import type { SteadyPolicy } from "./striding-run.js";
 
 /** The MinTime benchmark of Wang et al. (2020): full traction under the protection curve, whatever the clock says. */
-export function minTimePolicy(course: Course): Policy {
+export function minTimePolicy(course: Course): SteadyPolicy {
   const steps: readonly Stage[] = course.legs.flatMap((leg) => leg.steps);
   const edges = Float64Array.from([...steps.map((step) => step.start), steps[steps.length - 1].end]);
-  return {
-    select(position: number, speed: number): Advice {
+  const select = (position: number, speed: number): Advice => {
       const step = steps[intervalAt(edges, position)];
       const ceiling = protectionAt(step, position);
       const braking = exitOf(step) < ceiling && ceiling < limitOf(step) && kineticOf(speed) > ceiling - 1e-8;
       return braking
         ? { regime: "MB", targetSpeed: speedOf(exitOf(step)) }
         : { regime: "MT", targetSpeed: step.speedLimit };
+  };
+  return {
+    select,
+    // Its braking aims at the end of one step, and so never stands for longer.
+    confirm(way, count): Advice | undefined {
+      const advice = select(way[count - 1].position, way[count - 1].speed);
+      return advice.regime === "MT" && select(way[0].position, way[0].speed).regime === "MT" ? advice : undefined;
     },
   };
 }

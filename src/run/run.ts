@@ -111,14 +111,30 @@ export class Run {
 
   /** Asks the policy, and follows its advice to `end`, by default the end of the step. At a stop the train then dwells. */
   step(end: number = this.steps[this.index].end): void {
+    const { motion } = this;
+    this.disturb();
+    const advice = this.policy.select(motion.position, motion.speed, motion.time);
+    this.heed(advice);
+    this.follow(advice, end);
+  }
+
+  /** Gives the train the deviations of its step. */
+  protected disturb(): void {
+    const { disturbance } = this.options;
+    const step = this.steps[this.index];
+    if (disturbance) this.motion.factors = disturbance.factorsAt(step.start + 0.5 * step.length);
+  }
+
+  protected heed(advice: Advice): void {
+    this.count(advice.regime);
+    this.options.record?.(this.motion, this.steps[this.index], advice);
+  }
+
+  protected follow(advice: Advice, end: number): void {
     const { motion, leg } = this;
-    const { disturbance, record } = this.options;
+    const { record } = this.options;
     const step = this.steps[this.index];
     const before = motion.time;
-    if (disturbance) motion.factors = disturbance.factorsAt(step.start + 0.5 * step.length);
-    const advice = this.policy.select(motion.position, motion.speed, motion.time);
-    this.count(advice.regime);
-    record?.(motion, step, advice);
     if (!this.travel(step, end, advice)) this.stalledAt = motion.position;
     else if (end === step.end) this.finishStep();
     this.runningTime += motion.time - before;

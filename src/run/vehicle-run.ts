@@ -83,9 +83,9 @@ export class VehicleRun extends Run {
 
   override step(): void {
     const { motion, leg, vehicle } = this;
-    const { disturbance, record } = this.options;
+    const { record } = this.options;
     const step = this.steps[this.index];
-    if (disturbance) motion.factors = disturbance.factorsAt(step.start + 0.5 * step.length);
+    this.disturb();
     const command = this.ask();
     this.count(command.regime);
     if (record && step !== this.recorded) record(motion, step, command);

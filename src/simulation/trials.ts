@@ -8,7 +8,9 @@ import { buildCourse, type Course } from "../run/course.js";
 import { minTimePolicy } from "../run/min-time.js";
 import { type Disturbance, Run, type RunOptions, type RunResult } from "../run/run.js";
 import { type Operator, VehicleRun } from "../run/vehicle-run.js";
-import type { Tables } from "../tables/tables.js";
+import { StridingRun, type SteadyPolicy } from "../run/striding-run.js";
+import { SteadySelector } from "./steady-selector.js";
+import { isPaperMethod, type Tables } from "../tables/tables.js";
 import { Draws } from "./draws.js";
 import { randomStream } from "./random.js";
 import { type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
@@ -22,21 +24,23 @@ export function courseUnder(scenario: Scenario, uncertainty: Uncertainty): Cours
 }
 
 /** Makes what drives one run: a policy for the ideal train, or the operator of a vehicle. */
-export type PolicyMaker = (disturbance?: Disturbance) => Policy | Operator;
+export type PolicyMaker = (disturbance?: Disturbance) => Policy | SteadyPolicy | Operator;
 
 export function policyMaker(name: PolicyName, tables: Tables, course: Course): PolicyMaker {
   const { scenario } = course;
   const fullEffort = scenario.train.vehicle ? FULL_EFFORT : minTimePolicy(course);
   const benchmark =
     name === "tables" ? undefined : name === "fastest" ? fullEffort : staticPolicy(course, new Selector(tables));
-  if (!scenario.train.vehicle) return () => benchmark ?? new Selector(tables);
+  if (!scenario.train.vehicle)
+    return () => benchmark ?? (isPaperMethod(tables.method) ? new Selector(tables) : new SteadySelector(tables));
   return (disturbance) => operatorFor(tables, scenario, benchmark, disturbance?.vehicle?.noise ?? (() => 0));
 }
 
-/** One run, of the ideal train or of the course's vehicle. */
-export function driveOnce(course: Course, makePolicy: PolicyMaker, options: RunOptions = {}): RunResult {
+/** One run, of the ideal train or of the course's vehicle. It takes the fast path unless every step is to be recorded. */
+export function driveOnce(course: Course, makePolicy: PolicyMaker, options: RunOptions = {}, fast: boolean = !options.record): RunResult {
   const made = makePolicy(options.disturbance);
-  return ("command" in made ? new VehicleRun(course, made, options) : new Run(course, made, options)).finish();
+  if ("command" in made) return new VehicleRun(course, made, options).finish();
+  return (fast && "confirm" in made ? new StridingRun(course, made, options) : new Run(course, made, options)).finish();
 }
 
 /** Drives the runs numbered from `first` up to `end`, which lie in one block. */

@@ -3,7 +3,7 @@ import { kineticOf, speedOf } from "../../model/units.js";
 import type { Plan } from "../../tables/tables.js";
 import type { LastingEstimator } from "../estimation/lasting-estimator.js";
 import type { RegimeRule, Situation } from "../estimation/situation.js";
-import { FIXES, RULE, SAME_SPEED } from "../tuning.js";
+import { FIXES, GUARD, RULE, SAME_SPEED } from "../tuning.js";
 import { CoastForecast } from "./coasting.js";
 import { HoldBack } from "./hold-back.js";
 import { Schedule } from "./schedule.js";
@@ -15,8 +15,6 @@ export class FrontierRule implements RegimeRule {
   private readonly coast: CoastForecast;
   private readonly holdBack: HoldBack;
   private readonly regenerates: boolean;
-  /** The frontier's speed at the last call under power. */
-  private lastTarget = Infinity;
 
   constructor(
     plan: Plan,
@@ -34,14 +32,15 @@ export class FrontierRule implements RegimeRule {
     const { schedule } = this;
     const { stage, speed } = now;
     schedule.moveTo(now, now.index, now.position, speed, now.time);
+    now.pressed = schedule.slack < GUARD.near;
     const floor = kineticOf(speed) > now.leg.clearOfFloor[now.index] ? 0 : this.floorIfNear(now);
     if (this.holdBack.intervenes(now, floor)) return;
 
     const powering = now.regime === "MT" || now.regime === "MB";
     const target =
       stage.powered && (powering || this.mustResume(now, speed, 1)) ? schedule.target(RULE.stopPowering, false) : 0;
-    const fall = this.lastTarget - target;
-    this.lastTarget = powering ? target : Infinity;
+    const fall = now.frontier - target;
+    now.frontier = powering ? target : Infinity;
     if (speed < target && !this.hasCaughtUp(now, target))
       now.advise("MT", target >= stage.speedLimit ? stage.speedLimit : this.powerTarget(now, target, floor));
     else if (floor > 0) now.advise("MT", floor);

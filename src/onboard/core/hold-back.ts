@@ -9,9 +9,6 @@ import type { Schedule } from "./schedule.js";
 
 /** Slows a train that would miss an earliest time even if it coasted. No price of time asks for that. */
 export class HoldBack {
-  /** Whether the train is being held at the steady speed that takes exactly the time left. */
-  private steady = false;
-
   constructor(
     private readonly schedule: Schedule,
     private readonly dynamics: Dynamics,
@@ -22,8 +19,8 @@ export class HoldBack {
   intervenes(now: Situation, floor: number): boolean {
     const { schedule } = this;
     const { goals } = now.leg.plan;
-    const wasSteady = this.steady;
-    this.steady = false;
+    const wasSteady = now.heldBack;
+    now.heldBack = false;
     let deadlineFirst = false;
     for (let g = 0; g < goals.length; g++) {
       const goal = goals[g];
@@ -68,8 +65,8 @@ export class HoldBack {
     const target = Math.max(punctual, least);
     const braking =
       speed > target + Math.min(HOLD_BACK.leastSpeed, (0.01 * speed) / left) + 0.5 * FIXES.doubt * now.speedSd;
-    this.steady = punctual <= least;
-    if (!braking && !this.steady) return false;
+    now.heldBack = punctual <= least;
+    if (!braking && !now.heldBack) return false;
     now.advise(
       braking || (now.regime === "MB" && speed >= target - 1e-3) ? "MB" : "MT",
       Math.min(target, stage.speedLimit),

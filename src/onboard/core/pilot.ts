@@ -35,6 +35,7 @@ export class Pilot {
   readonly windows: Windows;
   readonly estimator: LastingEstimator;
   readonly fixes: FixFilter;
+  readonly rule: RegimeRule;
   /** Whether the advice is to brake for the protection curve. */
   protecting = false;
   /** Whether the last fix was older than the one before it. */
@@ -47,7 +48,6 @@ export class Pilot {
   drawingUp = false;
   private stoodAt = -Infinity;
   private readonly makeRule: RuleMaker;
-  private readonly rule: RegimeRule;
   private decidedAt = Number.NaN;
 
   /** `before` is a pilot of the same train on the same line, whose run this one takes over. */

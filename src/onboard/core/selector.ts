@@ -20,7 +20,12 @@ export class Selector {
    * stop is held there until it may leave. Throws an `InputError` for a fix that is not a number or is off the journey.
    */
   select(position: number, speed: number, time: number): Advice {
-    const { pilot } = this;
+    return adviceOf(this.pilot, position, speed, time);
+  }
+}
+
+/** Gives a pilot a fix, as `Selector.select` does. */
+export function adviceOf(pilot: Pilot, position: number, speed: number, time: number): Advice {
     const { now } = pilot;
     // A train may stand a little short of its origin, but none can be moving there at its first fix.
     if (speed > 0 && Number.isNaN(now.time)) pilot.assertOnJourney(position, 0, PLATFORM.reach);
@@ -36,5 +41,4 @@ export class Selector {
       deceleration: decelerationFor(now, pilot.journeyIndex.dynamics),
       timeRanBack: pilot.timeRanBack || undefined,
     };
-  }
 }

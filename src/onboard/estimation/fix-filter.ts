@@ -9,6 +9,8 @@ import type { Situation } from "./situation.js";
 /** Smooths noisy fixes with a Kalman filter on position and speed, whose forecast is that the advice was followed. */
 export class FixFilter {
   noisy = false;
+  /** Set where the fixes are known to be exact, so that their noise need not be measured. */
+  exact = false;
   /** The best estimates, and their standard deviations: 0 while the fixes are exact. */
   position = Number.NaN;
   speed = Number.NaN;
@@ -35,7 +37,7 @@ export class FixFilter {
 
   take(before: Situation, position: number, speed: number, time: number): void {
     const { meter } = this;
-    meter.take(position, speed, time);
+    if (!this.exact) meter.take(position, speed, time);
     const interval = time - before.time;
     const wasNoisy = this.noisy;
     this.noisy = meter.positionVariance > FIXES.exactPosition ** 2 || meter.speedVariance > FIXES.exactSpeed ** 2;

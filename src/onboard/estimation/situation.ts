@@ -19,6 +19,12 @@ export class Situation {
   targetSpeed = Number.NaN;
   /** Where the braking curve ends that the train has begun to brake for. */
   brakingUntil = -Infinity;
+  /** The frontier's speed at the last call under power. */
+  frontier = Infinity;
+  /** Whether the train is being held back at the steady speed that takes exactly the time left. */
+  heldBack = false;
+  /** Whether full effort would only just meet a deadline. */
+  pressed = false;
 
   constructor(public leg: IndexedLeg) {
     this.stage = leg.stages[0];
@@ -31,6 +37,15 @@ export class Situation {
     this.position = position;
     this.speed = speed;
     this.time = time;
+  }
+
+  /** Takes over the advice of another situation, with all that the rule remembers of it. */
+  adopt(other: Situation): void {
+    this.advise(other.regime, other.targetSpeed);
+    this.brakingUntil = other.brakingUntil;
+    this.frontier = other.frontier;
+    this.heldBack = other.heldBack;
+    this.pressed = other.pressed;
   }
 
   advise(regime: Regime, targetSpeed: number): void {

@@ -1,0 +1,60 @@
+import type { Advice } from "../model/policy.js";
+import { Pilot } from "../onboard/core/pilot.js";
+import { brakeIfDue } from "../onboard/core/protection.js";
+import { adviceOf } from "../onboard/core/selector.js";
+import { Situation } from "../onboard/estimation/situation.js";
+import type { SteadyPolicy, Waypoint } from "../run/striding-run.js";
+import type { Tables } from "../tables/tables.js";
+
+/** A target that has moved by less than this many m/s for each metre of a stride has been followed well enough. */
+const STEADY_TARGET = 1.5e-4;
+
+/** The selector of the methods `adp` and `ddp`, for a simulated ideal train that does not ask at every step. */
+export class SteadySelector implements SteadyPolicy {
+  private readonly pilot: Pilot;
+  private readonly trial: Situation;
+
+  constructor(tables: Tables) {
+    this.pilot = new Pilot(tables);
+    this.pilot.fixes.exact = true;
+    this.trial = new Situation(this.pilot.now.leg);
+  }
+
+  select(position: number, speed: number, time: number): Advice {
+    return adviceOf(this.pilot, position, speed, time);
+  }
+
+  confirm(way: readonly Waypoint[], count: number, step: number): Advice | undefined {
+    const { pilot, trial } = this;
+    const { now, fixes } = pilot;
+    const end = way[count - 1];
+    trial.leg = now.leg;
+    trial.moveTo(now.leg.stageAt(end.position, now.index), end.position, end.speed, end.time);
+    trial.stride = step;
+    trial.adopt(now);
+    const protecting = brakeIfDue(trial, pilot.journeyIndex.dynamics);
+    if (protecting !== pilot.protecting) return undefined;
+    if (!protecting) pilot.rule.decide(trial);
+    if (!stands(now, trial, protecting)) return undefined;
+    for (let i = 0; i < count; i++) {
+      const { position, speed, time } = way[i];
+      const index = now.leg.stageAt(position, now.index);
+      fixes.restart(position, speed);
+      pilot.estimator.observe(now, index, fixes);
+      now.moveTo(index, position, speed, time);
+    }
+    now.adopt(trial);
+    return { regime: now.regime, targetSpeed: pilot.targetSpeed };
+  }
+}
+
+/** Whether a train that was asked at every step from `before` to `after` would have run as one that was not. */
+function stands(before: Situation, after: Situation, protecting: boolean): boolean {
+  if (after.regime !== before.regime) return false;
+  const change = Math.abs(after.targetSpeed - before.targetSpeed);
+  if (protecting) return change === 0;
+  const lower = Math.min(after.targetSpeed, before.targetSpeed);
+  if (after.regime === "MT" && (after.speed < lower || lower >= before.stage.speedLimit)) return true;
+  if (after.pressed || after.heldBack || before.heldBack) return false;
+  return after.regime === "CO" || (after.regime === "MT" && change < STEADY_TARGET * (after.position - before.position));
+}
