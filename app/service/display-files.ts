@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { createRequire } from "node:module";
+import { builtFile } from "../../src/simulation/threads/pool.js";
 import type { FastifyInstance } from "fastify";
 
 const FILES = [
@@ -14,7 +14,7 @@ const POLICY = "default-src 'self'; img-src data:; base-uri 'none'; form-action 
 /** Adds the cab display's built files to the server. */
 export async function serveDisplay(app: FastifyInstance): Promise<void> {
   for (const [url, file, type] of FILES) {
-    const body = await readFile(createRequire(import.meta.url).resolve(`#built/app/display/${file}`));
+    const body = await readFile(builtFile(`app/display/${file}`));
     app.get(url, { config: { open: true } }, (_, reply) => {
       reply.type(`${type}; charset=utf-8`);
       reply.headers({

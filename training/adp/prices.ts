@@ -1,6 +1,7 @@
 import type { Dynamics } from "../../src/model/dynamics.js";
 import type { Stage } from "../../src/model/speed-envelope.js";
 import { topSpeeds } from "../../src/tables/grid.js";
+import { RUN_UP } from "./kernel/nodes.js";
 
 const CRUISING_RUNGS = 28;
 /** Above the price of cruising at top speed, each rung costs this much more than the last. */
@@ -27,4 +28,9 @@ export function priceLadder(dynamics: Dynamics, stages: readonly Stage[], crawl:
 /** The prices for a bound: all if it may bind, and else every fourth, which still serves a train that runs very late or early. */
 export function pricesFor(prices: readonly number[], binds: boolean): readonly number[] {
   return binds ? prices : prices.filter((_, i) => (prices.length - 1 - i) % 4 === 0 || i === 0);
+}
+
+/** The price of each column of a frontier: the run-up, each rung, and the top speed. */
+export function columnPrices(prices: readonly number[]): number[] {
+  return [...Array<number>(RUN_UP).fill(prices[0]), ...prices, prices[prices.length - 1]];
 }

@@ -9,7 +9,7 @@ import { share, sharedFloats } from "../../src/simulation/threads/shared.js";
 import type { Frontier, Goal, LegPlan, Table, Tables } from "../../src/tables/tables.js";
 import { bindingBounds } from "./binding.js";
 import { lastingSd, meanFactors } from "./deviations.js";
-import { pricesFor } from "./prices.js";
+import { columnPrices, pricesFor } from "./prices.js";
 import {
   assertWithinLimit,
   type GoalPlace,
@@ -18,7 +18,7 @@ import {
   type Problem,
   variesByCondition,
 } from "./problem.js";
-import { columnPrices, frontierWidth, STORED_SPEEDS } from "./switching.js";
+import { STORED_SPEEDS } from "./kernel/nodes.js";
 import { regimeCount, stageSize } from "./transitions.js";
 import type { TrainingTask } from "./worker.js";
 
@@ -137,7 +137,7 @@ function emptyGoal(problem: Problem, leg: LegProblem, { binding, ...place }: Goa
   };
   const all = variesByCondition(problem, leg, place) ? conditions.length : 1;
   const frontier = (wanted: boolean, binds: boolean): Frontier | undefined => {
-    const width = frontierWidth(pricesFor(leg.prices, binds));
+    const width = columnPrices(pricesFor(leg.prices, binds)).length;
     return wanted
       ? { speed: table(all, false, width), time: table(all, noisy, width), bend: table(1, false, width) }
       : undefined;

@@ -1,11 +1,9 @@
-import { Dynamics } from "../../src/model/dynamics.js";
 import { type Factors, factorsOf } from "../../src/model/uncertainty.js";
 import type { Goal } from "../../src/tables/tables.js";
 import { gripOn, lastingSd, meanFactors } from "./deviations.js";
 import type { LegProblem, Problem } from "./problem.js";
-import { Rung } from "./rung.js";
-import { StageStep } from "./stage-step.js";
-import { STORED_SPEEDS, STRIDE } from "./switching.js";
+import { STORED_SPEEDS, TIME_ROW } from "./kernel/nodes.js";
+import { SweepKernel } from "./sweep-kernel.js";
 import { stageSize, TransitionModel } from "./transitions.js";
 
 /** The loss is taken over this many standard deviations, so that it is on the safe side for any milder day. */
@@ -32,16 +30,16 @@ function fastestTimes(problem: Problem, leg: LegProblem, goals: readonly Goal[],
   const model = new TransitionModel(problem, POWER_ONLY, transitions);
   for (let i = 0; i < leg.stages.length; i++)
     model.fillStage(leg, i, [gripOn(problem.deviations, leg.stages[i], factors)]);
-  const step = new StageStep(problem, leg, new Dynamics(problem.train), factors.resistance, POWER_ONLY);
+  const kernel = new SweepKernel(problem, leg, { transitions, regimes: POWER_ONLY, resistance: factors.resistance, noisy: false });
   return goals.map(({ first, last }) => {
     const times = new Float64Array((last - first + 1) * STORED_SPEEDS);
-    const rung = new Rung(0);
+    const ladder = kernel.newLadder();
     for (let i = last - 1; i >= first; i--) {
-      step.moveTo(i, transitions);
-      rung.stepBack(step);
-      for (let column = 0; column < STORED_SPEEDS; column++)
-        times[(i - first) * STORED_SPEEDS + column] = rung.here.time[column * STRIDE];
+      kernel.moveTo(i);
+      kernel.calls.stepEffort(ladder, true, true);
+      times.set(kernel.rowOf(TIME_ROW, STORED_SPEEDS), (i - first) * STORED_SPEEDS);
     }
+    kernel.calls.release(ladder);
     return times;
   });
 }

@@ -2,20 +2,15 @@
 // speeds is driven through a stage under every regime once, and all prices share what comes of it.
 import { Dynamics, type Regime } from "../../src/model/dynamics.js";
 import { Motion } from "../../src/model/motion.js";
-import type { Stage } from "../../src/model/speed-envelope.js";
+import { exitOf, type Stage } from "../../src/model/speed-envelope.js";
 import { type Factors, NOMINAL } from "../../src/model/uncertainty.js";
 import type { LegProblem, Problem } from "./problem.js";
-
-/** The speeds of the working tables at a stage boundary, spread evenly from rest to the protection curve. */
-export const NODES = 129;
+import { ENERGY, FIELDS, NODES, SPEED, TIME, VARIANCE } from "./kernel/nodes.js";
 
 const REGIMES: readonly Regime[] = ["MT", "CO", "RB"];
 
-/** What is known of a decision: the mean and variance of the post-decision speed, and the mean time and energy. */
-export const [SPEED, VARIANCE, TIME, ENERGY] = [0, 1, 2, 3];
-export const FIELDS = 4;
 /** In place of a speed, for a coast or a braking that ends at rest. */
-export const STALLS = -1;
+const STALLS = -1;
 
 export function regimeCount({ regenerationRate }: Pick<Problem, "regenerationRate">): number {
   return regenerationRate > 0 ? 3 : 2;
@@ -26,9 +21,16 @@ export function stageSize(regimes: number): number {
   return regimes * NODES * FIELDS;
 }
 
+function kindOf(stage: Stage, spacing: number, { force }: Factors): string {
+  const { length, speedLimit, lineForce, tunnelDrag, powered, powerLimit } = stage;
+  return [length.toFixed(6), speedLimit, lineForce, tunnelDrag, powered, powerLimit, exitOf(stage), spacing, force].join();
+}
+
 export class TransitionModel {
   private readonly motion: Motion;
   private readonly regenerationRate: number;
+  /** The first stage worked out of each kind. Along a section, most stages are the same. */
+  private readonly kinds = new Map<string, number>();
 
   constructor(
     problem: Problem,
@@ -42,7 +44,15 @@ export class TransitionModel {
   /** Works out one stage over the disturbances `points`. Without traction, the first two differ in all that matters. */
   fillStage(leg: LegProblem, index: number, points: readonly Factors[]): void {
     const spacing = leg.tops[index] / (NODES - 1);
-    let at = index * stageSize(this.regimes);
+    const size = stageSize(this.regimes);
+    let at = index * size;
+    const kind = kindOf(leg.stages[index], spacing, points[0]);
+    const same = this.kinds.get(kind);
+    if (same !== undefined) {
+      this.transitions.copyWithin(at, same, same + size);
+      return;
+    }
+    this.kinds.set(kind, at);
     for (let regime = 0; regime < this.regimes; regime++) {
       const count = regime === 0 ? points.length : Math.min(points.length, 2);
       for (let node = 0; node < NODES; node++, at += FIELDS)

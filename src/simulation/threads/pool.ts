@@ -13,9 +13,13 @@ export interface Worker<Task, Result> {
   readonly signature?: (task: Task) => Result;
 }
 
-/** `path` is relative to the project's root and names the compiled file. */
+/** Where a built file is. `path` is relative to the folder of the build. */
+export function builtFile(path: string): string {
+  return createRequire(import.meta.url).resolve(`#built/${path}`);
+}
+
 export function workerAt<Task, Result>(path: string): Worker<Task, Result> {
-  return { file: pathToFileURL(createRequire(import.meta.url).resolve(`#built/${path}`)).href };
+  return { file: pathToFileURL(builtFile(path)).href };
 }
 
 export interface PoolOptions {

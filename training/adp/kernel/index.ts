@@ -1,0 +1,91 @@
+// The inner loops of the sweep, in AssemblyScript. The build compiles this folder to WebAssembly, and sweep-kernel.ts calls it.
+import { Ladder } from "./ladder";
+import { FIELDS, NODES, ROW } from "./nodes";
+import { Rung } from "./rung";
+import { setPair } from "./slice";
+import { Forces, StageStep } from "./stage-step";
+import { putFrontier, putTimes } from "./switching";
+import { TargetFinder } from "./targets";
+
+export { rows } from "./switching";
+
+/** Where the caller puts a stage's transitions, as floats, and a new ladder's prices and values at its end, as doubles. */
+export const transitions = memory.data(3 * 4 * FIELDS * NODES, 16);
+export const prices = memory.data(8 * ROW, 16);
+export const ending = memory.data(8 * NODES, 16);
+
+let step!: StageStep;
+let targets!: TargetFinder;
+/** Rungs that are done with. Nothing is freed during a pass, so a line with many windows uses them again. */
+let spare!: Rung[];
+
+/** Begins a pass, and forgets all of the last. */
+export function begin(inertia: f64, regenerationRate: f64, noisy: bool): void {
+  heap.reset();
+  step = new StageStep(regenerationRate, noisy);
+  targets = new TargetFinder();
+  spare = [];
+  step.forces.inertia = targets.forces.inertia = inertia;
+}
+
+/** Of the stage before the boundary, or else the one beyond it. */
+export function setForces(before: bool, length: f64, lineForce: f64, r0: f64, r1: f64, r2: f64): void {
+  const forces: Forces = before ? targets.forces : step.forces;
+  forces.length = length;
+  forces.lineForce = lineForce;
+  forces.r0 = r0;
+  forces.r1 = r1;
+  forces.r2 = r2;
+}
+
+export function setBoundary(spacing: f64, lowest: f64): void {
+  targets.moveTo(spacing, lowest);
+}
+
+export function setStage(spacing: f64, nextSpacing: f64, exitSpeed: f64, regimes: i32, cell: f64): void {
+  step.spacing = spacing;
+  step.nextSpacing = nextSpacing;
+  step.exitSpeed = exitSpeed;
+  step.read(transitions, regimes, cell);
+}
+
+export function newLadder(count: i32): Ladder {
+  const rungs = new StaticArray<Rung>(count);
+  for (let k = 0; k < count; k++) {
+    const rung = spare.length > 0 ? spare.pop() : new Rung();
+    rung.begin(load<f64>(prices + 8 * k));
+    for (let node = 0; node < NODES; node++) setPair(rung.here.pairs, node, v128.load64_zero(ending + 8 * node));
+    rungs[k] = rung;
+  }
+  return new Ladder(rungs);
+}
+
+export function release(ladder: Ladder): void {
+  for (let k = 0; k < ladder.rungs.length; k++) spare.push(ladder.rungs[k]);
+}
+
+/** Steps a ladder back over the stage if `moves`, and sets its targets at the boundary. */
+export function stepLadder(ladder: Ladder, moves: bool): void {
+  ladder.stepBack(moves ? step : null, targets, step.regenerationRate);
+}
+
+/** As `stepLadder`, for a ladder of one rung under full effort, or else the least. Puts its times in `rows`. */
+export function stepEffort(ladder: Ladder, moves: bool, full: bool): void {
+  const rung = ladder.rungs[0];
+  if (moves) rung.stepBack(step);
+  if (!full) rung.setTargets(moves ? step : null, targets.lowest, Infinity, targets.spacing);
+  putTimes(rung.here);
+}
+
+/** Puts a ladder's frontier at the boundary in `rows`. */
+export function findFrontier(ladder: Ladder, braking: bool, energyFloor: f64): void {
+  putFrontier(ladder, braking, targets.spacing, step.forces.inertia, energyFloor);
+}
+
+export function valueDrop(ladder: Ladder, node: i32, left: f64): f64 {
+  return ladder.valueDrop(node, left);
+}
+
+export function dualBound(ladder: Ladder, speed: f64, left: f64): f64 {
+  return ladder.dualBound(min(speed / targets.spacing, NODES - 1), left);
+}

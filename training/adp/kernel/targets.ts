@@ -1,0 +1,92 @@
+import { NODES } from "./nodes";
+import { Rung } from "./rung";
+import { Forces, kineticOf, StageStep } from "./stage-step";
+
+/** Finds the best speed to have at a stage boundary: where one more joule of speed saves just what it costs. */
+export class TargetFinder {
+  /** Of the stage before the boundary. */
+  readonly forces: Forces = new Forces();
+  spacing: f64 = 0;
+  /** The lowest speed allowed. */
+  lowest: f64 = 0;
+  /** By node: the work to get there, and the time spent there, over the half stage before the boundary. */
+  private readonly work: StaticArray<f64> = new StaticArray<f64>(NODES);
+  private readonly time: StaticArray<f64> = new StaticArray<f64>(NODES);
+
+  moveTo(spacing: f64, lowest: f64): void {
+    this.spacing = spacing;
+    this.lowest = lowest;
+    for (let node = 0; node < NODES; node++) {
+      this.work[node] = this.workAt(node * spacing);
+      this.time[node] = this.timeAt(node * spacing);
+    }
+  }
+
+  /**
+   * The values are all but flat below the target, and have a sharp kink where a coast ends exactly at a lower limit,
+   * so the nodes alone would misplace it. Among the speeds that reach the next target on partial traction, the best
+   * is known exactly: the one nearest the cruising speed of the price. The nodes decide only beyond that range.
+   */
+  forPower(rung: Rung, step: StageStep | null): f64 {
+    if (!step) return this.best(rung, 1);
+    const top = this.spacing * (NODES - 1);
+    const coasting = min(rung.coastOntoTarget(step), top);
+    const cruising = max(this.lowest, cruisingSpeed(step.forces, rung.price, coasting));
+    if (cruising < coasting) return rung.reachesTarget(step, cruising) ? cruising : min(this.best(rung, 1), coasting);
+    if (coasting === top) return top;
+    const higher = this.best(rung, 1);
+    if (higher <= cruising) return cruising;
+    return this.costOf(rung, step, higher) < this.costOf(rung, step, cruising) ? higher : cruising;
+  }
+
+  private costOf(rung: Rung, step: StageStep, speed: f64): f64 {
+    return rung.valueFrom(step, speed) + this.workAt(speed) + rung.price * this.timeAt(speed);
+  }
+
+  private workAt(speed: f64): f64 {
+    const forces = this.forces;
+    return forces.inertia * kineticOf(speed) + 0.5 * forces.length * forces.resistance(speed);
+  }
+
+  private timeAt(speed: f64): f64 {
+    return (0.5 * this.forces.length) / max(speed, 0.25 * this.spacing);
+  }
+
+  private costAt(rung: Rung, rate: f64, node: i32): f64 {
+    return rung.here.value(node) + rate * this.work[node] + rung.price * this.time[node];
+  }
+
+  /** `rate` is what a joule of work is worth: 1 for traction, less for the regenerative brake. */
+  best(rung: Rung, rate: f64): f64 {
+    const first = min(i32(this.lowest / this.spacing), NODES - 3);
+    let node = first;
+    let least: f64 = Infinity;
+    for (let i = first; i < NODES; i++) {
+      const cost = this.costAt(rung, rate, i);
+      if (cost <= least) {
+        node = i;
+        least = cost;
+      }
+    }
+    const c = min(max(node, first + 1), NODES - 2);
+    const before = this.costAt(rung, rate, c - 1);
+    const after = this.costAt(rung, rate, c + 1);
+    const bend = before - 2 * this.costAt(rung, rate, c) + after;
+    const x = bend > 0 ? c + (0.5 * (before - after)) / bend : f64(node);
+    return max(this.lowest, min(max(x, f64(node - 1)), f64(min(node + 1, NODES - 1))) * this.spacing);
+  }
+}
+
+/** The speed at which v²·R′(v) is the price, or `most` if that is lower. */
+function cruisingSpeed(forces: Forces, price: f64, most: f64): f64 {
+  const linear = forces.r1;
+  const quadratic = 2 * forces.r2;
+  let speed = most;
+  // Newton's method falls steadily onto the root of a convex function.
+  for (let i = 0; i < 40; i++) {
+    const excess = speed * speed * (linear + quadratic * speed) - price;
+    if (excess <= 1e-9 * price) break;
+    speed -= excess / (speed * (2 * linear + 3 * quadratic * speed));
+  }
+  return speed;
+}

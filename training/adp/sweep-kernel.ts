@@ -1,0 +1,118 @@
+import { readFileSync } from "node:fs";
+import { Dynamics } from "../../src/model/dynamics.js";
+import { exitOf, type Stage } from "../../src/model/speed-envelope.js";
+import { speedOf } from "../../src/model/units.js";
+import { builtFile } from "../../src/simulation/threads/pool.js";
+import type { Frontier, Table } from "../../src/tables/tables.js";
+import { BEND_ROW, ENERGY_ROW, NODES, ROW, SD_ROW, SPEED_ROW, TIME_ROW } from "./kernel/nodes.js";
+import type { LegProblem, Problem } from "./problem.js";
+import { stageSize } from "./transitions.js";
+
+/** The address of a ladder of prices in the kernel. */
+export type Ladder = number;
+
+/** What kernel/index.ts exports. */
+interface Kernel extends Record<"transitions" | "prices" | "ending" | "rows", { readonly value: number }> {
+  readonly memory: { readonly buffer: ArrayBuffer };
+  begin(inertia: number, regenerationRate: number, noisy: boolean): void;
+  setForces(before: boolean, length: number, lineForce: number, r0: number, r1: number, r2: number): void;
+  setBoundary(spacing: number, lowest: number): void;
+  setStage(spacing: number, nextSpacing: number, exitSpeed: number, regimes: number, cell: number): void;
+  newLadder(count: number): Ladder;
+  release(ladder: Ladder): void;
+  stepLadder(ladder: Ladder, moves: boolean): void;
+  stepEffort(ladder: Ladder, moves: boolean, full: boolean): void;
+  findFrontier(ladder: Ladder, braking: boolean, energyFloor: number): void;
+  valueDrop(ladder: Ladder, node: number, left: number): number;
+  dualBound(ladder: Ladder, speed: number, left: number): number;
+}
+
+// Node's types leave this global out.
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Kernel };
+};
+
+let loaded: Kernel | undefined;
+
+/** Which row of which condition to fill. Only the central condition fills what all conditions have in common. */
+export interface Row {
+  readonly row: number;
+  readonly condition: number;
+  readonly central: boolean;
+}
+
+/** One backward pass over a leg, in WebAssembly. A thread has one kernel, so a new pass ends the last. */
+export class SweepKernel {
+  readonly calls: Kernel;
+  private readonly dynamics: Dynamics;
+  private view = new Float32Array(0);
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly leg: LegProblem,
+    private readonly conditions: { transitions: Float32Array; regimes: number; resistance: number; noisy: boolean },
+  ) {
+    loaded ??= new WebAssembly.Instance(new WebAssembly.Module(readFileSync(builtFile("training/adp/kernel.wasm"))))
+      .exports;
+    this.calls = loaded;
+    this.dynamics = new Dynamics(problem.train);
+    this.calls.begin(this.dynamics.inertia, problem.regenerationRate, conditions.noisy);
+  }
+
+  /** Memory that has grown has a new buffer, and leaves the old view empty. */
+  private get floats(): Float32Array {
+    if (this.view.length === 0) this.view = new Float32Array(this.calls.memory.buffer);
+    return this.view;
+  }
+
+  /** Moves to a stage boundary, and takes in the stage beyond it. */
+  moveTo(boundary: number): void {
+    const { calls, leg } = this;
+    const { transitions, regimes } = this.conditions;
+    const spacingAt = (at: number): number => Math.max(leg.tops[at] / (NODES - 1), 1e-9);
+    this.setForces(true, leg.stages[Math.max(boundary - 1, 0)]);
+    calls.setBoundary(spacingAt(boundary), speedOf(leg.floors[boundary]));
+    const stage = leg.stages[boundary];
+    if (!stage) return;
+    const size = stageSize(regimes);
+    const cell = Math.min(this.problem.deviations.cellLength, leg.leg.end - stage.start);
+    this.floats.set(transitions.subarray(boundary * size, (boundary + 1) * size), calls.transitions.value / 4);
+    this.setForces(false, stage);
+    calls.setStage(spacingAt(boundary), spacingAt(boundary + 1), speedOf(exitOf(stage)), regimes, cell);
+  }
+
+  /** Running resistance is a parabola in the speed, so three of its points give it. */
+  private setForces(before: boolean, stage: Stage): void {
+    const at = (speed: number): number => this.dynamics.resistance(stage, speed) * this.conditions.resistance;
+    const [r1, r2] = [0.5 * (at(1) - at(-1)), 0.5 * (at(1) + at(-1)) - at(0)];
+    this.calls.setForces(before, stage.length, stage.lineForce, at(0), r1, r2);
+  }
+
+  /** `ending` is the value by node of passing the boundary. */
+  newLadder(prices: readonly number[] = [0], ending: Float64Array = new Float64Array(NODES)): Ladder {
+    const { calls } = this;
+    new Float64Array(calls.memory.buffer, calls.prices.value, ROW).set(prices);
+    new Float64Array(calls.memory.buffer, calls.ending.value, NODES).set(ending);
+    return calls.newLadder(prices.length);
+  }
+
+  /** One of the rows that the last call handed back. */
+  rowOf(name: number, width: number): Float32Array {
+    const first = this.calls.rows.value / 4 + name * ROW;
+    return this.floats.subarray(first, first + width);
+  }
+
+  store({ width, means, sd }: Table, { row, condition, central }: Row, name: number = TIME_ROW): void {
+    if (means.length > 1 || central) means[means.length > 1 ? condition : 0].set(this.rowOf(name, width), row * width);
+    if (sd && central) sd.set(this.rowOf(SD_ROW, width), row * width);
+  }
+
+  storeFrontier(ladder: Ladder, braking: boolean, frontier: Frontier, row: Row): void {
+    this.calls.findFrontier(ladder, braking, frontier.energyFloor ?? 0);
+    this.store(frontier.speed, row, SPEED_ROW);
+    this.store(frontier.time, row);
+    this.store(frontier.bend, row, BEND_ROW);
+    if (frontier.energy) this.store(frontier.energy, row, ENERGY_ROW);
+  }
+}
