@@ -1,30 +1,5 @@
 #!/usr/bin/env node
+// The program runs from one bundled file: as hundreds of modules, it would take each thread a quarter of a second to load.
 import { createRequire } from "node:module";
-import { Command, CommanderError } from "commander";
-import { InfeasibleError, InputError } from "../src/model/errors.js";
-import { COMMAND_NAMES, loadCommand, register } from "./cli/command.js";
-import { notice, standardOutput } from "./cli/output.js";
-import { fileError } from "./files/io.js";
 
-function exitStatus(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  notice(`error: ${error instanceof Error ? error.message : String(error)}`);
-  if (error instanceof InputError) return 2;
-  if (error instanceof InfeasibleError) return 3;
-  if (process.env.COASTLINE_DEBUG && error instanceof Error) notice(`${error.stack}`);
-  return 1;
-}
-
-const { version, description } = createRequire(import.meta.url)("coastline/package.json");
-const program = new Command("coastline").description(description).version(version).exitOverride();
-program.configureOutput({ writeOut: (text) => standardOutput.write(text) });
-const names = COMMAND_NAMES.includes(process.argv[2]) ? [process.argv[2]] : COMMAND_NAMES;
-for (const [i, command] of (await Promise.all(names.map(loadCommand))).entries()) register(program, names[i], command);
-
-// A reader such as `head` may close the pipe early, which leaves the exit status as it is.
-standardOutput.on("error", (error: NodeJS.ErrnoException) =>
-  process.exit(error.code === "EPIPE" ? process.exitCode : exitStatus(fileError(error, "standard output"))),
-);
-await program.parseAsync().catch((error: unknown) => {
-  process.exitCode = exitStatus(error);
-});
+await createRequire(import.meta.url)("./cli/launcher.cjs").main();

@@ -1,4 +1,7 @@
-// Bundles the cab display into dist, from where `serve` reads it, and the random generators, so that threads start sooner.
+// Bundles the cab display, which `serve` reads from dist, and what would else be slow to load: the random generators and the program.
+import { execFileSync } from "node:child_process";
+import { readdirSync, rmSync } from "node:fs";
+import { devNull } from "node:os";
 import { build } from "esbuild";
 
 await build({
@@ -23,3 +26,49 @@ await build({
   banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
   logLevel: "warning",
 });
+
+// The program and its workers. A module is run only when it is first needed, as it would be if it were a file of its own.
+const workers = readdirSync("dist", { recursive: true })
+  .map((name) => name.replaceAll("\\", "/"))
+  .filter((name) => /worker\.js$/.test(name) && !name.startsWith("app/cli/"));
+const entries = [["main", "app/cli/program.js"], ...workers.map((path) => [path, path])];
+
+rmSync("dist/program.cjs.bytecode", { force: true });
+await build({
+  stdin: {
+    contents: entries
+      .map(([name, path]) => `exports["${name}"] = (task) => require("./${path}").default(task);`)
+      .join("\n"),
+    resolveDir: "dist",
+  },
+  outfile: "dist/program.cjs",
+  bundle: true,
+  packages: "external",
+  // Of the dependencies, only zod comes as many small modules.
+  alias: { zod: "./node_modules/zod/index.js" },
+  format: "cjs",
+  platform: "node",
+  target: "node20",
+  minifyWhitespace: true,
+  supported: { "dynamic-import": false },
+  define: { "import.meta.url": "bundleUrl", BUNDLED: "true" },
+  banner: { js: '"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href;' },
+  logLevel: "warning",
+});
+
+// One short command compiles the functions that most commands need.
+const files = ["track", "train"].flatMap((name) => [`--${name}`, `examples/intercity/${name}.json`]);
+const learn = [
+  "learn",
+  ...files,
+  "--supplement",
+  "10",
+  "--uncertainty",
+  "symmetric",
+  "--threads",
+  "1",
+  "--out",
+  devNull,
+];
+const warmUp = 'const program = require("./dist/app/cli/launcher.cjs"); program.main().then(program.keepBytecode);';
+execFileSync(process.execPath, ["-e", warmUp, "--", ...learn], { stdio: ["ignore", "ignore", "inherit"] });

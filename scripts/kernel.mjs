@@ -9,7 +9,10 @@ const built = statSync(BUILT, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 if (inputs.some((file) => statSync(file).mtimeMs >= built)) {
   const { main } = await import("assemblyscript/asc");
   // Warning 112 is about SIMD vectors that leave the module, which none do.
-  const options = "-O3 --runtime stub --enable simd --uncheckedBehavior always --noAssert --use abort= --disableWarning 112".split(" ");
+  const options =
+    "-O3 --runtime stub --enable simd --uncheckedBehavior always --noAssert --use abort= --disableWarning 112".split(
+      " ",
+    );
   const { error } = await main([`${SOURCE}/index.ts`, "--outFile", BUILT, ...options], { stderr: process.stderr });
   if (error) throw error;
 }

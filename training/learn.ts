@@ -66,7 +66,8 @@ export async function learnOn(
   let course = buildCourse(given);
   if (!options.relax) assertDrivable(given, course);
   const { scenario, changes: relaxed } = options.relax ? relaxWindows(given, course) : { scenario: given, changes: [] };
-  course = { ...course, scenario, legs: legsOf(scenario.journey).map((leg, i) => ({ ...course.legs[i], leg })) };
+  if (relaxed.length > 0)
+    course = { ...course, scenario, legs: legsOf(scenario.journey).map((leg, i) => ({ ...course.legs[i], leg })) };
 
   onProgress("dynamic programming");
   const guardMargin = guardMarginFor(risk, scenario.journey);

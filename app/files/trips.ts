@@ -1,6 +1,6 @@
 // The trips in a job's index, and the tables that each runs on.
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { serviceDayStart } from "../../src/formats/dates.js";
 import { type Service as Calendar, parseDate, runsOn } from "../../src/formats/gtfs/calendar.js";
 import { describeServiceTime } from "../../src/formats/gtfs/frequencies.js";

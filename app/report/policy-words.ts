@@ -1,4 +1,5 @@
 // What the runs of several policies come to, in words and tables.
+import { withCommas } from "../../src/numerics/numerals.js";
 import { describeRule, ruleOf } from "../../src/simulation/punctuality.js";
 import { fixed, percent, percentRange, signed, tableOf } from "./cells.js";
 import type { PolicyRuns } from "./contenders.js";
@@ -55,7 +56,7 @@ export function policyAnswer(policies: readonly PolicyRuns[], baselineKWh?: numb
   const choice = best
     ? ` Of the ${policies.length} policies, ${best.name} keeps time on the least energy.`
     : ` None of the ${policies.length} policies keeps time within the risk.`;
-  const sample = runs > 1 ? `In ${runs.toLocaleString("en")} simulated runs, ` : "";
+  const sample = runs > 1 ? `In ${withCommas(runs)} simulated runs, ` : "";
   return `${sample}${name} ${timing}${early}${energy}.${policies.length > 1 ? choice : ""}`;
 }
 

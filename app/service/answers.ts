@@ -1,5 +1,5 @@
 // What the server sends, for the OpenAPI description. The compiler holds each schema to the type that is sent.
-import { z } from "zod";
+import * as z from "zod";
 import { REGIMES } from "../../src/model/dynamics.js";
 import type { AdviceReply, ChangeReply } from "./live-run.js";
 import { type ErrorJson, TRIP } from "./messages.js";

@@ -1,5 +1,5 @@
 // What traffic control sends. The same schema checks it and describes it in OpenAPI.
-import { z } from "zod";
+import * as z from "zod";
 import { KMH } from "../../src/model/units.js";
 import type { Change, RouteChange } from "../../src/onboard/advisory/change.js";
 import { FIELDS } from "./messages.js";

@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
-import { builtFile } from "../../src/simulation/threads/pool.js";
 import type { FastifyInstance } from "fastify";
+import { builtFile } from "../../src/simulation/threads/pool.js";
 
 const FILES = [
   ["/", "index.html", "text/html"],

@@ -1,5 +1,5 @@
 // What a controller sends. The same schemas check it and describe it in OpenAPI.
-import { z } from "zod";
+import * as z from "zod";
 import { InfeasibleError, InputError } from "../../src/model/errors.js";
 import { LONGEST_TIME } from "../../src/onboard/advisory/change.js";
 

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { z } from "zod";
+import * as z from "zod";
 import { ANSWERS } from "./answers.js";
 import { CHANGE } from "./change-message.js";
 import { CHANGE_COST, type Limits } from "./limits.js";

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { closeSync, fdatasyncSync, fstatSync, ftruncateSync, openSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../../src/model/errors.js";
 import type { Tables } from "../../src/tables/tables.js";
 import { fileError, readBytes } from "../files/io.js";

@@ -1,4 +1,4 @@
-import { LARGEST_MAGNITUDE } from "../numerics/numerals.js";
+import { LARGEST_MAGNITUDE, withCommas } from "../numerics/numerals.js";
 
 /** What a file may hold. docs/reference/limits.md states each. */
 export const LIMITS = {
@@ -28,5 +28,5 @@ export const LIMITS = {
 } as const;
 
 export function overLimit(limit: number, what: string): string {
-  return `more than ${limit.toLocaleString("en")} ${what}, which is the limit`;
+  return `more than ${withCommas(limit)} ${what}, which is the limit`;
 }

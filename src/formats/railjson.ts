@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { listed, nameKey, quoted } from "../model/names.js";
 import { curveUnderSteps } from "../model/service-brake.js";
 import type { SpeedCurve, Train } from "../model/train.js";

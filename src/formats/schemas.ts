@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { lineSchema } from "./line/schema.js";
 import { supplySchema } from "./supply.js";
 import { trafficSchema } from "./traffic/schema.js";

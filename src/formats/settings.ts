@@ -1,5 +1,5 @@
 // The scenario options as keys of files.
-import { z } from "zod";
+import * as z from "zod";
 import { InputError } from "../model/errors.js";
 import { nameKey, quoted } from "../model/names.js";
 import { parseNumeral } from "../numerics/numerals.js";

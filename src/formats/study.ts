@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { COUNTS, LONGEST_GRACE } from "../simulation/punctuality.js";
 import { MAX_RUNS } from "../simulation/sampling.js";
 import { parseDocument } from "./document.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { nameKey, quoted } from "../model/names.js";
 import { unitNamed } from "../model/unit-names.js";
 import { ambiguity, parseNumeral } from "../numerics/numerals.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Distribution, rangeOf } from "../model/distribution.js";
 import { QUANTITIES, type Uncertainty } from "../model/uncertainty.js";
 import { validate } from "./validate.js";

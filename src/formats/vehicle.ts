@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { LONGEST_STRETCH } from "../model/actuator.js";
 import { KMH } from "../model/units.js";
 import type { Vehicle } from "../model/vehicle.js";

@@ -148,11 +148,11 @@ export class Dynamics {
         return this.fullAcceleration(section, speed, factors);
       case "CO":
         return -this.drag(section, speed, factors) / this.inertia;
-      case "SH":
-        return Math.max(
-          Math.min(0, this.fullAcceleration(section, speed, factors)),
-          -this.fullDeceleration(section, speed),
-        );
+      case "SH": {
+        const held = Math.min(0, this.fullAcceleration(section, speed, factors));
+        // Only a descent can be too much for the brakes.
+        return held === 0 && section.lineForce >= 0 ? 0 : Math.max(held, -this.fullDeceleration(section, speed));
+      }
       case "RB":
         return -this.regenerativeDeceleration(section, speed, factors);
       case "MB":

@@ -91,6 +91,7 @@ export class Motion {
     const distance = stage.end - this.position;
     if (distance <= SHORTEST_STEP) return 1;
     const first = this.dynamics.acceleration(regime, stage, this.speed, this.factors);
+    if (first === 0) return 1;
     const middle = speedOf(this.kinetic + 0.5 * first * distance);
     const change = 2 * Math.abs(this.dynamics.acceleration(regime, stage, middle, this.factors) - first);
     const error = (distance * distance * change) / (12 * (middle * middle * middle + 1e-9));

@@ -42,3 +42,8 @@ export function parseNumeral(text: string): Numeral | undefined {
 export function ambiguity({ value }: Numeral): string {
   return `may mean ${value} or ${Math.round(value * 1000)}; write it without a thousands mark, or with other decimals`;
 }
+
+/** A whole number with its thousands set apart. `toLocaleString` would take a fiftieth of a second to load its locale. */
+export function withCommas(whole: number): string {
+  return String(whole).replace(/\B(?=(\d{3})+$)/g, ",");
+}

@@ -21,9 +21,16 @@ export interface WindowChange {
 }
 
 const SPEED_TOLERANCE = 0.01;
+const fastestRuns = new WeakMap<Course, RunResult>();
 
 /** The fastest run of the nominal train. Throws if no timetable could make the journey drivable. */
 export function fastestRun(course: Course, record?: RunOptions["record"]): RunResult {
+  const run = (!record && fastestRuns.get(course)) || driveFastest(course, record);
+  fastestRuns.set(course, run);
+  return run;
+}
+
+function driveFastest(course: Course, record: RunOptions["record"]): RunResult {
   const { leg, steps } = course.legs[0];
   const highest = speedOf(protectionAt(steps[0], leg.start));
   if (leg.startSpeed > highest + SPEED_TOLERANCE) {

@@ -10,15 +10,16 @@ export function minTimePolicy(course: Course): SteadyPolicy {
   const steps: readonly Stage[] = course.legs.flatMap((leg) => leg.steps);
   const edges = Float64Array.from([...steps.map((step) => step.start), steps[steps.length - 1].end]);
   const select = (position: number, speed: number): Advice => {
-      const step = steps[intervalAt(edges, position)];
-      const ceiling = protectionAt(step, position);
-      const braking = exitOf(step) < ceiling && ceiling < limitOf(step) && kineticOf(speed) > ceiling - 1e-8;
-      return braking
-        ? { regime: "MB", targetSpeed: speedOf(exitOf(step)) }
-        : { regime: "MT", targetSpeed: step.speedLimit };
+    const step = steps[intervalAt(edges, position)];
+    const ceiling = protectionAt(step, position);
+    const braking = exitOf(step) < ceiling && ceiling < limitOf(step) && kineticOf(speed) > ceiling - 1e-8;
+    return braking
+      ? { regime: "MB", targetSpeed: speedOf(exitOf(step)) }
+      : { regime: "MT", targetSpeed: step.speedLimit };
   };
   return {
     select,
+    delicate: false,
     // Its braking aims at the end of one step, and so never stands for longer.
     confirm(way, count): Advice | undefined {
       const advice = select(way[count - 1].position, way[count - 1].speed);

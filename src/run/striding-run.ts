@@ -1,6 +1,6 @@
 import { Motion } from "../model/motion.js";
 import type { Advice, Policy } from "../model/policy.js";
-import { type Stage, slowsDown } from "../model/speed-envelope.js";
+import type { Stage } from "../model/speed-envelope.js";
 import type { Course } from "./course.js";
 import { Run, type RunOptions } from "./run.js";
 
@@ -12,6 +12,8 @@ export interface Waypoint {
 
 /** A policy that need not be asked at every step. */
 export interface SteadyPolicy extends Policy {
+  /** Whether the last advice is so delicate that no stride should be tried. */
+  readonly delicate: boolean;
   /**
    * The train has followed the last advice through the first `count` of `way`, and its next step is `step` metres long.
    * Returns the advice there if that is still the same in effect. If not, it returns nothing and forgets the way.
@@ -23,7 +25,7 @@ export interface SteadyPolicy extends Policy {
 const LONGEST_STRIDE = 30;
 const LONGEST_PIECE = 10;
 const APPROACH = 8;
-/** Below this speed, in m/s, the time of a step is too sensitive for steps to be joined. */
+/** Below this speed, in m/s, and on a braking curve, time is too sensitive for steps to be joined. */
 const SLOW = 10;
 
 /** By step: where the same forces end, and where a stride must. Both are indexes of the first step beyond. */
@@ -48,7 +50,7 @@ function reachesAlong(steps: readonly Stage[], breaks: ReadonlySet<number>): Rea
     // A short braking for a lower limit would be over before anyone had asked.
     const alike = point - i > APPROACH && isAlike(step, next) && steps[i + 2].speedLimit >= next.speedLimit;
     strides[i] = alike ? strides[i + 1] : i + 1;
-    pieces[i] = alike && !breaks.has(step.end) && !slowsDown(step) && !slowsDown(next) ? pieces[i + 1] : i + 1;
+    pieces[i] = alike && !breaks.has(step.end) ? pieces[i + 1] : i + 1;
   }
   return { pieces, strides };
 }
@@ -92,7 +94,7 @@ export class StridingRun extends Run {
     this.confirmed = undefined;
     this.heed(advice);
     if (index === 0) this.changedBy = 0;
-    let steps = Math.min(this.stride, this.reaches[this.leg].strides[index] - index);
+    let steps = this.steady.delicate ? 1 : Math.min(this.stride, this.reaches[this.leg].strides[index] - index);
     if (index < this.changedBy) steps = Math.min(steps, (this.changedBy - index) >> 1);
     for (; steps > 1 && !this.strideTo(index + steps, advice); steps >>= 1) {
       this.changedBy = index + steps;
@@ -114,7 +116,7 @@ export class StridingRun extends Run {
     let count = 0;
     let moving = true;
     for (let from = this.index; from < end && moving; count++) {
-      const to = motion.speed < SLOW ? from + 1 : Math.min(pieces[from], from + LONGEST_PIECE, end);
+      const to = motion.speed < SLOW || regime === "MB" ? from + 1 : Math.min(pieces[from], from + LONGEST_PIECE, end);
       const last = steps[to - 1];
       if (disturbance) motion.factors = disturbance.factorsAt(last.start + 0.5 * last.length);
       const holding = regime === "MT" && motion.speed >= targetSpeed;

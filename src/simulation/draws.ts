@@ -6,7 +6,7 @@ import type { Vehicle } from "../model/vehicle.js";
 import { normalTail } from "../numerics/normal.js";
 import { intervalAt } from "../numerics/search.js";
 import type { Disturbance, VehicleDraws } from "../run/run.js";
-import { drawDeviation, type Random, randomStream } from "./random.js";
+import { drawDeviation, type Random, randomStream, samplerOf } from "./random.js";
 
 /** The deviations of one run at a time. All are drawn before the run, so every policy meets the same ones. */
 export class Draws implements Disturbance {
@@ -47,7 +47,7 @@ export class Draws implements Disturbance {
       const draw =
         distribution && correlation > 0
           ? correlatedDraws(distribution, correlation, random)
-          : () => drawDeviation(distribution, random);
+          : samplerOf(distribution, random);
       for (let i = offset; i < this.cells.length; i += QUANTITIES.length) this.cells[i] = lasting + draw();
     });
     const legs = Array.from(this.legEdges.subarray(1));

@@ -20,6 +20,11 @@ export class SteadySelector implements SteadyPolicy {
     this.trial = new Situation(this.pilot.now.leg);
   }
 
+  get delicate(): boolean {
+    const { now, protecting } = this.pilot;
+    return !protecting && (now.heldBack || now.regime === "RB" || (now.pressed && now.regime === "CO"));
+  }
+
   select(position: number, speed: number, time: number): Advice {
     return adviceOf(this.pilot, position, speed, time);
   }
@@ -56,5 +61,7 @@ function stands(before: Situation, after: Situation, protecting: boolean): boole
   const lower = Math.min(after.targetSpeed, before.targetSpeed);
   if (after.regime === "MT" && (after.speed < lower || lower >= before.stage.speedLimit)) return true;
   if (after.pressed || after.heldBack || before.heldBack) return false;
-  return after.regime === "CO" || (after.regime === "MT" && change < STEADY_TARGET * (after.position - before.position));
+  return (
+    after.regime === "CO" || (after.regime === "MT" && change < STEADY_TARGET * (after.position - before.position))
+  );
 }

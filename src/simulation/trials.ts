@@ -7,14 +7,14 @@ import { Selector } from "../onboard/core/selector.js";
 import { buildCourse, type Course } from "../run/course.js";
 import { minTimePolicy } from "../run/min-time.js";
 import { type Disturbance, Run, type RunOptions, type RunResult } from "../run/run.js";
+import { type SteadyPolicy, StridingRun } from "../run/striding-run.js";
 import { type Operator, VehicleRun } from "../run/vehicle-run.js";
-import { StridingRun, type SteadyPolicy } from "../run/striding-run.js";
-import { SteadySelector } from "./steady-selector.js";
 import { isPaperMethod, type Tables } from "../tables/tables.js";
 import { Draws } from "./draws.js";
 import { randomStream } from "./random.js";
 import { type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
 import { staticPolicy } from "./static-profile.js";
+import { SteadySelector } from "./steady-selector.js";
 
 /** On a main line the policy is then asked about every 0.7 s, as it might be on board. */
 const LONGEST_STEP = 25;
@@ -37,7 +37,12 @@ export function policyMaker(name: PolicyName, tables: Tables, course: Course): P
 }
 
 /** One run, of the ideal train or of the course's vehicle. It takes the fast path unless every step is to be recorded. */
-export function driveOnce(course: Course, makePolicy: PolicyMaker, options: RunOptions = {}, fast: boolean = !options.record): RunResult {
+export function driveOnce(
+  course: Course,
+  makePolicy: PolicyMaker,
+  options: RunOptions = {},
+  fast: boolean = !options.record,
+): RunResult {
   const made = makePolicy(options.disturbance);
   if ("command" in made) return new VehicleRun(course, made, options).finish();
   return (fast && "confirm" in made ? new StridingRun(course, made, options) : new Run(course, made, options)).finish();

@@ -74,7 +74,8 @@ test("only an entry whose content, settings, file or trainer has changed is lear
   const command = [join(later, "dist/app/main.js"), "job", manifest, "--out", out, "--json"];
   const runLater = () => counts(JSON.parse(spawnSync(process.execPath, command).stdout));
   expect(runLater()).toEqual([0, 1, 0]);
-  writeFileSync(join(later, "dist/training/version.js"), "export const TRAINER_VERSION = 1000;");
+  const program = join(later, "dist/program.cjs");
+  writeFileSync(program, readFileSync(program, "utf8").replace(/TRAINER_VERSION=\d+/, "TRAINER_VERSION=1000"));
   expect(runLater()).toEqual([1, 0, 0]);
 });
 

@@ -33,7 +33,12 @@ export function backwardPass(
 ): number {
   const resistance = 1 + problem.deviations.local.resistance.mean + problem.conditions[condition];
   const central = condition === problem.central;
-  const kernel = new SweepKernel(problem, leg, { transitions, regimes: regimeCount(problem), resistance, noisy: central });
+  const kernel = new SweepKernel(problem, leg, {
+    transitions,
+    regimes: regimeCount(problem),
+    resistance,
+    noisy: central,
+  });
   const { calls } = kernel;
 
   const advance = ({ goal, fastest, slowest, earliest, latest }: Sweep, boundary: number): void => {

@@ -69,10 +69,12 @@ export function samplePath(tables: Tables, course: Course, disturbance: Disturba
     if (seen.length >= PARTS && step.end >= places[number][PARTS - 1]) seen[PARTS] = checkpoint();
   };
   const promised = legs.map(() => Number.NaN);
-  const run = driveOnce(course, watched(tables, policyMaker("tables", tables, course), promised), {
-    disturbance,
-    record,
-  });
+  const run = driveOnce(
+    course,
+    watched(tables, policyMaker("tables", tables, course), promised),
+    { disturbance, record },
+    true,
+  );
   if (run.stalledAt !== undefined) return { run, legs: [] };
   const observations = legs.map((leg, i) => {
     const seen = goBack(tables, reader, leg, checkpoints[i], run, promised[i]);
@@ -125,7 +127,9 @@ function goBack(
     const { position, speed, time, wheel } = seen[i];
     const place = Math.min(Math.max(position, leg.start), leg.end);
     regenerated[i] = end.regenerated - seen[i].regenerated;
-    wheelCorrection[i] = end.wheel - wheel - sweptValue(tables, reader, leg, place, speed, time).wheel;
+    // Before any values are stored there is nothing to correct.
+    if (tables.plan.learnt)
+      wheelCorrection[i] = end.wheel - wheel - sweptValue(tables, reader, leg, place, speed, time).wheel;
   }
   const schedule = new Schedule(tables.plan, journeyIndex.dynamics, new Windows(journeyIndex), estimator);
   schedule.moveTo(new Situation(leg), 0, leg.start, leg.leg.startSpeed, -Infinity);

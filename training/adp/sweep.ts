@@ -9,6 +9,7 @@ import { share, sharedFloats } from "../../src/simulation/threads/shared.js";
 import type { Frontier, Goal, LegPlan, Table, Tables } from "../../src/tables/tables.js";
 import { bindingBounds } from "./binding.js";
 import { lastingSd, meanFactors } from "./deviations.js";
+import { STORED_SPEEDS } from "./kernel/nodes.js";
 import { columnPrices, pricesFor } from "./prices.js";
 import {
   assertWithinLimit,
@@ -18,7 +19,6 @@ import {
   type Problem,
   variesByCondition,
 } from "./problem.js";
-import { STORED_SPEEDS } from "./kernel/nodes.js";
 import { regimeCount, stageSize } from "./transitions.js";
 import type { TrainingTask } from "./worker.js";
 

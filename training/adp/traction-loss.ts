@@ -1,8 +1,8 @@
 import { type Factors, factorsOf } from "../../src/model/uncertainty.js";
 import type { Goal } from "../../src/tables/tables.js";
 import { gripOn, lastingSd, meanFactors } from "./deviations.js";
-import type { LegProblem, Problem } from "./problem.js";
 import { STORED_SPEEDS, TIME_ROW } from "./kernel/nodes.js";
+import type { LegProblem, Problem } from "./problem.js";
 import { SweepKernel } from "./sweep-kernel.js";
 import { stageSize, TransitionModel } from "./transitions.js";
 
@@ -30,7 +30,12 @@ function fastestTimes(problem: Problem, leg: LegProblem, goals: readonly Goal[],
   const model = new TransitionModel(problem, POWER_ONLY, transitions);
   for (let i = 0; i < leg.stages.length; i++)
     model.fillStage(leg, i, [gripOn(problem.deviations, leg.stages[i], factors)]);
-  const kernel = new SweepKernel(problem, leg, { transitions, regimes: POWER_ONLY, resistance: factors.resistance, noisy: false });
+  const kernel = new SweepKernel(problem, leg, {
+    transitions,
+    regimes: POWER_ONLY,
+    resistance: factors.resistance,
+    noisy: false,
+  });
   return goals.map(({ first, last }) => {
     const times = new Float64Array((last - first + 1) * STORED_SPEEDS);
     const ladder = kernel.newLadder();

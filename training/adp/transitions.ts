@@ -4,8 +4,8 @@ import { Dynamics, type Regime } from "../../src/model/dynamics.js";
 import { Motion } from "../../src/model/motion.js";
 import { exitOf, type Stage } from "../../src/model/speed-envelope.js";
 import { type Factors, NOMINAL } from "../../src/model/uncertainty.js";
-import type { LegProblem, Problem } from "./problem.js";
 import { ENERGY, FIELDS, NODES, SPEED, TIME, VARIANCE } from "./kernel/nodes.js";
+import type { LegProblem, Problem } from "./problem.js";
 
 const REGIMES: readonly Regime[] = ["MT", "CO", "RB"];
 
@@ -23,7 +23,17 @@ export function stageSize(regimes: number): number {
 
 function kindOf(stage: Stage, spacing: number, { force }: Factors): string {
   const { length, speedLimit, lineForce, tunnelDrag, powered, powerLimit } = stage;
-  return [length.toFixed(6), speedLimit, lineForce, tunnelDrag, powered, powerLimit, exitOf(stage), spacing, force].join();
+  return [
+    length.toFixed(6),
+    speedLimit,
+    lineForce,
+    tunnelDrag,
+    powered,
+    powerLimit,
+    exitOf(stage),
+    spacing,
+    force,
+  ].join();
 }
 
 export class TransitionModel {

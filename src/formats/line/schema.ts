@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { optionKeys } from "../settings.js";
 import { signallingSchema } from "../signalling.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { listed, nameKey, quoted } from "../../model/names.js";
 import type { Notes } from "../notes.js";
 

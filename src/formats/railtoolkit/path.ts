@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { roundPosition } from "../../model/direction.js";
 import { nameKey } from "../../model/names.js";
 import type { Track } from "../../model/track.js";

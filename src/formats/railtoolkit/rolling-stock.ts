@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { quoted } from "../../model/names.js";
 import { curveAt, type SpeedCurve, type Train } from "../../model/train.js";
 import { KMH } from "../../model/units.js";

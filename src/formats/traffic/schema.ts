@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { AIMS } from "../../planning/traffic/traffic.js";
 import { lineSchema, MOST_TRAINS, place, seconds, serviceSchema } from "../line/schema.js";
 import { signallingSchema } from "../signalling.js";

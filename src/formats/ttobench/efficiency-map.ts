@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { EfficiencyMap, Train } from "../../model/train.js";
 import { POWER, SPEED } from "../../model/unit-names.js";
 import { KMH } from "../../model/units.js";

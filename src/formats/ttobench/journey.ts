@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DAY } from "../../model/clock.js";
 import type { Journey, TimingPoint } from "../../model/journey.js";
 import { quoted } from "../../model/names.js";

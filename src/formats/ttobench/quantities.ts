@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { roundPosition } from "../../model/direction.js";
 import { LENGTH } from "../../model/unit-names.js";
 import { unusedFields } from "../tidy.js";

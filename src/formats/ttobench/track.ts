@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { byPosition, joinStretches, postAt, roundPosition } from "../../model/direction.js";
 import { describePosition } from "../../model/journey.js";
 import { joinStops } from "../../model/places.js";

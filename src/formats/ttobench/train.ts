@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Effort, EmergencyBrake, SpeedCurve, Train } from "../../model/train.js";
 import {
   ACCELERATION,

@@ -26,19 +26,19 @@ export class Selector {
 
 /** Gives a pilot a fix, as `Selector.select` does. */
 export function adviceOf(pilot: Pilot, position: number, speed: number, time: number): Advice {
-    const { now } = pilot;
-    // A train may stand a little short of its origin, but none can be moving there at its first fix.
-    if (speed > 0 && Number.isNaN(now.time)) pilot.assertOnJourney(position, 0, PLATFORM.reach);
-    pilot.update(position, speed, time);
-    const waits =
-      pilot.lastMoving > -Infinity &&
-      pilot.atPlatform &&
-      now.time < departureAfter(now.leg.leg.origin, pilot.lastMoving) - TIME_TOLERANCE;
-    if (waits) now.advise("MB", 0);
-    return {
-      regime: now.regime,
-      targetSpeed: pilot.targetSpeed,
-      deceleration: decelerationFor(now, pilot.journeyIndex.dynamics),
-      timeRanBack: pilot.timeRanBack || undefined,
-    };
+  const { now } = pilot;
+  // A train may stand a little short of its origin, but none can be moving there at its first fix.
+  if (speed > 0 && Number.isNaN(now.time)) pilot.assertOnJourney(position, 0, PLATFORM.reach);
+  pilot.update(position, speed, time);
+  const waits =
+    pilot.lastMoving > -Infinity &&
+    pilot.atPlatform &&
+    now.time < departureAfter(now.leg.leg.origin, pilot.lastMoving) - TIME_TOLERANCE;
+  if (waits) now.advise("MB", 0);
+  return {
+    regime: now.regime,
+    targetSpeed: pilot.targetSpeed,
+    deceleration: decelerationFor(now, pilot.journeyIndex.dynamics),
+    timeRanBack: pilot.timeRanBack || undefined,
+  };
 }

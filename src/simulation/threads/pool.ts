@@ -3,24 +3,47 @@ import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
 import type { Piscina } from "piscina";
 import { wholeOption } from "../../model/options.js";
+import { Pair } from "./pair.js";
 
 export const MAX_THREADS = 256;
 const IDLE_MS = 30_000;
 
 /** A built module whose default export turns a task into a result. The type parameters only describe it. */
 export interface Worker<Task, Result> {
-  readonly file: string;
+  /** Relative to the folder of the build. */
+  readonly path: string;
   readonly signature?: (task: Task) => Result;
 }
 
+const load = createRequire(import.meta.url);
+const builtFiles = new Map<string, string>();
+
 /** Where a built file is. `path` is relative to the folder of the build. */
 export function builtFile(path: string): string {
-  return createRequire(import.meta.url).resolve(`#built/${path}`);
+  const file = builtFiles.get(path) ?? load.resolve(`#built/${path}`);
+  builtFiles.set(path, file);
+  return file;
 }
 
 export function workerAt<Task, Result>(path: string): Worker<Task, Result> {
-  return { file: pathToFileURL(builtFile(path)).href };
+  return { path };
 }
+
+/** The build defines this in the bundled program, which exports each worker under its path. */
+declare const BUNDLED: true | undefined;
+
+function locate({ path }: { path: string }): { filename: string; name: string } {
+  return typeof BUNDLED === "undefined"
+    ? { filename: pathToFileURL(builtFile(path)).href, name: "default" }
+    : { filename: builtFile("app/cli/launcher.cjs"), name: path };
+}
+
+async function runHere<Task, Result>(worker: Worker<Task, Result>, task: Task): Promise<Result> {
+  const { filename, name } = locate(worker);
+  return (name === "default" ? await import(filename) : load(filename))[name](task);
+}
+
+const IDLE = workerAt<undefined, undefined>("src/simulation/threads/idle-worker.js");
 
 export interface PoolOptions {
   /**
@@ -36,26 +59,39 @@ export interface PoolOptions {
 export class Pool {
   readonly threads: number;
   private readonly piscina: Promise<Piscina> | undefined;
+  private started: Piscina | undefined;
+  private readonly pair: Pair | undefined;
 
   /** By default there is one thread for each core, up to eight. Throws an `InputError` for a bad number of threads. */
   constructor(threads?: number, { background = false, heapMb }: PoolOptions = {}) {
     this.threads = wholeOption("threads", threads ?? Math.min(availableParallelism(), 8), 1, MAX_THREADS);
     if (this.threads === 1 && !background) return;
+    const paired = this.threads === 2 && !background;
+    const helpers = paired ? 1 : this.threads;
     const options = {
-      minThreads: background ? 0 : this.threads,
-      maxThreads: this.threads,
+      minThreads: background ? 0 : helpers,
+      maxThreads: helpers,
+      concurrentTasksPerWorker: paired ? 2 : 1,
       idleTimeout: IDLE_MS,
       recordTiming: false,
       // A small nursery keeps each thread's memory low; the work makes little garbage.
       resourceLimits: { maxYoungGenerationSizeMb: 8, ...(heapMb && { maxOldGenerationSizeMb: heapMb }) },
     };
-    this.piscina = import("piscina").then(({ Piscina }) => new Piscina(options));
+    this.piscina = import("piscina").then(({ Piscina }) => {
+      this.started = new Piscina(options);
+      return this.started;
+    });
+    if (paired) this.pair = new Pair(this.piscina.then((piscina) => piscina.run(undefined, locate(IDLE))));
   }
 
   /** Rejects with what the worker throws. `signal` stops a task that is on another thread. */
   async run<Task, Result>(worker: Worker<Task, Result>, task: Task, signal?: AbortSignal): Promise<Result> {
-    if (this.piscina) return (await this.piscina).run(task, { filename: worker.file, signal });
-    return (await import(worker.file)).default(task);
+    if (this.pair)
+      return this.pair.run((onHelper) =>
+        onHelper ? (this.started as Piscina).run(task, { ...locate(worker), signal }) : runHere(worker, task),
+      );
+    if (this.piscina) return (await this.piscina).run(task, { ...locate(worker), signal });
+    return runHere(worker, task);
   }
 
   /** Yields the results in the order of the tasks, with only a few under way at once, so memory stays flat. */
@@ -78,6 +114,7 @@ export class Pool {
   }
 
   async close(): Promise<void> {
+    this.pair?.clear();
     await (await this.piscina)?.destroy();
   }
 }

@@ -1,7 +1,19 @@
 // A train should power if the price that just meets its deadline has a target above its speed. So of a price's tables
 // the selector needs only the target and the time to go from it: together they mark the frontier of traction.
 import { Ladder } from "./ladder";
-import { BEND_ROW, ENERGY_ROW, NODES, ROW, ROWS, RUN_UP, SD_ROW, SPEED_ROW, STORED_SPEEDS, STRIDE, TIME_ROW } from "./nodes";
+import {
+  BEND_ROW,
+  ENERGY_ROW,
+  NODES,
+  ROW,
+  ROWS,
+  RUN_UP,
+  SD_ROW,
+  SPEED_ROW,
+  STORED_SPEEDS,
+  STRIDE,
+  TIME_ROW,
+} from "./nodes";
 import { Slice, timeIn, valueIn } from "./slice";
 
 const TOP = NODES - 1;
