@@ -19,6 +19,8 @@ export class Actuator {
   /** The mean level of each cycle, in a ring whose length is a power of two. */
   private readonly history: Float64Array;
   private newest = 0;
+  /** The cycles for which nothing has been asked or set. Once they fill the history, there is nothing to work out. */
+  private resting = 0;
 
   constructor(
     private readonly response: Response,
@@ -43,7 +45,7 @@ export class Actuator {
   }
 
   /** Takes the demand of one cycle. A level above `ceiling` delivers no more than that. */
-  follow(demand: number, mostChange: number, ceiling: number): void {
+  private follow(demand: number, mostChange: number, ceiling: number): void {
     const before = this.level;
     const level = before + Math.max(-mostChange, Math.min(mostChange, this.share * (demand - before)));
     // A level that dies away for ever would end among the denormal numbers, which are slow.
@@ -52,15 +54,27 @@ export class Actuator {
     this.history[this.newest] = Math.min(0.5 * (before + this.level), ceiling);
   }
 
+  /** Takes one demand for so many cycles. Returns the mean level delivered in them. */
+  followFor(cycles: number, demand: number, mostChange: number, ceiling: number): number {
+    this.resting = demand === 0 && this.level === 0 ? this.resting + cycles : 0;
+    if (this.resting > this.history.length + cycles) return 0;
+    let sum = 0;
+    for (let n = 0; n < cycles; n++) {
+      this.follow(demand, mostChange, ceiling);
+      sum += this.delivered;
+    }
+    return sum / cycles;
+  }
+
   /** The level that was set a whole number of cycles ago. */
   ago(cycles: number): number {
     return this.history[(this.newest - cycles) & (this.history.length - 1)];
   }
 
-  /** The mean level delivered in the cycle of the last demand, or `earlier` cycles before it. */
-  delivered(earlier: number): number {
+  /** The mean level delivered in the cycle of the last demand. */
+  get delivered(): number {
     const whole = Math.floor(this.cycles);
-    const newer = this.ago(whole + earlier);
-    return newer + (this.cycles - whole) * (this.ago(whole + earlier + 1) - newer);
+    const newer = this.ago(whole);
+    return newer + (this.cycles - whole) * (this.ago(whole + 1) - newer);
   }
 }

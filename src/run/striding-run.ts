@@ -1,7 +1,7 @@
 import { Motion } from "../model/motion.js";
 import type { Advice, Policy } from "../model/policy.js";
-import type { Stage } from "../model/speed-envelope.js";
 import type { Course } from "./course.js";
+import { type Reaches, reachesOf, SLOW } from "./reaches.js";
 import { Run, type RunOptions } from "./run.js";
 
 export interface Waypoint {
@@ -21,49 +21,13 @@ export interface SteadyPolicy extends Policy {
   confirm(way: readonly Waypoint[], count: number, step: number): Advice | undefined;
 }
 
-/** In steps: the longest stride, the most that are integrated as one, and those before a timing point that are taken singly. */
-const LONGEST_STRIDE = 30;
+export function isSteady(policy: Policy): policy is SteadyPolicy {
+  return "confirm" in policy;
+}
+
+/** In steps: the longest stride, and the most that are integrated as one. */
+const LONGEST_STRIDE = 60;
 const LONGEST_PIECE = 10;
-const APPROACH = 8;
-/** Below this speed, in m/s, and on a braking curve, time is too sensitive for steps to be joined. */
-const SLOW = 10;
-
-/** By step: where the same forces end, and where a stride must. Both are indexes of the first step beyond. */
-interface Reaches {
-  readonly pieces: Int32Array;
-  readonly strides: Int32Array;
-}
-
-const known = new WeakMap<Course, Reaches[]>();
-
-function reachesOf(course: Course): Reaches[] {
-  const all = known.get(course) ?? course.legs.map(({ steps, breaks }) => reachesAlong(steps, new Set(breaks)));
-  known.set(course, all);
-  return all;
-}
-
-function reachesAlong(steps: readonly Stage[], breaks: ReadonlySet<number>): Reaches {
-  const [pieces, strides] = [new Int32Array(steps.length), new Int32Array(steps.length)];
-  for (let i = steps.length - 1, point = i; i >= 0; i--) {
-    const [step, next] = [steps[i], steps[i + 1]];
-    if (step.point >= 0) point = i;
-    // A short braking for a lower limit would be over before anyone had asked.
-    const alike = point - i > APPROACH && isAlike(step, next) && steps[i + 2].speedLimit >= next.speedLimit;
-    strides[i] = alike ? strides[i + 1] : i + 1;
-    pieces[i] = alike && !breaks.has(step.end) ? pieces[i + 1] : i + 1;
-  }
-  return { pieces, strides };
-}
-
-function isAlike(step: Stage, next: Stage): boolean {
-  return (
-    step.speedLimit === next.speedLimit &&
-    step.lineForce === next.lineForce &&
-    step.tunnelDrag === next.tunnelDrag &&
-    step.powered === next.powered &&
-    step.powerLimit === next.powerLimit
-  );
-}
 
 /**
  * The fast path of the simulator. It follows advice over many steps of one section at once, and then has it confirmed.
@@ -96,6 +60,9 @@ export class StridingRun extends Run {
     if (index === 0) this.changedBy = 0;
     let steps = this.steady.delicate ? 1 : Math.min(this.stride, this.reaches[this.leg].strides[index] - index);
     if (index < this.changedBy) steps = Math.min(steps, (this.changedBy - index) >> 1);
+    // A long stride ends where a piece does, so that none is cut in two.
+    const { pieces } = this.reaches[this.leg];
+    if (steps > 2 * LONGEST_PIECE) steps = Math.min(steps, pieces[index + steps - LONGEST_PIECE] - index);
     for (; steps > 1 && !this.strideTo(index + steps, advice); steps >>= 1) {
       this.changedBy = index + steps;
       this.stride = steps >> 1;
@@ -116,6 +83,7 @@ export class StridingRun extends Run {
     let count = 0;
     let moving = true;
     for (let from = this.index; from < end && moving; count++) {
+      // Each step has its own piece of a braking curve.
       const to = motion.speed < SLOW || regime === "MB" ? from + 1 : Math.min(pieces[from], from + LONGEST_PIECE, end);
       const last = steps[to - 1];
       if (disturbance) motion.factors = disturbance.factorsAt(last.start + 0.5 * last.length);

@@ -5,11 +5,14 @@ import { exitOf, type Stage } from "../model/speed-envelope.js";
 import { speedOf } from "../model/units.js";
 import { balisesOn, type Vehicle } from "../model/vehicle.js";
 import type { Course } from "./course.js";
+import { type Reaches, reachesOf, SLOW } from "./reaches.js";
 import { type Handling, Run, type RunOptions, type RunResult, type VehicleDraws } from "./run.js";
 
 /** What works a vehicle: a controller, or a driver. It gets a fix in every cycle, and is not called during a dwell. */
 export interface Operator {
   command(position: number, speed: number, time: number, relocated: boolean): Advice & { readonly effort: number };
+  /** For how many cycles its last command may stand, up to `most`. Its next fix then comes after so many. */
+  rest?(most: number): number;
 }
 
 /** A train that first stands within this many metres short of its stop, or beyond it, has arrived. */
@@ -53,6 +56,8 @@ export class VehicleRun extends Run {
   private readonly brake: Actuator;
   private readonly balises: readonly number[];
   private readonly limits: readonly Profile[];
+  private readonly reaches: readonly Reaches[];
+  private acceleration = 0.5;
   private nextBalise = 0;
   /** Where the last balise was, and where the train read that it was. */
   private baliseAt: number;
@@ -78,6 +83,7 @@ export class VehicleRun extends Run {
       balisesOn(vehicle.odometry, leg.start, leg.end, leg.points[leg.points.length - 1].stop),
     );
     this.limits = postedLimits(course);
+    this.reaches = reachesOf(course);
     this.baliseAt = this.baliseRead = this.motion.position;
   }
 
@@ -96,7 +102,7 @@ export class VehicleRun extends Run {
       this.handling.reversals++;
     }
     const { position, speed, time } = motion;
-    const acceleration = this.accelerate(step);
+    const acceleration = this.accelerate(step, this.operator.rest?.(this.room()) ?? 1);
     this.handling.overspeed = Math.max(
       this.handling.overspeed,
       speed - this.limits[leg].at(Math.max(position, this.steps[0].start)),
@@ -119,6 +125,13 @@ export class VehicleRun extends Run {
     return { ...super.result(), handling: this.handling };
   }
 
+  /** The whole cycles that the train stays under the same forces. A slow one has none to spare. */
+  private room(): number {
+    const { position, speed } = this.motion;
+    const { end } = this.steps[this.reaches[this.leg].pieces[this.index] - 1];
+    return speed < SLOW ? 1 : Math.ceil((end - position) / (speed * this.vehicle.cycle));
+  }
+
   /** Gives the operator what the sensors read. */
   private ask(): ReturnType<Operator["command"]> {
     const { draws, balises } = this;
@@ -139,30 +152,33 @@ export class VehicleRun extends Run {
     );
   }
 
-  /** Moves the train through one cycle under a constant acceleration, which it returns. It never rolls back. */
-  private accelerate(step: Stage): number {
+  /** Moves the train through so many cycles under a constant acceleration, which it returns. It never rolls back. */
+  private accelerate(step: Stage, cycles: number): number {
     const { motion, traction, brake, effort, handling } = this;
     const { dynamics, factors, speed } = motion;
     const { cycle, jerk } = this.vehicle;
-    const drag = dynamics.drag(step, speed, factors);
-    const pull = dynamics.traction(step, speed, factors);
-    const hold = dynamics.fullBrake(speed);
+    const duration = cycles * cycle;
+    const typical = speed + 0.5 * (duration - cycle) * this.acceleration;
+    const drag = dynamics.drag(step, typical, factors);
+    const pull = dynamics.traction(step, typical, factors);
+    const hold = dynamics.fullBrake(typical);
     const mostChange = jerk * dynamics.inertia * cycle;
-    traction.follow(Math.max(effort, 0), mostChange / pull, 1);
-    brake.follow(Math.max(-effort, 0), mostChange / hold, 1);
-    const [pulled, held] = [traction.delivered(0), brake.delivered(0)];
+    const before = pull * traction.delivered - hold * brake.delivered;
+    const pulled = traction.followFor(cycles, Math.max(effort, 0), mostChange / pull, 1);
+    const held = brake.followFor(cycles, Math.max(-effort, 0), mostChange / hold, 1);
     const pulling = Math.min(pull * pulled, Math.max(0, dynamics.inertia * dynamics.maxAcceleration + drag));
     const braking = hold * held * (this.draws.brakeFactors[this.leg] ?? 1);
-    const change = pull * (pulled - traction.delivered(1)) - hold * (held - brake.delivered(1));
-    handling.jerk = Math.max(handling.jerk, Math.abs(change) / (dynamics.inertia * cycle));
+    const change = pull * traction.delivered - hold * brake.delivered - before;
+    handling.jerk = Math.max(handling.jerk, Math.abs(change) / (dynamics.inertia * duration));
     const acceleration = (pulling - braking - drag) / dynamics.inertia;
-    const reached = Math.max(0, speed + acceleration * cycle);
-    const span = reached === 0 && speed > 0 ? speed / -acceleration : cycle;
+    const reached = Math.max(0, speed + acceleration * duration);
+    const span = reached === 0 && speed > 0 ? speed / -acceleration : duration;
     const distance = 0.5 * (speed + reached) * span;
     motion.pull(factors.mass * pulling * distance, distance, speed);
     if (step.powered && braking > 0) motion.regenerate(factors.mass * braking * distance, distance, speed);
     motion.place(motion.position + distance, reached);
     motion.time += span;
+    this.acceleration = acceleration;
     return acceleration;
   }
 

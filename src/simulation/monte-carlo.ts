@@ -22,6 +22,8 @@ export interface SimulateOptions extends Partial<PunctualityRule> {
   readonly policy?: PolicyName;
   /** Estimates a late share that is too small for the runs to see, by splitting. That takes tens of thousands of runs more. */
   readonly rare?: boolean;
+  /** Asks the policy at every step, or a controller in every cycle, where by default it is asked only if its answer may change. */
+  readonly everyStep?: boolean;
   /** The vehicle to drive, by default that of the tables. A controller still expects the one that they were learnt for. */
   readonly vehicle?: Vehicle;
   /** Seconds by which the train starts late. */
@@ -70,6 +72,7 @@ export function samplingOf(tables: Tables, options: SimulateOptions): Sampling {
     seed: wholeOption("seed", options.seed ?? 1, 0),
     stream: "simulate",
     delay: numberOption("delay", options.delay ?? 0, -86_400, 86_400),
+    everyStep: options.everyStep,
   };
 }
 

@@ -115,7 +115,7 @@ class SlackMeter {
 export default function split(task: BlockTask): SplittingResult {
   const { course, makePolicy, policy, uncertainty } = openRuns(task);
   const { journey, train } = course.scenario;
-  const { seed, delay, rule } = task.sampling;
+  const { seed, delay, rule, everyStep } = task.sampling;
   const judge = new Judge(journey, rule);
   const [inputs, draws, meter] = [
     new Inputs(),
@@ -128,7 +128,7 @@ export default function split(task: BlockTask): SplittingResult {
     Object.assign(inputs, { used: 0, values });
     draws.drawRun(inputs);
     const [late] = judge.delays(
-      driveOnce(course, makePolicy, { disturbance: draws, delay, record: meter.record }).times,
+      driveOnce(course, makePolicy, { disturbance: draws, delay, record: meter.record }, !everyStep).times,
     );
     const slack = meter.read();
     return late > TIME_TOLERANCE || policy !== "tables" ? late : PUNCTUAL - slack;

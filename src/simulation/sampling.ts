@@ -15,4 +15,6 @@ export interface Sampling {
   /** Keeps the trainer's held-out runs, its check and a user's study apart under one seed. */
   readonly stream: string;
   readonly delay: number;
+  /** Keeps the runs off the fast path. */
+  readonly everyStep?: boolean;
 }

@@ -28,9 +28,9 @@ test("an actuator answers a step after its dead time, along an exponential", () 
   const actuator = new Actuator({ delay: 0.9, lag: 0.8 }, 0.1);
   let impulse = 0;
   for (let cycle = 0; cycle < 30; cycle++) {
-    actuator.follow(1, Infinity, 1);
-    if (cycle < 9) expect(actuator.delivered(0)).toBe(0);
-    impulse += 0.1 * actuator.delivered(0);
+    actuator.followFor(1, 1, Infinity, 1);
+    if (cycle < 9) expect(actuator.delivered).toBe(0);
+    impulse += 0.1 * actuator.delivered;
   }
   expect(impulse).toBeCloseTo(2.1 - 0.8 * (1 - Math.exp(-2.1 / 0.8)), 2);
 });

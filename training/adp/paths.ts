@@ -10,7 +10,8 @@ import { Windows } from "../../src/onboard/core/windows.js";
 import { Situation } from "../../src/onboard/estimation/situation.js";
 import type { Course } from "../../src/run/course.js";
 import type { Disturbance, RunResult } from "../../src/run/run.js";
-import { driveOnce, type PolicyMaker, policyMaker } from "../../src/simulation/trials.js";
+import type { Operator } from "../../src/run/vehicle-run.js";
+import { driveOnce, hastened, type PolicyMaker, policyMaker } from "../../src/simulation/trials.js";
 import type { IndexedLeg } from "../../src/tables/journey-index.js";
 import type { Goal, Tables } from "../../src/tables/tables.js";
 
@@ -69,12 +70,7 @@ export function samplePath(tables: Tables, course: Course, disturbance: Disturba
     if (seen.length >= PARTS && step.end >= places[number][PARTS - 1]) seen[PARTS] = checkpoint();
   };
   const promised = legs.map(() => Number.NaN);
-  const run = driveOnce(
-    course,
-    watched(tables, policyMaker("tables", tables, course), promised),
-    { disturbance, record },
-    true,
-  );
+  const run = driveOnce(course, watched(tables, course, promised), { disturbance, record }, true);
   if (run.stalledAt !== undefined) return { run, legs: [] };
   const observations = legs.map((leg, i) => {
     const seen = goBack(tables, reader, leg, checkpoints[i], run, promised[i]);
@@ -89,17 +85,20 @@ export function samplePath(tables: Tables, course: Course, disturbance: Disturba
 }
 
 /** Notes, for each stop, the arrival that the tables promised a controller as it began its last braking. */
-function watched(tables: Tables, makePolicy: PolicyMaker, promised: number[]): PolicyMaker {
+function watched(tables: Tables, course: Course, promised: number[]): PolicyMaker {
+  const makePolicy = policyMaker("tables", tables, course);
   if (tables.scenario.train.vehicle?.driver) return makePolicy;
   return (disturbance) => {
     const autopilot = makePolicy(disturbance);
     if (!(autopilot instanceof Autopilot)) return autopilot;
     const { now, journeyIndex, windows, estimator } = autopilot.pilot;
     const schedule = new Schedule(tables.plan, journeyIndex.dynamics, windows, estimator);
+    const operator = hastened(autopilot, course) as Operator;
     let noted: IndexedLeg | undefined;
     return {
+      rest: (most) => operator.rest?.(most) ?? 1,
       command(position, speed, time, relocated): Advice & { effort: number } {
-        const command = autopilot.command(position, speed, time, relocated);
+        const command = operator.command(position, speed, time, relocated);
         if (noted !== now.leg && command.regime === "MB" && command.targetSpeed === 0 && speed > 0) {
           noted = now.leg;
           schedule.moveTo(now, now.index, now.position, now.speed, -Infinity);

@@ -19,6 +19,7 @@ export default command({
     trace: flag("--trace <file>", "write one run, step by step, as CSV"),
     run: flag("--trace-run <n>", "which run to trace", whole(1, MAX_RUNS), 1),
     rare: toggle("--rare", "estimate a late share too small for the runs to see, by splitting"),
+    everyStep: toggle("--every-step", "ask the policy at every step or cycle, which takes several times as long"),
     ...punctualityFlags(),
     ...common("seed", "threads", "report", "json"),
   },

@@ -36,7 +36,9 @@ export type AdviceSource = (preview: Preview, observer: VehicleObserver, time: n
 /** The cycle behind a `Controller`: it keeps the leg and the platform, watches the vehicle, and has advice carried out. */
 export class Autopilot {
   readonly observer: VehicleObserver;
-  private readonly regulator: Regulator;
+  readonly regulator: Regulator;
+  /** The cycles until the next fix. Only a simulation makes it more than 1. */
+  stride = 1;
   private readonly answer: Command = {
     effort: 0.5,
     regime: "MT",
@@ -142,14 +144,15 @@ export class Autopilot {
   }
 
   private observe(position: number, speed: number, time: number, relocated: boolean): void {
-    const { observer, here, answer } = this;
+    const { observer, here, answer, stride } = this;
     const { cycle } = this.vehicle;
     const elapsed = time - here.time;
-    const gap = elapsed > DEGRADED.gapCycles * cycle;
+    const gap = elapsed > DEGRADED.gapCycles * cycle * stride;
     // A controller need not be called during a dwell, after which both forces are 0.
     if (elapsed > DEGRADED.longestGap || (gap && speed === 0)) observer.restart(position, speed, relocated);
     else {
-      if (elapsed > 0) observer.advance(here.stage, answer.effort, elapsed, Math.max(1, Math.round(elapsed / cycle)));
+      if (elapsed > 0)
+        observer.advance(here.stage, answer.effort, elapsed, Math.max(1, Math.round(elapsed / cycle)), stride);
       if (!observer.observe(position, speed, relocated, gap)) this.report("position", time, 0);
     }
     if (gap && speed > 0) this.report("gap", time, Math.min(elapsed, DEGRADED.longestGap));

@@ -34,6 +34,9 @@ export class Regulator {
   /** Whether a braking curve sets the effort, and the speed at which that curve ends. */
   onCurve = false;
   curveTarget = 0.5;
+  /** The acceleration that the next braking curve would allow, and how far the brake is from being wanted, m/s². */
+  curveRoom = 0.5;
+  brakeRoom = 0.5;
   /** For a vehicle that is worse than described: the share of the brake that is missing, and seconds to brake sooner. */
   brakeShortfall = 0;
   caution = 0;
@@ -97,6 +100,8 @@ export class Regulator {
       allowed = Math.min(allowed, Math.max(hardest, this.approach(targetSpeed - speed, forBrake)));
     }
     const braking = -allowed - forBrake.drag;
+    this.curveRoom = curve;
+    this.brakeRoom = -braking;
     this.onCurve = curve === allowed && braking > 0;
     if (this.stopping || braking > (this.effort < 0 ? 0 : TUNING.leastBraking)) {
       // Until the brake has shown its strength, it is taken to be weak.
@@ -112,9 +117,14 @@ export class Regulator {
     return this.effort;
   }
 
+  /** The time constant of an actuator's loop. */
+  settlingOf({ horizon }: Preview): number {
+    return Math.max(TUNING.settling * horizon, 2 * this.vehicle.cycle);
+  }
+
   /** The acceleration that closes a gap in speed as fast as jerk and the stability of the loop allow. */
-  private approach(gap: number, { horizon }: Preview): number {
-    const settling = Math.max(TUNING.settling * horizon, 2 * this.vehicle.cycle);
+  private approach(gap: number, preview: Preview): number {
+    const settling = this.settlingOf(preview);
     const size = Math.abs(gap);
     return Math.sign(gap) * Math.min(size / settling, Math.sqrt(2 * TUNING.jerkShare * this.vehicle.jerk * size));
   }

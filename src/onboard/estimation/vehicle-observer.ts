@@ -96,25 +96,25 @@ export class VehicleObserver {
     this.tractionLevel = this.brakeLevel = 0;
   }
 
-  /** Carries the estimate on by `elapsed` seconds, in `cycles` cycles of one effort. */
-  advance(stage: Stage, effort: number, elapsed: number, cycles: number): void {
+  /** Carries the estimate on by `elapsed` seconds, in `cycles` cycles of one effort, of which `joined` make one step. */
+  advance(stage: Stage, effort: number, elapsed: number, cycles: number, joined: number): void {
     const { dynamics, factors, filter, expected, tractionCopy, brakeCopy } = this;
     const { cycle, jerk, traction, brake } = this.vehicle;
-    for (let n = 0; n < cycles; n++) {
+    for (let n = 0; n < cycles; n += joined) {
       const { speed } = this;
       const pull = dynamics.traction(stage, speed, factors) / dynamics.inertia;
       const hold = dynamics.fullBrake(speed) / dynamics.inertia;
-      tractionCopy.follow(Math.max(effort, 0), (jerk * cycle) / pull, this.usefulLevel);
-      brakeCopy.follow(Math.max(-effort, 0), (jerk * cycle) / hold, 1);
-      this.tractionLevel = tractionCopy.delivered(0);
-      this.brakeLevel = brakeCopy.delivered(0);
+      const pulled = tractionCopy.delivered;
+      const held = brakeCopy.delivered;
+      this.tractionLevel = tractionCopy.followFor(joined, Math.max(effort, 0), (jerk * cycle) / pull, this.usefulLevel);
+      this.brakeLevel = brakeCopy.followFor(joined, Math.max(-effort, 0), (jerk * cycle) / hold, 1);
       expected.traction = pull * this.tractionLevel;
       expected.brake = hold * this.brakeLevel;
       expected.drag = dynamics.drag(stage, speed, factors) / dynamics.inertia;
       expected.tractionLag =
-        (pull * (this.tractionLevel - tractionCopy.delivered(1)) * (traction.delay + traction.lag)) / cycle;
-      expected.brakeLag = (hold * (this.brakeLevel - brakeCopy.delivered(1)) * (brake.delay + brake.lag)) / cycle;
-      filter.predict(expected, elapsed / cycles);
+        (pull * (tractionCopy.delivered - pulled) * (traction.delay + traction.lag)) / (joined * cycle);
+      expected.brakeLag = (hold * (brakeCopy.delivered - held) * (brake.delay + brake.lag)) / (joined * cycle);
+      filter.predict(expected, (joined * elapsed) / cycles);
     }
   }
 
