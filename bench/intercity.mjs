@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fastest, loadScenario } from "coastline";
 import { ROOT } from "./measure.mjs";
 
 const example = (name) => join(ROOT, "examples/intercity", `${name}.json`);
@@ -28,13 +29,21 @@ export function repeatedIntercity(folder, times) {
   return ["--track", write("track", track), "--train", example("train"), "--journey", write("journey", journey)];
 }
 
-/** The flags for the example with a window of a minute every 2 km, about the times of an even run. */
-export function windowedIntercity(folder) {
+/** The flags for the example with a window of a minute every 2 km, about the times of the fastest run, stretched to the timetable. */
+export async function windowedIntercity(folder) {
   const journey = read("journey");
   const [first, last] = journey["timing points"].values;
+  const scenario = await loadScenario({
+    track: example("track"),
+    train: example("train"),
+    journey: example("journey"),
+  });
+  const timeTo = (position, stop) =>
+    fastest({ ...scenario, journey: { name: "", points: [scenario.journey.points[0], { position, stop }] } }).timeS;
+  const stretch = last[2] / timeTo(last[0], true);
   const windows = Array.from({ length: 22 }, (_, i) => {
-    const position = 2000 * (i + 1);
-    const time = 60 + ((last[2] - 150) * position) / last[0];
+    const position = 3000 + 2000 * i;
+    const time = stretch * timeTo(position, false);
     return [position, time - 30, time + 30, null, null];
   });
   journey["timing points"].values = [first, ...windows, last];

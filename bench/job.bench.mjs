@@ -71,7 +71,7 @@ for (let i = 0; i < PATHS; i++) entries.push(await path(i));
 const [manifest, out] = [join(folder, write("manifest.json", entries)), join(folder, "out")];
 const job = ["job", manifest, "--out", out, "--threads", THREADS];
 const first = timeCommand(job, 1);
-report(`${PATHS} mixed paths of about 50 km, on ${THREADS} threads`, first.seconds, "s", { most: 1.8 * PATHS });
+report(`${PATHS} mixed paths of about 50 km, on ${THREADS} threads`, first.seconds, "s", { most: 0.45 * PATHS });
 report("  peak memory", first.megabytes, "MB");
 const rerun = timeCommand(job);
 report("A rerun with nothing changed", rerun.seconds, "s", { most: Math.max(2, 0.02 * PATHS) });

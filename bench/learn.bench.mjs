@@ -11,7 +11,7 @@ const learn = (scenario, uncertainty, threads = 2, repeats = 3) =>
 const [usual, , , withVehicle] = [
   ["48.5 km", intercity(), "symmetric", 1],
   ["under weather", intercity(), "weather", 1.5],
-  ["with 22 windows", windowedIntercity(folder), "symmetric", 2.5],
+  ["with 22 windows", await windowedIntercity(folder), "symmetric", 2.5],
   ["with a vehicle", [...intercity(), "--vehicle", "mainline"], "symmetric", 3],
 ].map(([name, scenario, uncertainty, most]) => {
   const run = learn(scenario, uncertainty);

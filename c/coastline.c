@@ -60,12 +60,12 @@ static void arrive(Controller *c, double time) {
 static void observe(Controller *c, double position, double speed, double time, int relocated) {
   const double cycle = c->header->cycle, elapsed = time - c->here.time;
   const int gap = elapsed > DEGRADED_GAP_CYCLES * cycle;
-  if (elapsed > DEGRADED_LONGEST_GAP || (gap && speed == 0)) coastline_observer_restart(c, position, speed, relocated);
+  if (elapsed > LONGEST_GAP || (gap && speed == 0)) coastline_observer_restart(c, position, speed, relocated);
   else {
     if (elapsed > 0) coastline_advance(c, elapsed, (int)greater(1, floor(elapsed / cycle + 0.5)));
     if (!coastline_observe(c, position, speed, relocated, gap)) report(c, COASTLINE_POSITION, time, 0);
   }
-  if (gap && speed > 0) report(c, COASTLINE_GAP, time, lesser(elapsed, DEGRADED_LONGEST_GAP));
+  if (gap && speed > 0) report(c, COASTLINE_GAP, time, lesser(elapsed, LONGEST_GAP));
   if (speed == 0 && c->under_way && c->observer.state[POSITION] >= c->here.leg->end - PLATFORM_REACH) arrive(c, gap ? c->here.time : time);
 }
 

@@ -43,10 +43,10 @@ void coastline_estimator_reload(Controller *c) {
 }
 
 static int is_surprised(Estimator *e, double miss) {
-  const double most = lesser(greater(miss, -LASTING_GATE), LASTING_GATE);
+  const double most = lesser(greater(miss, -DOUBT), DOUBT);
   const double sum = most * e->surprise < 0 ? most : e->surprise + most;
   e->surprise = sign_of(sum) * greater(0, fabs(sum) - LASTING_USUAL_MISS);
-  if (fabs(e->surprise) < LASTING_SURPRISE) return 0;
+  if (fabs(e->surprise) < DOUBT) return 0;
   e->surprise = 0;
   e->active = 1;
   e->prior_sds[RESISTANCE] = greater(e->prior_sds[RESISTANCE], LASTING_SURPRISE_SD);
@@ -71,9 +71,9 @@ static void update(Controller *c, double speed) {
     }
     if (!(variance > 0 && is_surprised(e, e->surplus / sqrt(variance)))) break;
   }
-  if (e->active && squared(e->surplus) < squared(LASTING_GATE) * variance) {
+  if (e->active && squared(e->surplus) < squared(DOUBT) * variance) {
     for (int i = 0; i < LASTING; i++) {
-      const double range = LASTING_RANGE * e->prior_sds[i];
+      const double range = DOUBT * e->prior_sds[i];
       e->state[i] = lesser(greater(e->state[i] + (gain[i] * e->surplus) / variance, -range), range);
       for (int j = 0; j < LASTING; j++) e->covariance[i][j] -= (gain[i] * gain[j]) / variance;
     }

@@ -46,7 +46,7 @@ static double steady_speed(const Situation *now, const Goal *goal, double left) 
 static double punctual_speed(Controller *c, const Goal *goal, double low, double high) {
   for (int i = 0; i < 64 && high - low > SAME_SPEED; i++) {
     const double middle = 0.5 * (low + high);
-    if (coastline_earliness(c, goal, middle) > 0.5 * HOLD_BACK_SECONDS) high = middle;
+    if (coastline_earliness(c, goal, middle) > GUARD_SAFETY) high = middle;
     else low = middle;
   }
   return low;
@@ -82,8 +82,8 @@ static int holds_back(Controller *c, double floor_speed) {
     if (!(coastline_time_to_earliest(c, goal) > 0)) continue;
     const double earliness = coastline_earliness(c, goal, now->speed);
     const double mendable = coastline_time_to_earliest(c, goal) - (last->exit > 0 ? 2 : (1.2 * now->speed) / last->rate + 1);
-    const double tolerance = HOLD_BACK_DEVIATIONS * c->schedule.reader.sd + HOLD_BACK_SHARE * greater(0, mendable) + HOLD_BACK_SECONDS;
-    if (earliness > (was_steady ? -HOLD_BACK_SECONDS : tolerance) && hold_back_for(c, goal, floor_speed)) return 1;
+    const double tolerance = HOLD_BACK_DEVIATIONS * c->schedule.reader.sd + HOLD_BACK_SHARE * greater(0, mendable) + 2 * GUARD_SAFETY;
+    if (earliness > (was_steady ? -2 * GUARD_SAFETY : tolerance) && hold_back_for(c, goal, floor_speed)) return 1;
   }
   return 0;
 }
@@ -166,7 +166,7 @@ static int regenerate(Controller *c) {
   const Situation *now = &c->now;
   const Stage *stage = now->stages + now->index;
   const int braking = now->regime == RB;
-  const double speed = now->speed, margin = braking ? 0 : RULE_START_BRAKING, band = 2 * RULE_LEAST_BAND;
+  const double speed = now->speed, margin = braking ? 0 : RULE_STOP_POWERING - RULE_RESUME_POWERING, band = 2 * RULE_LEAST_BAND;
   const double floor_speed = speed_of(greater(stage->floor_before, stage->floor_after));
   const double target = greater(brake_target(c, margin), floor_speed);
   if (stage->powered == 0 || speed <= target * (braking ? 1 - band : 1 + band)) return 0;

@@ -15,6 +15,7 @@ import { assertLearnable } from "./adp/problem.js";
 import { checkTables } from "./check.js";
 import { energyWarnings } from "./energy-gap.js";
 import { STARTS } from "./methods.js";
+import { describeProof, type Proof, proveRisk } from "./proof.js";
 import { guardMarginFor, riskWarnings } from "./risk.js";
 
 export interface LearnOptions {
@@ -29,6 +30,8 @@ export interface LearnOptions {
   readonly threads?: number;
   /** Widens windows that cannot be met by the least that makes the journey drivable, instead of refusing it. */
   readonly relax?: boolean;
+  /** Tests the risk on as many further runs as it takes, by splitting if need be. The file is the same either way. */
+  readonly prove?: boolean;
   readonly onProgress?: (message: string) => void;
 }
 
@@ -39,6 +42,8 @@ export interface LearnResult {
   readonly tables: Tables;
   /** The check of the tables on fresh samples. */
   readonly check: Summary;
+  /** Only with `prove`. Any verdict but `proved` is a warning too. */
+  readonly proof?: Proof;
   readonly relaxed: readonly WindowChange[];
   readonly warnings: readonly string[];
 }
@@ -99,7 +104,10 @@ export async function learnOn(
     iterations !== undefined && method.endsWith("ddp") ? [`iterations have no effect on the method ${method}`] : [];
   const warnings = riskWarnings(tables, check, fullEffort);
   if (warnings.length === 0 && method === "adp") warnings.push(...(await energyWarnings(tables, check, bound ?? 0)));
-  return { bytes, tables, check, relaxed, warnings: [...idle, ...warnings] };
+  if (options.prove) onProgress("proving the risk");
+  const proof = options.prove ? await proveRisk(tables, runs) : undefined;
+  if (proof && proof.verdict !== "proved") warnings.push(describeProof(proof, risk));
+  return { bytes, tables, check, proof, relaxed, warnings: [...idle, ...warnings] };
 }
 
 function withCheck(tables: Tables, { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh }: Summary): Tables {

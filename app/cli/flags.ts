@@ -101,6 +101,7 @@ function pageName(file: string): string {
 export const COMMON = {
   objective: byDefault(oneOf("--objective <energy>", "the energy to minimise", ["wheel", "net"] as const), "wheel"),
   relax: toggle("--relax", "widen windows that cannot be met, by the least that will do"),
+  prove: toggle("--prove", "test the risk on as many further runs as it takes, by splitting if need be"),
   seed: flag("--seed <n>", "the same seed gives the same result", whole(0), 1),
   threads: flag("--threads <n>", "threads to work on (default: one for each core, up to 8)", whole(1)),
   redis: { ...flag("--redis <url>", "leave the work to the workers on this Redis server"), env: "COASTLINE_REDIS" },

@@ -79,10 +79,10 @@ export async function wantedBy(
   settings: TrainSource & Learning,
   warn: Warn,
 ): Promise<{ files: Wanted[]; leftOut?: LeftOutTrip[] }> {
-  const { method, objective, risk, seed, relax, trip = "*" } = settings;
+  const { method, objective, risk, seed, relax, prove, trip = "*" } = settings;
   const taskOf = async (scenario: Scenario): Promise<EntryTask> => {
     const uncertainty = await loadUncertainty(settings.uncertainty);
-    return { scenario, uncertainty, options: { method, objective, risk, seed, relax } };
+    return { scenario, uncertainty, options: { method, objective, risk, seed, relax, ...(prove && { prove }) } };
   };
   const file = trip === "*" ? await timetableIn(settings) : undefined;
   if (file === undefined)

@@ -20,6 +20,8 @@ export interface StudyOptions extends QueueOptions, Partial<PunctualityRule> {
   /** The rule and these take the place of the file's. */
   readonly runs?: number;
   readonly seed?: number;
+  /** Whether to estimate late shares by splitting. By default, where a risk is too small for the runs to see. */
+  readonly rare?: boolean;
   /** A share, such as 0.999. */
   readonly punctuality?: number;
   /** The search adds runs until the interval of a least supplement is this narrow, or each time tried has had `mostRuns`. */
@@ -43,7 +45,7 @@ export interface StudyResult extends StudyRules {
   readonly warnings: readonly string[];
 }
 
-const OVERRIDES = ["runs", "seed", "punctuality", "graceS", "count", "precisionPercent", "mostRuns"] as const;
+const OVERRIDES = ["runs", "seed", "punctuality", "graceS", "count", "precisionPercent", "mostRuns", "rare"] as const;
 
 /**
  * Runs the study in a file, or that of one train of a timetable. The result does not depend on the number of threads or workers.
@@ -67,7 +69,7 @@ export async function runStudy(file: string, options: StudyOptions = {}): Promis
   const rules = { runs, seed, objective, graceS, count };
   return withQueue(options, async (queue: StudyRunner["queue"]) => {
     let runsDone = 0;
-    const runner = new StudyRunner(queue, rules, (more) => {
+    const runner = new StudyRunner(queue, { ...rules, rare: plan.rare }, (more) => {
       runsDone += more;
       options.onProgress?.({ runsDone, sweepRuns: swept.length * runs });
     });
@@ -81,6 +83,8 @@ export async function runStudy(file: string, options: StudyOptions = {}): Promis
     const { track, train } = cases[0].timetables.scenario;
     const tested = { line: track.name, vehicle: train.vehicle?.name, supervision: plan.supervision };
     const warnings = answers.flatMap(impreciseWarning);
+    const doubtful = rows.filter(({ rare, lateShare }) => lateShare && rare && !rare.reliable).length;
+    if (doubtful > 0) warnings.push(`${doubtful} of the late shares from splitting are unreliable; ask for more runs`);
     return { name: plan.name ?? stem(file), ...tested, ...rules, punctuality, rows, answers, warnings };
   });
 }

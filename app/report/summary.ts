@@ -45,10 +45,12 @@ export function summaryLines(summary: Summary): string[] {
   ];
 }
 
-function rareLines({ rare, lateShare, lateShareInterval: [low, high] }: Summary): string[] {
+export function rareLines({ rare, lateShare, lateShareInterval: [low, high] }: Summary): string[] {
   if (!rare?.runs) return [];
   if (lateShare === 0)
-    return [`Splitting reached no late run in ${rare.runs} more. That suggests a very small share, but proves none.`];
+    return [
+      `Splitting reached no late run in ${rare.runs} more, the worst as rare as ${(rare.searchedTo ?? 1).toExponential(0)}. That suggests a smaller share, but proves none.`,
+    ];
   const trust = rare.reliable ? "" : " This is unreliable, since a few of the runs decide it; ask for more.";
   return [
     `By splitting, ${rare.runs} more runs put the late share at ${lateShare.toExponential(1)} (${low.toExponential(1)} to ${high.toExponential(1)}).${trust}`,

@@ -5,6 +5,7 @@ import { benchmarkPlots } from "./benchmark-plots.js";
 import { fixed, percent, signed, tableOf, timeOn } from "./cells.js";
 import type { PolicyReportOptions } from "./policy-report.js";
 import type { Report } from "./report.js";
+import { rareLines } from "./summary.js";
 
 export function validationReport(tables: Tables, validation: Validation, options: PolicyReportOptions): Report {
   const { passed, failures, objective, limits, calm, uncertain, hindsight } = validation;
@@ -44,6 +45,7 @@ export function validationReport(tables: Tables, validation: Validation, options
           "Disturbed runs are set beside the baseline of a train that has the uncertainty model's mean deviations.",
         ),
       },
+      ...rareLines(uncertain.selector),
       ...(hindsight
         ? [
             `With hindsight, ${hindsight.runs} of the runs could have been driven on ${fixed(hindsight.optimumKWh, 2)} kWh. The tables spent ${percent(hindsight.gap)} more on them.`,

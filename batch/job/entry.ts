@@ -10,12 +10,14 @@ import { buildCourse } from "../../src/run/course.js";
 import { driveRun } from "../../src/run/run.js";
 import type { Tables, TrainingCheck } from "../../src/tables/tables.js";
 import { type LearnOptions, learn } from "../../training/learn.js";
+import type { Proof } from "../../training/proof.js";
 
 /** All that decides the bytes of a table file, under one version of the trainer. */
 export interface EntryTask {
   readonly scenario: Scenario;
   readonly uncertainty: Uncertainty;
-  readonly options: Required<Pick<LearnOptions, "method" | "objective" | "risk" | "seed" | "relax">>;
+  readonly options: Required<Pick<LearnOptions, "method" | "objective" | "risk" | "seed" | "relax">> &
+    Pick<LearnOptions, "prove">;
 }
 
 /** The stored tables in the simulator, and beside the optimum. The last two are missing if no optimum was found. */
@@ -24,6 +26,8 @@ export interface EntryValidation extends TrainingCheck {
   readonly optimumKWh?: number;
   /** The mean energy of the runs over the optimum, as a share of it. */
   readonly gapShare?: number;
+  /** Only where the entry asks for it. */
+  readonly proof?: Proof;
 }
 
 export interface LearntEntry {
@@ -36,7 +40,10 @@ export const JOB_TASKS = { entry: learnEntry };
 
 /** Learns and validates one entry of a manifest. Throws an `InfeasibleError` if it cannot be driven. */
 async function learnEntry({ scenario, uncertainty, options }: EntryTask): Promise<LearntEntry> {
-  const { bytes, tables, check, relaxed, warnings } = await learn(scenario, uncertainty, { ...options, threads: 1 });
+  const { bytes, tables, check, proof, relaxed, warnings } = await learn(scenario, uncertainty, {
+    ...options,
+    threads: 1,
+  });
   assertArrives(tables);
   const { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh } = check;
   const { optimumKWh } = leastEnergy(tables);
@@ -44,7 +51,17 @@ async function learnEntry({ scenario, uncertainty, options }: EntryTask): Promis
   const gapShare = optimumKWh ? (energy - optimumKWh) / Math.abs(optimumKWh) : undefined;
   return {
     bytes,
-    validation: { runs, lateShare, earlyShare, worstLateS, wheelKWh, netKWh, optimumKWh, gapShare },
+    validation: {
+      runs,
+      lateShare,
+      earlyShare,
+      worstLateS,
+      wheelKWh,
+      netKWh,
+      optimumKWh,
+      gapShare,
+      ...(proof && { proof }),
+    },
     warnings: [
       ...relaxed.map(({ point, bound, from, to }) => {
         const place = describePoint(scenario.journey.points[point]);

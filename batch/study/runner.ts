@@ -2,10 +2,12 @@ import type { StudyMethod } from "../../src/formats/study.js";
 import type { Objective, Scenario } from "../../src/model/scenario.js";
 import type { Uncertainty } from "../../src/model/uncertainty.js";
 import { type PunctualityRule, ruleOf } from "../../src/simulation/punctuality.js";
+import { needsSplitting, splitLateness } from "../../src/simulation/rare.js";
 import { RUNS_IN_BLOCK } from "../../src/simulation/sampling.js";
+import type { Method } from "../../src/tables/tables.js";
 import type { TaskQueue } from "../queue/task-queue.js";
-import { Scorer } from "./score.js";
-import type { JudgedRun, STUDY_TASKS } from "./tasks.js";
+import { type Score, Scorer } from "./score.js";
+import type { JudgedRun, RunSetup, STUDY_TASKS } from "./tasks.js";
 import type { Timetables } from "./timetables.js";
 
 /** One value of each thing that a study can sweep. Files go by their names. */
@@ -32,6 +34,8 @@ export interface StudyRules extends PunctualityRule {
   readonly runs: number;
   readonly seed: number;
   readonly objective: Objective;
+  /** Whether to estimate small late shares by splitting. By default, where a case's risk is too small for the runs. */
+  readonly rare?: boolean;
 }
 
 /** One timetable of a case. Without tables, the train runs as fast as it can. */
@@ -54,9 +58,13 @@ export function trainingOf({ setting: { method, risk }, assumedUncertainty }: Ca
 }
 
 interface Training {
-  readonly method: "adp" | "ddp" | "paper";
+  readonly method: Method;
   readonly uncertainty: Uncertainty;
   readonly risk: number;
+}
+
+function setupOf({ setting, uncertainty }: Case, driven: Driven): RunSetup {
+  return { ...driven, uncertainty, policy: setting.method === "static" ? "static" : "tables" };
 }
 
 /** Learns and drives the cases of one study, through a task queue. */
@@ -82,24 +90,19 @@ export class StudyRunner {
 
   /** Adds runs to `scorer` until it has `runs`, or `until` holds. */
   async drive(
-    { setting, uncertainty }: Case,
-    { scenario, tables }: Driven,
+    one: Case,
+    driven: Driven,
     { runs = this.rules.runs, scorer = new Scorer(this.rules), until = (): boolean => false } = {},
   ): Promise<Scorer> {
     const [rule, { seed }] = [ruleOf(this.rules), this.rules];
-    const driver = {
-      scenario,
-      tables,
-      uncertainty,
-      policy: setting.method === "static" ? "static" : "tables",
-    } as const;
+    const driver = setupOf(one, driven);
     const arrived = new Map<number, JudgedRun[]>();
     function* firsts(): Generator<number> {
       for (let first = scorer.runs; first < runs && !until(); first += RUNS_IN_TASK) yield first;
     }
     await this.queue.each(firsts(), async (first) => {
       const chunk = [first, Math.min(first + RUNS_IN_TASK, runs)] as const;
-      arrived.set(first, await this.queue.run("runs", { driver, seed, rule, delay: setting.delayS, runs: chunk }));
+      arrived.set(first, await this.queue.run("runs", { driver, seed, rule, delay: one.setting.delayS, runs: chunk }));
       for (let next = arrived.get(scorer.runs); next && !until(); next = arrived.get(scorer.runs)) {
         arrived.delete(scorer.runs);
         for (const run of next) scorer.add(run);
@@ -107,5 +110,22 @@ export class StudyRunner {
       }
     });
     return scorer;
+  }
+
+  /** The score of the study's runs, with its late share estimated again by splitting where they are too few. */
+  async score(one: Case, driven: Driven): Promise<Score> {
+    const plain = (await this.drive(one, driven)).score();
+    const { risk, delayS: delay } = one.setting;
+    const { seed, count, rare = count !== "arrivals" && needsSplitting(risk, plain.runs) } = this.rules;
+    if (!rare) return plain;
+    const task = { driver: setupOf(one, driven), seed, rule: ruleOf(this.rules), delay };
+    const split = await splitLateness(plain, task.rule, (estimates, size) =>
+      Promise.all(
+        Array.from({ length: estimates }, (_, i) =>
+          this.queue.run("split", { ...task, runs: [i * size, (i + 1) * size] }),
+        ),
+      ),
+    );
+    return { ...plain, ...split };
   }
 }

@@ -1,11 +1,12 @@
 import { Quantiles, RunningMoments } from "../../src/numerics/statistics.js";
 import { isLate, LateCount, type Lateness, type PunctualityRule } from "../../src/simulation/punctuality.js";
+import type { Summary } from "../../src/simulation/summary.js";
 import type { JudgedRun } from "./tasks.js";
 
 type Interval = readonly [number, number];
 
 /** Intervals hold the true figure with 95% confidence. A stalled run counts as late, and is left out of the means. */
-export interface Score extends Lateness {
+export interface Score extends Lateness, Pick<Summary, "rare"> {
   readonly runs: number;
   readonly earlyShare: number;
   readonly stalledShare: number;

@@ -28,8 +28,8 @@ export async function sweep(runner: StudyRunner, cases: readonly Case[]): Promis
     try {
       const tables = await runner.learn(cases[group[0]], scenario);
       await runner.queue.each(group, async (index) => {
-        const scorer = await runner.drive(cases[index], { scenario, tables });
-        rows[index] = { ...cases[index].setting, runningTimeS, ...scorer.score() };
+        const score = await runner.score(cases[index], { scenario, tables });
+        rows[index] = { ...cases[index].setting, runningTimeS, ...score };
       });
     } catch (error) {
       if (!(error instanceof InfeasibleError)) throw error;

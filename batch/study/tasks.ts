@@ -1,10 +1,12 @@
 import type { Scenario } from "../../src/model/scenario.js";
 import type { Uncertainty } from "../../src/model/uncertainty.js";
 import { KWH, TIME_TOLERANCE } from "../../src/model/units.js";
+import type { SplittingResult } from "../../src/numerics/splitting.js";
 import type { Course } from "../../src/run/course.js";
 import type { RunResult } from "../../src/run/run.js";
 import { fullEffortMaker } from "../../src/simulation/full-effort-policy.js";
 import { Judge, type PunctualityRule } from "../../src/simulation/punctuality.js";
+import { splitRuns } from "../../src/simulation/rare-worker.js";
 import { type PolicyName, RUNS_IN_BLOCK } from "../../src/simulation/sampling.js";
 import { courseUnder, driveRuns, type PolicyMaker, policyMaker } from "../../src/simulation/trials.js";
 import { decodeTables } from "../../src/tables/decode.js";
@@ -12,14 +14,14 @@ import { learn } from "../../training/learn.js";
 import { type EntryTask, leastEnergy } from "../job/entry.js";
 import { digest, pack } from "../queue/messages.js";
 
-export const STUDY_TASKS = { tables: learnTables, runs: driveChunk, optimum: leastEnergy };
+export const STUDY_TASKS = { tables: learnTables, runs: driveChunk, split: splitChunk, optimum: leastEnergy };
 
 async function learnTables({ scenario, uncertainty, options }: EntryTask): Promise<Uint8Array> {
   return (await learn(scenario, uncertainty, { ...options, threads: 1 })).bytes;
 }
 
 /** What is driven, under which uncertainty model, and by which policy. */
-interface RunSetup {
+export interface RunSetup {
   readonly scenario: Scenario;
   readonly uncertainty: Uncertainty;
   /** Without tables, the train runs as fast as it can. */
@@ -49,7 +51,7 @@ export type JudgedRun = readonly [
 /** A worker's next task nearly always has the same setup, so what was built for the last one is kept. */
 let last: { key: string; course: Course; makePolicy: PolicyMaker } | undefined;
 
-function driveChunk({ driver, seed, delay, rule, runs: [first, end] }: RunsTask): JudgedRun[] {
+function open(driver: RunSetup): { course: Course; makePolicy: PolicyMaker } {
   const { scenario, uncertainty, tables, policy } = driver;
   const key = digest(pack(driver));
   if (last?.key !== key) {
@@ -60,16 +62,21 @@ function driveChunk({ driver, seed, delay, rule, runs: [first, end] }: RunsTask)
       makePolicy: tables ? policyMaker(policy, decodeTables(tables), course) : fullEffortMaker(course, uncertainty),
     };
   }
+  return last;
+}
+
+function splitChunk({ driver, seed, delay, rule, runs }: RunsTask): SplittingResult {
+  const { uncertainty, tables, policy } = driver;
+  return splitRuns({ ...open(driver), uncertainty, policy: tables ? policy : "fastest" }, { seed, delay, rule }, runs);
+}
+
+function driveChunk({ driver, seed, delay, rule, runs: [first, end] }: RunsTask): JudgedRun[] {
+  const [{ scenario, uncertainty }, { course, makePolicy }] = [driver, open(driver)];
   const runs: JudgedRun[] = [];
   const judge = new Judge(scenario.journey, rule);
   for (let start = first - (first % RUNS_IN_BLOCK); start < end; start += RUNS_IN_BLOCK) {
     const block = [Math.max(start, first), Math.min(start + RUNS_IN_BLOCK, end)] as const;
-    for (const result of driveRuns(
-      last.course,
-      last.makePolicy,
-      { uncertainty, seed, delay, stream: "simulate" },
-      block,
-    ))
+    for (const result of driveRuns(course, makePolicy, { uncertainty, seed, delay, stream: "simulate" }, block))
       runs.push(judged(result, scenario, judge));
   }
   return runs;

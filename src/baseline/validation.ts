@@ -3,6 +3,7 @@ import { numberOption, wholeOption } from "../model/options.js";
 import type { Objective } from "../model/scenario.js";
 import { isCertain, PRESETS } from "../model/uncertainty.js";
 import { type SimulateOptions, simulate } from "../simulation/monte-carlo.js";
+import { needsSplitting } from "../simulation/rare.js";
 import type { Summary } from "../simulation/summary.js";
 import type { Tables } from "../tables/tables.js";
 import { type BaselineResult, baseline } from "./baseline.js";
@@ -22,6 +23,8 @@ export interface ValidationLimits {
 export interface ValidateOptions
   extends Partial<ValidationLimits>,
     Pick<SimulateOptions, "runs" | "uncertainty" | "seed" | "threads" | "onProgress"> {
+  /** Whether to estimate the late share by splitting. By default, if the risk is too small for the runs to see. */
+  readonly rare?: boolean;
   /** How many runs to solve again with hindsight. Each takes about as long as a baseline. 4 by default. */
   readonly hindsightRuns?: number;
 }
@@ -71,13 +74,25 @@ export async function validate(tables: Tables, options: ValidateOptions = {}): P
       gap: gapTo(scenario, selector[key], optimum[key], optimum.wheelKWh),
     };
   };
-  const disturbed = await simulate(tables, { runs, uncertainty, seed, threads, onProgress });
+  const rare = options.rare ?? (needsSplitting(risk, runs) && !isCertain(uncertainty));
+  const disturbed = await simulate(tables, { runs, uncertainty, rare, seed, threads, onProgress });
   const calm = compare(await simulate(tables, { runs: 1, uncertainty: PRESETS.none }));
   const uncertain = compare(disturbed, meanTrain(scenario.train, uncertainty));
   const failures = [
     ...failuresOf(calm, limits).map((failure) => `calm, ${failure}`),
     ...failuresOf(uncertain, limits).map((failure) => `under uncertainty, ${failure}`),
   ];
+  const [least] = disturbed.lateShareInterval;
+  // The limit on misses allows for the error of plain runs, which would hide all that splitting finds.
+  if (
+    disturbed.rare?.reliable &&
+    options.maxMissShare === undefined &&
+    least > risk &&
+    disturbed.lateShare <= sampledRisk
+  )
+    failures.push(
+      `under uncertainty, at least ${least.toExponential(1)} of runs are late (risk ${risk.toExponential(1)})`,
+    );
   const hindsightRuns = wholeOption("hindsightRuns", options.hindsightRuns ?? 4, 0, 10_000);
   const hindsight = isCertain(uncertainty) ? undefined : hindsightOf(tables, uncertainty, hindsightRuns, seed ?? 1);
   return { passed: failures.length === 0, failures, objective, limits, calm, uncertain, hindsight };

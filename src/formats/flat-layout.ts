@@ -62,7 +62,7 @@ export function flatten(record: RecordName, row: Row): number[] {
 
 /** The text of layout.h. */
 export function layoutHeader(): string {
-  const { PLATFORM, ...groups } = tuning;
+  const { PLATFORM, ADVICE, ANNOUNCED, FORECAST, INTERIM, ...groups } = tuning;
   const tuned = Object.entries(groups).flatMap(([group, values]): [string, number][] =>
     typeof values === "number"
       ? [[group, values]]

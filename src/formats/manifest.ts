@@ -43,6 +43,7 @@ const entryKeys = z.strictObject({
   method: choice(METHODS).default(ENTRY_DEFAULTS.method),
   risk: riskSetting.default(ENTRY_DEFAULTS.risk),
   relax: flag.default(ENTRY_DEFAULTS.relax),
+  prove: flag.optional(),
 });
 const entrySchema = entryKeys.superRefine(needsFiles);
 const keyOf = keyFinder(Object.keys(entryKeys.shape));

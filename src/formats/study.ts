@@ -1,12 +1,14 @@
 import * as z from "zod";
 import { COUNTS, LONGEST_GRACE } from "../simulation/punctuality.js";
 import { MAX_RUNS } from "../simulation/sampling.js";
+import { METHODS } from "../tables/tables.js";
 import { parseDocument } from "./document.js";
 import { overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
 import {
   choice,
   figure,
+  flag,
   keyFinder,
   needsFiles,
   respelt,
@@ -19,8 +21,8 @@ import { decodeText } from "./text.js";
 import { uncertaintySchema } from "./uncertainty.js";
 import { validate } from "./validate.js";
 
-/** The three ways to learn tables, and the Static and MinTime benchmarks of Wang et al. (2020). */
-const STUDY_METHODS = ["adp", "ddp", "paper", "static", "fastest"] as const;
+/** The ways to learn tables, and the Static and MinTime benchmarks of Wang et al. (2020). */
+const STUDY_METHODS = [...METHODS, "static", "fastest"] as const;
 export type StudyMethod = (typeof STUDY_METHODS)[number];
 
 const MOST_CASES = 10_000;
@@ -46,6 +48,7 @@ const studyKeys = z.strictObject({
   count: choice(COUNTS).default("runs"),
   precisionPercent: figure(z.number().positive().max(100)).default(1),
   mostRuns: figure(z.number().int().min(1).max(MAX_RUNS)).default(64_000),
+  rare: flag.optional(),
   learnUnder: words.optional(),
   departureDelay: uncertaintySchema.shape.departureDelay,
   dwellDelay: uncertaintySchema.shape.dwellDelay,

@@ -3,6 +3,8 @@ import { RunningMoments } from "./statistics.js";
 
 export interface SplittingResult {
   readonly chance: number;
+  /** The chance of the last level, from which the last samples came. */
+  readonly searchedTo: number;
   readonly evaluations: number;
 }
 
@@ -49,7 +51,7 @@ export function splitChance(
     move = Math.min(0.95, move * Math.exp(1.5 * (accepted / size - ACCEPTED) - 0.1));
   }
   const hits = particles.filter((each) => each.score > threshold);
-  return { chance: (chance * hits.length) / size, evaluations };
+  return { chance: (chance * hits.length) / size, searchedTo: chance, evaluations };
 }
 
 export interface PooledChance {

@@ -4,15 +4,20 @@
 
 /** Speeds closer than this are the same. */
 export const SAME_SPEED = 1e-3;
+/** Speed sensors resolve no less, so a slower train is at rest, and no smaller gain of speed is worth a change. */
+export const RESOLUTION = 0.02;
+/** The standard deviations within which any truth lies: of a fix, a forecast, or a lasting deviation. */
+export const DOUBT = 4;
+/** After a longer silence, the last fix says nothing about the next. */
+export const LONGEST_GAP = 10;
 
 export const RULE = {
   /**
    * Traction runs until so many standard deviations of the time to go are in hand, and resumes only when more is lost: the
-   * gap stops chatter. The margin is small, since feedback mends most errors later. The regenerative brake starts likewise.
+   * gap stops chatter. The margin is small, since feedback mends most errors later. The regenerative brake has the same gap.
    */
   stopPowering: 0.35,
   resumePowering: -0.5,
-  startBraking: 0.75,
   /**
    * The share of its speed that a coasting train may be below the frontier. Lost speed is cheap to make up while there is
    * much time left, so the band grows with that, and it closes with the slack.
@@ -45,12 +50,11 @@ export const GUARD = {
 
 export const HOLD_BACK = {
   /**
-   * How early a coasting train may be before it is braked: standard deviations, a share of the time in which braking can
-   * still mend it, and seconds. Time lost by braking comes cheapest at the end, when it is known to be needed.
+   * How early a coasting train may be before it is braked: standard deviations, and a share of the time in which
+   * braking can still mend it. Time lost by braking comes cheapest at the end, when it is known to be needed.
    */
   deviations: 2.5,
   share: 0.02,
-  seconds: 0.02,
   /** No smaller speed is advised, or worth a change of regime. */
   leastSpeed: 0.05,
 };
@@ -58,31 +62,22 @@ export const HOLD_BACK = {
 export const LASTING = {
   /** The forces are weighed over stretches of this length. */
   stretch: 250,
-  /** A stretch that misses its forecast by more standard deviations was not driven as advised, and teaches nothing. */
-  gate: 4.5,
-  /** Estimates stay within this many standard deviations of the mean. */
-  range: 3.5,
   /** Within this share of a change from force to power, or of the cap on acceleration, it is unclear which one binds. */
   unclear: 0.12,
   /** The error of the energy balance itself, as a share of each force. */
   modelSd: 0.002,
-  /** Misses beyond the usual are summed, in standard deviations. Two gross ones show a resistance that nobody expected. */
+  /** Misses beyond the usual are summed, in standard deviations. Past all doubt, the resistance is this far from what was expected. */
   usualMiss: 1.5,
-  surprise: 5.5,
   surpriseSd: 0.5,
 };
 
 export const FIXES = {
-  /** The standard deviations of a smoothed fix within which the train may really be. */
-  doubt: 4,
   /** Fixes with smaller errors are taken as they are. */
   exactPosition: 0.1,
   exactSpeed: 0.01,
   /** How far the speed wanders from its forecast: in a hold or a coast, and under full effort. */
   calmDrift: 0.012,
   effortDrift: 0.04,
-  /** With no earlier call to go by, the next is expected in this many metres. */
-  usualStride: 10,
   /** Noisy fixes that come much faster than this would make the rule chatter, so its choice stands this long. */
   choiceStands: 1,
 };
@@ -104,15 +99,11 @@ export const PROTECTION = {
   stillOnCurve: 0.25,
   /** Braking begins at 0.3 km/h over the limit and ends at the limit, so that a train which holds it roughly is left alone. */
   overLimit: 0.08,
-  atLimit: 0.02,
   /** Braking for a stop aims at this speed, since stopping short would be a stall. The protection curve ends the stop. */
   creep: 0.25,
-  /** The seconds that may be lost by reaching a braking target short of its place. */
-  shortBrakingLoss: 0.005,
   /** A braking is over once it needs less than this share of the planned deceleration. */
   leastBrakingShare: 0.25,
-  /** A train that stands within this distance of its stop draws up at walking pace. */
-  drawUpReach: 30,
+  /** A train that stands at the platform, but short of its stop, draws up at this speed. */
   walkingPace: 1.4,
 };
 
@@ -120,23 +111,68 @@ export const PLATFORM = {
   /** A train that stands this near its stop has made it, and one that stands this near the start of its leg is at the platform. */
   shortOfStop: 5,
   reach: 50,
-  /** Further beyond a stop, or after a longer silence, a moving train has left it and is not overrunning it. */
+  /** Further beyond a stop, a moving train has left it and is not overrunning it. */
   longestOverrun: 500,
-  longestSilence: 15,
-  /** Sensors read a little above 0 at rest. */
-  atRest: 0.02,
+  /** Under noisy fixes, a slower train may be standing. */
   standing: 0.7,
-};
-
-export const VALUES = {
-  /** A train within this share of the frontier's speed is on it. */
-  onFrontier: 0.004,
 };
 
 export const DRIVER = {
   /** A person cannot follow advice that changes more often, unless the train is so slow that it might stall. */
   shortestRegime: 10,
-  slow: 3,
+};
+
+// The advisor.
+
+export const ADVICE = {
+  /** About 1 km/h, the least that a driver can see: in an overspeed, between a train and its target, or its forecast. */
+  visibleSpeed: 0.3,
+  /** A train that holds is told to power only this far below its target, which keeps the word steady. */
+  holding: 1.2,
+  /** Below this speed the rule has its way against any announcement, or the train might stall. */
+  crawl: 2,
+  /** Advice by dead reckoning is stale after this long without a fix. */
+  longestReckoning: 120,
+};
+
+export const ANNOUNCED = {
+  /** A change that is this near keeps its place when the plan is renewed. */
+  binding: 31,
+  /** A renewed plan brings in no change sooner than this. */
+  notice: 8,
+  /** A regime lasts this long, unless a limit or a stop cuts it short. One that is cut to less than half is left out. */
+  shortest: 4,
+  /** The rule may move an announced change by this much either way, in all. */
+  leeway: 0.6,
+};
+
+export const FORECAST = {
+  /** A forecast in long steps is right to this many seconds. */
+  precision: 0.5,
+  /** It is made afresh at the first age; at the second if the train strays or a change is near; at once if it strays far. */
+  oldest: 15,
+  youngest: 3,
+  farTime: 3,
+  farSpeed: 2,
+  /** For so long its steps are as long as the train's between two fixes. Then they grow by a share of the distance. */
+  fine: 50,
+  growth: 0.2,
+};
+
+/** Driving without tables, after a change that they were not learnt for. */
+export const INTERIM = {
+  /** A train has regained its speed this far beyond a restriction. */
+  recovery: 2000,
+  /** Kept in hand before a latest time: a share of the time to go, and seconds. */
+  reserveShare: 0.02,
+  leastReserve: 1,
+  /** Kept in hand after an earliest time. */
+  earlyPassing: 0.3,
+  earlyStop: 2,
+  /** The speed may pass a bound by this much before the regime changes. */
+  band: 0.7,
+  /** A train coasts, and is not braked, if that would shed its excess of speed within this share of the time left. */
+  coastingShare: 0.6,
 };
 
 // The controller.
@@ -198,8 +234,6 @@ export const REGULATOR = {
 export const DEGRADED = {
   /** Fixes further apart than this many cycles are a gap. */
   gapCycles: 2.5,
-  /** After a longer gap, the forecast through it is worth nothing. */
-  longestGap: 10,
   /** A gap or a jump is reported for this long, and braking begins as much earlier as the gap was long. */
   memory: 30,
   /** A balise is missed when it lies this much further behind than the odometer can explain. */

@@ -9,8 +9,11 @@ import type { SteadyPolicy } from "./striding-run.js";
 export function minTimePolicy(course: Course): SteadyPolicy {
   const steps: readonly Stage[] = course.legs.flatMap((leg) => leg.steps);
   const edges = Float64Array.from([...steps.map((step) => step.start), steps[steps.length - 1].end]);
+  let index = 0;
   const select = (position: number, speed: number): Advice => {
-    const step = steps[intervalAt(edges, position)];
+    if (position >= edges[index + 1] && position < edges[index + 2]) index++;
+    else if (!(position >= edges[index] && position < edges[index + 1])) index = intervalAt(edges, position);
+    const step = steps[index];
     const ceiling = protectionAt(step, position);
     const braking = exitOf(step) < ceiling && ceiling < limitOf(step) && kineticOf(speed) > ceiling - 1e-8;
     return braking

@@ -42,6 +42,8 @@ export interface RunOptions {
   readonly delay?: number;
   /** Called before each step, and with the last step once more wherever the train comes to rest or a leg ends. */
   readonly record?: (motion: Motion, step: Stage, advice: Advice) => void;
+  /** As `record`, for the steps within a stride of the fast path. Without it they are passed over. */
+  readonly fill?: RunOptions["record"];
 }
 
 export interface RunResult {

@@ -75,7 +75,8 @@ export class StridingRun extends Run {
   }
 
   /** Returns false, and leaves the train where it was, unless the advice stands all the way to the step `end`. */
-  private strideTo(end: number, { regime, targetSpeed }: Advice): boolean {
+  private strideTo(end: number, advice: Advice): boolean {
+    const { regime, targetSpeed } = advice;
     const { motion, before, steps, way } = this;
     const { disturbance } = this.options;
     const { pieces } = this.reaches[this.leg];
@@ -102,7 +103,19 @@ export class StridingRun extends Run {
       return false;
     }
     this.runningTime += motion.time - before.time;
+    if (this.options.fill) this.fillStride(end, advice);
     this.index = end;
     return true;
+  }
+
+  /** Goes over a stride again, step by step, only for the record. */
+  private fillStride(end: number, advice: Advice): void {
+    const { before: motion, steps } = this;
+    const { disturbance, fill } = this.options;
+    for (let i = this.index; i < end - 1; i++) {
+      motion.factors = disturbance?.factorsAt(steps[i].start + 0.5 * steps[i].length) ?? motion.factors;
+      motion.step(steps[i], steps[i].end, advice.regime, advice.targetSpeed);
+      fill?.(motion, steps[i + 1], advice);
+    }
   }
 }

@@ -4,10 +4,11 @@ import type { Scenario } from "../model/scenario.js";
 import { withVehicle } from "../model/service-brake.js";
 import type { Uncertainty } from "../model/uncertainty.js";
 import type { Vehicle } from "../model/vehicle.js";
+import type { SplittingResult } from "../numerics/splitting.js";
 import type { RunResult } from "../run/run.js";
 import type { Tables } from "../tables/tables.js";
-import { type PunctualityRule, ruleOf } from "./punctuality.js";
-import { withRareLateness } from "./rare.js";
+import { type PunctualityRule, ruleOf, STRICT } from "./punctuality.js";
+import { splitLateness } from "./rare.js";
 import { MAX_RUNS, POLICIES, type PolicyName, RUNS_IN_BLOCK, type Sampling } from "./sampling.js";
 import { type Summary, Tally } from "./summary.js";
 import { type Pool, type Worker, withPool, workerAt } from "./threads/pool.js";
@@ -35,6 +36,7 @@ export interface SimulateOptions extends Partial<PunctualityRule> {
 }
 
 const WORKER = workerAt<BlockTask, RunResult[]>("src/simulation/worker.js");
+const SPLITTER = workerAt<BlockTask, SplittingResult>("src/simulation/rare-worker.js");
 
 /**
  * Drives a policy through many disturbed runs, and returns their punctuality and energy, which do not depend on the number
@@ -48,10 +50,7 @@ export async function simulate(tables: Tables, options: SimulateOptions = {}): P
   return withPool(runs <= RUNS_IN_BLOCK && !options.rare ? 1 : options.threads, async (pool) => {
     const monteCarlo = new MonteCarlo(pool, drivenScenario(tables, options), uncertainty);
     const plain = await monteCarlo.summarise(tables, batch, options.onProgress);
-    if (!options.rare) return plain;
-    return withRareLateness(plain, batch.rule, (worker, count, size) =>
-      monteCarlo.stream(worker, tables, { ...batch, runs: count }, size),
-    );
+    return options.rare ? monteCarlo.split(tables, batch, plain) : plain;
   });
 }
 
@@ -115,6 +114,17 @@ export class MonteCarlo {
         yield { setting, legs, source, sampling, runs: [first, Math.min(first + size, runs)] };
     }
     return this.pool.stream(worker, tasks());
+  }
+
+  /** A summary of a batch, with its late share estimated again by splitting. */
+  async split(tables: Tables, batch: Batch, plain: Summary): Promise<Summary> {
+    const rare = await splitLateness(plain, batch.rule ?? STRICT, async (estimates, size) => {
+      const results: SplittingResult[] = [];
+      for await (const result of this.stream(SPLITTER, tables, { ...batch, runs: estimates * size }, size))
+        results.push(result);
+      return results;
+    });
+    return { ...plain, ...rare };
   }
 
   async summarise(

@@ -16,8 +16,7 @@ export function randomStream(seed: number, name: string): Random {
   const generator = mt19937.factory({ seed: Array.from({ length: 4 }, () => seeds.int32() >>> 0 || 1) });
   // The package's declarations leave out this documented method of a factory's generator.
   const uniform = (generator as unknown as { normalized(): number }).normalized;
-  // The ziggurat reads only 32 bits of most values, so it gets no more.
-  return { uniform, normal: ziggurat.factory({ prng: () => (generator() + 0.5) / 2 ** 32 }) };
+  return { uniform, normal: ziggurat.factory({ prng: uniform }) };
 }
 
 /** One draw. No distribution is no deviation. */

@@ -10,7 +10,7 @@ import { Draws } from "./draws.js";
 import { Judge } from "./punctuality.js";
 import { type Random, randomStream } from "./random.js";
 import { driveOnce } from "./trials.js";
-import { type BlockTask, openRuns } from "./worker.js";
+import { type BlockTask, type OpenRuns, openRuns } from "./worker.js";
 
 /** Standard normal values at which the quantiles of a truncated normal distribution are tabulated. */
 const SCORES = Array.from({ length: 449 }, (_, i) => -7 + i / 32);
@@ -111,11 +111,13 @@ class SlackMeter {
   }
 }
 
-/** One independent estimate of the late share, from as many first samples as the task has runs. */
-export default function split(task: BlockTask): SplittingResult {
-  const { course, makePolicy, policy, uncertainty } = openRuns(task);
+/** One independent estimate of the late share, from a first sample for each run from `first` up to `end`. */
+export function splitRuns(
+  { course, makePolicy, policy, uncertainty }: Omit<OpenRuns, "tables">,
+  { seed, delay, rule, everyStep }: Omit<BlockTask["sampling"], "stream">,
+  [first, end]: readonly [number, number],
+): SplittingResult {
   const { journey, train } = course.scenario;
-  const { seed, delay, rule, everyStep } = task.sampling;
   const judge = new Judge(journey, rule);
   const [inputs, draws, meter] = [
     new Inputs(),
@@ -133,7 +135,6 @@ export default function split(task: BlockTask): SplittingResult {
     const slack = meter.read();
     return late > TIME_TOLERANCE || policy !== "tables" ? late : PUNCTUAL - slack;
   };
-  const [first, end] = task.runs;
   return splitChance(
     score,
     dimensions,
@@ -141,4 +142,8 @@ export default function split(task: BlockTask): SplittingResult {
     end - first,
     randomStream(seed, `rare/${first}`).normal,
   );
+}
+
+export default function split(task: BlockTask): SplittingResult {
+  return splitRuns(openRuns(task), task.sampling, task.runs);
 }

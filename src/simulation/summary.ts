@@ -34,8 +34,11 @@ export interface Summary extends Punctuality, Partial<PunctualityRule> {
   readonly netIntervalKWh: readonly [number, number];
   /** The mean number in a run. `MT` and `SH` count as one regime. */
   readonly regimeChanges: number;
-  /** Only on request: how many further runs the late share was estimated from by splitting, and whether that can be trusted. */
-  readonly rare?: { readonly runs: number; readonly reliable: boolean };
+  /**
+   * After splitting: how many further runs it took, and whether its late share can be trusted. If none was late,
+   * `searchedTo` is how rare the worst of them were.
+   */
+  readonly rare?: { readonly runs: number; readonly reliable: boolean; readonly searchedTo?: number };
   /** The rest is only for a vehicle. These are the worst of any stop and any cycle. */
   readonly worstStopErrorM?: number;
   readonly worstOverspeedKmh?: number;

@@ -19,7 +19,8 @@ export interface TraceRow {
   readonly netKWh: number;
 }
 
-export interface TraceOptions extends Pick<SimulateOptions, "uncertainty" | "policy" | "delay" | "seed" | "vehicle"> {
+export interface TraceOptions
+  extends Pick<SimulateOptions, "uncertainty" | "policy" | "delay" | "seed" | "vehicle" | "everyStep"> {
   /** Which of the runs of `simulate`, counted from 1. */
   readonly run?: number;
 }
@@ -46,6 +47,6 @@ export function traceRun(tables: Tables, options: TraceOptions = {}): TraceRow[]
       netKWh: motion.netEnergy(running) / KWH,
     });
   };
-  driveRuns(course, makePolicy, sampling, [run - 1, run], record);
+  driveRuns(course, makePolicy, sampling, [run - 1, run], record, record);
   return rows;
 }

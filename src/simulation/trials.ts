@@ -67,14 +67,17 @@ export function driveRuns(
   sampling: Sampling,
   [first, end]: readonly [number, number],
   record?: RunOptions["record"],
+  fill?: RunOptions["fill"],
 ): RunResult[] {
   const block = Math.floor(first / RUNS_IN_BLOCK);
   const random = randomStream(sampling.seed, `${sampling.stream}/${block}`);
   const disturbance = new Draws(sampling.uncertainty, course.scenario.journey, course.scenario.train.vehicle);
+  const fast = !sampling.everyStep && (!record || fill !== undefined);
   const results: RunResult[] = [];
   for (let run = block * RUNS_IN_BLOCK; run < end; run++) {
     disturbance.drawRun(random);
-    if (run >= first) results.push(driveOnce(course, makePolicy, { disturbance, delay: sampling.delay, record }, !(record || sampling.everyStep)));
+    if (run >= first)
+      results.push(driveOnce(course, makePolicy, { disturbance, delay: sampling.delay, record, fill }, fast));
   }
   return results;
 }

@@ -23,7 +23,7 @@ export interface BlockTask {
   readonly runs: readonly [number, number];
 }
 
-interface OpenRuns {
+export interface OpenRuns {
   readonly uncertainty: Uncertainty;
   readonly course: Course;
   readonly tables: Tables;

@@ -139,7 +139,12 @@ describe("--report", () => {
     const env = { ...process.env, NODE_V8_COVERAGE: coverage };
     execFileSync(process.execPath, [CLI, "simulate", TABLES, "--runs", "1"], { env });
     const loaded = readdirSync(coverage)
-      .map((file) => readFileSync(join(coverage, file), "utf8"))
+      .flatMap((file) => JSON.parse(readFileSync(join(coverage, file), "utf8")).result)
+      // In the bundled program each module is a function that is named after its file.
+      .flatMap(({ url, functions }) => [
+        url,
+        ...functions.filter(({ ranges }) => ranges[0].count > 0).map(({ functionName }) => functionName),
+      ])
       .join();
     expect(loaded).toContain("app/report/terminal");
     expect(loaded.match(/app\/report\/(page|chart|policy)|observablehq|linkedom|node_modules\/zod/g)).toBe(null);

@@ -20,6 +20,7 @@ export default command({
       risk: flag("--risk <share>", "the share of runs that may be late", decimal(1e-9, 0.5)),
       seed: { ...COMMON.seed, fallback: undefined },
       relax: COMMON.relax,
+      prove: COMMON.prove,
     }),
     ...common("threads", "redis", "json"),
   },

@@ -1,4 +1,5 @@
 import { METHODS } from "../../../src/tables/tables.js";
+import { describeProof } from "../../../training/proof.js";
 import { writeWhole } from "../../files/io.js";
 import { benchmarkPlots } from "../../report/benchmark-plots.js";
 import { pointTable, relaxedLines, runsText, summaryLines } from "../../report/summary.js";
@@ -28,12 +29,12 @@ export default command({
       whole(0, 1e6),
     ),
     risk: flag("--risk <share>", "the share of runs that may be late", decimal(1e-9, 0.5), 0.001),
-    ...common("objective", "relax", "seed", "threads", "report", "json"),
+    ...common("objective", "relax", "prove", "seed", "threads", "report", "json"),
   },
   async run(flags, timetable) {
     const { withPool } = await import("../../../src/simulation/threads/pool.js");
     // The threads start while the files are read.
-    const { bytes, tables, check, warnings, ...learnt } = await withPool(flags.threads, async (pool) => {
+    const { bytes, tables, check, proof, warnings, ...learnt } = await withPool(flags.threads, async (pool) => {
       const [scenario, { learnOn }] = await Promise.all([
         oneTrainFrom(flags, timetable),
         import("../../../training/learn.js"),
@@ -58,6 +59,7 @@ export default command({
         relaxed,
         warnings,
         check,
+        proof,
       },
       warnings,
       parts: [
@@ -65,6 +67,7 @@ export default command({
         `Training stopped${iterations > 0 ? ` after ${iterations} iterations` : ""}: ${stopReason}.`,
         `To expect, from ${runsText(check.runs, "fresh ")}:`,
         ...summaryLines(check).map((line) => `  ${line}`),
+        ...(proof?.verdict === "proved" ? [describeProof(proof, tables.risk).replace(/^t/, "T")] : []),
         benchmarkPlots({ seed: flags.seed, threads: flags.threads }, tables, check),
         pointTable(check, journey),
       ],

@@ -3,7 +3,7 @@ import { MAX_RUNS } from "../../../src/simulation/sampling.js";
 import { writeWhole } from "../../files/io.js";
 import { commandLine } from "../../report/command-line.js";
 import { command } from "../command.js";
-import { common, decimal, flag, percentage, punctualityFlags, uncertaintyFlag, whole } from "../flags.js";
+import { common, decimal, flag, percentage, punctualityFlags, toggle, uncertaintyFlag, whole } from "../flags.js";
 import { MANY_TRAINS } from "../inputs.js";
 import { describeDuration, notice, progressLine } from "../output.js";
 
@@ -30,6 +30,10 @@ export default command({
     ),
     mostRuns: flag("--most-runs <n>", "or until a running time has had this many (default: 64000)", whole(1, MAX_RUNS)),
     runs: flag("--runs <n>", "runs for each setting, in place of the file's", whole(1, MAX_RUNS)),
+    rare: toggle(
+      "--rare",
+      "estimate late shares by splitting (default: for a risk below 0.1% that the runs cannot see)",
+    ),
     seed: flag("--seed <n>", "the seed, in place of the file's", whole(0)),
     uncertainty: uncertaintyFlag(", in place of the file's"),
     ...MANY_TRAINS,

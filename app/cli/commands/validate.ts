@@ -1,6 +1,6 @@
 import { MAX_RUNS } from "../../../src/simulation/sampling.js";
 import { command } from "../command.js";
-import { common, decimal, flag, percentage, uncertaintyFlag, whole } from "../flags.js";
+import { common, decimal, flag, percentage, toggle, uncertaintyFlag, whole } from "../flags.js";
 import { TABLES_ARGUMENT, tablesFrom, uncertaintyFrom } from "../inputs.js";
 import { showProgress } from "../output.js";
 
@@ -22,6 +22,10 @@ export default command({
       share,
     ),
     maxLateS: flag("--max-late <s>", "how late any run may be", decimal(0)),
+    rare: toggle(
+      "--rare",
+      "estimate the late share by splitting (default: for a risk below 0.1% that the runs cannot see)",
+    ),
     hindsightRuns: flag(
       "--hindsight <n>",
       "runs to solve again with their disturbances known in advance",

@@ -115,10 +115,12 @@ function scoreTableColumns<Row extends SweepRow>(
   axes: readonly Axis[],
   ...times: Column<Row>[]
 ): Column<Row>[] {
-  const late = ({ problem, lateShare, lateShareInterval, runs = 0 }: SweepRow): string | undefined =>
+  const late = ({ problem, lateShare, lateShareInterval, rare, runs = 0 }: SweepRow): string | undefined =>
     lateShare === undefined || !lateShareInterval
       ? problem && "cannot be driven"
-      : percentWithin(lateShare, lateShareInterval, runs > 20_000 ? 4 : 2);
+      : rare?.runs && lateShare > 0
+        ? `${lateShare.toExponential(1)} (${lateShareInterval.map((end) => end.toExponential(1)).join(" to ")}), ${rare.reliable ? "by splitting" : "unreliable"}`
+        : percentWithin(lateShare, lateShareInterval, runs > 20_000 ? 4 : 2);
   const energy = (row: SweepRow): string | undefined => {
     const [mean, , high] = energyOf(study, row);
     return Number.isNaN(mean) ? undefined : `${fixed(mean, 2)} ± ${fixed(high - mean, 2)}`;

@@ -1,9 +1,7 @@
 import type { Regime } from "../../model/dynamics.js";
-import { ANNOUNCED, kindOf } from "./announced.js";
+import { ADVICE, ANNOUNCED } from "../tuning.js";
+import { kindOf } from "./announced.js";
 import type { Sample } from "./samples.js";
-
-/** A train this near its target, in m/s, is told to hold. The gap between the two keeps the word steady. */
-const NEAR_TARGET = { powering: 0.3, holding: 1.2 };
 
 /** Calls `visit` with the first sample of each stretch of one value, the first sample after it, and its seconds. */
 function eachStretch(
@@ -29,15 +27,15 @@ export function settleActions(samples: Sample[], count: number, before: Regime |
     count,
     (sample) => kindOf(sample.regime),
     (first, end, seconds) => {
-      if (first === 0 || seconds >= ANNOUNCED.briefest || samples[first].regime === "MB") return;
+      if (first === 0 || seconds >= ANNOUNCED.shortest / 2 || samples[first].regime === "MB") return;
       const { regime, targetSpeed, shownSpeed } = samples[first - 1];
       for (let i = first; i < end; i++) Object.assign(samples[i], { regime, targetSpeed, shownSpeed });
     },
   );
   for (let i = 0, last = before; i < count; i++) {
     const sample = samples[i];
-    const near = last === "SH" ? NEAR_TARGET.holding : NEAR_TARGET.powering;
-    const holds = sample.regime === "MT" && sample.speed > Math.max(sample.targetSpeed - near, NEAR_TARGET.powering);
+    const near = last === "SH" ? ADVICE.holding : ADVICE.visibleSpeed;
+    const holds = sample.regime === "MT" && sample.speed > Math.max(sample.targetSpeed - near, ADVICE.visibleSpeed);
     // Within one regime, the action that is shown stands for the first step.
     const stands = i === 0 && before && kindOf(before) === kindOf(sample.regime);
     last = sample.action = stands ? before : holds ? "SH" : sample.regime;
@@ -48,7 +46,7 @@ export function settleActions(samples: Sample[], count: number, before: Regime |
     (sample) => sample.action,
     (first, end, seconds) => {
       const { action } = samples[first];
-      if (seconds >= ANNOUNCED.briefest || kindOf(action) !== "MT" || (first === 0 && action === before)) return;
+      if (seconds >= ANNOUNCED.shortest / 2 || kindOf(action) !== "MT" || (first === 0 && action === before)) return;
       const other = [samples[first - 1], samples[end]].find((sample) => sample && kindOf(sample.action) === "MT");
       for (let i = first; other && i < end; i++) samples[i].action = other.action;
     },

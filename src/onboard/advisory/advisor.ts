@@ -7,6 +7,7 @@ import { KWH, speedOf } from "../../model/units.js";
 import type { Tables } from "../../tables/tables.js";
 import { decelerationFor } from "../core/protection.js";
 import { type Values, valuesOf } from "../core/values.js";
+import { ADVICE } from "../tuning.js";
 import { brakesForCurve } from "./announced.js";
 import { type Change, LONGEST_TIME } from "./change.js";
 import { Forecast } from "./forecast.js";
@@ -16,11 +17,6 @@ import { hasArrived, leavingTime } from "./platform.js";
 import { Punctuality, passageOf } from "./punctuality.js";
 import type { Sample } from "./samples.js";
 import { shownSpeedOf } from "./trial-run.js";
-
-/** A train may be this much, in m/s, over its protection curve before that is reported. */
-const OVERSPEED = 0.3;
-/** Advice by dead reckoning is stale after this many seconds without a fix. */
-const LONGEST_RECKONING = 120;
 
 type State = Omit<Sample, "tractionWork" | "netEnergy" | "action">;
 
@@ -148,7 +144,7 @@ export class Advisor {
       i >= now.leg.lastPoint || point.position > now.position ? [this.passage(point, forecast.expected[i])] : [],
     );
     const excess = now.speed - speedOf(protectionAt(now.stage, now.position));
-    const overspeed = excess > OVERSPEED + 4 * now.speedSd ? excess : 0;
+    const overspeed = excess > ADVICE.visibleSpeed + 4 * now.speedSd ? excess : 0;
     forecast.seek("position", now.position);
     return { met: overspeed === 0 && points.every(({ delay }) => delay === 0), overspeed, points, ...this.energy() };
   }
@@ -231,7 +227,7 @@ export class Advisor {
     else this.arrival = undefined;
     const passage = this.passage(points[index], this.arrival ?? forecast.expected[index]);
     const fixAge = time - (this.fixTime as number);
-    const stale = (fixAge > LONGEST_RECKONING && !arrived) || undefined;
+    const stale = (fixAge > ADVICE.longestReckoning && !arrived) || undefined;
     const chance = stale ? 0 : arrived ? Number(passage.delay === 0) : this.punctuality.chance(index, passage, leaving);
     const wait = Math.max(0, leaving - time);
     const held = this.guidance.holds(now.leg.start) || undefined;

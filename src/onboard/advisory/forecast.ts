@@ -1,24 +1,15 @@
 import type { Regime } from "../../model/dynamics.js";
 import { departureAfter, type Journey } from "../../model/journey.js";
-import { kineticOf, speedOf } from "../../model/units.js";
+import { kineticOf, speedOf, TIME_TOLERANCE } from "../../model/units.js";
 import type { IndexedLeg } from "../../tables/journey-index.js";
 import type { Pilot } from "../core/pilot.js";
 import { Situation } from "../estimation/situation.js";
+import { ADVICE, ANNOUNCED, FORECAST } from "../tuning.js";
 import { settleActions } from "./actions.js";
-import { ANNOUNCED, type Announcement, brakesForCurve, CRAWL, kindOf, overrule } from "./announced.js";
+import { type Announcement, brakesForCurve, kindOf, overrule } from "./announced.js";
 import type { RegimeChange } from "./full-advice.js";
 import { type Sample, Samples } from "./samples.js";
 import { TrialRun } from "./trial-run.js";
-
-/** A forecast is made afresh at this age in seconds; sooner if the train strays or a change is near; at once if it strays far. */
-const OLDEST = 15;
-const STRAYED = { age: 3, time: 0.5, speed: 0.3 };
-const NEAR_CHANGE = 35;
-const FAR = { time: 3, speed: 2 };
-/** An announcement is broken only if that brings the train this many seconds nearer to its windows. */
-const WORTH_BREAKING = 0.05;
-/** The forecast of a later leg is kept while its departure moves by less than this many seconds. */
-const SAME_DEPARTURE = 0.5;
 
 interface LaterLeg {
   readonly departure: number;
@@ -89,18 +80,18 @@ export class Forecast {
     const age = Math.abs(time - this.samples.at(0).time);
     const strayed =
       overruled ||
-      Math.abs(time - here.time) > STRAYED.time + now.positionSd ||
-      Math.abs(now.speed - here.speed) > STRAYED.speed + 2 * now.speedSd ||
-      (this.nextAction()?.timeToGo ?? Infinity) < NEAR_CHANGE;
-    if (age < (strayed ? STRAYED.age : OLDEST)) return;
+      Math.abs(time - here.time) > FORECAST.precision + now.positionSd ||
+      Math.abs(now.speed - here.speed) > ADVICE.visibleSpeed + 2 * now.speedSd ||
+      (this.nextAction()?.timeToGo ?? Infinity) < ANNOUNCED.binding + ANNOUNCED.shortest;
+    if (age < (strayed ? FORECAST.youngest : FORECAST.oldest)) return;
     const announced = this.announcement(now);
     scratch.drive(pilot, now, time, true, announced);
     const missed = missedBy(pilot);
-    if (missed > WORTH_BREAKING && (overruled || scratch.overruled)) {
+    if (missed > TIME_TOLERANCE && (overruled || scratch.overruled)) {
       const kept = { regime: now.regime, targetSpeed: now.targetSpeed };
       Object.assign(now, wanted);
       scratch.drive(pilot, now, time, true);
-      if (missedBy(pilot) > missed - WORTH_BREAKING) {
+      if (missedBy(pilot) > missed - TIME_TOLERANCE) {
         Object.assign(now, kept);
         scratch.drive(pilot, now, time, true, announced);
       }
@@ -114,12 +105,12 @@ export class Forecast {
     this.seek("position", now.position);
     const { here } = this;
     const far =
-      Math.abs(time - here.time) > FAR.time ||
-      Math.abs(now.speed - here.speed) > FAR.speed ||
+      Math.abs(time - here.time) > FORECAST.farTime ||
+      Math.abs(now.speed - here.speed) > FORECAST.farSpeed ||
       Math.abs(here.position - now.position) > 50;
     if (far) return false;
     if (protecting || brakesForCurve(now)) {
-      while (this.begun.action !== "MB" && (this.nextAction()?.timeToGo ?? Infinity) < FAR.time) this.phase++;
+      while (this.begun.action !== "MB" && (this.nextAction()?.timeToGo ?? Infinity) < FORECAST.farTime) this.phase++;
       return this.begun.action === "MB";
     }
     // A change falls between two fixes. Traction ends at the later and starts at the nearer, so that no time is lost.
@@ -127,7 +118,7 @@ export class Forecast {
       if (next.position > now.position + (kindOf(next.action) === "MT" ? 0.5 * now.stride : 0)) break;
       this.phase++;
     }
-    return now.speed > CRAWL || kindOf(now.regime) === kindOf(this.begun.action);
+    return now.speed > ADVICE.crawl || kindOf(now.regime) === kindOf(this.begun.action);
   }
 
   private announcement({ position, speed }: Situation): Announcement {
@@ -173,7 +164,7 @@ export class Forecast {
     const { earliest, latest } = pilot.windows;
     const windows = String([earliest, latest].map((times) => times.slice(leg.leg.firstIndex, leg.lastPoint + 1)));
     let known = this.later.get(leg);
-    if (known?.windows !== windows || Math.abs(known.departure - departure) > SAME_DEPARTURE) {
+    if (known?.windows !== windows || Math.abs(known.departure - departure) > FORECAST.precision) {
       const start = Object.assign(new Situation(leg), { position: leg.start, speed: 0 });
       scratch.drive(pilot, start, departure, false);
       const { tractionWork, netEnergy } = scratch.last;

@@ -8,15 +8,13 @@ import { journeyIndexOf } from "../../tables/journey-index.js";
 import type { Tables } from "../../tables/tables.js";
 import { Pilot, ruleOf } from "../core/pilot.js";
 import { Windows } from "../core/windows.js";
+import { INTERIM } from "../tuning.js";
 import { applyChange } from "./apply-change.js";
 import type { Change } from "./change.js";
 import { InterimRule, type Unlearnt } from "./interim-rule.js";
 import { hasSameLine, limitsBeyond, serves, stillLeads } from "./line-match.js";
 import { changedSignals, type SignalStop, withSignalStops } from "./signal-stops.js";
 import { dueTimes, writeTimes } from "./times.js";
-
-/** A train has regained its speed within this many metres of a restriction. */
-const RECOVERY = 2000;
 
 /** A pilot for a scenario, from tables that may have been learnt for an earlier form of it. */
 export class Guidance {
@@ -42,7 +40,7 @@ export class Guidance {
     const journeyIndex = journeyIndexOf(tables);
     const slowed = limitsBeyond(scenario, tables.scenario).map(({ position, length }) => ({
       from: position,
-      to: position + length + RECOVERY,
+      to: position + length + INTERIM.recovery,
     }));
     const leading = new Set(journeyIndex.legs.filter(({ leg }) => stillLeads(leg, tables.scenario, driven)));
     const unlearnt = { journeyIndex, windows: new Windows(journeyIndex), served: [], slowed, leading };

@@ -4,16 +4,8 @@ import { intervalAt } from "../../numerics/search.js";
 import type { IndexedLeg, JourneyIndex } from "../../tables/journey-index.js";
 import type { Windows } from "../core/windows.js";
 import { type RegimeRule, Situation } from "../estimation/situation.js";
+import { INTERIM, PROTECTION } from "../tuning.js";
 import { paceOf } from "./pace.js";
-
-/** What is kept in hand for a latest time that has no tables: a share of the time to go, and seconds. */
-const RESERVE = { share: 0.02, least: 1 };
-/** The seconds kept in hand for an earliest time. */
-const EARLY_RESERVE = { passing: 0.3, stop: 2 };
-/** The speed may pass a bound by this much, in m/s, before the regime changes. */
-const BAND = 0.7;
-const COASTING_SHARE = 0.6;
-const SLOWEST_CRAWL = 0.3;
 
 /** What the old tables do not know. It changes in place when the times do. */
 export interface Unlearnt {
@@ -74,7 +66,7 @@ export class InterimRule implements RegimeRule {
     const least = Math.min(this.least, stage.speedLimit);
     const most = Math.min(this.most, stage.speedLimit);
     const target = Math.min(targetSpeed, stage.speedLimit);
-    const band = Math.min(BAND, 0.03 * speed) + 2 * now.speedSd;
+    const band = Math.min(INTERIM.band, 0.03 * speed) + 2 * now.speedSd;
     const last = this.bound;
     const held = (bound: "least" | "most"): number =>
       last === bound || (last === "either" && before === "MT") ? band : 0;
@@ -85,7 +77,7 @@ export class InterimRule implements RegimeRule {
       const excess = speed - most - (before === "MT" ? 0.5 * band : 0.01);
       // Braking throws energy away, so the train coasts down if that is over well before the point.
       if (excess <= 0) now.advise("MT", most);
-      else if (excess < (before === "MB" ? 0.5 : 1) * COASTING_SHARE * this.timeAtMost * slowing)
+      else if (excess < (before === "MB" ? 0.5 : 1) * INTERIM.coastingShare * this.timeAtMost * slowing)
         now.advise("CO", stage.speedLimit);
       else now.advise("MB", most);
     } else if (stage.powered && speed < least + held("least")) {
@@ -112,15 +104,15 @@ export class InterimRule implements RegimeRule {
       // In a narrow window the reserves must not push the train out at its other end.
       const room = Math.max(0, left - toEarliest) / 2;
       if (left < Infinity && !foreseen) {
-        const usable = left - Math.min(RESERVE.least + RESERVE.share * running, room);
+        const usable = left - Math.min(INTERIM.leastReserve + INTERIM.reserveShare * running, room);
         const urgent = usable <= running + pace.catchingUp(now, end - position, this.factors);
         least = Math.max(least, urgent ? Infinity : pace.speedFor(p, now, usable));
         most = Math.max(most, least);
       }
-      const reserve = points[p].stop ? EARLY_RESERVE.stop : EARLY_RESERVE.passing;
+      const reserve = points[p].stop ? INTERIM.earlyStop : INTERIM.earlyPassing;
       const wanted = toEarliest + Math.min(reserve + (4 * now.positionSd) / Math.max(now.speed, 5), room);
       if (wanted > running && (!covered || least > 0)) {
-        most = Math.min(most, Math.max(pace.speedFor(p, now, wanted), SLOWEST_CRAWL));
+        most = Math.min(most, Math.max(pace.speedFor(p, now, wanted), PROTECTION.creep));
         least = Math.min(least, most);
         this.timeAtMost = wanted;
       }

@@ -1,6 +1,6 @@
 import { departureAfter, type Journey, startTime } from "../../model/journey.js";
 import type { Pilot } from "../core/pilot.js";
-import { PLATFORM } from "../tuning.js";
+import { PLATFORM, RESOLUTION } from "../tuning.js";
 
 /** When the train may go on: the time of the last fix, unless it has to wait. */
 export function leavingTime(pilot: Pilot, journey: Journey): number {
@@ -14,5 +14,5 @@ export function hasArrived({ now, journeyIndex, fixes }: Pilot): boolean {
   if (now.leg !== journeyIndex.legs[journeyIndex.legs.length - 1]) return false;
   const left = now.leg.end - now.position;
   if (!now.leg.endsAtRest) return left <= 0;
-  return fixes.noisy ? left < fixes.reach && now.speed < PLATFORM.standing : left <= 0 && now.speed <= PLATFORM.atRest;
+  return fixes.noisy ? left < fixes.reach && now.speed < PLATFORM.standing : left <= 0 && now.speed <= RESOLUTION;
 }

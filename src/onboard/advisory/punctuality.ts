@@ -6,16 +6,14 @@ import type { Tables } from "../../tables/tables.js";
 import type { Pilot } from "../core/pilot.js";
 import { Schedule } from "../core/schedule.js";
 import { Situation } from "../estimation/situation.js";
+import { FORECAST } from "../tuning.js";
 import type { Passage } from "./full-advice.js";
 import { placeOn } from "./interim-rule.js";
 import { paceOf } from "./pace.js";
 
-/** A forecast in long steps may miss a bound by this many seconds where the train would not. */
-const FORECAST_PRECISION = 0.5;
-
 export function passageOf({ name, post, position, stop, earliest, latest }: TimingPoint, time: number): Passage {
   const punctual = Math.min(Math.max(time, earliest ?? -Infinity), latest ?? Infinity);
-  const missed = Math.abs(time - punctual) > FORECAST_PRECISION;
+  const missed = Math.abs(time - punctual) > FORECAST.precision;
   const expected = missed ? time : punctual;
   return { name, post, position, stop, earliest, latest, expected, delay: missed ? time - punctual : 0 };
 }
@@ -58,7 +56,7 @@ export class Punctuality {
       fastest = Math.min(pace.timeTo(point - now.leg.leg.firstIndex, now) + catchingUp, expected - time);
     }
     // The forecast knows of waits and restrictions that the fastest time does not. Where it is in time, it is a bound.
-    const soonest = delay > 0 ? expected : Math.min(time + fastest, expected + FORECAST_PRECISION);
+    const soonest = delay > 0 ? expected : Math.min(time + fastest, expected + FORECAST.precision);
     const unsure = Math.hypot(sd, now.positionSd / Math.max(now.speed, 5), 0.01);
     return normalTail((soonest - latest - TIME_TOLERANCE) / unsure);
   }

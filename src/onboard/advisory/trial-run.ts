@@ -1,4 +1,5 @@
 import type { Motion } from "../../model/motion.js";
+import { SHORTEST_STEP } from "../../model/motion.js";
 import type { Advice } from "../../model/policy.js";
 import { brakingCurveAt, brakingRate, limitOf } from "../../model/speed-envelope.js";
 import { speedOf } from "../../model/units.js";
@@ -6,12 +7,9 @@ import { CoarseRun } from "../../run/coarse-run.js";
 import type { Pilot } from "../core/pilot.js";
 import { brakeIfDue } from "../core/protection.js";
 import { Situation } from "../estimation/situation.js";
-import { DRIVER } from "../tuning.js";
-import { ANNOUNCED, type Announcement, brakesForCurve, CRAWL, kindOf, overrule, powersInVain } from "./announced.js";
+import { ADVICE, ANNOUNCED, DRIVER, FORECAST } from "../tuning.js";
+import { type Announcement, brakesForCurve, kindOf, overrule, powersInVain } from "./announced.js";
 import type { Sample } from "./samples.js";
-
-/** For so many seconds the steps are as long as the train's between two fixes. Then they grow by a share of the distance. */
-const STEP = { seconds: 50, least: 10, share: 0.2 };
 
 export function shownSpeedOf(now: Situation, protecting: boolean): number {
   const { leg, index, stage } = now;
@@ -57,7 +55,7 @@ export class TrialRun {
           if (regime === "CO" && !binding?.next && powersInVain(now)) overrule(now, "CO");
           const comes = binding && now.position >= (kindOf(now.regime) === binding.next ? binding.from : binding.until);
           const due = comes ? binding?.next : regime;
-          if (due && (binding || now.time < standsUntil) && now.speed > CRAWL && overrule(now, due))
+          if (due && (binding || now.time < standsUntil) && now.speed > ADVICE.crawl && overrule(now, due))
             this.overruled ||= binding !== undefined;
         }
       }
@@ -74,11 +72,11 @@ export class TrialRun {
     if (advised)
       Object.assign(now, { regime: from.regime, targetSpeed: from.targetSpeed, brakingUntil: from.brakingUntil });
     [this.count, this.overruled, this.startTime] = [0, false, time];
-    const fine = Math.max(STEP.least, from.stride || 0);
-    const near = from.position + STEP.seconds * from.speed;
+    const fine = Math.max(SHORTEST_STEP, from.stride || 0);
+    const near = from.position + FORECAST.fine * from.speed;
     while (run.leg === number && !run.done) {
       const stage = leg.stages[run.index];
-      const longest = fine + STEP.share * Math.max(0, motion.position - near);
+      const longest = fine + FORECAST.growth * Math.max(0, motion.position - near);
       const steps = Math.round((stage.end - motion.position) / longest);
       const whole = steps > 1 ? motion.position + (stage.end - motion.position) / steps : stage.end;
       const end = binding && binding.until > motion.position ? Math.min(whole, binding.until) : whole;

@@ -10,7 +10,7 @@ import { checkFix, type Pilot } from "../core/pilot.js";
 import { BRAKE_GAIN, BRAKE_STRETCH, TRACTION_STRETCH } from "../estimation/motion-filter.js";
 import { Situation } from "../estimation/situation.js";
 import { VehicleObserver } from "../estimation/vehicle-observer.js";
-import { DEGRADED, REGULATOR } from "../tuning.js";
+import { DEGRADED, LONGEST_GAP, REGULATOR } from "../tuning.js";
 import { type Preview, Regulator } from "./regulator.js";
 
 /** Why a controller cannot count on its assumptions. */
@@ -149,13 +149,13 @@ export class Autopilot {
     const elapsed = time - here.time;
     const gap = elapsed > DEGRADED.gapCycles * cycle * stride;
     // A controller need not be called during a dwell, after which both forces are 0.
-    if (elapsed > DEGRADED.longestGap || (gap && speed === 0)) observer.restart(position, speed, relocated);
+    if (elapsed > LONGEST_GAP || (gap && speed === 0)) observer.restart(position, speed, relocated);
     else {
       if (elapsed > 0)
         observer.advance(here.stage, answer.effort, elapsed, Math.max(1, Math.round(elapsed / cycle)), stride);
       if (!observer.observe(position, speed, relocated, gap)) this.report("position", time, 0);
     }
-    if (gap && speed > 0) this.report("gap", time, Math.min(elapsed, DEGRADED.longestGap));
+    if (gap && speed > 0) this.report("gap", time, Math.min(elapsed, LONGEST_GAP));
     if (speed === 0 && this.underWay && observer.position >= here.leg.end - PLATFORM_REACH)
       this.arrive(gap ? here.time : time);
   }

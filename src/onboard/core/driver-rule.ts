@@ -5,7 +5,7 @@ import type { Factors } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { HumanDriver, Vehicle } from "../../model/vehicle.js";
 import { type RegimeRule, Situation } from "../estimation/situation.js";
-import { DRIVER, PROTECTION } from "../tuning.js";
+import { DRIVER, GUARD, PROTECTION } from "../tuning.js";
 
 /** Advises a person: for where the train will be once the driver has answered, and with few changes. */
 export class DriverRule implements RegimeRule {
@@ -34,11 +34,7 @@ export class DriverRule implements RegimeRule {
     const limit = now.stage.speedLimit;
     // A leg begins with no advice to keep to, and a train that stands must move.
     if (Number.isNaN(targetSpeed) || now.speed === 0) this.changedAt = now.time;
-    else if (
-      ahead.regime !== regime &&
-      now.time - this.changedAt < DRIVER.shortestRegime &&
-      ahead.speed > DRIVER.slow
-    ) {
+    else if (ahead.regime !== regime && now.time - this.changedAt < DRIVER.shortestRegime && ahead.speed > GUARD.slow) {
       now.advise(
         regime,
         regime === "CO" ? limit : Math.min(regime === "MT" ? ahead.speed : Infinity, targetSpeed, limit),

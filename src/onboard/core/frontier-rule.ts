@@ -3,7 +3,7 @@ import { kineticOf, speedOf } from "../../model/units.js";
 import type { Plan } from "../../tables/tables.js";
 import type { LastingEstimator } from "../estimation/lasting-estimator.js";
 import type { RegimeRule, Situation } from "../estimation/situation.js";
-import { FIXES, GUARD, RULE, SAME_SPEED } from "../tuning.js";
+import { DOUBT, GUARD, RULE, SAME_SPEED } from "../tuning.js";
 import { CoastForecast } from "./coasting.js";
 import { HoldBack } from "./hold-back.js";
 import { Schedule } from "./schedule.js";
@@ -57,7 +57,7 @@ export class FrontierRule implements RegimeRule {
     for (let i = index; leg.stages[i].end < reach; i++) if (leg.stages[i].point >= 0) reach = leg.stages[i].end;
     this.coast.run(now, reach, this.estimator.factors);
     const here = leg.floorAt(index, now.position);
-    const lowest = Math.max(0, now.speed - FIXES.doubt * now.speedSd);
+    const lowest = Math.max(0, now.speed - DOUBT * now.speedSd);
     if (!this.coast.belowFloor && lowest > 0 && kineticOf(lowest) >= here - 1e-6) return 0;
     const { floors } = leg.plan;
     return Math.min(speedOf(Math.max(here, floors[index + 1], floors[this.coast.index + 1])), now.stage.speedLimit);
@@ -74,7 +74,7 @@ export class FrontierRule implements RegimeRule {
 
   /** `leeway` is the share of the band that the train may use up. */
   private mustResume(now: Situation, speed: number, leeway: number): boolean {
-    const band = leeway * (speed * this.resumeBand(now) + 0.5 * FIXES.doubt * now.speedSd);
+    const band = leeway * (speed * this.resumeBand(now) + 0.5 * DOUBT * now.speedSd);
     return speed + band < this.schedule.target(RULE.resumePowering, false);
   }
 
@@ -102,7 +102,7 @@ export class FrontierRule implements RegimeRule {
     const gain = this.coastingGain(now);
     if (gain >= 0) {
       // At the limit downhill a hold and a coast are the same, so the advice need not change.
-      if (now.speed < speedLimit - SAME_SPEED - FIXES.doubt * now.speedSd || gain === 0) return false;
+      if (now.speed < speedLimit - SAME_SPEED - DOUBT * now.speedSd || gain === 0) return false;
       now.targetSpeed = speedLimit;
       return true;
     }
@@ -111,7 +111,7 @@ export class FrontierRule implements RegimeRule {
       now.speedSd === 0 && fall < -RULE.cruisingFall * gain && target > now.speed * (1 - this.resumeBand(now));
     if (!powered || (!cruising && this.coastWouldLast(now))) return false;
     const held =
-      now.regime === "MT" && now.targetSpeed > now.speed - FIXES.doubt * now.speedSd
+      now.regime === "MT" && now.targetSpeed > now.speed - DOUBT * now.speedSd
         ? Math.min(now.targetSpeed, now.speed + now.speedSd)
         : now.speed;
     now.advise("MT", Math.min(held, speedLimit));
@@ -160,7 +160,7 @@ export class FrontierRule implements RegimeRule {
   private regenerate(now: Situation): boolean {
     const { leg, stage, speed } = now;
     const braking = now.regime === "RB";
-    const margin = braking ? 0 : RULE.startBraking;
+    const margin = braking ? 0 : RULE.stopPowering - RULE.resumePowering;
     const floor = speedOf(Math.max(leg.plan.floors[now.index], leg.plan.floors[now.index + 1]));
     const target = Math.max(this.brakeTarget(margin, speed), floor);
     if (!stage.powered || speed <= target * (braking ? 1 - 2 * RULE.leastBand : 1 + 2 * RULE.leastBand)) return false;

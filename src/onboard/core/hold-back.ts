@@ -4,7 +4,7 @@ import type { Factors } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { Goal } from "../../tables/tables.js";
 import type { Situation } from "../estimation/situation.js";
-import { FIXES, HOLD_BACK, SAME_SPEED } from "../tuning.js";
+import { DOUBT, GUARD, HOLD_BACK, SAME_SPEED } from "../tuning.js";
 import type { Schedule } from "./schedule.js";
 
 /** Slows a train that would miss an earliest time even if it coasted. No price of time asks for that. */
@@ -30,7 +30,7 @@ export class HoldBack {
       deadlineFirst ||= schedule.hasDeadline(goal);
       if (!(schedule.timeToEarliest(goal) > 0)) continue;
       const earliness = schedule.earliness(goal, now.speed);
-      if (earliness > (wasSteady ? -HOLD_BACK.seconds : this.tolerance(now, goal)) && this.advise(now, goal, floor))
+      if (earliness > (wasSteady ? -2 * GUARD.safety : this.tolerance(now, goal)) && this.advise(now, goal, floor))
         return true;
     }
     return false;
@@ -40,9 +40,7 @@ export class HoldBack {
     const last = leg.stages[goal.last - 1];
     const rate = brakingRate(last);
     const mendable = this.schedule.timeToEarliest(goal) - (exitOf(last) > 0 ? 2 : (1.2 * speed) / rate + 1);
-    return (
-      HOLD_BACK.deviations * this.schedule.coastingSd + HOLD_BACK.share * Math.max(0, mendable) + HOLD_BACK.seconds
-    );
+    return HOLD_BACK.deviations * this.schedule.coastingSd + HOLD_BACK.share * Math.max(0, mendable) + 2 * GUARD.safety;
   }
 
   private advise(now: Situation, goal: Goal, floor: number): boolean {
@@ -63,8 +61,7 @@ export class HoldBack {
     const punctual =
       speed <= least || lastCall ? least : this.punctualSpeed(goal, least, speed) - 0.5 * Math.max(0, speed - coasted);
     const target = Math.max(punctual, least);
-    const braking =
-      speed > target + Math.min(HOLD_BACK.leastSpeed, (0.01 * speed) / left) + 0.5 * FIXES.doubt * now.speedSd;
+    const braking = speed > target + Math.min(HOLD_BACK.leastSpeed, (0.01 * speed) / left) + 0.5 * DOUBT * now.speedSd;
     now.heldBack = punctual <= least;
     if (!braking && !now.heldBack) return false;
     now.advise(
@@ -80,7 +77,7 @@ export class HoldBack {
     let [low, high] = [lowest, highest];
     while (high - low > SAME_SPEED) {
       const middle = 0.5 * (low + high);
-      if (this.schedule.earliness(goal, middle) > 0.5 * HOLD_BACK.seconds) high = middle;
+      if (this.schedule.earliness(goal, middle) > GUARD.safety) high = middle;
       else low = middle;
     }
     return low;

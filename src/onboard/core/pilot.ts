@@ -1,4 +1,5 @@
 import { InputError } from "../../model/errors.js";
+import { SHORTEST_STEP } from "../../model/motion.js";
 import { brakingCurveAt, slowsDown } from "../../model/speed-envelope.js";
 import { speedOf } from "../../model/units.js";
 import { intervalAt } from "../../numerics/search.js";
@@ -7,7 +8,7 @@ import { isPaperMethod, type Tables } from "../../tables/tables.js";
 import { FixFilter } from "../estimation/fix-filter.js";
 import { LastingEstimator } from "../estimation/lasting-estimator.js";
 import { type RegimeRule, Situation } from "../estimation/situation.js";
-import { FIXES, PLATFORM, PROTECTION } from "../tuning.js";
+import { DOUBT, FIXES, LONGEST_GAP, PLATFORM, PROTECTION, RESOLUTION } from "../tuning.js";
 import { DriverRule } from "./driver-rule.js";
 import { FrontierRule } from "./frontier-rule.js";
 import { PaperRule } from "./paper-rule.js";
@@ -80,7 +81,7 @@ export class Pilot {
   /** Whether the train stands at the stop from which its leg starts. */
   get atPlatform(): boolean {
     const { now, fixes } = this;
-    const standing = now.speed <= PLATFORM.atRest || (fixes.noisy && now.speed < PLATFORM.standing);
+    const standing = now.speed <= RESOLUTION || (fixes.noisy && now.speed < PLATFORM.standing);
     return (
       now.leg.leg.origin.stop &&
       standing &&
@@ -92,7 +93,7 @@ export class Pilot {
   get targetSpeed(): number {
     const { stage, position, targetSpeed } = this.now;
     if (!slowsDown(stage)) return targetSpeed;
-    const allowed = speedOf(brakingCurveAt(stage, position - FIXES.doubt * this.now.positionSd));
+    const allowed = speedOf(brakingCurveAt(stage, position - DOUBT * this.now.positionSd));
     return Math.min(targetSpeed, allowed, this.drawingUp ? PROTECTION.walkingPace : Infinity);
   }
 
@@ -106,7 +107,7 @@ export class Pilot {
     fixes.take(now, position, speed, time);
     if (
       fixes.noisy ||
-      speed <= PLATFORM.atRest ||
+      speed <= RESOLUTION ||
       !(position >= now.leg.start && position < now.leg.end) ||
       Number.isNaN(now.time)
     )
@@ -116,7 +117,7 @@ export class Pilot {
     else this.estimator.observeEffort(now, index, fixes, Math.max(effort, 0), Math.max(-effort, 0), fixes.speedSd);
     const travelled = fixes.noisy ? fixes.speed * (time - now.time) : fixes.position - now.position;
     const rapid = fixes.noisy && time - now.time < 0.4 * FIXES.choiceStands;
-    now.stride = travelled > 0 ? Math.min(travelled, LONGEST_STRIDE) : FIXES.usualStride;
+    now.stride = travelled > 0 ? Math.min(travelled, LONGEST_STRIDE) : SHORTEST_STEP;
     now.moveTo(index, fixes.position, fixes.speed, time);
     now.positionSd = fixes.positionSd;
     now.speedSd = fixes.speedSd;
@@ -188,11 +189,11 @@ export class Pilot {
   private findLeg(position: number, speed: number, time: number): void {
     const { now, fixes } = this;
     const { legs, legEdges } = this.journeyIndex;
-    const followed = time - now.time < PLATFORM.longestSilence;
+    const followed = time - now.time < LONGEST_GAP;
     this.assertOnJourney(position, PLATFORM.reach, followed ? PLATFORM.longestOverrun : PLATFORM.reach);
     // A noisy fix may lie on either side of a stop, and a noisy speed is never quite 0.
     const mayLeave = time >= (now.leg.leg.points[now.leg.leg.points.length - 1].departure ?? -Infinity);
-    const standing = fixes.noisy ? fixes.isAtRest(speed, mayLeave ? FIXES.doubt + 1 : 1) : speed <= PLATFORM.atRest;
+    const standing = fixes.noisy ? fixes.isAtRest(speed, mayLeave ? DOUBT + 1 : 1) : speed <= RESOLUTION;
     const short = fixes.noisy ? fixes.reach : PLATFORM.shortOfStop;
     let leg = legs[intervalAt(legEdges, position)];
     const beyond = position - now.leg.end;
@@ -218,7 +219,7 @@ export class Pilot {
     } else if (!fixes.noisy && standing) {
       const left = leg.end - position;
       if (leg.endsAtRest && left < short && position - leg.start > short) fixes.position = leg.end;
-      else if (leg.endsAtRest && left < PROTECTION.drawUpReach && position - leg.start > PLATFORM.shortOfStop) {
+      else if (leg.endsAtRest && left < PLATFORM.reach && position - leg.start > PLATFORM.shortOfStop) {
         this.drawingUp = true;
       }
     }

@@ -2,15 +2,15 @@ import type { Dynamics } from "../../model/dynamics.js";
 import { brakingCurveAt, brakingRate, exactBrakingRate, exitOf, slowsDown } from "../../model/speed-envelope.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { Situation } from "../estimation/situation.js";
-import { FIXES, PROTECTION as TUNING } from "../tuning.js";
+import { DOUBT, GUARD, PLATFORM, RESOLUTION, PROTECTION as TUNING } from "../tuning.js";
 
 /** Advises braking, and returns true, if the train is on or above its protection curve, or has begun to brake for it. */
 export function brakeIfDue(now: Situation, dynamics: Dynamics): boolean {
   const { stage } = now;
   if (slowsDown(stage) && (brakeForCurve(now, dynamics) || keepBraking(now))) return true;
   now.brakingUntil = -Infinity;
-  const allowed = now.regime === "MB" ? TUNING.atLimit : TUNING.overLimit;
-  if (now.speed <= stage.speedLimit + allowed + FIXES.doubt * now.speedSd) return false;
+  const allowed = now.regime === "MB" ? RESOLUTION : TUNING.overLimit;
+  if (now.speed <= stage.speedLimit + allowed + DOUBT * now.speedSd) return false;
   now.advise("MB", stage.speedLimit);
   return true;
 }
@@ -22,7 +22,7 @@ function brakeForCurve(now: Situation, dynamics: Dynamics): boolean {
   const blur = Math.abs(brakingRate(stage)) * now.positionSd + speed * now.speedSd;
   const braking = now.regime === "MB";
   const tolerance = braking
-    ? Math.min(TUNING.stillOnCurve, 0.05 * kinetic) + 2 * FIXES.doubt * blur
+    ? Math.min(TUNING.stillOnCurve, 0.05 * kinetic) + 2 * DOUBT * blur
     : Math.min(TUNING.onCurve, 0.05 * kinetic) + 2 * blur;
   // The stage's straight braking line is only near the curve, which is worked out where it matters.
   if (kinetic + tolerance < brakingCurveAt(stage, now.position) - 0.1 * Math.abs(brakingRate(stage)) * distance)
@@ -34,8 +34,8 @@ function brakeForCurve(now: Situation, dynamics: Dynamics): boolean {
   if (rate <= 0) target = speedOf(kinetic + gap);
   else if (blur > 0) {
     // Unsure of its place, the train brakes no further than the curve will have come by the next fix.
-    target = Math.max(target, speedOf(kinetic + gap - rate * now.stride + FIXES.doubt * blur));
-  } else if (gap > 0) target = Math.max(target, 1 / (1 / speed + (TUNING.shortBrakingLoss * rate) / gap));
+    target = Math.max(target, speedOf(kinetic + gap - rate * now.stride + DOUBT * blur));
+  } else if (gap > 0) target = Math.max(target, 1 / (1 / speed + (0.5 * GUARD.safety * rate) / gap));
   if (distance > 0) target = Math.max(target, Math.min(TUNING.creep, 0.5 * speed));
   now.advise("MB", Math.min(target, stage.speedLimit));
   now.brakingUntil = now.leg.nextSlowing[now.index];
@@ -46,10 +46,9 @@ function brakeForCurve(now: Situation, dynamics: Dynamics): boolean {
 function keepBraking(now: Situation): boolean {
   const { stage, speed, position } = now;
   const target = now.leg.brakeTargets[now.index];
-  if (now.regime !== "MB" || !(position < now.brakingUntil) || speed <= target + FIXES.doubt * now.speedSd)
-    return false;
+  if (now.regime !== "MB" || !(position < now.brakingUntil) || speed <= target + DOUBT * now.speedSd) return false;
   // Something else, such as a signal, has slowed the train so much that this braking is over.
-  const distant = now.brakingUntil - position > TUNING.drawUpReach;
+  const distant = now.brakingUntil - position > PLATFORM.reach;
   if ((distant || target > 0) && decelerationNeeded(now) < TUNING.leastBrakingShare * brakingRate(stage)) return false;
   const onCurve = speedOf(brakingCurveAt(stage, position + now.stride));
   now.advise("MB", Math.min(Math.max(target, onCurve, Math.min(TUNING.creep, 0.5 * speed)), speed, stage.speedLimit));
@@ -75,7 +74,7 @@ export function decelerationFor(now: Situation, dynamics: Dynamics): number | un
 /** Keeps a target within the limit wherever a train with noisy fixes may really be. */
 export function keepToNearbyLimits(now: Situation): void {
   const { leg, index } = now;
-  const reach = 1.5 * FIXES.doubt * now.positionSd;
+  const reach = 1.5 * DOUBT * now.positionSd;
   for (let i = index - 1; i >= 0 && leg.edges[i + 1] > now.position - reach; i--) {
     now.targetSpeed = Math.min(now.targetSpeed, leg.stages[i].speedLimit);
   }

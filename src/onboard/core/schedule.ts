@@ -5,7 +5,7 @@ import type { IndexedLeg } from "../../tables/journey-index.js";
 import type { Frontier, Goal, Plan, Table } from "../../tables/tables.js";
 import type { LastingEstimator } from "../estimation/lasting-estimator.js";
 import type { Situation } from "../estimation/situation.js";
-import { FIXES, GUARD, RULE } from "../tuning.js";
+import { DOUBT, GUARD, RULE } from "../tuning.js";
 import { TableReader } from "./table-reader.js";
 import type { Windows } from "./windows.js";
 
@@ -67,8 +67,7 @@ export class Schedule {
     this.stride = stride;
     this.position = position;
     this.speed = speed;
-    this.safety =
-      positionSd > 0 ? GUARD.safety + (FIXES.doubt * positionSd) / Math.max(speed, GUARD.slow) : GUARD.safety;
+    this.safety = positionSd > 0 ? GUARD.safety + (DOUBT * positionSd) / Math.max(speed, GUARD.slow) : GUARD.safety;
     reader.moveTo(leg, index, position);
     const { goals } = leg.plan;
     this.slack = Infinity;
@@ -94,7 +93,7 @@ export class Schedule {
 
   /** The guard. */
   private pressureOf(goal: Goal, left: number): number {
-    const lowest = Math.max(0, this.speed - FIXES.doubt * this.speedSd);
+    const lowest = Math.max(0, this.speed - DOUBT * this.speedSd);
     const rough = this.fastestTime(goal, lowest);
     const allowed = left - this.safety - this.plan.guardMargin * this.fastestSd;
     this.slack = Math.min(this.slack, Math.max(0, allowed - rough));

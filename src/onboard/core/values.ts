@@ -7,7 +7,7 @@ import { CoarseRun } from "../../run/coarse-run.js";
 import type { IndexedLeg } from "../../tables/journey-index.js";
 import type { Tables } from "../../tables/tables.js";
 import { Situation } from "../estimation/situation.js";
-import { VALUES as TUNING } from "../tuning.js";
+import { RULE } from "../tuning.js";
 import type { Pilot } from "./pilot.js";
 import { brakeIfDue } from "./protection.js";
 import { Schedule } from "./schedule.js";
@@ -72,7 +72,7 @@ export function sweptValue(
         value.arrivalSd = schedule.fastestSd;
         value.price = price;
       }
-      if (!first && Math.abs(target - motion.speed) < TUNING.onFrontier * motion.speed) {
+      if (!first && Math.abs(target - motion.speed) < 2 * RULE.leastBand * motion.speed) {
         value.price = price;
         if (paths && energy !== undefined) {
           const regenerated = interpolate(paths.positions, paths.regenerated, motion.position);

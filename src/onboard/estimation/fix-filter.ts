@@ -2,7 +2,7 @@ import type { Dynamics } from "../../model/dynamics.js";
 import { protectionAt } from "../../model/speed-envelope.js";
 import type { Factors } from "../../model/uncertainty.js";
 import { speedOf } from "../../model/units.js";
-import { DEGRADED, FIXES } from "../tuning.js";
+import { DOUBT, FIXES, LONGEST_GAP } from "../tuning.js";
 import { NoiseMeter } from "./noise-meter.js";
 import type { Situation } from "./situation.js";
 
@@ -28,7 +28,7 @@ export class FixFilter {
 
   /** How far a single fix may lie from the train. */
   get reach(): number {
-    return (FIXES.doubt + 1) * Math.sqrt(this.meter.positionVariance) + 1;
+    return (DOUBT + 1) * Math.sqrt(this.meter.positionVariance) + 1;
   }
 
   isAtRest(measuredSpeed: number, deviations: number): boolean {
@@ -41,7 +41,7 @@ export class FixFilter {
     const interval = time - before.time;
     const wasNoisy = this.noisy;
     this.noisy = meter.positionVariance > FIXES.exactPosition ** 2 || meter.speedVariance > FIXES.exactSpeed ** 2;
-    if (this.noisy && wasNoisy && interval >= 0 && interval < DEGRADED.longestGap) {
+    if (this.noisy && wasNoisy && interval >= 0 && interval < LONGEST_GAP) {
       this.forecast(before, interval);
       this.correct(position, speed);
     } else this.restart(position, speed);
@@ -81,7 +81,7 @@ export class FixFilter {
     const positionError = Math.max(this.meter.positionVariance, FIXES.exactPosition ** 2);
     const speedError = Math.max(this.meter.speedVariance, FIXES.exactSpeed ** 2);
     const speedMiss = speed - this.speed;
-    if (speedMiss ** 2 > FIXES.doubt ** 2 * (this.speedVariance + speedError)) this.speedVariance += speedMiss ** 2;
+    if (speedMiss ** 2 > DOUBT ** 2 * (this.speedVariance + speedError)) this.speedVariance += speedMiss ** 2;
     const speedTotal = this.speedVariance + speedError;
     this.position += (this.covariance / speedTotal) * speedMiss;
     this.speed += (this.speedVariance / speedTotal) * speedMiss;
@@ -90,7 +90,7 @@ export class FixFilter {
     this.speedVariance *= speedError / speedTotal;
 
     const positionMiss = position - this.position;
-    if (positionMiss ** 2 > (FIXES.doubt + 1) ** 2 * (this.positionVariance + positionError))
+    if (positionMiss ** 2 > (DOUBT + 1) ** 2 * (this.positionVariance + positionError))
       this.positionVariance += positionMiss ** 2;
     const positionTotal = this.positionVariance + positionError;
     this.position += (this.positionVariance / positionTotal) * positionMiss;

@@ -3,7 +3,7 @@ import { limitOf, protectionAt } from "../../model/speed-envelope.js";
 import { type Factors, factorsOf, QUANTITIES } from "../../model/uncertainty.js";
 import { kineticOf, speedOf } from "../../model/units.js";
 import type { Deviations } from "../../tables/tables.js";
-import { FIXES, LASTING, SAME_SPEED } from "../tuning.js";
+import { DOUBT, FIXES, LASTING, SAME_SPEED } from "../tuning.js";
 import type { FixFilter } from "./fix-filter.js";
 import type { Situation } from "./situation.js";
 
@@ -92,7 +92,7 @@ export class LastingEstimator {
   observe(before: Situation, index: number, fix: FixFilter): void {
     const { leg, stage, regime } = before;
     if (!this.active && regime !== "CO" && this.length === 0) return;
-    const doubt = SAME_SPEED + FIXES.doubt * fix.speedSd;
+    const doubt = SAME_SPEED + DOUBT * fix.speedSd;
     const powering = regime === "MT" && fix.speed < before.targetSpeed - doubt && stage.powered;
     const highest = kineticOf(Math.max(fix.speed, before.speed) + doubt);
     const free = highest <= Math.min(protectionAt(leg.stages[index], fix.position), limitOf(stage));
@@ -160,9 +160,9 @@ export class LastingEstimator {
       this.update(speed, speedSd);
       return;
     }
-    if (this.active && this.surplus ** 2 < LASTING.gate ** 2 * variance) {
+    if (this.active && this.surplus ** 2 < DOUBT ** 2 * variance) {
       for (let i = 0; i < COUNT; i++) {
-        const range = LASTING.range * this.priorSds[i];
+        const range = DOUBT * this.priorSds[i];
         state[i] = Math.min(Math.max(state[i] + (gain[i] * this.surplus) / variance, -range), range);
         for (let j = 0; j < COUNT; j++) covariance[i * COUNT + j] -= (gain[i] * gain[j]) / variance;
       }
@@ -173,10 +173,10 @@ export class LastingEstimator {
 
   /** A cumulative sum test (Page, 1954). When stretch after stretch misses to one side, the model was wrong about the resistance. */
   private isSurprised(miss: number): boolean {
-    const capped = Math.min(Math.max(miss, -LASTING.gate), LASTING.gate);
+    const capped = Math.min(Math.max(miss, -DOUBT), DOUBT);
     const sum = capped * this.surprise < 0 ? capped : this.surprise + capped;
     this.surprise = Math.sign(sum) * Math.max(0, Math.abs(sum) - LASTING.usualMiss);
-    if (Math.abs(this.surprise) < LASTING.surprise) return false;
+    if (Math.abs(this.surprise) < DOUBT) return false;
     this.surprise = 0;
     this.active = true;
     this.priorSds[RESISTANCE] = Math.max(this.priorSds[RESISTANCE], LASTING.surpriseSd);
