@@ -81,8 +81,7 @@ static int holds_back(Controller *c, double floor_speed) {
     deadline_first |= goal->latest < INF;
     if (!(coastline_time_to_earliest(c, goal) > 0)) continue;
     const double earliness = coastline_earliness(c, goal, now->speed);
-    const double mendable = coastline_time_to_earliest(c, goal) - (last->exit > 0 ? 2 : (1.2 * now->speed) / last->rate + 1);
-    const double tolerance = HOLD_BACK_DEVIATIONS * c->schedule.reader.sd + HOLD_BACK_SHARE * greater(0, mendable) + 2 * GUARD_SAFETY;
+    const double tolerance = HOLD_BACK_DEVIATIONS * c->schedule.reader.sd + 2 * GUARD_SAFETY;
     if (earliness > (was_steady ? -2 * GUARD_SAFETY : tolerance) && hold_back_for(c, goal, floor_speed)) return 1;
   }
   return 0;
@@ -110,7 +109,7 @@ static double resume_band(const Controller *c) {
 
 static int must_resume(Controller *c, double speed, double leeway) {
   const double band = leeway * (speed * resume_band(c));
-  return speed + band < coastline_target(c, RULE_RESUME_POWERING, 0);
+  return speed + band < coastline_target(c, -RULE_MARGIN, 0);
 }
 
 static double coasting_gain(const Controller *c) { return coasted_speed(c) - c->now.speed; }
@@ -129,9 +128,8 @@ static void schedule_after(Controller *c, int index, double end, double speed) {
 static int coast_would_last(Controller *c) {
   const Situation *now = &c->now;
   const Stage *stage = now->stages + now->index;
-  const double duration = lesser(greater(RULE_COAST_SHARE * time_left(c), RULE_SHORTEST_COAST), RULE_LONGEST_PROBE);
   if (stage->next_passing - now->position < now->speed * RULE_SHORTEST_COAST) return 0;
-  const double distance = lesser(now->speed * duration, 0.9 * (lesser(stage->next_passing, stage->next_slowing) - now->position));
+  const double distance = lesser(now->speed * RULE_LONGEST_PROBE, 0.9 * (lesser(stage->next_passing, stage->next_slowing) - now->position));
   for (int probe = 1; probe <= 2; probe++) {
     forecast_coast(c, now->position + (distance * probe) / 2);
     if (c->coast.below_floor || c->coast.capped) return !c->coast.below_floor;
@@ -159,14 +157,14 @@ static int keeps_holding(Controller *c, double target, double fall) {
 
 static double brake_target(Controller *c, double margin) {
   const double target = coastline_target(c, margin, 1);
-  return target > c->now.speed * (1 + 2 * RULE_LEAST_BAND) ? target : greater(target, coastline_target(c, RULE_STOP_POWERING, 0));
+  return target > c->now.speed * (1 + 2 * RULE_LEAST_BAND) ? target : greater(target, coastline_target(c, RULE_MARGIN, 0));
 }
 
 static int regenerate(Controller *c) {
   const Situation *now = &c->now;
   const Stage *stage = now->stages + now->index;
   const int braking = now->regime == RB;
-  const double speed = now->speed, margin = braking ? 0 : RULE_STOP_POWERING - RULE_RESUME_POWERING, band = 2 * RULE_LEAST_BAND;
+  const double speed = now->speed, margin = braking ? 0 : 2 * RULE_MARGIN, band = 2 * RULE_LEAST_BAND;
   const double floor_speed = speed_of(greater(stage->floor_before, stage->floor_after));
   const double target = greater(brake_target(c, margin), floor_speed);
   if (stage->powered == 0 || speed <= target * (braking ? 1 - band : 1 + band)) return 0;
@@ -192,7 +190,7 @@ void coastline_decide(Controller *c) {
   const double floor_speed = kinetic_of(speed) > stage->clear_of_floor ? 0 : floor_if_near(c);
   if (holds_back(c, floor_speed)) return;
   const int powering = now->regime == MT || now->regime == MB;
-  const double target = stage->powered != 0 && (powering || must_resume(c, speed, 1)) ? coastline_target(c, RULE_STOP_POWERING, 0) : 0;
+  const double target = stage->powered != 0 && (powering || must_resume(c, speed, 1)) ? coastline_target(c, RULE_MARGIN, 0) : 0;
   const double fall = c->last_target - target;
   c->last_target = powering ? target : INF;
   if (speed < target && !has_caught_up(c, target)) {

@@ -61,7 +61,7 @@ static double frontier_speed(Controller *c, const Goal *goal, const Frontier *f,
   Reader *r = &c->schedule.reader;
   const Table *time = &f->time;
   const int width = (int)time->width, row = (r->boundary - (int)goal->first) * width, edge = row + width - 1;
-  const double share = time->conditions == 1 ? 0 : r->condition_share + (deviations - RULE_OPTIMISM) * r->condition_sd;
+  const double share = time->conditions == 1 ? 0 : r->condition_share + (deviations - RULE_MARGIN) * r->condition_sd;
   int low = row + (r->column < width - 2 ? r->column : width - 2), high = low + 1;
   double most = needed_at(c, goal, time, low, share, deviations);
   double least = high < edge ? needed_at(c, goal, time, high, share, deviations) : 0;

@@ -13,11 +13,10 @@ export const LONGEST_GAP = 10;
 
 export const RULE = {
   /**
-   * Traction runs until so many standard deviations of the time to go are in hand, and resumes only when more is lost: the
-   * gap stops chatter. The margin is small, since feedback mends most errors later. The regenerative brake has the same gap.
+   * Traction runs until so many standard deviations of the time to go are in hand, and resumes when as many are lost: the
+   * gap stops chatter. The margin is small, since feedback mends most errors later.
    */
-  stopPowering: 0.35,
-  resumePowering: -0.5,
+  margin: 0.35,
   /**
    * The share of its speed that a coasting train may be below the frontier. Lost speed is cheap to make up while there is
    * much time left, so the band grows with that, and it closes with the slack.
@@ -26,17 +25,11 @@ export const RULE = {
   leastBand: 0.0015,
   mostBand: 0.01,
   bandPerSlack: 0.0005,
-  /** A coast starts only if it will last this share of the time left, within these bounds. */
-  coastShare: 0.03,
+  /** A coast starts only if it will last the longer time, or as long as there is room for, but never under the shorter. */
   shortestCoast: 3,
   longestProbe: 15,
   /** The frontier of a cruise falls by less than this share of what a coast would lose. */
   cruisingFall: 0.3,
-  /**
-   * The plan counts on a resistance this many standard deviations lower. Time lost to a high one can be made up once it is
-   * known, but energy spent on a low one is gone. The guard takes no such credit.
-   */
-  optimism: 0.25,
 };
 
 export const GUARD = {
@@ -49,12 +42,8 @@ export const GUARD = {
 };
 
 export const HOLD_BACK = {
-  /**
-   * How early a coasting train may be before it is braked: standard deviations, and a share of the time in which
-   * braking can still mend it. Time lost by braking comes cheapest at the end, when it is known to be needed.
-   */
+  /** A coasting train is braked only once it is early by so many standard deviations: time is cheapest to lose at the end. */
   deviations: 2.5,
-  share: 0.02,
   /** No smaller speed is advised, or worth a change of regime. */
   leastSpeed: 0.05,
 };

@@ -79,6 +79,13 @@ test("only an entry whose content, settings, file or trainer has changed is lear
   expect(runLater()).toEqual([1, 0, 0]);
 });
 
+test("an entry can be asked to prove its risk", async () => {
+  const [folder, out] = [join(scratch, "proof"), join(scratch, "proof/out")];
+  await runJob(writeManifest(folder, [{ name: "a", uncertainty: "symmetric", risk: 0.02, prove: true }]), out);
+  const [{ validation }] = JSON.parse(readFileSync(join(out, "index.json"), "utf8")).entries;
+  expect(validation.proof).toMatchObject({ verdict: "proved", runs: 200 });
+});
+
 test("a bad entry fails alone, with its cause, and writes nothing outside the folder", () => {
   const [folder, out] = [join(scratch, "bad"), join(scratch, "bad/out")];
   const manifest = writeManifest(folder, [

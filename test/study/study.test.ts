@@ -140,6 +140,15 @@ test("a least time comes with an interval that holds the true one, whatever runs
   expect(warnings).toEqual([expect.stringMatching(/after 100 runs, .* between \d+\.\d% and \d+\.\d%/)]);
 });
 
+test("a risk that the runs cannot see is estimated by splitting", async () => {
+  // With no supplement, a run is late just when its start is later than the grace.
+  const settings = { supplementPercent: 0, departureDelay: { exponential: 2, max: 500 }, graceS: 20, risk: 1e-5 };
+  const study = writeStudy("rare", { ...settings, method: "fastest", runs: 100 });
+  const [{ lateShare, rare }] = (await runStudy(study, { threads: 1 })).rows;
+  expect(rare.reliable).toBe(true);
+  expect(Math.abs(Math.log(lateShare) + 10)).toBeLessThan(Math.log(1.5));
+});
+
 test("a random dwell is late as often as it outlasts the supplement", async () => {
   writeTrack(join(scratch, "stops.json"), { stops: [0, 1000, 2000] });
   const settings = {

@@ -38,7 +38,7 @@ export class FrontierRule implements RegimeRule {
 
     const powering = now.regime === "MT" || now.regime === "MB";
     const target =
-      stage.powered && (powering || this.mustResume(now, speed, 1)) ? schedule.target(RULE.stopPowering, false) : 0;
+      stage.powered && (powering || this.mustResume(now, speed, 1)) ? schedule.target(RULE.margin, false) : 0;
     const fall = now.frontier - target;
     now.frontier = powering ? target : Infinity;
     if (speed < target && !this.hasCaughtUp(now, target))
@@ -75,7 +75,7 @@ export class FrontierRule implements RegimeRule {
   /** `leeway` is the share of the band that the train may use up. */
   private mustResume(now: Situation, speed: number, leeway: number): boolean {
     const band = leeway * (speed * this.resumeBand(now) + 0.5 * DOUBT * now.speedSd);
-    return speed + band < this.schedule.target(RULE.resumePowering, false);
+    return speed + band < this.schedule.target(-RULE.margin, false);
   }
 
   /** What coasting would add to the speed by the next call. */
@@ -122,11 +122,10 @@ export class FrontierRule implements RegimeRule {
   private coastWouldLast(now: Situation): boolean {
     const { coast } = this;
     const { leg, speed } = now;
-    const duration = Math.min(Math.max(RULE.coastShare * this.timeLeft(now), RULE.shortestCoast), RULE.longestProbe);
     // Just before a passing point, what comes after it decides.
     if (leg.nextPassing[now.index] - now.position < speed * RULE.shortestCoast) return false;
     const room = Math.min(leg.nextPassing[now.index], leg.nextSlowing[now.index]) - now.position;
-    const distance = Math.min(speed * duration, 0.9 * room);
+    const distance = Math.min(speed * RULE.longestProbe, 0.9 * room);
     for (let probe = 1; probe <= 2; probe++) {
       coast.run(now, now.position + (distance * probe) / 2, this.estimator.factors);
       if (coast.belowFloor || coast.capped) return !coast.belowFloor;
@@ -154,13 +153,13 @@ export class FrontierRule implements RegimeRule {
     const target = this.schedule.target(margin, true);
     return target > speed * (1 + 2 * RULE.leastBand)
       ? target
-      : Math.max(target, this.schedule.target(RULE.stopPowering, false));
+      : Math.max(target, this.schedule.target(RULE.margin, false));
   }
 
   private regenerate(now: Situation): boolean {
     const { leg, stage, speed } = now;
     const braking = now.regime === "RB";
-    const margin = braking ? 0 : RULE.stopPowering - RULE.resumePowering;
+    const margin = braking ? 0 : 2 * RULE.margin;
     const floor = speedOf(Math.max(leg.plan.floors[now.index], leg.plan.floors[now.index + 1]));
     const target = Math.max(this.brakeTarget(margin, speed), floor);
     if (!stage.powered || speed <= target * (braking ? 1 - 2 * RULE.leastBand : 1 + 2 * RULE.leastBand)) return false;

@@ -163,12 +163,7 @@ export class Schedule {
   onFrontier(goal: Goal): { speed: number; energy?: number; price?: number } {
     const { reader } = this;
     const frontier = goal.powerForLatest as Frontier;
-    const speed = reader.target(
-      goal,
-      frontier,
-      this.timeToLatest(goal) - this.safety - 2 * GUARD.safety,
-      RULE.stopPowering,
-    );
+    const speed = reader.target(goal, frontier, this.timeToLatest(goal) - this.safety - 2 * GUARD.safety, RULE.margin);
     const { energy, energyFloor = 0, prices } = frontier;
     if (!energy || !prices) return { speed };
     const stored = reader.atTarget(goal, energy);

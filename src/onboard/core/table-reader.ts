@@ -73,8 +73,9 @@ export class TableReader {
   target(goal: Goal, { speed, time, bend }: Frontier, left: number, deviations: number): number {
     const { width } = time;
     const row = (this.boundary - goal.first) * width;
-    // A margin against the lasting resistance is a step towards the heavier condition.
-    const share = time.means.length === 1 ? 0 : this.conditionShare + (deviations - RULE.optimism) * this.conditionSd;
+    // A margin against the lasting resistance is a step towards the heavier condition. The usual margin takes none: time
+    // lost to a high resistance can be made up once it is known, but energy spent on a low one is gone.
+    const share = time.means.length === 1 ? 0 : this.conditionShare + (deviations - RULE.margin) * this.conditionSd;
     const edge = row + width - 1;
     // The column of the last search is nearly always right again.
     let low = row + Math.min(this.column, width - 2);
