@@ -81,7 +81,8 @@ static int holds_back(Controller *c, double floor_speed) {
     deadline_first |= goal->latest < INF;
     if (!(coastline_time_to_earliest(c, goal) > 0)) continue;
     const double earliness = coastline_earliness(c, goal, now->speed);
-    const double tolerance = HOLD_BACK_DEVIATIONS * c->schedule.reader.sd + 2 * GUARD_SAFETY;
+    const double mendable = coastline_time_to_earliest(c, goal) - (last->exit > 0 ? 2 : (1.2 * now->speed) / last->rate + 1);
+    const double tolerance = HOLD_BACK_DEVIATIONS * c->schedule.reader.sd + HOLD_BACK_SHARE * greater(0, mendable) + 2 * GUARD_SAFETY;
     if (earliness > (was_steady ? -2 * GUARD_SAFETY : tolerance) && hold_back_for(c, goal, floor_speed)) return 1;
   }
   return 0;

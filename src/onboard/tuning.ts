@@ -42,8 +42,12 @@ export const GUARD = {
 };
 
 export const HOLD_BACK = {
-  /** A coasting train is braked only once it is early by so many standard deviations: time is cheapest to lose at the end. */
+  /**
+   * How early a coasting train may be before it is braked: standard deviations, and a share of the time in which braking
+   * can still mend it. Without that share, each touch of the brake would call for the next.
+   */
   deviations: 2.5,
+  share: 0.02,
   /** No smaller speed is advised, or worth a change of regime. */
   leastSpeed: 0.05,
 };

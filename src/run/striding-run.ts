@@ -1,5 +1,6 @@
 import { Motion } from "../model/motion.js";
 import type { Advice, Policy } from "../model/policy.js";
+import type { Stage } from "../model/speed-envelope.js";
 import type { Course } from "./course.js";
 import { type Reaches, reachesOf, SLOW } from "./reaches.js";
 import { Run, type RunOptions } from "./run.js";
@@ -28,6 +29,8 @@ export function isSteady(policy: Policy): policy is SteadyPolicy {
 /** In steps: the longest stride, and the most that are integrated as one. */
 const LONGEST_STRIDE = 60;
 const LONGEST_PIECE = 10;
+/** Joined steps change the speed by no more than this share, over which the forces are all but straight. */
+const MOST_CHANGE = 0.03;
 
 /**
  * The fast path of the simulator. It follows advice over many steps of one section at once, and then has it confirmed.
@@ -76,7 +79,6 @@ export class StridingRun extends Run {
 
   /** Returns false, and leaves the train where it was, unless the advice stands all the way to the step `end`. */
   private strideTo(end: number, advice: Advice): boolean {
-    const { regime, targetSpeed } = advice;
     const { motion, before, steps, way } = this;
     const { disturbance } = this.options;
     const { pieces } = this.reaches[this.leg];
@@ -84,13 +86,9 @@ export class StridingRun extends Run {
     let count = 0;
     let moving = true;
     for (let from = this.index; from < end && moving; count++) {
-      // Each step has its own piece of a braking curve.
-      const to = motion.speed < SLOW || regime === "MB" ? from + 1 : Math.min(pieces[from], from + LONGEST_PIECE, end);
-      const last = steps[to - 1];
-      if (disturbance) motion.factors = disturbance.factorsAt(last.start + 0.5 * last.length);
-      const holding = regime === "MT" && motion.speed >= targetSpeed;
-      const parts = to === from + 1 ? 1 : motion.stepsAcross(last, holding ? "SH" : regime);
-      moving = motion.cross(last, regime, targetSpeed, parts);
+      if (disturbance) motion.factors = disturbance.factorsAt(steps[from].start + 0.5 * steps[from].length);
+      const to = Math.min(from + this.joinable(steps[from], advice), pieces[from], end);
+      moving = motion.step(steps[to - 1], steps[to - 1].end, advice.regime, advice.targetSpeed);
       way[count] ??= { position: 0.5, speed: 0.5, time: 0.5 };
       way[count].position = motion.position;
       way[count].speed = motion.speed;
@@ -106,6 +104,15 @@ export class StridingRun extends Run {
     if (this.options.fill) this.fillStride(end, advice);
     this.index = end;
     return true;
+  }
+
+  /** How many steps like this one can be integrated as one. On a braking curve none can, since each has its own piece of it. */
+  private joinable(step: Stage, { regime, targetSpeed }: Advice): number {
+    const { speed, dynamics, factors } = this.motion;
+    if (speed < SLOW || regime === "MB") return 1;
+    const rate = dynamics.acceleration(regime === "MT" && speed >= targetSpeed ? "SH" : regime, step, speed, factors);
+    const steps = (MOST_CHANGE * speed * speed) / Math.abs(rate * step.length);
+    return steps < LONGEST_PIECE ? Math.max(1, Math.floor(steps)) : LONGEST_PIECE;
   }
 
   /** Goes over a stride again, step by step, only for the record. */

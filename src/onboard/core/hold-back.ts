@@ -30,10 +30,17 @@ export class HoldBack {
       deadlineFirst ||= schedule.hasDeadline(goal);
       if (!(schedule.timeToEarliest(goal) > 0)) continue;
       const earliness = schedule.earliness(goal, now.speed);
-      const tolerance = HOLD_BACK.deviations * schedule.coastingSd + 2 * GUARD.safety;
-      if (earliness > (wasSteady ? -2 * GUARD.safety : tolerance) && this.advise(now, goal, floor)) return true;
+      if (earliness > (wasSteady ? -2 * GUARD.safety : this.tolerance(now, goal)) && this.advise(now, goal, floor))
+        return true;
     }
     return false;
+  }
+
+  private tolerance({ leg, speed }: Situation, goal: Goal): number {
+    const last = leg.stages[goal.last - 1];
+    const rate = brakingRate(last);
+    const mendable = this.schedule.timeToEarliest(goal) - (exitOf(last) > 0 ? 2 : (1.2 * speed) / rate + 1);
+    return HOLD_BACK.deviations * this.schedule.coastingSd + HOLD_BACK.share * Math.max(0, mendable) + 2 * GUARD.safety;
   }
 
   private advise(now: Situation, goal: Goal, floor: number): boolean {
