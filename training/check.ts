@@ -15,6 +15,8 @@ export interface Checked {
 /** A run of a vehicle takes some ten times as many steps. */
 const CHECK_RUNS = { ideal: 256, vehicle: 32 };
 const MOST_FULL_EFFORT_RUNS = { ideal: 3000, vehicle: 128 };
+/** So many late runs settle the matter. */
+const ENOUGH_LATE = 20;
 /** If the check misses the risk where full effort would not, the guard widens by this factor, a few times at most. */
 const WIDENING = 1.5;
 const MOST_WIDENINGS = 2;
@@ -32,7 +34,9 @@ export async function checkTables(given: Tables, runs: MonteCarlo, onWidening: (
   if (!missesRisk(check.lateShare, check.runs, risk) && !(method === "adp" && unavoidableRisk(tables) > risk))
     return { tables, check };
   const count = Math.min(Math.max(CHECK_RUNS[kind], Math.ceil(3 / risk)), MOST_FULL_EFFORT_RUNS[kind]);
-  const fullEffort = await drive(tables, count, "fastest");
+  let fullEffort = await drive(tables, CHECK_RUNS[kind], "fastest");
+  if (count > fullEffort.runs && fullEffort.lateShare * fullEffort.runs < ENOUGH_LATE)
+    fullEffort = await drive(tables, count, "fastest");
   for (let widening = 1; widening <= MOST_WIDENINGS && method === "adp" && !certain && tables.plan.learnt; widening++) {
     if (!missesRisk(check.lateShare, check.runs, Math.max(risk, fullEffort.lateShare))) break;
     onWidening();

@@ -30,9 +30,9 @@ export type PolicyMaker = (disturbance?: Disturbance) => Policy | Operator;
 
 export function policyMaker(name: PolicyName, tables: Tables, course: Course): PolicyMaker {
   const { scenario } = course;
-  const fullEffort = scenario.train.vehicle ? FULL_EFFORT : minTimePolicy(course);
+  const fullEffort = (): Policy => (scenario.train.vehicle ? FULL_EFFORT : minTimePolicy(course));
   const benchmark =
-    name === "tables" ? undefined : name === "fastest" ? fullEffort : staticPolicy(course, new Selector(tables));
+    name === "tables" ? undefined : name === "fastest" ? fullEffort() : staticPolicy(course, new Selector(tables));
   if (!scenario.train.vehicle)
     return () => benchmark ?? (isPaperMethod(tables.method) ? new Selector(tables) : new SteadySelector(tables));
   return (disturbance) => operatorFor(tables, scenario, benchmark, disturbance?.vehicle?.noise ?? (() => 0));

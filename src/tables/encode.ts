@@ -28,7 +28,7 @@ import {
 const TIME: Precision = { bits: 16, offset: 64 };
 const ROUGH: Precision = { bits: 7, offset: 0.5 };
 const PRECISIONS = {
-  fastest: { bits: 17, offset: 128 },
+  fastest: { bits: 16, offset: 128 },
   forceLoss: ROUGH,
   powerLoss: ROUGH,
   slowest: { bits: 12, offset: 16 },
@@ -39,8 +39,8 @@ const PRECISIONS = {
   energy: { bits: 11, offset: 64 },
   speed: { bits: 14, offset: 16 },
   time: TIME,
-  bend: { bits: 7, offset: 0.5 },
-  sd: { bits: 5, offset: 0.0625 },
+  bend: { bits: 6, offset: 0.5 },
+  sd: { bits: 4, offset: 0.0625 },
 } satisfies Record<string, Precision>;
 
 // Plain maps, with no extension types, so that any MessagePack library reads the file.

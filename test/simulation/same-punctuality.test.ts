@@ -66,7 +66,13 @@ test("on tables, study and traffic count as simulate does", async () => {
     write("one.json", { track, train, trains: [{ name: "T", departure: 0, ...timed }] }),
   );
   const { simulation } = await planTraffic(traffic, { ...sampling, ...rule, uncertainty, simulate: true });
-  expect(lateness(simulation.alone)).toEqual(onTables);
+  // Among signals a train is driven step by step.
+  const stepwise = await simulated(
+    await loadScenario({ track, train, ...timed }),
+    { ...rule, everyStep: true },
+    "tables",
+  );
+  expect(lateness(simulation.alone)).toEqual(stepwise);
 });
 
 test("a vehicle is judged alike, with tables and without", async () => {
