@@ -13,7 +13,7 @@ import {
   type StoredTable,
   type StoredTables,
 } from "./file-format.js";
-import { type Precision, packTable } from "./packing.js";
+import { type Precision, packTable, storedPrecisions } from "./packing.js";
 import {
   FRONTIER_NAMES,
   type Frontier,
@@ -97,9 +97,9 @@ function storeFrontier({ speed, time, bend, energy, energyFloor, prices }: Front
 }
 
 function storeTable({ width, means, sd }: Table, precision: Precision): StoredTable {
-  const pack = (values: Float32Array, kept: Precision): PackedArray => ({
-    ...kept,
-    bytes: packTable(values, width, kept),
-  });
+  const pack = (values: Float32Array, usual: Precision): PackedArray => {
+    const kept = storedPrecisions.get(values) ?? usual;
+    return { ...kept, bytes: packTable(values, width, kept) };
+  };
   return { width, means: means.map((values) => pack(values, precision)), sd: sd && pack(sd, PRECISIONS.sd) };
 }

@@ -11,6 +11,9 @@ export interface Precision {
   readonly offset: number;
 }
 
+/** The precision that each unpacked table was stored with. Another release may have kept more than this one would. */
+export const storedPrecisions = new WeakMap<Float32Array, Precision>();
+
 /** The neighbour to the left, changed as the row before changed. */
 function predict(codes: Int32Array, index: number, column: number, width: number): number {
   if (index < width) return column === 0 ? 0 : codes[index - 1];
@@ -65,6 +68,7 @@ export function unpackTable(
   if (readMisses(bytes, codes) !== bytes.length) return undefined;
   addPredictions(codes, length, width);
   const values = new Float32Array(codes.buffer, 0, length);
+  storedPrecisions.set(values, { bits: precision.bits, offset: precision.offset });
   return toValues(codes, values, MANTISSA_BITS - precision.bits, precision.offset) ? values : undefined;
 }
 
