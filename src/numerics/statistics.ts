@@ -31,6 +31,37 @@ export class RunningMoments {
   }
 }
 
+/**
+ * A mean, less the part of its sampling error that control variates explain. The controls must be independent of each
+ * other, and have an expectation of 0. One that never varies changes nothing.
+ */
+export class ControlledMean {
+  private readonly values = new RunningMoments();
+  private readonly controls: { moments: RunningMoments; products: number }[] = [];
+
+  add(value: number, controls: readonly number[]): void {
+    this.values.add(value);
+    controls.forEach((control, i) => {
+      this.controls[i] ??= { moments: new RunningMoments(), products: 0 };
+      const sums = this.controls[i];
+      sums.products += (control - sums.moments.mean) * (value - this.values.mean);
+      sums.moments.add(control);
+    });
+  }
+
+  get count(): number {
+    return this.values.count;
+  }
+
+  get mean(): number {
+    return this.controls.reduce(
+      (mean, { moments: { count, sd, mean: drift }, products }) =>
+        sd > 0 ? mean - (drift * products) / ((count - 1) * sd * sd) : mean,
+      this.values.mean,
+    );
+  }
+}
+
 /** Quantiles in flat memory: values are counted to the nearest hundredth, or to four digits if that is coarser. */
 export class Quantiles {
   private readonly counts = new Map<number, number>();

@@ -8,9 +8,18 @@ import { intervalAt } from "../numerics/search.js";
 import type { Disturbance, VehicleDraws } from "../run/run.js";
 import { drawDeviation, type Random, randomStream, samplerOf } from "./random.js";
 
+/** The deviations that last through a leg and move its energy most, as the uncertainty model states them. */
+export interface Lasting {
+  readonly resistance: number;
+  readonly load: number;
+  readonly headwindKmh: number;
+}
+
 /** The deviations of one run at a time. All are drawn before the run, so every policy meets the same ones. */
 export class Draws implements Disturbance {
   vehicle: VehicleDraws | undefined = undefined;
+  /** The run's deviation of resistance. */
+  private lastingResistance = 0;
   private readonly cellLength: number;
   private readonly firstCell: number;
   /** The factors of each cell in turn, in the order of `QUANTITIES`. */
@@ -44,6 +53,7 @@ export class Draws implements Disturbance {
     const correlation = Math.exp(-this.cellLength / (local?.correlationLength ?? 0));
     QUANTITIES.forEach((quantity, offset) => {
       const [lasting, distribution] = [1 + drawDeviation(run?.[quantity], random), local?.[quantity]];
+      if (quantity === "resistance") this.lastingResistance = lasting - 1;
       const draw =
         distribution && correlation > 0
           ? correlatedDraws(distribution, correlation, random)
@@ -59,6 +69,10 @@ export class Draws implements Disturbance {
     this.factors.headwind = drawDeviation(headwindKmh, random) * KMH;
     this.from = Number.NaN;
     if (this.described) this.vehicle = drawVehicle(this.described, legs.length, random);
+  }
+
+  lastingOn(leg: number): Lasting {
+    return { resistance: this.lastingResistance, load: this.masses[leg] - 1, headwindKmh: this.factors.headwind / KMH };
   }
 
   delayBefore(leg: number): number {

@@ -59,6 +59,20 @@ describe("the stored values", () => {
     expect(Math.abs(values.timeToGoS - points[0].meanTimeS)).toBeLessThan(1);
   });
 
+  test.each([
+    ["weather", PRESETS.weather],
+    ["a random load", { ...PRESETS.symmetric, load: { samples: [-0.1, 0, 0.1, 0.2] } }],
+    ["a random wind", { ...PRESETS.symmetric, headwindKmh: { samples: [-20, 0, 10, 30] } }],
+  ])("give the simulated mean energy under %s, whichever paths a seed draws", async (_, uncertainty) => {
+    // Lasting deviations spread the energy by up to 20%, so the simulated mean needs many runs to be good to 0.2%.
+    let simulated;
+    for (const seed of [1, 2, 3]) {
+      const { tables } = await learnt(scenario, uncertainty, { seed });
+      simulated ??= await simulate(tables, { runs: 10_000, threads: 1 });
+      expect(Math.abs(lookUp(tables, 0, 0, 0).wheelKWhToGo / simulated.wheelKWh - 1)).toBeLessThan(0.01);
+    }
+  });
+
   test("give the baseline's energy and price of a second for a train that starts late", async () => {
     const { tables } = await learnt(scenario);
     const { wheelKWh, points } = baseline(regionalScenario({ length: 15_000, due: 650 }));

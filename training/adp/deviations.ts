@@ -11,6 +11,7 @@ import {
   type Uncertainty,
 } from "../../src/model/uncertainty.js";
 import { KMH } from "../../src/model/units.js";
+import type { Lasting } from "../../src/simulation/draws.js";
 import type { Deviations } from "../../src/tables/tables.js";
 
 /** Tables are learnt for these lasting deviations of resistance, in standard deviations from their mean. */
@@ -65,6 +66,16 @@ export function deviationsOf(uncertainty: Uncertainty, scenario: Scenario): Devi
       .filter(({ probability }) => probability > 0)
       .map(({ from, to, force }) => ({ from, to, grip: 1 + rangeOf(force)[0] })),
   };
+}
+
+/** Turns what lasted in a run into numbers that energy follows about linearly, and whose expectation is 0. */
+export function controlVariates(
+  { run, load, headwindKmh }: Uncertainty,
+  scenario: Scenario,
+): (drawn: Lasting) => number[] {
+  const drag = windFactor(scenario);
+  const [resistance, mass, air] = [momentsFor(run?.resistance), momentsFor(load), momentsFor(headwindKmh, drag)];
+  return (drawn) => [drawn.resistance - resistance.mean, drawn.load - mass.mean, drag(drawn.headwindKmh) - air.mean];
 }
 
 export function lastingSd({ lasting, loadSd }: Deviations, quantity: Quantity): number {

@@ -4,7 +4,7 @@ import { startTime } from "../../src/model/journey.js";
 import { isCertain } from "../../src/model/uncertainty.js";
 import { TIME_TOLERANCE } from "../../src/model/units.js";
 import { normalQuantile } from "../../src/numerics/normal.js";
-import { RunningMoments } from "../../src/numerics/statistics.js";
+import { ControlledMean, RunningMoments } from "../../src/numerics/statistics.js";
 import { Pilot } from "../../src/onboard/core/pilot.js";
 import { legValue } from "../../src/onboard/core/values.js";
 import type { MonteCarlo } from "../../src/simulation/monte-carlo.js";
@@ -30,15 +30,17 @@ const POOLED_PATHS = 8;
 const SHARE_OF_RISK = 0.5;
 
 const moments = (count: number): RunningMoments[] => Array.from({ length: count }, () => new RunningMoments());
+/** A few paths' weather would leave an error of per cents in a plain mean of their energies. */
+const energies = (): ControlledMean[] => Array.from({ length: PARTS + 1 }, () => new ControlledMean());
 
 /** The running means of all that the paths have said of one leg. */
 class LegEstimates {
   readonly overshoots: RunningMoments[];
   readonly undershoots: RunningMoments[];
-  readonly regenerated = moments(PARTS + 1);
+  readonly regenerated = energies();
   /** These depend on the values and the aims that the path was driven with, so older paths are dropped when those change. */
-  wheelCorrection = moments(PARTS + 1);
-  wheel = new RunningMoments();
+  wheelCorrection = energies();
+  wheel = new ControlledMean();
   readonly arrivalOffset = new RunningMoments();
 
   constructor(goals: number) {
@@ -48,8 +50,8 @@ class LegEstimates {
 
   add(seen: LegObservation): void {
     for (const key of ["overshoots", "undershoots", "regenerated", "wheelCorrection"] as const)
-      for (const [i, value] of seen[key].entries()) if (!Number.isNaN(value)) this[key][i].add(value);
-    this.wheel.add(seen.wheel);
+      for (const [i, value] of seen[key].entries()) if (!Number.isNaN(value)) this[key][i].add(value, seen.controls);
+    this.wheel.add(seen.wheel, seen.controls);
     if (!Number.isNaN(seen.arrivalOffset)) this.arrivalOffset.add(seen.arrivalOffset);
   }
 }
@@ -82,7 +84,7 @@ export async function doublePass(
       delay: 0,
     } as const;
     if (iteration === 2)
-      for (const leg of estimates) [leg.wheelCorrection, leg.wheel] = [moments(PARTS + 1), new RunningMoments()];
+      for (const leg of estimates) [leg.wheelCorrection, leg.wheel] = [energies(), new ControlledMean()];
     for await (const paths of runs.stream(WORKER, withLearnt(tables, before), batch, PATHS_IN_TASK)) {
       for (const { run, legs } of paths) {
         tally.add(run);

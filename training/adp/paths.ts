@@ -9,11 +9,13 @@ import { sweptValue } from "../../src/onboard/core/values.js";
 import { Windows } from "../../src/onboard/core/windows.js";
 import { Situation } from "../../src/onboard/estimation/situation.js";
 import type { Course } from "../../src/run/course.js";
-import type { Disturbance, RunResult } from "../../src/run/run.js";
+import type { RunResult } from "../../src/run/run.js";
 import type { Operator } from "../../src/run/vehicle-run.js";
+import type { Draws } from "../../src/simulation/draws.js";
 import { driveOnce, hastened, type PolicyMaker, policyMaker } from "../../src/simulation/trials.js";
 import type { IndexedLeg } from "../../src/tables/journey-index.js";
 import type { Goal, Tables } from "../../src/tables/tables.js";
+import { controlVariates } from "./deviations.js";
 
 /** What one path says of one leg. Energies are in J and times in s. */
 export interface LegObservation {
@@ -27,6 +29,8 @@ export interface LegObservation {
   readonly undershoots: number[];
   /** The arrival less the time aimed at, or NaN if that was out of reach. */
   readonly arrivalOffset: number;
+  /** The control variates of the energies. */
+  readonly controls: number[];
 }
 
 export interface PathObservation {
@@ -52,7 +56,7 @@ export function checkpointsOf({ start, end }: { start: number; end: number }): n
   return Array.from({ length: PARTS + 1 }, (_, i) => start + ((end - start) * i) / PARTS);
 }
 
-export function samplePath(tables: Tables, course: Course, disturbance: Disturbance): PathObservation {
+export function samplePath(tables: Tables, course: Course, disturbance: Draws): PathObservation {
   const reader = new Pilot(tables);
   const { legs } = reader.journeyIndex;
   const checkpoints = legs.map((): Checkpoint[] => []);
@@ -72,6 +76,7 @@ export function samplePath(tables: Tables, course: Course, disturbance: Disturba
   const promised = legs.map(() => Number.NaN);
   const run = driveOnce(course, watched(tables, course, promised), { disturbance, record }, true);
   if (run.stalledAt !== undefined) return { run, legs: [] };
+  const controlsOf = controlVariates(tables.uncertainty, tables.scenario);
   const observations = legs.map((leg, i) => {
     const seen = goBack(tables, reader, leg, checkpoints[i], run, promised[i]);
     // Values are read on the frontier, which lies before the last braking, so that belongs to the last checkpoint too.
@@ -79,7 +84,7 @@ export function samplePath(tables: Tables, course: Course, disturbance: Disturba
       seen.regenerated[PARTS - 1],
       (checkpoints[i].at(-1) as Checkpoint).regenerated - regeneratedBefore[i],
     );
-    return seen;
+    return { ...seen, controls: controlsOf(disturbance.lastingOn(i)) };
   });
   return { run, legs: observations };
 }
@@ -117,7 +122,7 @@ function goBack(
   seen: readonly Checkpoint[],
   { times }: RunResult,
   promised: number,
-): LegObservation {
+): Omit<LegObservation, "controls"> {
   const { windows, journeyIndex, estimator } = reader;
   const [first, end] = [seen[0], seen[seen.length - 1]];
   windows.aimFrom(leg.number, first.time);
