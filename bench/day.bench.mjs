@@ -25,13 +25,16 @@ function simulate(count, days) {
   const flags = ["--uncertainty", "examples/day/delays.yaml", "--supply", supply, "--days", days, "--json"];
   const measured = timeCommand(["day", timetable(count), ...flags], 1);
   const { base } = JSON.parse(measured.stdout);
-  if (base.trains.length !== count || !(base.day.knockOnDelayS.mean > 0)) throw new Error("the trains never met");
+  if (base.trains.length !== count) throw new Error("trains were lost");
+  // The single day only times the learning, and may well pass without a meeting.
+  if (days > 1 && !(base.day.knockOnDelayS.mean > 0)) throw new Error("the trains never met");
   return measured;
 }
 
 const [few, many] = [simulate(100, 100), simulate(1000, 100)];
 report("100 days of 100 trains on 60 km, with learning and the bill", few.seconds, "s", { most: 120 });
 report("The same, peak memory", few.megabytes, "MB", { most: 1000 });
+report("1,000 trains", many.seconds, "s");
 report("1,000 trains, peak memory", many.megabytes, "MB", { most: 1000 });
 // Learning takes as long for both, and would flatter the ratio.
 const { seconds: learning } = simulate(100, 1);
