@@ -36,10 +36,10 @@ const PRECISIONS = {
   afterHold: TIME,
   afterCoast: TIME,
   afterBrake: TIME,
-  energy: { bits: 11, offset: 64 },
+  energy: { bits: 10, offset: 64 },
   speed: { bits: 14, offset: 16 },
   time: TIME,
-  bend: { bits: 6, offset: 0.5 },
+  bend: { bits: 7, offset: 0.5 },
   sd: { bits: 4, offset: 0.0625 },
 } satisfies Record<string, Precision>;
 
