@@ -1,6 +1,7 @@
 // Input beyond a limit is refused before the work.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { workbook } from "../test/formats/workbook.mjs";
 import { ROOT, report, scratchFolder, timeCommand } from "./measure.mjs";
 
 const folder = scratchFolder();
@@ -12,6 +13,10 @@ const HEADER = "position (m),speed limit (km/h),gradient (permil)";
 const repeated = (count, row) => Array.from({ length: count }, (_, i) => row(i)).join("");
 const json = (rows) =>
   `{"stops":{"unit":"m","values":[0,9e6]},"speed limits":{"units":{"position":"m","velocity":"km/h"},"values":[${rows}[9e6,80]]}}`;
+const sheet = (count, row) =>
+  workbook({
+    Line: [[...HEADER.split(",").slice(0, 2), "station"], ...Array.from({ length: count }, (_, i) => row(i))],
+  });
 const OVERSIZED = {
   "CSV of 2,000,001 rows": () => `${HEADER}\n${repeated(2_000_000, (i) => `${i},80,1.5\n`)}`,
   "CSV of 127 MB": () => `${HEADER},note\n${repeated(2_050_000, (i) => `${i},80,1.5,${"x".repeat(46)}\n`)}`,
@@ -19,6 +24,9 @@ const OVERSIZED = {
   "CSV of 1,000,000 stops": () => `${HEADER},station\n${repeated(1e6, (i) => `${10 * i},80,1,S${i}\n`)}`,
   "CSV of 1,900,000 rows and 38,000 km": () => `${HEADER}\n${repeated(1_900_000, (i) => `${20 * i},80,${i % 7}\n`)}`,
   "CSV timetable of 1,000,000 rows": () => `position (m),time (s)\n${repeated(1e6, (i) => `${i},${i}\n`)}`,
+  "workbook of 2,000,001 rows": () => sheet(2_000_000, (i) => [i, 80]),
+  "workbook of 1,000,000 stops": () => sheet(1e6, (i) => [10 * i, 80, `S${i}`]),
+  "workbook of 1,000,000 rows and 40,000 km": () => sheet(1e6, (i) => [40 * i, 80]),
   "JSON list of 2,000,001 rows": () => json(repeated(2_000_000, (i) => `[${i},80],`)),
   "JSON of 1,000,000 stops": () => json("").replace("[0,", `[${repeated(1e6, (i) => `${i},`)}`),
   "YAML list of 2,000,001 rows": () =>

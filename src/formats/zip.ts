@@ -7,7 +7,11 @@ import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
 
 /** Reads a file whole. With `stream` it can also be read in pieces, and may then be far larger. */
-export type Member = (() => Promise<Uint8Array>) & { readonly stream?: () => AsyncIterable<Uint8Array> };
+export type Member = (() => Promise<Uint8Array>) & {
+  readonly stream?: () => AsyncIterable<Uint8Array>;
+  /** In bytes, where an archive states it. */
+  readonly size?: number;
+};
 
 /** The files of an archive or a folder by their names, each read when it is asked for. */
 export type Members = ReadonlyMap<string, Member>;
@@ -105,7 +109,7 @@ async function listZip(
       if (members.has(entry.fileName)) throw new Error(`it holds ${entry.fileName} twice`);
       members.set(
         entry.fileName,
-        Object.assign(() => read(entry), { stream: () => stream(entry) }),
+        Object.assign(() => read(entry), { stream: () => stream(entry), size: entry.uncompressedSize }),
       );
     }
     return members;

@@ -5,18 +5,33 @@ import { Notes } from "../notes.js";
 import { decodeText } from "../text.js";
 import { parseSheet } from "./delimited.js";
 import { readPostCells } from "./post-cells.js";
+import type { Sheet } from "./sheet.js";
 import { type SheetTable, tablesIn } from "./table.js";
 import { isTimetable } from "./timetable.js";
 
 const [NEWLINE, RETURN, QUOTE, ZERO, LETTER_A] = Array.from('\n\r"0A', (text) => text.charCodeAt(0));
 
+/** For each column, at least so many cells have a digit or a letter (`filled`), and so many a letter (`worded`). */
+export interface ColumnCounts {
+  readonly filled: Int32Array;
+  readonly worded: Int32Array;
+}
+
+/** Gives the first and last rows of a sheet. */
+type OutlineReader = (notes: Notes) => Sheet | undefined;
+
 /** `start` is the text of the file's first rows. */
 export function checkSheetSize(bytes: Uint8Array, start: string, delimiter: string, notes: Notes): void {
-  const { rows, cells, filled, worded } = countCells(bytes, delimiter.charCodeAt(0));
+  const { rows, cells, ...counts } = countCells(bytes, delimiter.charCodeAt(0));
   if (rows > LIMITS.rows) throw notes.error(overLimit(LIMITS.rows, "rows"));
   if (cells > LIMITS.values) throw notes.error(overLimit(LIMITS.values, "cells"));
+  const end = bytes.subarray(bytes.indexOf(NEWLINE, bytes.length - 2000) + 1 || bytes.length);
+  checkOutline((own) => parseSheet(start + decodeText(end, own), delimiter, own), counts, notes);
+}
 
-  const outline = outlineOf(bytes, start, delimiter);
+/** Throws an `InputError` if a sheet is sure to have too long a track, or too many stops or timing points. */
+export function checkOutline(read: OutlineReader, { filled, worded }: ColumnCounts, notes: Notes): void {
+  const outline = outlineOf(read);
   if (!outline) return;
   const { table, length } = outline;
   const { position, station, stop, kind, limit } = table.columns;
@@ -34,11 +49,7 @@ export function checkSheetSize(bytes: Uint8Array, start: string, delimiter: stri
     throw notes.error(overLimit(LIMITS.timingPoints, "timing points"));
 }
 
-/** For each column, `filled` counts the cells with a digit or a letter, and `worded` those with a letter. */
-function countCells(
-  bytes: Uint8Array,
-  separator: number,
-): { rows: number; cells: number; filled: Int32Array; worded: Int32Array } {
+function countCells(bytes: Uint8Array, separator: number): ColumnCounts & { rows: number; cells: number } {
   const [filled, worded] = [new Int32Array(LIMITS.columns), new Int32Array(LIMITS.columns)];
   let [rows, cells, column, highest, quoted] = [0, 0, 0, 0, false];
   for (let i = 0; i < bytes.length; i++) {
@@ -59,15 +70,11 @@ function countCells(
 }
 
 /** The table of the first and last rows, and the distance from the first to the last, if they can be read by themselves. */
-function outlineOf(
-  bytes: Uint8Array,
-  start: string,
-  delimiter: string,
-): { table: SheetTable; length: number } | undefined {
+function outlineOf(read: OutlineReader): { table: SheetTable; length: number } | undefined {
   const notes = new Notes("");
   try {
-    const end = decodeText(bytes.subarray(bytes.indexOf(NEWLINE, bytes.length - 2000) + 1 || bytes.length), notes);
-    const [table] = tablesIn([parseSheet(start + end, delimiter, notes)], [], () => true);
+    const sheet = read(notes);
+    const [table] = sheet ? tablesIn([sheet], [], () => true) : [];
     if (!table?.rows.length) return undefined;
     const posts = readPostCells(table, "position", notes).values;
     return { table, length: Math.abs((posts.at(-1) ?? Number.NaN) - (posts[0] ?? Number.NaN)) };

@@ -2,11 +2,13 @@ import { quoted } from "../../model/names.js";
 import type { Notes } from "../notes.js";
 import { decodeText } from "../text.js";
 import { elementsAt, findAll, parseXml, visitXml, type XmlElement } from "../xml.js";
-import type { Members } from "../zip.js";
+import type { Member, Members } from "../zip.js";
+import { HEADER_ROWS } from "./columns.js";
 import { fillMerged, markUncalculated, mendTypedMinutes } from "./displayed.js";
 import { numberFormat } from "./number-format.js";
+import { checkWorksheetSize, isLarge } from "./oversize-workbook.js";
 import type { Sheet } from "./sheet.js";
-import { type Book, isSet, readWorksheet, type Style, unescaped, type Worksheet } from "./worksheet.js";
+import { type Book, isSet, MISSING_TEXT, readWorksheet, type Style, unescaped, type Worksheet } from "./worksheet.js";
 
 // Workbook libraries hand over 0.012 for a cell that shows 1.2%, and bound neither sparse rows nor unpacked size.
 
@@ -39,20 +41,30 @@ export async function parseWorkbook(members: Members, notes: Notes): Promise<She
   const paths = new Map(links.map(({ id, path }) => [id, path]));
   const pathOf = (type: string): string => links.find((link) => link.type === type)?.path ?? `xl/${type}.xml`;
   const from1904 = isSet(findAll(workbook, "workbookPr")[0]?.attributes.date1904);
-  const book: Book = {
-    strings: sharedStrings(await part(pathOf("sharedStrings")), notes),
-    styles: stylesOf(await tree(pathOf("styles"))),
-    epoch: Date.parse(from1904 ? "1904-01-01" : "1899-12-30") / 1000,
-    cells: 0,
-  };
-  const sheets: Worksheet[] = [];
+  const visible: { name: string; path: string }[] = [];
   for (const { attributes } of findAll(workbook, "sheet")) {
     const path = paths.get(Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1]) ?? "";
     const name = unescaped(attributes.name ?? "");
     if (!unread.delete(path)) throw notes.error("the workbook is damaged: a sheet is missing");
     if (/hidden/i.test(attributes.state ?? "")) notes.warn(`the hidden sheet ${quoted(name)} is not read`);
-    else sheets.push(readWorksheet(name, await part(path), book, notes));
+    else visible.push({ name, path });
   }
+  const styles = stylesOf(await tree(pathOf("styles")));
+  const epoch = Date.parse(from1904 ? "1904-01-01" : "1899-12-30") / 1000;
+  for (const { name, path } of visible) {
+    const member = members.get(path);
+    if (!member || !isLarge(member)) continue;
+    const strings = await firstStrings(members.get(pathOf("sharedStrings")), notes);
+    const outline = (xml: string, own: Notes): Sheet | undefined => {
+      const sheet = readWorksheet(name, xml, { strings, styles, epoch, cells: 0 }, own);
+      // A heading that is not known may change what the other columns mean.
+      return sheet.rows.slice(0, HEADER_ROWS).some((row) => row?.includes(MISSING_TEXT)) ? undefined : sheet;
+    };
+    await checkWorksheetSize(member, outline, notes);
+  }
+  const book: Book = { strings: sharedStrings(await part(pathOf("sharedStrings")), notes), styles, epoch, cells: 0 };
+  const sheets: Worksheet[] = [];
+  for (const { name, path } of visible) sheets.push(readWorksheet(name, await part(path), book, notes));
   for (const name of unread) {
     const remark = REMARKS.find(([pattern]) => pattern.test(name))?.[1];
     if (name.endsWith(".rels")) continue;
@@ -91,6 +103,15 @@ function sharedStrings(text: string, notes: Notes): string[] {
     },
   });
   return strings.map(unescaped);
+}
+
+/** The shared strings that the first piece of their file holds, which are those of the first cells. */
+async function firstStrings(member: Member | undefined, notes: Notes): Promise<string[]> {
+  for await (const piece of member?.stream?.() ?? []) {
+    const whole = /^.*<\/si>/s.exec(new TextDecoder().decode(piece));
+    return whole ? sharedStrings(`${whole[0]}</sst>`, notes) : [];
+  }
+  return [];
 }
 
 function stylesOf(root: XmlElement): Style[] {
