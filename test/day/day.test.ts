@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { studentT95 } from "../../src/planning/day/summary.js";
+import { studentT95, TotalsTally } from "../../src/planning/day/summary.js";
 import { journeyOf, plainTrack, stop } from "../support/scenarios.js";
 import { LINE } from "../traffic/support.js";
 import { MJ, runDay, service, supplyOf } from "./support.js";
@@ -95,4 +95,20 @@ test.each([
   [99, 1.984],
 ])("Student's t for %i degrees is that of the tables", (degrees, t) => {
   expect(studentT95(degrees)).toBeCloseTo(t, 2);
+});
+
+test("an interval keeps to what its figure can be, and that of a difference may go below 0", () => {
+  // Days of 0 and 1 have a mean of 0.5 and a standard error of 0.5, and Student's t is 12.706.
+  const [totals, differences] = [new TotalsTally(), new TotalsTally()];
+  for (const value of [0, 1]) {
+    totals.add({ delayS: value, lateShare: value, netKWh: value });
+    differences.add({ delayS: value }, { delayS: 0 });
+  }
+  const [low, high] = [expect.closeTo(-5.853, 2), expect.closeTo(6.853, 2)];
+  expect(totals.totals(1).day).toMatchObject({
+    delayS: { interval: [0, high] },
+    lateShare: { interval: [0, 1] },
+    netKWh: { interval: [low, high] },
+  });
+  expect(differences.totals(1).day.delayS.interval).toEqual([low, high]);
 });

@@ -16,6 +16,8 @@ const TRAIN_KEYS = ["delayS", "knockOnDelayS", "unplannedStops", "wheelKWh", "ne
 const BILL_KEYS = ["suppliedKWh", "reusedKWh", "fedBackKWh", "wastedKWh", "energyCost"] as const;
 /** These do not add up over a year. */
 const LEVEL_KEYS = ["lateShare", "peakKW", "quarterHourKW"] as const;
+/** These can be below 0 even where they are no difference. */
+const SIGNED_KEYS: readonly TotalKey[] = ["netKWh", "energyCost"];
 export type TotalKey = "late" | (typeof TRAIN_KEYS | typeof BILL_KEYS | typeof LEVEL_KEYS)[number];
 
 /** Figures of all trains together. Delays are sums over their last arrivals. Those of the bill need a supply. */
@@ -68,8 +70,10 @@ type Figures = Partial<Record<TotalKey, number>>;
 /** The totals of a run of days, or the differences between two variants on the same days. */
 export class TotalsTally {
   private readonly moments = new Map<TotalKey, RunningMoments>();
+  private ofDifferences = false;
 
   add(figures: Figures, less?: Figures): void {
+    this.ofDifferences = less !== undefined;
     for (const [key, value] of Object.entries(figures) as [TotalKey, number][])
       if (!less || key in less) entry(this.moments, key, () => new RunningMoments()).add(value - (less?.[key] ?? 0));
   }
@@ -80,7 +84,10 @@ export class TotalsTally {
       if (!moments) return undefined;
       const { mean, sd, count } = moments;
       const [centre, spread] = [factor * mean + more, (factor * studentT95(count - 1) * sd) / Math.sqrt(count)];
-      return { mean: centre, interval: count > 1 ? [centre - spread, centre + spread] : undefined };
+      const signed = this.ofDifferences || SIGNED_KEYS.includes(key);
+      const low = signed ? centre - spread : Math.max(0, centre - spread);
+      const high = key === "lateShare" ? Math.min(1, centre + spread) : centre + spread;
+      return { mean: centre, interval: count > 1 ? [low, high] : undefined };
     };
     const keys = [...this.moments.keys()];
     const adding = keys.filter((key) => !(LEVEL_KEYS as readonly string[]).includes(key));
