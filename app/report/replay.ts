@@ -6,7 +6,7 @@ import type { Departure } from "../../src/simulation/departures.js";
 import { counted, fixed, signed, tableOf, timeOn } from "./cells.js";
 import { distanceAxis, speedChart } from "./journey-charts.js";
 import type { Chart, Colour, Layer, Point, Report } from "./report.js";
-import { scenarioFacts } from "./tested.js";
+import { scenarioFacts, trainName } from "./tested.js";
 
 /** What `replay --json` prints. */
 export interface ReplayResult {
@@ -73,6 +73,7 @@ export function replayReport({ result, scenario, log, warnings }: Replay): Repor
   );
   return {
     title: `Replay of run ${run}`,
+    train: trainName(scenario),
     answer: `${conduct} ${sameness}`,
     verdict: first && "failed",
     tested: [...scenarioFacts(scenario), ["Fixes", String(log.length)]],

@@ -129,6 +129,7 @@ describe("replay", () => {
     expect(Math.abs(departures[0].wheelKWh / (careless.kWh - obedient.kWh) - 1)).toBeLessThan(0.1);
     expect(wheelKWh / careless.kWh).toBeCloseTo(1, 1);
     expect(readFileSync(page, "utf8")).toContain("The train departed from the advice 1 time, which cost");
+    expect(readFileSync(page, "utf8")).toMatch(/<template>.*,Train\r?\n.*,test \(plain\)/);
     expect(advised([], file, "--record", careless.record)).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/exists/),
