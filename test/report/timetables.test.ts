@@ -54,3 +54,11 @@ test("the page of traffic gives a moved time as old and new, and a starting dela
   expect(texts("#trains tbody tr > :nth-child(2)")).toEqual(["0.0", "20.0", "20.0"]);
   expect(texts("#what-was-tested dd")).toContain("Second starts 20 s late");
 });
+
+test("the speeds of trains that cover different stretches share one scale", async () => {
+  const file = join(ROOT, "examples/traffic/moving-block.yaml");
+  const { texts } = await pageOf("traffic", file);
+  const ticks = (train) => texts(`#speed-of-train-${train} svg text`).filter((text) => /^\d+$/.test(text));
+  expect(ticks(1)).toContain("10");
+  expect(ticks(1)).toEqual(ticks(2));
+});

@@ -19,9 +19,15 @@ const BAND_POINTS = 400;
 
 export function speedCharts(plan: Plan): Part[] {
   const { services } = plan.traffic;
+  const ends = services.flatMap(({ scenario: { track, journey } }) =>
+    [0, journey.points.length - 1].map((i) => postAt(track, journey.points[i].position)),
+  );
   const charts = services.slice(0, MOST_PROFILES).map(({ name, scenario }, i): Chart => {
+    // Every chart spans what all trains cover, so that they share one scale.
+    const places = ends.map((post) => positionAt(scenario.track, post) / KM);
     const chart = speedChart(scenario, [{ name, rows: rowsOf(plan, i, 150), colour: colourOf(i) }]);
-    return { ...chart, title: `Speed of ${name}`, train: name, half: true, height: 280 };
+    const x = { ...chart.x, domain: [Math.min(...places), Math.max(...places)] as const };
+    return { ...chart, x, title: `Speed of ${name}`, train: name, half: true, height: 280 };
   });
   const rest = `Speeds are drawn for the first ${MOST_PROFILES} of ${services.length} trains.`;
   return services.length > MOST_PROFILES ? [...charts, rest] : charts;
