@@ -1,9 +1,8 @@
-import { readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { railcar } from "../onboard/advisory/support.js";
-import { DESKTOP, describeInBrowser, PHONE, sidewaysOverflow } from "../support/browser.js";
+import { DESKTOP, describeInBrowser, PHONE, seriousFindings, sidewaysOverflow } from "../support/browser.js";
 import { scratchFolder } from "../support/cli.js";
 import { learnt } from "../support/learnt.js";
 import { stop } from "../support/scenarios.js";
@@ -13,7 +12,6 @@ const folder = scratchFolder();
 const NAME = "<img src=x> & <b>Co</b>";
 const shown = (page, selector) => expect.poll(() => page.textContent(selector), PATIENCE);
 
-const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
 const CABS = [
   { width: 800, height: 480 },
   { width: 844, height: 390 },
@@ -44,16 +42,13 @@ function layoutFaults(page) {
 }
 
 async function expectToFit(page, report = async () => {}) {
-  await page.evaluate(AXE);
   for (const theme of ["night", "day"]) {
     for (const size of CABS) {
       await page.setViewportSize(size);
       await report();
       expect(await layoutFaults(page), `${size.width} by ${theme}`).toEqual([]);
     }
-    const { violations } = await page.evaluate(() => axe.run());
-    const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
-    expect(serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target)}`)).toEqual([]);
+    expect(await seriousFindings(page)).toEqual([]);
     await page.click("#theme");
   }
 }
