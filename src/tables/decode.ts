@@ -165,5 +165,9 @@ function readGoal({ method, plan }: StoredTables, goal: StoredGoal): Goal {
   };
   const tables = TABLE_NAMES.map((name) => [name, goal[name] && readTable(goal[name])]);
   const frontiers = FRONTIER_NAMES.map((name) => [name, goal[name] && readFrontier(goal[name])]);
+  demand(
+    [goal.forceLoss, goal.powerLoss].every((loss) => !loss || loss.width === goal.fastest?.width),
+    "a table has an impossible shape",
+  );
   return { point, first, last, ...Object.fromEntries([...tables, ...frontiers]) };
 }

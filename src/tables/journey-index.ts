@@ -93,22 +93,23 @@ export class IndexedLeg {
     );
     const steepest = drag / dynamics.inertia;
     this.clearOfFloor = new Float64Array(stages.length);
-    for (let i = stages.length - 1, [floor, at] = [0, Infinity]; i >= 0; i--) {
-      if (plan.floors[i + 1] >= floor) [floor, at] = [plan.floors[i + 1], stages[i].end];
-      else if (at > stages[i].end + 2 * LONGEST_STRIDE) [floor, at] = this.highestFloor(i);
-      this.clearOfFloor[i] = Math.max(floor, plan.floors[i]) + 2 * LONGEST_STRIDE * steepest + 1;
+    const { floors } = plan;
+    for (let i = stages.length - 1, highest = stages.length; i >= 0; i--) {
+      if (floors[i + 1] >= floors[highest]) highest = i + 1;
+      else if (this.edges[highest] > stages[i].end + 2 * LONGEST_STRIDE) highest = this.highestFloor(i);
+      this.clearOfFloor[i] = Math.max(floors[highest], floors[i]) + 2 * LONGEST_STRIDE * steepest + 1;
     }
   }
 
-  /** The highest floor within two strides of the end of a stage, and its place. */
-  private highestFloor(index: number): [number, number] {
+  /** The boundary with the highest floor within two strides of the end of a stage. */
+  private highestFloor(index: number): number {
     const { edges } = this;
     const { floors } = this.plan;
     let highest = index + 1;
     for (let i = highest; edges[i - 1] < edges[index + 1] + 2 * LONGEST_STRIDE && i < edges.length; i++) {
       if (floors[i] > floors[highest]) highest = i;
     }
-    return [floors[highest], edges[highest]];
+    return highest;
   }
 
   private lookAhead(): void {

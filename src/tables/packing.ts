@@ -64,25 +64,31 @@ export function unpackTable(
 ): Float32Array | undefined {
   // Every block takes a byte at least, so a table cannot claim much more memory than it brings.
   if (length > bytes.length * BLOCK) return undefined;
-  const codes = new Int32Array(Math.ceil(length / BLOCK) * BLOCK);
-  if (readMisses(bytes, codes) !== bytes.length) return undefined;
-  addPredictions(codes, length, width);
-  const values = new Float32Array(codes.buffer, 0, length);
+  const values = new Float32Array(length);
   storedPrecisions.set(values, { bits: precision.bits, offset: precision.offset });
-  return toValues(codes, values, MANTISSA_BITS - precision.bits, precision.offset) ? values : undefined;
+  const end = readValues(bytes, values, new Int32Array(width), MANTISSA_BITS - precision.bits, precision.offset);
+  return end === bytes.length ? values : undefined;
 }
 
-// Each of these is one small loop, which the engine compiles soon: opening a file is over before much else is.
-
-/** Returns the number of bytes read, or -1. */
-function readMisses(bytes: Uint8Array, codes: Int32Array): number {
+/**
+ * Returns the number of bytes that the values take, or -1. `row` is room for the codes of one row. It is one loop with no
+ * calls, since most of the time to open a file is spent in waiting for the engine to compile each loop.
+ */
+function readValues(bytes: Uint8Array, values: Float32Array, row: Int32Array, shift: number, offset: number): number {
+  const floatBits = new Int32Array(values.buffer);
+  let blockEnd = 0;
   let at = 0;
   let planes = 0;
   let buffer = 0;
   let filled = 0;
-  for (let i = 0; i < codes.length; i++) {
-    if (i % BLOCK === 0) planes = at < bytes.length ? bytes[at++] : 255;
-    if (planes > 32) return -1;
+  // By `predict`, the misses along a row add up to its change from the row before.
+  let change = 0;
+  for (let i = 0, column = 0; i < values.length; i++, column++) {
+    if (i % BLOCK === 0) {
+      planes = at < bytes.length ? bytes[at++] : 255;
+      if (planes > 32) return -1;
+      blockEnd = at + ((planes * BLOCK) >> 3);
+    }
     let miss = 0;
     for (let done = 0; done < planes; done += 16) {
       const count = Math.min(16, planes - done);
@@ -91,23 +97,13 @@ function readMisses(bytes: Uint8Array, codes: Int32Array): number {
       buffer >>= count;
       filled -= count;
     }
-    codes[i] = (miss >>> 1) ^ -(miss & 1);
-  }
-  return at;
-}
-
-function addPredictions(codes: Int32Array, length: number, width: number): void {
-  for (let i = 0, column = 0; i < length; i++, column = column + 1 === width ? 0 : column + 1) {
-    codes[i] += predict(codes, i, column, width);
-  }
-}
-
-function toValues(codes: Int32Array, values: Float32Array, shift: number, offset: number): boolean {
-  for (let i = 0; i < values.length; i++) {
-    codes[i] <<= shift;
+    if (column === row.length) column = change = 0;
+    change = (change + ((miss >>> 1) ^ (0 - (miss & 1)))) | 0;
+    row[column] += change;
+    floatBits[i] = row[column] << shift;
     const value = values[i] - offset;
-    if (!(value >= 0 && value < Infinity)) return false;
+    if (!(value >= 0 && value < Infinity)) return -1;
     values[i] = value;
   }
-  return true;
+  return blockEnd;
 }
