@@ -28,7 +28,6 @@ export function stageOf(
   brakeRate: number,
   point: number,
 ): Stage {
-  const [length, limitKinetic] = [end - start, kineticOf(speedLimit)];
   return {
     start,
     end,
@@ -37,8 +36,8 @@ export function stageOf(
     tunnelDrag,
     powered,
     powerLimit,
-    length,
-    limitKinetic,
+    length: end - start,
+    limitKinetic: kineticOf(speedLimit),
     exitKinetic,
     brakeRate,
     point,

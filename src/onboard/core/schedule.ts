@@ -28,6 +28,7 @@ export class Schedule {
   /** For each goal of the leg. */
   private readonly pressures: number[] = [];
   private leg!: IndexedLeg;
+  private firstIndex = 0;
   private index = 0;
   private time = 0.5;
   private speedSd = 0;
@@ -55,12 +56,9 @@ export class Schedule {
     time: number,
   ): void {
     const { estimator, reader } = this;
-    if (this.revision !== estimator.revision) {
-      this.revision = estimator.revision;
-      for (const each of [reader, this.ahead])
-        each.setCondition(this.plan.conditions, estimator.resistance, estimator.resistanceSd);
-    }
+    if (this.revision !== estimator.revision) this.revise();
     this.leg = leg;
+    this.firstIndex = leg.leg.firstIndex;
     this.index = index;
     this.time = time;
     this.speedSd = speedSd;
@@ -77,18 +75,28 @@ export class Schedule {
     }
   }
 
+  private revise(): void {
+    const { revision, resistance, resistanceSd } = this.estimator;
+    this.revision = revision;
+    this.reader.setCondition(this.plan.conditions, resistance, resistanceSd);
+    this.ahead.setCondition(this.plan.conditions, resistance, resistanceSd);
+  }
+
   /** The mean time to a goal under full effort, for the train as it has shown itself. Sets `fastestSd`. */
   fastestTime(goal: Goal, speed: number): number {
-    const { reader, estimator } = this;
-    const time = reader.time(goal, goal.fastest as Table, speed);
-    this.fastestSd = reader.sd;
+    const time = this.reader.time(goal, goal.fastest as Table, speed);
+    this.fastestSd = this.reader.sd;
     this.tractionDelay = 0;
-    if (goal.forceLoss === undefined || goal.powerLoss === undefined) return time;
-    const forceLoss = reader.time(goal, goal.forceLoss, speed);
-    const powerLoss = reader.time(goal, goal.powerLoss, speed);
+    if (goal.forceLoss && goal.powerLoss) this.allowForTraction(goal.forceLoss, goal.powerLoss);
+    return time + this.tractionDelay;
+  }
+
+  private allowForTraction(byForce: Table, byPower: Table): void {
+    const { reader, estimator } = this;
+    const forceLoss = reader.timeIn(byForce);
+    const powerLoss = reader.timeIn(byPower);
     this.fastestSd = Math.sqrt(this.fastestSd ** 2 + estimator.tractionSd(forceLoss, powerLoss) ** 2);
     this.tractionDelay = estimator.tractionDelay(forceLoss, powerLoss);
-    return time + this.tractionDelay;
   }
 
   /** The guard. */
@@ -100,7 +108,11 @@ export class Schedule {
     // At a crawl, one stride of coasting can lose seconds.
     const near = GUARD.near + (lowest < GUARD.slow ? this.stride / Math.max(lowest, 0.5) : 0);
     if (Math.abs(allowed - rough) > near) return allowed < rough ? URGENT : AT_EASE;
-    // A choice stands until the next call, so full effort should still be enough after coasting that far.
+    return this.pressureNear(goal, left, allowed, lowest);
+  }
+
+  /** A choice stands until the next call, so full effort should still be enough after coasting that far. */
+  private pressureNear(goal: Goal, left: number, allowed: number, lowest: number): number {
     const coasted = this.exactFastestTime(goal, lowest, this.stride);
     if (allowed >= coasted) return AT_EASE;
     if (allowed < this.exactFastestTime(goal, lowest, 0)) return URGENT;
@@ -135,7 +147,7 @@ export class Schedule {
     for (let g = goals.length - 1; g >= 0 && goals[g].last > index; g--) {
       const goal = goals[g];
       if (goal.first > index) continue;
-      const point = this.leg.leg.firstIndex + goal.point;
+      const point = this.firstIndex + goal.point;
       const forEarliest = braking ? goal.brakeForEarliest : goal.powerForEarliest;
       const forLatest = braking ? goal.brakeForLatest : goal.powerForLatest;
       // A passing point that is given a second bound on the move borrows the frontier of its first.
@@ -166,7 +178,7 @@ export class Schedule {
     const speed = reader.target(goal, frontier, this.timeToLatest(goal) - this.safety - 2 * GUARD.safety, RULE.margin);
     const { energy, energyFloor = 0, prices } = frontier;
     if (!energy || !prices) return { speed };
-    const stored = reader.atTarget(goal, energy);
+    const stored = reader.atTarget(energy);
     return {
       speed,
       energy: (stored + energyFloor) * this.motion.dynamics.inertia,
@@ -186,25 +198,19 @@ export class Schedule {
   }
 
   hasDeadline(goal: Goal): boolean {
-    return this.windows.latest[this.leg.leg.firstIndex + goal.point] < Infinity;
+    return this.windows.latest[this.firstIndex + goal.point] < Infinity;
   }
 
   timeToEarliest(goal: Goal): number {
-    return (
-      this.windows.earliest[this.leg.leg.firstIndex + goal.point] +
-      this.windows.earlyReserve[this.leg.leg.firstIndex + goal.point] -
-      this.time +
-      this.safety -
-      GUARD.safety
-    );
+    const { windows } = this;
+    const point = this.firstIndex + goal.point;
+    return windows.earliest[point] + windows.earlyReserve[point] - this.time + this.safety - GUARD.safety;
   }
 
   timeToLatest(goal: Goal): number {
-    return (
-      this.windows.latest[this.leg.leg.firstIndex + goal.point] -
-      this.windows.reserve[this.leg.leg.firstIndex + goal.point] -
-      this.time
-    );
+    const { windows } = this;
+    const point = this.firstIndex + goal.point;
+    return windows.latest[point] - windows.reserve[point] - this.time;
   }
 
   /** The seconds by which a train that coasts from this speed would be early. */

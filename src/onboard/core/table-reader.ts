@@ -6,6 +6,12 @@ import { RULE } from "../tuning.js";
 /** A stored speed above this share of the top speed is the top speed, rounded. */
 export const AT_TOP = 0.9997;
 
+/** Two nodes from `i` on and two from `j` on, in the rows before and after a place, with their weights. */
+type Cell = Record<"i" | "j" | "a" | "b" | "c" | "d", number>;
+
+const readIn = (values: Float32Array, { i, j, a, b, c, d }: Cell): number =>
+  a * values[i] + b * values[i + 1] + c * values[j] + d * values[j + 1];
+
 /** Reads time tables at one place of a leg, for one lasting resistance, linearly between their nodes. */
 export class TableReader {
   /** The standard deviation that goes with the last time read. */
@@ -19,8 +25,15 @@ export class TableReader {
   private condition = 0;
   private conditionShare = 0.5;
   private conditionSd = 0.5;
+  private readonly cell: Cell = { i: 0, j: 0, a: 0.5, b: 0.5, c: 0.5, d: 0.5 };
   /** How far from `column` to the next the last target lay. */
   private between = 0.5;
+  /** Of the last target: its row, its margins, and the times needed at `column` and at the next. */
+  private row = 0;
+  private share = 0.5;
+  private deviations = 0.5;
+  private most = 0.5;
+  private least = 0.5;
 
   /** Between the boundaries `index` and `index + 1`. */
   moveTo(leg: IndexedLeg, index: number, position: number): void {
@@ -44,23 +57,29 @@ export class TableReader {
 
   /** Above the protection curve, the time is that on it. */
   time(goal: Goal, table: Table, speed: number): number {
-    const { width: speeds, means, sd } = table;
-    const x = Math.min(speed * this.scaleBefore, 0.999999) * (speeds - 1);
-    const y = Math.min(speed * this.scaleAfter, 0.999999) * (speeds - 1);
-    const row = (this.boundary - goal.first) * speeds;
-    const i = row + (x | 0);
-    const j = row + speeds + (y | 0);
-    const b = (1 - this.along) * (x - (x | 0));
-    const a = 1 - this.along - b;
-    const d = this.along * (y - (y | 0));
-    const c = this.along - d;
-    const local = sd === undefined ? 0 : a * sd[i] + b * sd[i + 1] + c * sd[j] + d * sd[j + 1];
-    const low = means[means.length === 1 ? 0 : this.condition];
-    const time = a * low[i] + b * low[i + 1] + c * low[j] + d * low[j + 1];
+    const { along } = this;
+    const { width } = table;
+    const x = Math.min(speed * this.scaleBefore, 0.999999) * (width - 1);
+    const y = Math.min(speed * this.scaleAfter, 0.999999) * (width - 1);
+    const row = (this.boundary - goal.first) * width;
+    const { cell } = this;
+    cell.i = row + (x | 0);
+    cell.j = row + width + (y | 0);
+    cell.b = (1 - along) * (x - (x | 0));
+    cell.a = 1 - along - cell.b;
+    cell.d = along * (y - (y | 0));
+    cell.c = along - cell.d;
+    return this.timeIn(table);
+  }
+
+  /** Reads another table of the same goal and width, at the speed of the last `time`. */
+  timeIn({ means, sd }: Table): number {
+    const { cell } = this;
+    const local = sd === undefined ? 0 : readIn(sd, cell);
+    const time = readIn(means[means.length === 1 ? 0 : this.condition], cell);
     this.sd = local;
     if (means.length === 1 || (this.conditionShare === 0 && this.conditionSd === 0)) return time;
-    const high = means[this.condition + 1];
-    const change = a * high[i] + b * high[i + 1] + c * high[j] + d * high[j + 1] - time;
+    const change = readIn(means[this.condition + 1], cell) - time;
     const lasting = change * this.conditionSd;
     this.sd = Math.sqrt(local * local + lasting * lasting);
     return time + change * this.conditionShare;
@@ -70,82 +89,96 @@ export class TableReader {
    * The frontier's speed for a train with `left` seconds, if it keeps `deviations` standard deviations in hand:
    * 0 if even the lowest price is in time, and Infinity if the highest is not.
    */
-  target(goal: Goal, { speed, time, bend }: Frontier, left: number, deviations: number): number {
+  target(goal: Goal, frontier: Frontier, left: number, deviations: number): number {
+    const { speed, time, bend } = frontier;
     const { width } = time;
-    const row = (this.boundary - goal.first) * width;
+    this.row = (this.boundary - goal.first) * width;
+    this.deviations = deviations;
     // A margin against the lasting resistance is a step towards the heavier condition. The usual margin takes none: time
     // lost to a high resistance can be made up once it is known, but energy spent on a low one is gone.
-    const share = time.means.length === 1 ? 0 : this.conditionShare + (deviations - RULE.margin) * this.conditionSd;
-    const edge = row + width - 1;
+    this.share = time.means.length === 1 ? 0 : this.conditionShare + (deviations - RULE.margin) * this.conditionSd;
     // The column of the last search is nearly always right again.
-    let low = row + Math.min(this.column, width - 2);
-    let high = low + 1;
-    let most = this.neededAt(time, low, share, deviations);
-    let least = high < edge ? this.neededAt(time, high, share, deviations) : 0;
-    if (most <= left) {
-      high = low;
-      least = most;
-      low = row;
-      most = this.neededAt(time, low, share, deviations);
-      if (most <= left) {
-        this.column = this.between = 0;
-        return 0;
-      }
-    } else if (least > left) {
-      low = high;
-      most = least;
-      high = edge;
-      least = 0;
+    this.column = Math.min(this.column, width - 2);
+    this.most = this.neededAt(time, this.column);
+    this.least = this.most > left && this.column < width - 2 ? this.neededAt(time, this.column + 1) : 0;
+    if ((this.most <= left || this.least > left) && !this.search(time, left)) {
+      this.column = this.between = 0;
+      return 0;
     }
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      const needed = this.neededAt(time, middle, share, deviations);
-      if (needed > left) {
-        low = middle;
-        most = needed;
-      } else {
-        high = middle;
-        least = needed;
-      }
-    }
-    this.column = low - row;
+    const { row, column, along, share, most } = this;
     this.between = 1;
-    const top = AT_TOP * this.meanAt(speed, edge, 0);
-    const slower = this.meanAt(speed, low, share);
-    const faster = this.meanAt(speed, high, share);
+    const speeds = speed.means[speed.means.length === 1 ? 0 : this.condition];
+    const top = AT_TOP * readAt(speeds, row + width - 1, width, along);
+    let slower = readAt(speeds, row + column, width, along);
+    let faster = readAt(speeds, row + column + 1, width, along);
+    if (share !== 0) {
+      const heavier = speed.means[this.condition + 1];
+      slower += share * (readAt(heavier, row + column, width, along) - slower);
+      faster += share * (readAt(heavier, row + column + 1, width, along) - faster);
+    }
     if (slower > top) return Infinity;
-    if (faster > top) least = Math.max(least, this.neededAt(time, edge, share, deviations));
+    const least = faster > top ? Math.max(this.least, this.neededAt(time, width - 1)) : this.least;
     if (left < least) return Infinity;
     // Inverts the parabola of time over speed between the two columns.
     const fallen = (most - left) / (most - least);
-    const curve = 4 * this.meanAt(bend, high, 0) - 2;
+    const curve =
+      4 * readAt(bend.means[bend.means.length === 1 ? 0 : this.condition], row + column + 1, width, along) - 2;
     const between = (2 * fallen) / (1 + curve + Math.sqrt(Math.max(0, (1 + curve) ** 2 - 4 * curve * fallen)) + 1e-12);
     this.between = between;
     return slower + between * (faster - slower);
   }
 
+  /** Bisects for the column that `left` has moved to. Returns false if even the first is in time. */
+  private search(time: Table, left: number): boolean {
+    const falls = this.most <= left;
+    let low = falls ? 0 : this.column + 1;
+    let high = falls ? this.column : time.width - 1;
+    if (high === 0) return false;
+    const { most, least } = this;
+    this.most = falls ? this.neededAt(time, 0) : least;
+    this.least = falls ? most : 0;
+    if (this.most <= left) return false;
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      const needed = this.neededAt(time, middle);
+      if (needed > left) {
+        low = middle;
+        this.most = needed;
+      } else {
+        high = middle;
+        this.least = needed;
+      }
+    }
+    this.column = low;
+    return true;
+  }
+
   /** Reads a table of a frontier where its last target was found. */
-  atTarget(goal: Goal, table: Table): number {
-    const at = (this.boundary - goal.first) * table.width + this.column;
+  atTarget(table: Table): number {
     const share = table.means.length === 1 ? 0 : this.conditionShare;
-    return blend(this.meanAt(table, at, share), this.meanAt(table, at + 1, share), this.between);
+    return blend(this.meanAt(table, this.column, share), this.meanAt(table, this.column + 1, share), this.between);
   }
 
   priceAtTarget(prices: readonly number[]): number {
     return blend(prices[this.column], prices[this.column + 1], this.between);
   }
 
-  private neededAt(table: Table, at: number, share: number, deviations: number): number {
+  private neededAt(table: Table, column: number): number {
     const { sd, width } = table;
-    const margin = sd === undefined ? 0 : deviations * (sd[at] + this.along * (sd[at + width] - sd[at]));
-    return this.meanAt(table, at, share) + margin;
+    const margin = sd === undefined ? 0 : this.deviations * readAt(sd, this.row + column, width, this.along);
+    return this.meanAt(table, column, this.share) + margin;
   }
 
-  private meanAt({ means, width }: Table, at: number, share: number): number {
-    const low = means[means.length === 1 ? 0 : this.condition];
-    const mean = low[at] + this.along * (low[at + width] - low[at]);
-    if (share === 0) return mean;
-    const high = means[this.condition + 1];
-    return mean + share * (high[at] + this.along * (high[at + width] - high[at]) - mean);
+  private meanAt({ means, width }: Table, column: number, share: number): number {
+    const mean = readAt(means[means.length === 1 ? 0 : this.condition], this.row + column, width, this.along);
+    return share === 0
+      ? mean
+      : mean + share * (readAt(means[this.condition + 1], this.row + column, width, this.along) - mean);
   }
 }
+
+/** A value between two rows. */
+const readAt = (values: Float32Array, at: number, width: number, along: number): number => {
+  const first = values[at];
+  return first + along * (values[at + width] - first);
+};
