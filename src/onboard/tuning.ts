@@ -150,6 +150,9 @@ export const FORECAST = {
   /** For so long its steps are as long as the train's between two fixes. Then they grow by a share of the distance. */
   fine: 50,
   growth: 0.2,
+  /** Beyond those fine steps, a renewal that comes this near the earlier forecast has met it, and keeps the rest of it. */
+  sameTime: 0.2,
+  sameSpeed: 0.05,
 };
 
 /** Driving without tables, after a change that they were not learnt for. */

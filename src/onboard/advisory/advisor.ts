@@ -19,6 +19,7 @@ import type { Sample } from "./samples.js";
 import { shownSpeedOf } from "./trial-run.js";
 
 type State = Omit<Sample, "tractionWork" | "netEnergy" | "action">;
+type Writable<Fields> = { -readonly [Key in keyof Fields]: Fields[Key] };
 
 /** Full advice for one run, which takes changes on the move. Units are m, m/s, and s on the journey's clock. */
 export class Advisor {
@@ -93,10 +94,9 @@ export class Advisor {
     const advice = this.describe(state, leaving, hasArrived(pilot));
     // The filter of the fixes expects the advice to be followed.
     if (advice.wait > 0 || advice.held) now.advise("MB", 0);
-    return Object.assign(advice, {
-      deceleration: decelerationFor(now, pilot.journeyIndex.dynamics),
-      timeRanBack: pilot.timeRanBack || undefined,
-    });
+    advice.deceleration = decelerationFor(now, pilot.journeyIndex.dynamics);
+    advice.timeRanBack = pilot.timeRanBack || undefined;
+    return advice;
   }
 
   /** Advice in a gap in the fixes, for a train that has followed the advice since the last one, up to its next stop. */
@@ -216,7 +216,7 @@ export class Advisor {
     return this.guidance.holds(point.position) ? { ...passage, atDanger: true } : passage;
   }
 
-  private describe(state: State, leaving: number, arrived: boolean): FullAdvice {
+  private describe(state: State, leaving: number, arrived: boolean): Writable<FullAdvice> {
     const { forecast } = this;
     const { now } = this.guidance.pilot;
     const { points } = this.driven.journey;

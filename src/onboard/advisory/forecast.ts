@@ -8,7 +8,7 @@ import { ADVICE, ANNOUNCED, FORECAST } from "../tuning.js";
 import { settleActions } from "./actions.js";
 import { type Announcement, brakesForCurve, kindOf, overrule } from "./announced.js";
 import type { RegimeChange } from "./full-advice.js";
-import { type Sample, Samples } from "./samples.js";
+import { blankSample, type Sample, Samples } from "./samples.js";
 import { TrialRun } from "./trial-run.js";
 
 interface LaterLeg {
@@ -19,7 +19,7 @@ interface LaterLeg {
   readonly netEnergy: number;
 }
 
-const scratch = /* @__PURE__ */ new TrialRun();
+const following = /* @__PURE__ */ blankSample();
 
 /**
  * The one plan from which the regime, the countdown and the line ahead are read. It is a trial run of the rule, and each
@@ -30,13 +30,17 @@ export class Forecast {
   /** By point of the journey, for those ahead. */
   readonly expected: number[] = [];
   /** The forecast at the place or time last sought. */
-  readonly here = {} as Sample;
+  readonly here = blankSample();
   /** The sample at or before it. */
   cursor = 0;
   private leg: IndexedLeg | undefined = undefined;
   /** The samples at which an action begins, and which of them has begun last. */
   private starts: number[] = [0];
+  private phases: Sample[] = [];
   private phase = 0;
+  /** When the plan was last driven to its end, and the revision of the estimate that it was driven for. */
+  private drivenAt = Number.NaN;
+  private revision = -1;
   /** The next change as it was first announced. */
   private announced: Announcement | undefined = undefined;
   private readonly later = new WeakMap<IndexedLeg, LaterLeg>();
@@ -54,12 +58,11 @@ export class Forecast {
 
   /** The sample at which the present action began. */
   get begun(): Sample {
-    return this.startOf(0) as Sample;
+    return this.phases[this.phase];
   }
 
   private startOf(ahead: number): Sample | undefined {
-    const index = this.starts[this.phase + ahead];
-    return index === undefined ? undefined : this.samples.at(index);
+    return this.phases.at(this.phase + ahead);
   }
 
   /**
@@ -68,7 +71,7 @@ export class Forecast {
    */
   follow(pilot: Pilot, journey: Journey, time: number): void {
     const { now } = pilot;
-    const wanted = { regime: now.regime, targetSpeed: now.targetSpeed };
+    const { regime: wanted, targetSpeed: wantedSpeed } = now;
     if (!this.keepsTo(pilot, time)) {
       this.renew(pilot, journey, time);
       return;
@@ -77,26 +80,31 @@ export class Forecast {
     const regime = kindOf(begun.action);
     const planned = kindOf(here.regime) === regime ? here : begun;
     const overruled = overrule(now, regime, regime === "MB" ? now.speed : planned.targetSpeed);
-    const age = Math.abs(time - this.samples.at(0).time);
+    const age = Math.abs(time - this.phases[0].time);
     const strayed =
       overruled ||
       Math.abs(time - here.time) > FORECAST.precision + now.positionSd ||
       Math.abs(now.speed - here.speed) > ADVICE.visibleSpeed + 2 * now.speedSd ||
-      (this.nextAction()?.timeToGo ?? Infinity) < ANNOUNCED.binding + ANNOUNCED.shortest;
+      this.timeToNextAction < ANNOUNCED.binding + ANNOUNCED.shortest;
     if (age < (strayed ? FORECAST.youngest : FORECAST.oldest)) return;
     const announced = this.announcement(now);
-    scratch.drive(pilot, now, time, true, announced);
-    const missed = missedBy(pilot);
-    if (missed > TIME_TOLERANCE && (overruled || scratch.overruled)) {
+    const stands = pilot.estimator.revision === this.revision || Math.abs(time - this.drivenAt) < FORECAST.oldest;
+    let run = new TrialRun(pilot, now, time, true, announced, stands && !overruled ? this : undefined);
+    const missed = missedBy(run, pilot);
+    if (missed > TIME_TOLERANCE && (overruled || run.overruled)) {
       const kept = { regime: now.regime, targetSpeed: now.targetSpeed };
-      Object.assign(now, wanted);
-      scratch.drive(pilot, now, time, true);
-      if (missedBy(pilot) > missed - TIME_TOLERANCE) {
+      now.advise(wanted, wantedSpeed);
+      run = new TrialRun(pilot, now, time, true);
+      if (missedBy(run, pilot) > missed - TIME_TOLERANCE) {
         Object.assign(now, kept);
-        scratch.drive(pilot, now, time, true, announced);
+        run = new TrialRun(pilot, now, time, true, announced);
       }
     }
-    this.takeTrial(pilot, journey);
+    this.takeTrial(run, pilot, journey);
+  }
+
+  private get timeToNextAction(): number {
+    return (this.startOf(1)?.time ?? Infinity) - this.here.time;
   }
 
   /** Moves on to the action that is due, and says whether the plan can still stand. */
@@ -110,7 +118,7 @@ export class Forecast {
       Math.abs(here.position - now.position) > 50;
     if (far) return false;
     if (protecting || brakesForCurve(now)) {
-      while (this.begun.action !== "MB" && (this.nextAction()?.timeToGo ?? Infinity) < FORECAST.farTime) this.phase++;
+      while (this.begun.action !== "MB" && this.timeToNextAction < FORECAST.farTime) this.phase++;
       return this.begun.action === "MB";
     }
     // A change falls between two fixes. Traction ends at the later and starts at the nearer, so that no time is lost.
@@ -135,15 +143,18 @@ export class Forecast {
 
   /** Plans afresh from the rule's own advice, whatever has been announced. */
   renew(pilot: Pilot, journey: Journey, time: number): void {
-    scratch.drive(pilot, pilot.now, time, true);
-    this.takeTrial(pilot, journey);
+    this.takeTrial(new TrialRun(pilot, pilot.now, time, true), pilot, journey);
   }
 
-  private takeTrial(pilot: Pilot, journey: Journey): void {
+  private takeTrial(run: TrialRun, pilot: Pilot, journey: Journey): void {
     const { now } = pilot;
-    const run = scratch;
     this.starts = settleActions(run.samples, run.count, now.leg === this.leg ? this.begun.action : undefined);
     this.samples.keep(run.samples, run.count);
+    this.phases = this.starts.map((start) => this.samples.at(start));
+    if (!run.rejoined) {
+      this.drivenAt = this.phases[0].time;
+      this.revision = pilot.estimator.revision;
+    }
     this.leg = now.leg;
     this.phase = 0;
     this.cursor = 0;
@@ -152,7 +163,7 @@ export class Forecast {
     this.tractionWork = run.last.tractionWork;
     this.netEnergy = run.last.netEnergy;
     const { legs } = pilot.journeyIndex;
-    for (let i = legs.indexOf(now.leg) + 1; i < legs.length; i++) {
+    for (let i = now.leg.number + 1; i < legs.length; i++) {
       const origin = legs[i].leg.firstIndex - 1;
       const departure = departureAfter(journey.points[origin], this.expected[origin]);
       if (departure === Infinity) this.expected.fill(Infinity, origin);
@@ -166,9 +177,8 @@ export class Forecast {
     let known = this.later.get(leg);
     if (known?.windows !== windows || Math.abs(known.departure - departure) > FORECAST.precision) {
       const start = Object.assign(new Situation(leg), { position: leg.start, speed: 0 });
-      scratch.drive(pilot, start, departure, false);
-      const { tractionWork, netEnergy } = scratch.last;
-      known = { departure, windows, pointTimes: scratch.pointTimes, tractionWork, netEnergy };
+      const { pointTimes, last } = new TrialRun(pilot, start, departure, false);
+      known = { departure, windows, pointTimes, tractionWork: last.tractionWork, netEnergy: last.netEnergy };
       this.later.set(leg, known);
     }
     // A train that is late passes on any further delay; one in time absorbs it.
@@ -187,24 +197,24 @@ export class Forecast {
   /** Sets `here`. Between two samples the acceleration is taken as constant. */
   seek(key: "position" | "time", value: number): void {
     const { samples } = this;
-    let i = this.cursor;
-    while (i > 0 && samples.at(i)[key] > value) i--;
-    while (i < samples.count - 2 && samples.at(i + 1)[key] <= value) i++;
-    this.cursor = i;
-    const [from, to] = [samples.at(i), samples.at(i + 1)];
-    const share = to[key] > from[key] ? Math.min(Math.max((value - from[key]) / (to[key] - from[key]), 0), 1) : 0;
+    this.cursor = samples.find(key, value, this.cursor);
+    const here = samples.at(this.cursor, this.here);
+    const to = samples.at(this.cursor + 1, following);
+    const start = key === "time" ? here.time : here.position;
+    const end = key === "time" ? to.time : to.position;
+    const share = end > start ? Math.min(Math.max((value - start) / (end - start), 0), 1) : 0;
     const speed =
       key === "time"
-        ? from.speed + share * (to.speed - from.speed)
-        : speedOf(kineticOf(from.speed) + share * (kineticOf(to.speed) - kineticOf(from.speed)));
-    const ratio = from.speed + speed > 0 ? (from.speed + speed) / (from.speed + to.speed) : 1;
-    const [ofLength, ofTime] = key === "time" ? [share * ratio, share] : [share, share / ratio];
-    const here = Object.assign(this.here, from);
+        ? here.speed + share * (to.speed - here.speed)
+        : speedOf(kineticOf(here.speed) + share * (kineticOf(to.speed) - kineticOf(here.speed)));
+    const ratio = here.speed + speed > 0 ? (here.speed + speed) / (here.speed + to.speed) : 1;
+    const ofLength = key === "time" ? share * ratio : share;
+    const ofTime = key === "time" ? share : share / ratio;
     here.speed = speed;
-    here.position += ofLength * (to.position - from.position);
-    here.time += ofTime * (to.time - from.time);
-    here.tractionWork += ofLength * (to.tractionWork - from.tractionWork);
-    here.netEnergy += ofLength * (to.netEnergy - from.netEnergy);
+    here.position += ofLength * (to.position - here.position);
+    here.time += ofTime * (to.time - here.time);
+    here.tractionWork += ofLength * (to.tractionWork - here.tractionWork);
+    here.netEnergy += ofLength * (to.netEnergy - here.netEnergy);
   }
 
   /** Moves to a time in a gap in the fixes, for a train that keeps to the plan. */
@@ -230,15 +240,15 @@ export class Forecast {
 
   private changeAt({ shownSpeed, speed, position, time }: Sample, regime: Regime): RegimeChange {
     const { here } = this;
-    const [distance, timeToGo] = [Math.max(0, position - here.position), Math.max(0, time - here.time)];
-    return { regime, shownSpeed, speed, distance, timeToGo };
+    const distance = Math.max(0, position - here.position);
+    return { regime, shownSpeed, speed, distance, timeToGo: Math.max(0, time - here.time) };
   }
 }
 
-/** The seconds by which the last trial run has missed the windows of its leg. */
-function missedBy({ now, windows }: Pilot): number {
+/** The seconds by which a trial run has missed the windows of its leg. */
+function missedBy({ pointTimes }: TrialRun, { now, windows }: Pilot): number {
   const { points, firstIndex } = now.leg.leg;
-  return scratch.pointTimes.reduce((sum, time, i) => {
+  return pointTimes.reduce((sum, time, i) => {
     const [earliest, latest] = [windows.earliest[firstIndex + i], windows.latest[firstIndex + i]];
     return points[i].position > now.position ? sum + (Math.max(0, time - latest, earliest - time) || 0) : sum;
   }, 0);

@@ -149,7 +149,8 @@ function assertCanStop(scenario: Scenario, before: Scenario, { now }: Pilot): vo
 function withoutGoals(tables: Tables, scenario: Scenario): Tables {
   const legs = legsOf(scenario.journey).map((leg) => {
     const stages = cutStages(scenario, leg, spacingOf(leg));
-    return { stages, floors: new Float64Array(stages.length + 1), due: Infinity, goals: [] };
+    // `retime` sets every due time. Infinity here would make the engine recompile all code that has met whole seconds.
+    return { stages, floors: new Float64Array(stages.length + 1), due: 0, goals: [] };
   });
   return { ...tables, scenario, plan: { ...tables.plan, legs, learnt: undefined } };
 }

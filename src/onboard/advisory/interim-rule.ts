@@ -24,10 +24,12 @@ export interface Unlearnt {
 export function placeOn({ legs, legEdges }: JourneyIndex, now: Situation, shadow: Situation): Situation {
   const leg = legs[intervalAt(legEdges, Math.min(now.position, now.leg.end - 1e-6))];
   const index = leg === now.leg ? now.index : leg.stageAt(now.position, leg === shadow.leg ? shadow.index : 0);
-  Object.assign(shadow, now);
   shadow.leg = leg;
-  shadow.index = index;
-  shadow.stage = leg.stages[index];
+  shadow.moveTo(index, now.position, now.speed, now.time);
+  shadow.adopt(now);
+  shadow.positionSd = now.positionSd;
+  shadow.speedSd = now.speedSd;
+  shadow.stride = now.stride;
   return shadow;
 }
 
@@ -92,9 +94,11 @@ export class InterimRule implements RegimeRule {
     const { journeyIndex, served, slowed } = this.unlearnt;
     const { points, firstIndex } = leg.leg;
     const pace = paceOf(leg, journeyIndex.dynamics);
-    let [least, most] = [0, Infinity];
+    let least = 0;
+    let most = Infinity;
     for (let p = points.length - 1; p >= 0 && points[p].position > position; p--) {
-      const [i, end] = [firstIndex + p, points[p].position];
+      const i = firstIndex + p;
+      const end = points[p].position;
       const covered = this.guided && served[i];
       const foreseen = covered && !slowed.some(({ from, to }) => from < end && to > position);
       if (foreseen && least === 0) continue;

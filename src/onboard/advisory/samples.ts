@@ -15,6 +15,22 @@ export interface Sample {
   speedLimit: number;
 }
 
+/** Fractions make the engine hold these fields as doubles from the start. */
+export function blankSample(): Sample {
+  return {
+    position: 0.5,
+    speed: 0.5,
+    time: 0.5,
+    tractionWork: 0.5,
+    netEnergy: 0.5,
+    regime: "MT",
+    action: "MT",
+    targetSpeed: 0.5,
+    shownSpeed: 0.5,
+    speedLimit: 0.5,
+  };
+}
+
 const WIDTH = 10;
 
 /** Samples in one flat array: as objects, those of a fleet would keep the garbage collector busy. */
@@ -28,35 +44,47 @@ export class Samples {
     if (size > this.data.length || 1.5 * size < this.data.length) this.data = new Float64Array(size + 16 * WIDTH);
     const { data } = this;
     this.count = count;
-    for (let i = 0, at = 0; i < count; i++) {
+    for (let i = 0, at = 0, regime = 0, action = 0; i < count; i++) {
       const sample = samples[i];
+      if (REGIMES[regime] !== sample.regime) regime = REGIMES.indexOf(sample.regime);
+      if (REGIMES[action] !== sample.action) action = REGIMES.indexOf(sample.action);
       data[at++] = sample.position;
       data[at++] = sample.speed;
       data[at++] = sample.time;
       data[at++] = sample.tractionWork;
       data[at++] = sample.netEnergy;
-      data[at++] = REGIMES.indexOf(sample.regime);
-      data[at++] = REGIMES.indexOf(sample.action);
+      data[at++] = regime;
+      data[at++] = action;
       data[at++] = sample.targetSpeed;
       data[at++] = sample.shownSpeed;
       data[at++] = sample.speedLimit;
     }
   }
 
-  at(index: number): Sample {
+  /** The last sample at or before a position or a time, sought from `hint`. It is never the very last. */
+  find(key: "position" | "time", value: number, hint: number): number {
+    const { data } = this;
+    const field = key === "time" ? 2 : 0;
+    let i = hint;
+    while (i > 0 && data[i * WIDTH + field] > value) i--;
+    while (i < this.count - 2 && data[(i + 1) * WIDTH + field] <= value) i++;
+    return i;
+  }
+
+  /** Copies a sample into `sample`, by default a new one, and returns that. */
+  at(index: number, sample: Sample = blankSample()): Sample {
     const { data } = this;
     let at = index * WIDTH;
-    return {
-      position: data[at++],
-      speed: data[at++],
-      time: data[at++],
-      tractionWork: data[at++],
-      netEnergy: data[at++],
-      regime: REGIMES[data[at++]],
-      action: REGIMES[data[at++]],
-      targetSpeed: data[at++],
-      shownSpeed: data[at++],
-      speedLimit: data[at],
-    };
+    sample.position = data[at++];
+    sample.speed = data[at++];
+    sample.time = data[at++];
+    sample.tractionWork = data[at++];
+    sample.netEnergy = data[at++];
+    sample.regime = REGIMES[data[at++]];
+    sample.action = REGIMES[data[at++]];
+    sample.targetSpeed = data[at++];
+    sample.shownSpeed = data[at++];
+    sample.speedLimit = data[at];
+    return sample;
   }
 }

@@ -1,15 +1,16 @@
+import type { Regime } from "../../model/dynamics.js";
 import type { Motion } from "../../model/motion.js";
 import { SHORTEST_STEP } from "../../model/motion.js";
-import type { Advice } from "../../model/policy.js";
-import { brakingCurveAt, brakingRate, limitOf } from "../../model/speed-envelope.js";
+import type { Advice, Policy } from "../../model/policy.js";
+import { brakingCurveAt, brakingRate, limitOf, slowsDown } from "../../model/speed-envelope.js";
 import { speedOf } from "../../model/units.js";
 import { CoarseRun } from "../../run/coarse-run.js";
 import type { Pilot } from "../core/pilot.js";
 import { brakeIfDue } from "../core/protection.js";
-import { Situation } from "../estimation/situation.js";
+import { type RegimeRule, Situation } from "../estimation/situation.js";
 import { ADVICE, ANNOUNCED, DRIVER, FORECAST } from "../tuning.js";
 import { type Announcement, brakesForCurve, kindOf, overrule, powersInVain } from "./announced.js";
-import type { Sample } from "./samples.js";
+import { blankSample, type Sample, type Samples } from "./samples.js";
 
 export function shownSpeedOf(now: Situation, protecting: boolean): number {
   const { leg, index, stage } = now;
@@ -17,95 +18,171 @@ export function shownSpeedOf(now: Situation, protecting: boolean): number {
   return brakesForCurve(now) ? leg.brakeTargets[leg.nextBraking[index]] : now.targetSpeed;
 }
 
-/** Drives the advice to the end of a leg, for the train as it has shown itself. Its samples are reused from run to run. */
-export class TrialRun {
-  readonly samples: Sample[] = [];
+/** An earlier plan of the same leg, with its times at the journey's points. */
+export interface EarlierPlan {
+  readonly samples: Samples;
+  readonly expected: readonly number[];
+}
+
+/** Runs share their samples, so those of one hold only until the next is made. */
+const SAMPLES: Sample[] = [];
+
+/** Drives the advice to the end of a leg, for the train as it has shown itself. */
+export class TrialRun implements Policy {
+  readonly samples = SAMPLES;
   count = 0;
   /** The time at each of the leg's timing points that lies ahead, and Infinity beyond a stall. */
-  pointTimes: number[] = [];
+  readonly pointTimes: number[];
   /** Whether the rule would have broken the announcement. */
   overruled = false;
-  private startTime = 0;
+  /** Whether the run met the earlier plan, and took its rest from that. */
+  rejoined = false;
+  private readonly rule: RegimeRule;
+  private readonly now: Situation;
+  private readonly motion: Motion;
+  private protecting: boolean;
+  /** The regime, and the time until which it stands. */
+  private regime: Regime | undefined;
+  private standsUntil: number;
+
+  /**
+   * Starts from `from` at `startTime`. If `advised`, its advice stands for the first step, and as far as an announcement is
+   * `binding`. Beyond its fine steps, the run ends where it meets the `earlier` plan.
+   */
+  constructor(
+    pilot: Pilot,
+    from: Situation,
+    private readonly startTime: number,
+    private readonly advised: boolean,
+    private binding?: Announcement,
+    earlier?: EarlierPlan,
+  ) {
+    const { leg } = from;
+    const run = new CoarseRun(pilot.journeyIndex.course, this);
+    run.resume(leg.number, from.position, from.speed, startTime);
+    this.motion = run.motion;
+    this.motion.factors = pilot.estimator.factors;
+    this.rule = pilot.newRule();
+    this.now = new Situation(leg);
+    this.protecting = pilot.protecting;
+    this.regime = advised ? kindOf(from.regime) : undefined;
+    this.standsUntil = advised && !binding ? startTime + this.shortest : startTime;
+    if (advised) {
+      this.now.advise(from.regime, from.targetSpeed);
+      this.now.brakingUntil = from.brakingUntil;
+    }
+    this.drive(run, from, earlier?.samples);
+    const { points, firstIndex } = leg.leg;
+    this.pointTimes = points.map(
+      ({ position }, i) =>
+        (earlier && this.rejoined && position > run.motion.position ? earlier.expected : run.times)[firstIndex + i],
+    );
+  }
 
   get last(): Sample {
     return this.samples[this.count - 1];
   }
 
-  /** Starts from `from` at `time`. If `advised`, its advice stands for the first step, and as far as is `announced`. */
-  drive(pilot: Pilot, from: Situation, time: number, advised: boolean, announced?: Announcement): void {
-    const { leg } = from;
-    const { dynamics, legs } = pilot.journeyIndex;
-    const rule = pilot.newRule();
-    const now = new Situation(leg);
-    let { protecting } = pilot;
-    let [binding, regime, standsUntil] = [announced, advised ? kindOf(from.regime) : undefined, time];
-    const human = pilot.journeyIndex.course.scenario.train.vehicle?.driver !== undefined;
-    const shortest = (): number => (human && regime !== "MB" ? DRIVER.shortestRegime : ANNOUNCED.shortest);
-    if (advised && !announced) standsUntil += shortest();
-    const note = (): void => {
-      if (kindOf(now.regime) === regime) return;
-      [binding, regime] = [undefined, kindOf(now.regime)];
-      standsUntil = this.last.time + shortest();
-    };
-    const select = (): Advice => {
-      if (!advised || this.count > 0) {
-        protecting = brakeIfDue(now, dynamics);
-        if (!protecting) {
-          rule.decide(now);
-          if (regime === "CO" && !binding?.next && powersInVain(now)) overrule(now, "CO");
-          const comes = binding && now.position >= (kindOf(now.regime) === binding.next ? binding.from : binding.until);
-          const due = comes ? binding?.next : regime;
-          if (due && (binding || now.time < standsUntil) && now.speed > ADVICE.crawl && overrule(now, due))
-            this.overruled ||= binding !== undefined;
-        }
-      }
-      this.record(motion, now, shownSpeedOf(now, protecting));
-      note();
-      // The motion itself follows the braking curve, once it is on it.
-      return protecting ? { regime: now.regime, targetSpeed: now.speed } : now;
-    };
-    const run = new CoarseRun(pilot.journeyIndex.course, { select });
-    const { motion } = run;
-    const number = legs.indexOf(leg);
-    run.resume(number, from.position, from.speed, time);
-    motion.factors = pilot.estimator.factors;
-    if (advised)
-      Object.assign(now, { regime: from.regime, targetSpeed: from.targetSpeed, brakingUntil: from.brakingUntil });
-    [this.count, this.overruled, this.startTime] = [0, false, time];
+  private drive(run: CoarseRun, from: Situation, earlier: Samples | undefined): void {
+    const { motion, now } = this;
+    const { leg } = now;
     const fine = Math.max(SHORTEST_STEP, from.stride || 0);
     const near = from.position + FORECAST.fine * from.speed;
-    while (run.leg === number && !run.done) {
+    let cursor = 0;
+    while (run.leg === leg.number && !run.done) {
       const stage = leg.stages[run.index];
+      const { binding } = this;
+      if (
+        earlier &&
+        motion.position === stage.start &&
+        motion.time > this.startTime + FORECAST.fine &&
+        !binding?.next
+      ) {
+        cursor = earlier.find("position", stage.start, cursor);
+        if (this.rejoins(earlier, cursor)) return;
+      }
       const longest = fine + FORECAST.growth * Math.max(0, motion.position - near);
       const steps = Math.round((stage.end - motion.position) / longest);
       const whole = steps > 1 ? motion.position + (stage.end - motion.position) / steps : stage.end;
-      const end = binding && binding.until > motion.position ? Math.min(whole, binding.until) : whole;
       // The rule compares the fall of its target over the last step with what a stride of coasting would lose.
       now.stride = Math.max(whole - motion.position, motion.position - now.position || 0, 0.1);
       now.moveTo(run.index, motion.position, motion.speed, motion.time);
-      run.step(end);
-      if (!protecting && run.stalledAt === undefined) this.recordBraking(motion, now);
-      note();
+      if (!this.advised || this.count > 0) this.decide();
+      this.record(shownSpeedOf(now, this.protecting));
+      this.noteChange();
+      run.step(binding && binding.until > motion.position ? Math.min(whole, binding.until) : whole);
+      if (!this.protecting && run.stalledAt === undefined && slowsDown(stage)) this.recordBraking();
     }
-    this.pointTimes = Array.from(run.times.subarray(leg.leg.firstIndex, leg.lastPoint + 1));
-    this.record(motion, now, this.last.shownSpeed);
+    this.record(this.last.shownSpeed);
   }
 
-  private record(motion: Motion, now: Situation, shownSpeed: number): Sample {
-    this.samples[this.count] ??= {
-      // Fractions make the engine hold these fields as doubles from the start.
-      position: 0.5,
-      speed: 0.5,
-      time: 0.5,
-      tractionWork: 0.5,
-      netEnergy: 0.5,
-      regime: "MT",
-      action: "MT",
-      targetSpeed: 0.5,
-      shownSpeed: 0.5,
-      speedLimit: 0.5,
-    };
-    const sample = this.samples[this.count++];
+  /** The motion itself follows the braking curve, once it is on it. */
+  select(): Advice {
+    const { now } = this;
+    return this.protecting ? { regime: now.regime, targetSpeed: now.speed } : now;
+  }
+
+  private get shortest(): number {
+    const human = this.motion.dynamics.train.vehicle?.driver !== undefined;
+    return human && this.regime !== "MB" ? DRIVER.shortestRegime : ANNOUNCED.shortest;
+  }
+
+  private decide(): void {
+    const { now, binding, regime } = this;
+    this.protecting = brakeIfDue(now, this.motion.dynamics);
+    if (this.protecting) return;
+    this.rule.decide(now);
+    if (regime === "CO" && !binding?.next && powersInVain(now)) overrule(now, "CO");
+    const comes = binding && now.position >= (kindOf(now.regime) === binding.next ? binding.from : binding.until);
+    const due = comes ? binding.next : regime;
+    if (due && (binding || now.time < this.standsUntil) && now.speed > ADVICE.crawl && overrule(now, due))
+      this.overruled ||= binding !== undefined;
+  }
+
+  private noteChange(): void {
+    const regime = kindOf(this.now.regime);
+    if (regime === this.regime) return;
+    this.binding = undefined;
+    this.regime = regime;
+    this.standsUntil = this.last.time + this.shortest;
+  }
+
+  /**
+   * Takes the rest from the sample `index` of an earlier plan, if that is where the run is. Its times are not shifted, so
+   * the gap cannot grow from one renewal to the next. Near full effort no gap is too small to matter.
+   */
+  private rejoins(earlier: Samples, index: number): boolean {
+    const { motion, now } = this;
+    const met = earlier.at(index, this.next);
+    const meets =
+      met.position === motion.position &&
+      Math.abs(met.time - motion.time) < FORECAST.sameTime &&
+      Math.abs(met.speed - motion.speed) < FORECAST.sameSpeed &&
+      met.time > this.standsUntil &&
+      met.time > this.last.time &&
+      kindOf(met.regime) === this.regime &&
+      !now.pressed;
+    if (!meets) return false;
+    const tractionWork = motion.tractionWork - met.tractionWork;
+    const netEnergy = motion.netEnergy(motion.time - this.startTime) - met.netEnergy;
+    for (let i = index; i < earlier.count; i++, this.count++) {
+      const sample = earlier.at(i, this.next);
+      sample.tractionWork += tractionWork;
+      sample.netEnergy += netEnergy;
+    }
+    this.rejoined = true;
+    return true;
+  }
+
+  /** The sample to be filled next. */
+  private get next(): Sample {
+    if (this.count === this.samples.length) this.samples.push(blankSample());
+    return this.samples[this.count];
+  }
+
+  private record(shownSpeed: number): Sample {
+    const { motion, now, next: sample } = this;
+    this.count++;
     sample.position = motion.position;
     sample.speed = motion.speed;
     sample.time = motion.time;
@@ -119,7 +196,8 @@ export class TrialRun {
   }
 
   /** If the step just made met a braking curve, adds the place where it did. */
-  private recordBraking(motion: Motion, now: Situation): void {
+  private recordBraking(): void {
+    const { motion, now } = this;
     const { stage, speed, position, regime } = now;
     const curveAtEnd = brakingCurveAt(stage, motion.position);
     if (curveAtEnd >= limitOf(stage) || motion.kinetic < curveAtEnd - 1e-6) return;
@@ -132,10 +210,11 @@ export class TrialRun {
     const { netEnergy, tractionWork } = this.last;
     const target = now.leg.brakeTargets[now.index];
     now.advise("MB", target);
-    const sample = this.record(motion, now, target);
+    const sample = this.record(target);
     sample.position = position + distance;
     sample.speed = Math.min(speedOf(curveAtEnd + brakingRate(stage) * (length - distance)), stage.speedLimit);
     sample.time = Math.min(now.time + (2 * distance) / (speed + sample.speed), motion.time);
     sample.netEnergy = netEnergy + (motion.tractionWork - tractionWork) / motion.dynamics.train.tractionEfficiency;
+    this.noteChange();
   }
 }

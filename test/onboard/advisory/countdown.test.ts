@@ -14,8 +14,10 @@ const track = {
 const share = (verdicts) => verdicts.filter(Boolean).length / verdicts.length;
 
 let tables;
+let steadyTables;
 beforeAll(async () => {
   tables = await tablesOf(withSupplement(regionalScenario({ length: 12_000, track }), 0.07), PRESETS.weather);
+  steadyTables = await tablesOf(tables.scenario);
 });
 
 test("in calm runs every change is announced, and 99 per cent of countdowns are true", () => {
@@ -60,4 +62,20 @@ test("the line ahead shows the regime and the change that the advice names", () 
     return advice;
   };
   expect(new Drive(tables, { sense }).to().changes.length).toBeGreaterThan(3);
+});
+
+test("a plan that keeps the rest of an earlier one runs on in order, and foretells the energy that the train then uses", () => {
+  const sense = (advisor, { position, speed, time }) => {
+    const advice = advisor.advise(position, speed, time);
+    const plan = advisor.plan();
+    const backwards = plan.filter(
+      (state, i) => state.time < plan[i - 1]?.time || state.position < plan[i - 1]?.position,
+    );
+    expect([backwards, plan.at(-1).position]).toEqual([[], 12_000]);
+    return advice;
+  };
+  const drive = new Drive(steadyTables, { sense }).to();
+  const whole = drive.motion.tractionWork;
+  for (const { wheelKWhToGo, truth } of drive.log)
+    expect(Math.abs(3.6e6 * wheelKWhToGo - (whole - truth.tractionWork))).toBeLessThan(0.02 * whole);
 });
