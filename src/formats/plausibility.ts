@@ -118,10 +118,13 @@ export function checkTrain(train: Train, notes: Notes): void {
 
 /** The row with the highest measure. */
 function peak<Row>(rows: readonly Row[], measure: (row: Row) => number): Row | undefined {
-  return rows.reduce<Row | undefined>(
-    (best, row) => (best === undefined || measure(row) > measure(best) ? row : best),
-    undefined,
-  );
+  let best = rows.at(0);
+  let most = best === undefined ? 0 : measure(best);
+  for (const row of rows) {
+    const value = measure(row);
+    if (value > most) [best, most] = [row, value];
+  }
+  return best;
 }
 
 export function checkTrack(track: Track, train: Train | undefined, notes: Notes): void {
@@ -160,10 +163,8 @@ export function checkTrack(track: Track, train: Train | undefined, notes: Notes)
     `the first speed limit starts ${at(track.speedLimits[0])}, and is taken to hold from the start`,
   );
 
-  const limits = [track, track.opposite ?? {}].flatMap((way) => [
-    ...(way.speedLimits ?? []),
-    ...(way.restrictions ?? []),
-  ]);
+  const { restrictions = [], opposite } = track;
+  const limits = track.speedLimits.concat(restrictions, opposite?.speedLimits ?? [], opposite?.restrictions ?? []);
   const [low, high] = [peak(limits, (row) => -row.speed), peak(limits, (row) => row.speed)];
   if (low) judge(notes, low.speed < SLOWEST, low.speed < 4.9 * KMH, `the speed limit ${at(low)} is ${kmh(low.speed)}`);
   const lowest = Math.min(low?.speed ?? Infinity, train?.topSpeed ?? Infinity);

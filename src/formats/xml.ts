@@ -76,7 +76,15 @@ export function elementsAt(element: XmlElement | undefined, ...path: string[]): 
 
 /** The outermost elements of a name, at any depth. */
 export function findAll(element: XmlElement, name: string): XmlElement[] {
-  return element.children.flatMap((child) => (child.name === name ? [child] : findAll(child, name)));
+  const found: XmlElement[] = [];
+  const search = ({ children }: XmlElement): void => {
+    for (const child of children) {
+      if (child.name === name) found.push(child);
+      else if (child.children.length > 0) search(child);
+    }
+  };
+  search(element);
+  return found;
 }
 
 /** The element as XML, without the children that `keeps` turns down. */

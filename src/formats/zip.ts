@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
-import CRC32 from "crc-32";
+import { crc32 } from "node:zlib";
 import { type Entry, fromRandomAccessReaderPromise, RandomAccessReader } from "yauzl";
 import { InputError } from "../model/errors.js";
 import { LIMITS, overLimit } from "./limits.js";
@@ -87,10 +87,10 @@ async function listZip(
           throw notes.error(`${entry.fileName}: ${overLimit(STREAMED_BYTES / 1e9, "GB once unpacked")}`);
         let checksum = 0;
         for await (const piece of await zip.openReadStreamPromise(entry)) {
-          checksum = CRC32.buf(piece, checksum);
+          checksum = crc32(piece, checksum);
           yield piece;
         }
-        if (checksum >>> 0 !== entry.crc32) throw new Error(`${entry.fileName} fails its checksum`);
+        if (checksum !== entry.crc32) throw new Error(`${entry.fileName} fails its checksum`);
       } catch (error) {
         damaged(error);
       }
@@ -101,7 +101,9 @@ async function listZip(
       counted.add(entry);
       if (budget.unpacked > LIMITS.unpackedBytes)
         throw notes.error(overLimit(LIMITS.unpackedBytes / 1e6, "MB once unpacked"));
-      return buffer(stream(entry));
+      const pieces: Uint8Array[] = [];
+      for await (const piece of stream(entry)) pieces.push(piece);
+      return Buffer.concat(pieces);
     };
     const members = new Map<string, Member>();
     for await (const entry of zip.eachEntry()) {

@@ -155,9 +155,9 @@ export function piecesOf(segment: Segment, characteristic: XmlElement, notes: No
   const starts = characteristic.children.filter(({ name }) => name.endsWith("Start"));
   if (starts.length === 0 || (starts.length > 1 && characteristic.name !== "RatedVoltage"))
     notes.fail(`${placeOf(characteristic)}: needs one start element`);
-  const prefix = starts[0]?.name.slice(0, -"Start".length);
+  const change = `${starts[0]?.name.slice(0, -"Start".length)}Change`;
   const later = characteristic.children
-    .filter(({ name }) => name === `${prefix}Change` || /^Gradient(Average)?Change$/.test(name))
+    .filter(({ name }) => name === change || /^Gradient(Average)?Change$/.test(name))
     .map((element) => ({ element, location: locationOf(segment, element, "location", notes) }))
     .sort((a, b) => a.location - b.location);
   const rows = [...starts.map((element) => ({ element, location: 0 })), ...later];

@@ -8,6 +8,7 @@ import { cleanName } from "../text.js";
 import { type Chain, chainRows } from "./chaining.js";
 import { readPostCells } from "./post-cells.js";
 import { NO, readPosts, readTexts, type Values, YES } from "./quantities.js";
+import { textOf } from "./sheet.js";
 import { describeRow, type SheetTable } from "./table.js";
 
 /** A track's table, with where each row starts and, if it says so, ends. */
@@ -26,9 +27,10 @@ export function placeTables(
   const read = tables.map((table) => {
     const [starts, ends] = [readPostCells(table, "position", notes), readPostCells(table, "until", notes)];
     const lengths = readPosts(table, table.columns.length, notes);
-    if (table.columns.position)
-      readTexts(table, table.columns.position).forEach((text, row) => {
-        if (starts.values[row] === undefined && /^[-–—]*$/.test(text))
+    const { position } = table.columns;
+    if (position)
+      table.rows.forEach((cells, row) => {
+        if (starts.values[row] === undefined && /^[-–—]*$/.test(textOf(cells[position.index])))
           notes.fail(`${describeRow(table, row)}: the position is missing`);
       });
     const own =

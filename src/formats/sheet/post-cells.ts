@@ -27,9 +27,10 @@ export function readPostCells(table: SheetTable, role: "position" | "until", not
   if (!column) return { values: [], ahead: new Map(), notation: "m" };
 
   const texts = readTexts(table, column);
-  const equations = texts.flatMap((text, row) => {
+  const equations: { row: number; sides: string[] }[] = [];
+  texts.forEach((text, row) => {
     const match = text.length < 80 && text.includes("=") ? EQUATION.exec(text) : null;
-    return match ? { row, sides: match.slice(1) } : [];
+    if (match) equations.push({ row, sides: match.slice(1) });
   });
   // The posts ahead are read as further rows, so that they share the column's unit and decimal mark.
   const rows = [...table.rows];
@@ -37,7 +38,7 @@ export function readPostCells(table: SheetTable, role: "position" | "until", not
     rows.push(rows[row].with(column.index, sides[1]));
     rows[row] = rows[row].with(column.index, sides[0]);
   }
-  const numbers = [...table.numbers, ...equations.map(({ row }) => table.numbers[row])];
+  const numbers = table.numbers.concat(equations.map(({ row }) => table.numbers[row]));
   const values = readPosts({ ...table, rows, numbers }, column, notes);
   const ahead = new Map(values.splice(texts.length).map((post = 0, i) => [equations[i].row, post]));
   const cells = { values, ahead, notation: notationOf(column.unit, texts) };
@@ -72,6 +73,7 @@ function withParts(table: SheetTable, miles: Column | undefined, part: Column, n
 
 /** After `26.0+150` the posts go on from 26.1, so the last row of an overlength is a jump. */
 function withOverlengths(table: SheetTable, texts: readonly string[], cells: PostCells, notes: Notes): PostCells {
+  if (!texts.some((text) => text.includes("+"))) return cells;
   const offsets = texts.map((text): OffsetPost | undefined =>
     text.includes("+") ? parseOffsetPost(text.toLowerCase(), cells.notation) : undefined,
   );

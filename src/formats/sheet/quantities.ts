@@ -40,8 +40,8 @@ export function readQuantities(
     throw notes.error(`the column ${quoted(title)}: the unit ${quoted(column.unit)} is not one of ${known}`);
 
   // Plain numbers, which are nearly all, wait for their unit; the rest wait also for the column's decimal mark.
-
-  const spelt = new Map<number, Numeral>();
+  const spelt = new Array<Numeral | undefined>(table.rows.length);
+  const written = new Set<string>();
   const finished = new Set<number>();
   const values = table.rows.map((cells, row) => {
     const cell = cells[index];
@@ -51,12 +51,12 @@ export function readQuantities(
     const other = BLANK.test(text) || text.length > 64 ? undefined : special?.(text.normalize("NFKC").toLowerCase());
     const numeral = other === undefined ? parseNumeral(text) : undefined;
     if (other !== undefined) finished.add(row);
-    else if (numeral) spelt.set(row, numeral);
+    else if (numeral) spelt[row] = numeral;
     else if (!BLANK.test(text)) fail(row, "is not a number");
+    if (numeral?.unit) written.add(numeral.unit);
     return other ?? numeral?.value;
   });
 
-  const written = new Set(Array.from(spelt.values(), (numeral) => numeral.unit).filter((unit) => unit !== ""));
   const factors = new Map(Array.from(written, (unit) => [unit, factorOf(units, unit)]));
   const inCells = new Set([...factors.values()].filter((factor) => factor !== undefined));
   const implied =
@@ -64,8 +64,8 @@ export function readQuantities(
   let mark: DecimalMark | null | undefined;
   let assumed = false;
   const result = values.map((value, row) => {
-    if (value === undefined || finished.has(row)) return value;
-    const numeral = spelt.size > 0 ? spelt.get(row) : undefined;
+    if (value === undefined || (finished.size > 0 && finished.has(row))) return value;
+    const numeral = spelt[row];
     if (!numeral?.unit && implied === undefined && value !== 0) {
       if (inCells.size > 1) return fail(row, "has no unit, and the other cells have several");
       assumed = true;

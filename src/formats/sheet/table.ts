@@ -56,15 +56,13 @@ function findTable(sheet: Sheet): SheetTable | undefined {
   const rows: (readonly Cell[])[] = [];
   const numbers: number[] = [];
   const known = Object.values(columns);
+  // A header that is repeated, as on each page of a print, is passed over.
+  const isBlankOrHeader = (cells: readonly Cell[]): boolean =>
+    known.every(({ index }) => textOf(cells[index]) === "") ||
+    known.every(({ index, title }) => textOf(cells[index]) === title);
   for (let i = top + (hasUnits ? 2 : 1); i < sheet.rows.length; i++) {
     const cells = sheet.rows[i];
-    // A header that is repeated, as on each page of a print, is passed over.
-    if (
-      !cells ||
-      known.every(({ index }) => textOf(cells[index]) === "") ||
-      known.every(({ index, title }) => textOf(cells[index]) === title)
-    )
-      continue;
+    if (!cells || (typeof cells[known[0]?.index] !== "number" && isBlankOrHeader(cells))) continue;
     if (typeof cells[0] === "string" && /^(#\s|\/\/)/.test(cells[0])) continue;
     rows.push(cells);
     numbers.push(i + 1);

@@ -186,7 +186,7 @@ function seriesOf(
     const post = posts[row];
     const value = given ?? (valued.has(post) ? undefined : blank);
     if (value === undefined) empty.push(row);
-    else if (post !== undefined) marks.push({ post, until: untils[row], value, row });
+    else if (post !== undefined) marks.push({ post, until: untils.at(row), value, row });
   });
   // In a column that repeats its values, an empty cell is more likely a slip than "no change".
   const { station, stop, signal } = table.columns;

@@ -75,9 +75,14 @@ export function describeCell(sheet: string, { row, column }: CellPlace): string 
 
 /** Column 3 and row 7 for C7. */
 function placeOf(reference: string): CellPlace {
-  let [column, i] = [0, 0];
-  for (; reference.charCodeAt(i) >= 65; i++) column = column * 26 + (reference.charCodeAt(i) & 31);
-  return { row: Number(reference.slice(i)), column };
+  return { row: Number(reference.replace(/^[A-\uffff]+/, "")), column: columnOf(reference) };
+}
+
+function columnOf(reference: string): number {
+  let column = 0;
+  for (let i = 0; i < reference.length && reference.charCodeAt(i) >= 65; i++)
+    column = column * 26 + (reference.charCodeAt(i) & 31);
+  return column;
 }
 
 /** Sets a cell. Gaps count towards the limit, since they are filled. */
@@ -102,7 +107,8 @@ export function readWorksheet(name: string, text: string, book: Book, notes: Not
   const remarked = new Set<string>();
   let [row, column, depth] = [0, 0, 0];
   let [reading, phonetic, formula, hiddenRow] = [false, false, false, false];
-  let [type, style, content]: (string | undefined)[] = [];
+  let [type, content]: (string | undefined)[] = [];
+  let style: Style | undefined;
   const remark = (finding: string): void => {
     if (!remarked.has(finding)) notes.warn(`${describeCell(name, { row, column })}: ${finding}`);
     remarked.add(finding);
@@ -113,9 +119,9 @@ export function readWorksheet(name: string, text: string, book: Book, notes: Not
     if (type === "b") return isSet(written) ? "true" : "false";
     if (type === "e") remark(`a formula gives the error ${quoted(written)}`);
     const value = type === "d" ? serialOf(written, book.epoch) : Number(written);
-    if (!["n", "d", undefined].includes(type) || written.trim() === "" || !(Math.abs(value) <= LIMITS.magnitude))
-      return unescaped(written);
-    const { format: stated } = book.styles[Number(style ?? 0)] ?? { format: Number };
+    const isNumber = type === undefined || type === "n" || type === "d";
+    if (!isNumber || written.trim() === "" || !(Math.abs(value) <= LIMITS.magnitude)) return unescaped(written);
+    const stated = style ? style.format : Number;
     const format = type === "d" && typeof stated !== "object" ? { hours: true, seconds: true, elapsed: false } : stated;
     if (!format) remark("the number format is not understood, so a unit in it is not seen");
     if (typeof format !== "object") return format?.(value) ?? value;
@@ -132,7 +138,7 @@ export function readWorksheet(name: string, text: string, book: Book, notes: Not
     else if (formula) sheet.otherFormulas++;
     if (content === undefined) return;
     setCell(sheet, { row, column }, cellOf(content), book, notes);
-    if (book.styles[Number(style ?? 0)]?.struck) remark("cells that are struck through are read like any other");
+    if (style?.struck) remark("cells that are struck through are read like any other");
     if (hiddenRow) remark("hidden rows are read like any other");
     if (hiddenColumns.some(([from, to]) => column >= from && column <= to))
       remark("hidden columns are read like any other");
@@ -145,8 +151,11 @@ export function readWorksheet(name: string, text: string, book: Book, notes: Not
       if (++depth === 2 && !LAYOUT.includes(element) && element !== "row")
         notes.unknown(`the element ${quoted(element)} of the sheet ${quoted(name)}`, element);
       if (element === "c") {
-        column = attributes.r ? placeOf(attributes.r).column : column + 1;
-        [type, style, content, formula] = [attributes.t, attributes.s, undefined, false];
+        column = attributes.r ? columnOf(attributes.r) : column + 1;
+        type = attributes.t;
+        style = book.styles[Number(attributes.s ?? 0)];
+        content = undefined;
+        formula = false;
       } else if (element === "row")
         [row, column, hiddenRow] = [Number(attributes.r ?? row + 1), 0, isSet(attributes.hidden)];
       else if (element === "f") formula = true;
