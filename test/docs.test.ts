@@ -1,8 +1,8 @@
-import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { CLI, ROOT, scratchFolder } from "./support/cli.js";
+import { ROOT, scratchFolder } from "./support/cli.js";
+import { blocksOf, FENCE, runPage } from "./support/pages.js";
 
 const read = (file) => readFileSync(join(ROOT, file), "utf8");
 const filesIn = (folders, pattern) =>
@@ -12,8 +12,6 @@ const filesIn = (folders, pattern) =>
       .map((name) => join(folder, name)),
   );
 
-const FENCE = /^```(\w*)\n(.*?)^```$/gms;
-const blocksOf = (page) => [...read(page).matchAll(FENCE)].map(([, language, text]) => ({ language, text }));
 const proseOf = (page) => read(page).replace(FENCE, "");
 
 describe("links", () => {
@@ -71,10 +69,7 @@ describe("links", () => {
 
 describe("the tutorial", () => {
   const folder = scratchFolder();
-  const textsIn = (wanted) =>
-    blocksOf("docs/tutorial.md")
-      .filter(({ language }) => language === wanted)
-      .map(({ text }) => text);
+  const textsIn = (language) => blocksOf("docs/tutorial.md", language);
   const linesOf = (text) =>
     text
       .trim()
@@ -87,12 +82,7 @@ describe("the tutorial", () => {
 
   test("runs as it stands, and prints what it shows", () => {
     cpSync(join(ROOT, "examples/tutorial"), join(folder, "examples/tutorial"), { recursive: true });
-    const script = ['coastline() { "$NODE" "$CLI" "$@"; }', ...textsIn("sh")].join("\n");
-    const { status, stdout, stderr } = spawnSync("sh", ["-ec", script], {
-      cwd: folder,
-      env: { ...process.env, NODE: process.execPath, CLI },
-      encoding: "utf8",
-    });
+    const { status, stdout, stderr } = runPage("docs/tutorial.md", folder);
     expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
 
     const printed = linesOf(stdout);

@@ -35,7 +35,7 @@ export interface Reading extends Partial<Scenario> {
 }
 
 /** A folder stands for the files in it, and so does a GTFS feed's stop_times.txt. */
-export async function readSource(notes: Notes): Promise<Source> {
+async function readSource(notes: Notes): Promise<Source> {
   return parseSource(await readContent(notes), notes);
 }
 

@@ -5,7 +5,7 @@ import type { Painted } from "./palette.js";
 export const DASHES = "6 4";
 export const BAND_OPACITY = 0.25;
 export const BOX_OPACITY = 0.3;
-export const SHADE_OPACITY = 0.16;
+const SHADE_OPACITY = 0.16;
 
 /** How much of each axis one pixel covers, and where the y axis ends. */
 export interface Resolution {

@@ -3,7 +3,7 @@ import { intervalAt } from "../numerics/search.js";
 import type { EfficiencyMap, Train } from "./train.js";
 
 /** Bilinear within the map, and level beyond its edges. */
-export function efficiencyAt({ speeds, loads, values }: EfficiencyMap, speed: number, load: number): number {
+function efficiencyAt({ speeds, loads, values }: EfficiencyMap, speed: number, load: number): number {
   const i = intervalAt(speeds, speed);
   const below = interpolate(loads, values[i], load);
   if (speeds.length === 1) return below;

@@ -11,7 +11,7 @@ import { topSpeeds } from "../../src/tables/grid.js";
 /** Speeds at each stage: one for each km/h up to 140, for the paper's 20,000 states and more. */
 export const STATES = 141;
 /** The protection curve cuts each of them short, so no decision breaks a limit. Of equal costs, the later is taken. */
-export const DECISIONS = ["MT", "MB", "SH", "CO"] as const;
+const DECISIONS = ["MT", "MB", "SH", "CO"] as const;
 /** The weight α of a new observation in step 3(c). The paper gives none. A large one makes the times to go erratic. */
 const STEP_SIZE = 0.01;
 

@@ -57,7 +57,7 @@ export async function readGtfs(
 }
 
 /** A trip's timetable with its times as instants of that service day. */
-export function onServiceDay(timetable: Timetable, date: string, zone: string): Timetable {
+function onServiceDay(timetable: Timetable, date: string, zone: string): Timetable {
   const start = serviceDayStart(date, zone);
   if (start === undefined) return timetable;
   const calls = timetable.calls.map((call) => {

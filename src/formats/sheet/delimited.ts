@@ -4,12 +4,7 @@ import type { Notes } from "../notes.js";
 import type { Sheet } from "./sheet.js";
 
 /** Calls `visit` with each row of a CSV text, and its number. */
-export function visitRows(
-  text: string,
-  delimiter: string,
-  notes: Notes,
-  visit: (cells: string[], row: number) => void,
-): void {
+function visitRows(text: string, delimiter: string, notes: Notes, visit: (cells: string[], row: number) => void): void {
   for (let start = 0, line = 1; start < text.length; line++) {
     const end = text.indexOf("\n", start) + 1 || text.length;
     if (end - start > LIMITS.lineLength)
