@@ -6,7 +6,7 @@ import { NOMINAL } from "../../model/uncertainty.js";
 import { kineticOf } from "../../model/units.js";
 import { findRoot, type Probe } from "../../numerics/roots.js";
 import { buildCourse, type Course } from "../../run/course.js";
-import { driveRun, type RunResult } from "../../run/run.js";
+import { Run, type RunResult } from "../../run/run.js";
 import { legScenario, type PricedRun } from "./running.js";
 import { RecordedPath } from "./train-path.js";
 
@@ -76,8 +76,10 @@ export class StyledRuns {
     const select = (position: number, speed: number): Advice => {
       return { regime: position >= coastFrom ? "CO" : speed > targetSpeed ? "MB" : "MT", targetSpeed };
     };
-    const course = coasts ? buildCourse(this.course.scenario, () => [coastFrom], Infinity) : this.course;
-    return driveRun(course, { select }, { record: path?.record });
+    const run = new Run(this.course, { select }, { record: path?.record });
+    const [{ steps }] = this.course.legs;
+    while (!run.done && run.motion.position < coastFrom) run.step(Math.min(steps[run.index].end, coastFrom));
+    return run.finish();
   }
 
   /** The work of the fastest run with every speed divided by `stretch`, from the balance of energy. */
