@@ -19,7 +19,8 @@ interface LaterLeg {
   readonly netEnergy: number;
 }
 
-const following = /* @__PURE__ */ blankSample();
+/** Room to read one sample into. */
+const ahead = /* @__PURE__ */ blankSample();
 
 /**
  * The one plan from which the regime, the countdown and the line ahead are read. It is a trial run of the rule, and each
@@ -33,12 +34,14 @@ export class Forecast {
   readonly here = blankSample();
   /** The sample at or before it. */
   cursor = 0;
+  /** The sample at which the present action began. */
+  readonly begun = blankSample();
   private leg: IndexedLeg | undefined = undefined;
   /** The samples at which an action begins, and which of them has begun last. */
   private starts: number[] = [0];
-  private phases: Sample[] = [];
   private phase = 0;
-  /** When the plan was last driven to its end, and the revision of the estimate that it was driven for. */
+  /** When the plan was last renewed, when it was last driven to its end, and for which revision of the estimate. */
+  private renewedAt = Number.NaN;
   private drivenAt = Number.NaN;
   private revision = -1;
   /** The next change as it was first announced. */
@@ -56,13 +59,15 @@ export class Forecast {
     return this.netEnergy - this.here.netEnergy;
   }
 
-  /** The sample at which the present action began. */
-  get begun(): Sample {
-    return this.phases[this.phase];
+  /** The sample at which a later action begins. It holds only until the next call. */
+  private startOf(count: number): Sample | undefined {
+    const index = this.starts.at(this.phase + count);
+    return index === undefined ? undefined : this.samples.at(index, ahead);
   }
 
-  private startOf(ahead: number): Sample | undefined {
-    return this.phases.at(this.phase + ahead);
+  private begin(phase: number): void {
+    this.phase = phase;
+    this.samples.at(this.starts[phase], this.begun);
   }
 
   /**
@@ -80,7 +85,7 @@ export class Forecast {
     const regime = kindOf(begun.action);
     const planned = kindOf(here.regime) === regime ? here : begun;
     const overruled = overrule(now, regime, regime === "MB" ? now.speed : planned.targetSpeed);
-    const age = Math.abs(time - this.phases[0].time);
+    const age = Math.abs(time - this.renewedAt);
     const strayed =
       overruled ||
       Math.abs(time - here.time) > FORECAST.precision + now.positionSd ||
@@ -118,13 +123,13 @@ export class Forecast {
       Math.abs(here.position - now.position) > 50;
     if (far) return false;
     if (protecting || brakesForCurve(now)) {
-      while (this.begun.action !== "MB" && this.timeToNextAction < FORECAST.farTime) this.phase++;
+      while (this.begun.action !== "MB" && this.timeToNextAction < FORECAST.farTime) this.begin(this.phase + 1);
       return this.begun.action === "MB";
     }
     // A change falls between two fixes. Traction ends at the later and starts at the nearer, so that no time is lost.
     for (let next = this.startOf(1); next; next = this.startOf(1)) {
       if (next.position > now.position + (kindOf(next.action) === "MT" ? 0.5 * now.stride : 0)) break;
-      this.phase++;
+      this.begin(this.phase + 1);
     }
     return now.speed > ADVICE.crawl || kindOf(now.regime) === kindOf(this.begun.action);
   }
@@ -150,13 +155,13 @@ export class Forecast {
     const { now } = pilot;
     this.starts = settleActions(run.samples, run.count, now.leg === this.leg ? this.begun.action : undefined);
     this.samples.keep(run.samples, run.count);
-    this.phases = this.starts.map((start) => this.samples.at(start));
+    this.renewedAt = run.samples[0].time;
     if (!run.rejoined) {
-      this.drivenAt = this.phases[0].time;
+      this.drivenAt = this.renewedAt;
       this.revision = pilot.estimator.revision;
     }
     this.leg = now.leg;
-    this.phase = 0;
+    this.begin(0);
     this.cursor = 0;
     this.seek("position", now.position);
     this.expect(now.leg, run.pointTimes, 0);
@@ -199,7 +204,7 @@ export class Forecast {
     const { samples } = this;
     this.cursor = samples.find(key, value, this.cursor);
     const here = samples.at(this.cursor, this.here);
-    const to = samples.at(this.cursor + 1, following);
+    const to = samples.at(this.cursor + 1, ahead);
     const start = key === "time" ? here.time : here.position;
     const end = key === "time" ? to.time : to.position;
     const share = end > start ? Math.min(Math.max((value - start) / (end - start), 0), 1) : 0;
@@ -220,15 +225,15 @@ export class Forecast {
   /** Moves to a time in a gap in the fixes, for a train that keeps to the plan. */
   reckon(time: number): void {
     this.seek("time", time);
-    this.phase = this.starts.findLastIndex((start) => start <= this.cursor);
+    this.begin(this.starts.findLastIndex((start) => start <= this.cursor));
   }
 
   /** The next change of regime. One that is overdue is 0 m away. */
   nextChange(): RegimeChange | undefined {
     const regime = kindOf(this.begun.action);
-    let ahead = 1;
-    let start = this.startOf(ahead);
-    while (start && kindOf(start.action) === regime) start = this.startOf(++ahead);
+    let count = 1;
+    let start = this.startOf(count);
+    while (start && kindOf(start.action) === regime) start = this.startOf(++count);
     return start && this.changeAt(start, start.regime);
   }
 
