@@ -1,6 +1,8 @@
 // Runs every *.bench.mjs here, or those named: `npm run bench -- learn lookup`.
+import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
+import { fileURLToPath } from "node:url";
 
 const SUFFIX = ".bench.mjs";
 const suites = readdirSync(new URL(".", import.meta.url))
@@ -16,5 +18,7 @@ if (unknown) {
 console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}`);
 for (const name of chosen) {
   console.log(`\n${name}`);
-  await import(`./${name}${SUFFIX}`);
+  // In one process, the heap and the compiled code that one suite leaves would slow the next.
+  const file = fileURLToPath(new URL(`${name}${SUFFIX}`, import.meta.url));
+  if (spawnSync(process.execPath, [...process.execArgv, file], { stdio: "inherit" }).status !== 0) process.exitCode = 1;
 }
