@@ -44,12 +44,6 @@ export function xmlVocabulary(
       table.set(name, own);
     }
   const common = table.get("*");
-  // To join the name anew for each attribute would take a tenth of the time to read a file.
-  const attributeNames = new Map(
-    [...table.values()].flatMap((terms) =>
-      [...terms.keys()].filter((name) => name[0] === "@").map((name) => [name.slice(1), name] as const),
-    ),
-  );
 
   return (roots, notes) => {
     const met = new Map<string, { term?: Term; name: string; line: number; within: Set<string> }>();
@@ -61,7 +55,7 @@ export function xmlVocabulary(
     const visit = (element: XmlElement): void => {
       const terms = table.get(canonical(element.name));
       for (const key in element.attributes) {
-        const name = attributeNames.get(key) ?? `@${key}`;
+        const name = `@${key}`;
         const term = terms?.get(name) ?? common?.get(name);
         if (term?.kind !== "used" && !MARKUP.test(name))
           meet(`the attribute ${element.name}${name}`, key, element.line, term);

@@ -71,8 +71,8 @@ export function unpackTable(
 }
 
 /**
- * Returns the number of bytes that the values take, or -1. `row` is room for the codes of one row. It is one loop with no
- * calls, since most of the time to open a file is spent in waiting for the engine to compile each loop.
+ * Returns the number of bytes that the values take, or -1. `row` is room for the codes of one row. It is one loop,
+ * since most of the time to open a file is spent in waiting for the engine to compile each loop.
  */
 function readValues(bytes: Uint8Array, values: Float32Array, row: Int32Array, shift: number, offset: number): number {
   const floatBits = new Int32Array(values.buffer);

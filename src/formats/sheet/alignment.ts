@@ -35,7 +35,6 @@ export function readGradients(table: SheetTable, column: Column, notes: Notes): 
   const isRatio = ONE_IN.test(column.unit ?? "");
   const rows = table.rows.map((cells, row) => {
     const cell = cells[column.index];
-    if (typeof cell === "number" && !isRatio && column.unit !== undefined) return cells;
     const match = typeof cell === "string" && cell.length < 64 ? SENSE.exec(cell.trim()) : null;
     if (match) senses[row] = match[1] ?? match[4] ?? match[5];
     const text = match ? (match[2] ?? match[3] ?? match[6]) : String(cell ?? "").trim();

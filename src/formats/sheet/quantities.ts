@@ -64,7 +64,7 @@ export function readQuantities(
   let mark: DecimalMark | null | undefined;
   let assumed = false;
   const result = values.map((value, row) => {
-    if (value === undefined || (finished.size > 0 && finished.has(row))) return value;
+    if (value === undefined || finished.has(row)) return value;
     const numeral = spelt[row];
     if (!numeral?.unit && implied === undefined && value !== 0) {
       if (inCells.size > 1) return fail(row, "has no unit, and the other cells have several");

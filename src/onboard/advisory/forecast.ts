@@ -1,6 +1,7 @@
 import type { Regime } from "../../model/dynamics.js";
 import { departureAfter, type Journey } from "../../model/journey.js";
 import { kineticOf, speedOf, TIME_TOLERANCE } from "../../model/units.js";
+import { shareOf } from "../../numerics/interpolation.js";
 import type { IndexedLeg } from "../../tables/journey-index.js";
 import type { Pilot } from "../core/pilot.js";
 import { Situation } from "../estimation/situation.js";
@@ -207,7 +208,7 @@ export class Forecast {
     const to = samples.at(this.cursor + 1, ahead);
     const start = key === "time" ? here.time : here.position;
     const end = key === "time" ? to.time : to.position;
-    const share = end > start ? Math.min(Math.max((value - start) / (end - start), 0), 1) : 0;
+    const share = end > start ? shareOf(start, end, value) : 0;
     const speed =
       key === "time"
         ? here.speed + share * (to.speed - here.speed)

@@ -44,17 +44,15 @@ export class Samples {
     if (size > this.data.length || 1.5 * size < this.data.length) this.data = new Float64Array(size + 16 * WIDTH);
     const { data } = this;
     this.count = count;
-    for (let i = 0, at = 0, regime = 0, action = 0; i < count; i++) {
+    for (let i = 0, at = 0; i < count; i++) {
       const sample = samples[i];
-      if (REGIMES[regime] !== sample.regime) regime = REGIMES.indexOf(sample.regime);
-      if (REGIMES[action] !== sample.action) action = REGIMES.indexOf(sample.action);
       data[at++] = sample.position;
       data[at++] = sample.speed;
       data[at++] = sample.time;
       data[at++] = sample.tractionWork;
       data[at++] = sample.netEnergy;
-      data[at++] = regime;
-      data[at++] = action;
+      data[at++] = REGIMES.indexOf(sample.regime);
+      data[at++] = REGIMES.indexOf(sample.action);
       data[at++] = sample.targetSpeed;
       data[at++] = sample.shownSpeed;
       data[at++] = sample.speedLimit;

@@ -28,7 +28,6 @@ export class Schedule {
   /** For each goal of the leg. */
   private readonly pressures: number[] = [];
   private leg!: IndexedLeg;
-  private firstIndex = 0;
   private index = 0;
   private time = 0.5;
   private speedSd = 0;
@@ -58,7 +57,6 @@ export class Schedule {
     const { estimator, reader } = this;
     if (this.revision !== estimator.revision) this.revise();
     this.leg = leg;
-    this.firstIndex = leg.leg.firstIndex;
     this.index = index;
     this.time = time;
     this.speedSd = speedSd;
@@ -147,7 +145,7 @@ export class Schedule {
     for (let g = goals.length - 1; g >= 0 && goals[g].last > index; g--) {
       const goal = goals[g];
       if (goal.first > index) continue;
-      const point = this.firstIndex + goal.point;
+      const point = this.leg.leg.firstIndex + goal.point;
       const forEarliest = braking ? goal.brakeForEarliest : goal.powerForEarliest;
       const forLatest = braking ? goal.brakeForLatest : goal.powerForLatest;
       // A passing point that is given a second bound on the move borrows the frontier of its first.
@@ -198,18 +196,18 @@ export class Schedule {
   }
 
   hasDeadline(goal: Goal): boolean {
-    return this.windows.latest[this.firstIndex + goal.point] < Infinity;
+    return this.windows.latest[this.leg.leg.firstIndex + goal.point] < Infinity;
   }
 
   timeToEarliest(goal: Goal): number {
     const { windows } = this;
-    const point = this.firstIndex + goal.point;
+    const point = this.leg.leg.firstIndex + goal.point;
     return windows.earliest[point] + windows.earlyReserve[point] - this.time + this.safety - GUARD.safety;
   }
 
   timeToLatest(goal: Goal): number {
     const { windows } = this;
-    const point = this.firstIndex + goal.point;
+    const point = this.leg.leg.firstIndex + goal.point;
     return windows.latest[point] - windows.reserve[point] - this.time;
   }
 

@@ -107,6 +107,7 @@ export class TableReader {
     }
     const { row, column, along, share, most } = this;
     this.between = 1;
+    // This spells out `meanAt`: with calls to that and to `blend`, a lookup takes about a tenth longer.
     const speeds = speed.means[speed.means.length === 1 ? 0 : this.condition];
     const top = AT_TOP * readAt(speeds, row + width - 1, width, along);
     let slower = readAt(speeds, row + column, width, along);

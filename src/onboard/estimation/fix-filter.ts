@@ -44,11 +44,7 @@ export class FixFilter {
     if (this.noisy && wasNoisy && interval >= 0 && interval < LONGEST_GAP) {
       this.forecast(before, interval);
       this.correct(position, speed);
-    } else if (this.noisy || wasNoisy) this.restart(position, speed);
-    else {
-      this.position = position;
-      this.speed = speed;
-    }
+    } else this.restart(position, speed);
   }
 
   restart(position: number, speed: number): void {
