@@ -16,6 +16,7 @@ import {
 import type { SheetTrain } from "../../src/formats/line/sheet.js";
 import { type CallRange, describeCoupling, workingsOf } from "../../src/formats/line/workings.js";
 import type { Network, Route } from "../../src/formats/network/network.js";
+import { underWires } from "../../src/formats/network/wires.js";
 import { Notes, newFindings } from "../../src/formats/notes.js";
 import { operatedTrack } from "../../src/formats/operating.js";
 import { optionProblems, optionsOf, type ScenarioOptions } from "../../src/formats/options.js";
@@ -237,10 +238,10 @@ export class TrainLister {
       const own = files.journey ? await warned(() => loadScenario(files)) : undefined;
       const { way, trip } = this.railml.get(entry.name) ?? {};
       const route = way
-        ? network?.route(way, notes, entry.lines, trip)
-        : network && routeOfEntry(network, entry, own?.track ?? row, given, notes);
+        ? network?.route(way, notes, { lines: entry.lines, trip, train: read.train })
+        : network && routeOfEntry(network, entry, read.train, own?.track ?? row, given, notes);
       const options = network && route ? network.optionsOn(route, given) : given;
-      const line = { train: read.train, track: (route?.track ?? read.track) as Track };
+      const line = route ? underWires(route, read.train, entry.units) : (read as Required<Line>);
       const timetable = entry.calls ? callsOf(entry, line.track, notes) : row;
       if (given.trip !== undefined && !own && !way && !/\.(xml|railmlx?)$/i.test(stock))
         notes.warn("--trip has no effect on a train without a journey file");

@@ -89,7 +89,7 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
         : await read(journeyFile, readSource);
   const stock = trainSource && (await read(files.train, (own) => trainFrom(trainSource, files, own)));
   const vehicle = files.vehicle === undefined ? undefined : await attempt(() => loadVehicle(String(files.vehicle)));
-  const train = stock && vehicle ? withVehicle(stock, vehicle) : stock;
+  const given = stock && vehicle ? withVehicle(stock, vehicle) : stock;
   const networked = trackSource && isNetwork(files.track, trackSource);
   const line =
     trackSource && !networked
@@ -99,8 +99,11 @@ export async function readScenario(files: ScenarioFiles): Promise<Reading> {
     journeySource && (await read(journeyFile ?? "", (own) => journeyFrom(journeySource, trackSource, files, own)));
   const routed =
     networked && usable && (journey || journeyFile === undefined)
-      ? await attempt(async () => (await import("./network.js")).routeThrough(files, trackSource, journey, notes))
+      ? await attempt(async () =>
+          (await import("./network.js")).routeThrough(files, trackSource, journey, given, notes),
+        )
       : undefined;
+  const train = routed?.train ?? given;
   const plain = routed?.track ?? line;
   const track =
     plain && usable ? ((await attempt(() => operatedTrack(plain, routed?.options ?? files))) ?? plain) : plain;

@@ -1,7 +1,8 @@
 import { overLimit } from "../../src/formats/limits.js";
 import type { ServiceEntry } from "../../src/formats/line/schema.js";
 import { joinLines, type Line, MOST_LINES } from "../../src/formats/network/lines.js";
-import { isPosition, Network, type Route } from "../../src/formats/network/network.js";
+import { type Choice, isPosition, Network, type Route } from "../../src/formats/network/network.js";
+import { underWires } from "../../src/formats/network/wires.js";
 import type { Notes } from "../../src/formats/notes.js";
 import type { ScenarioOptions } from "../../src/formats/options.js";
 import { trackFrom } from "../../src/formats/readers.js";
@@ -13,6 +14,7 @@ import { InputError } from "../../src/model/errors.js";
 import type { Journey } from "../../src/model/journey.js";
 import { namesOf } from "../../src/model/places.js";
 import { type Track, trackEnd } from "../../src/model/track.js";
+import type { Train } from "../../src/model/train.js";
 import { withBlockLength } from "../../src/signalling/blocking-times.js";
 import { readContent } from "./io.js";
 
@@ -67,7 +69,7 @@ function routeOf(
   journey: Journey | Timetable | undefined,
   { from, to, pathId }: ScenarioOptions,
   notes: Notes,
-  lines: readonly string[] | undefined = pathId?.split(","),
+  { lines = pathId?.split(","), train }: Choice,
 ): Route {
   const named = (name?: string | number): { names: string[] } => ({ names: name === undefined ? [] : [String(name)] });
   const calls = !journey
@@ -75,25 +77,27 @@ function routeOf(
     : "calls" in journey
       ? journey.calls
       : journey.points.map(({ name }) => named(name));
-  return network.route(calls, notes, lines);
+  return network.route(calls, notes, { lines, train });
 }
 
-/** The track of one train through a network, and its options as they apply on that. */
+/** The track of one train through a network, and the train and its options as they are on that. */
 export async function routeThrough(
   files: ScenarioOptions & { readonly track: string | readonly string[]; readonly journey?: string },
   first: Source,
   journey: Journey | Timetable | undefined,
+  train: Train | undefined,
   notesOn: (file: string) => Notes,
-): Promise<{ track: Track; options: ScenarioOptions }> {
+): Promise<{ track: Track; train?: Train; options: ScenarioOptions }> {
   const network = (await openNetwork(files.track, files, notesOn, first)) as Network;
-  const route = routeOf(network, journey, files, notesOn(files.journey ?? [files.track].flat().join(", ")));
-  return { track: route.track, options: network.optionsOn(route, files) };
+  const route = routeOf(network, journey, files, notesOn(files.journey ?? [files.track].flat().join(", ")), { train });
+  return { ...(train ? underWires(route, train) : route), options: network.optionsOn(route, files) };
 }
 
 /** The route of a timetable's train: by its own calls, its rows, or the track that its journey file has given it. */
 export function routeOfEntry(
   network: Network,
   { calls, lines }: ServiceEntry,
+  train: Train,
   given: Timetable | Track | undefined,
   options: ScenarioOptions,
   notes: Notes,
@@ -102,17 +106,17 @@ export function routeOfEntry(
     const route = network.route(
       given.stops.map((stop) => ({ names: namesOf(stop) })),
       notes,
-      lines,
+      { lines, train },
     );
     if (Math.abs(trackEnd(route.track) - trackEnd(given)) < 1) return route;
     throw notes.error(
       "its journey file takes another way through the network than its stops do; list its calls instead",
     );
   }
-  if (!calls) return routeOf(network, given, options, notes, lines);
+  if (!calls) return routeOf(network, given, options, notes, { lines, train });
   calls.forEach(({ at }, i) => {
     if (!network.find(at) && !isPosition(at)) throw notes.error(`calls[${i}].at: ${network.unknown(at)}`);
   });
   const wanted = calls.map(({ at, platform }) => ({ names: [at], platform }));
-  return network.route(wanted, notes, lines ?? options.pathId?.split(","));
+  return network.route(wanted, notes, { lines: lines ?? options.pathId?.split(","), train });
 }

@@ -60,6 +60,7 @@ export function operatedTrain(train: Train, track: Track, options: ScenarioOptio
   return allowForBuildUp(
     {
       ...train,
+      modes: undefined,
       tunnelDrag: [...train.tunnelDrag, ...estimated],
       // On fuel, the dynamic brake has nowhere to send its energy.
       ...(burnsOnlyFuel({ track, train }) && { regenerationEfficiency: 0, regenerationMap: undefined }),

@@ -10,6 +10,7 @@ import type { Notes } from "./notes.js";
 import { curveOf, NO_EFFORT, tabulatedEffort, upToTopSpeed } from "./speed-curves.js";
 import { cleanName, stem } from "./text.js";
 import { readWith, unusedFields } from "./tidy.js";
+import { unlessEmpty } from "./track-lists.js";
 
 const amount = z.number().nonnegative();
 const positive = z.number().positive();
@@ -101,11 +102,13 @@ export function readRailJson(document: unknown, notes: Notes, underEtcs = false)
     );
   const thermal = Object.values(modes).find(({ is_electric }) => is_electric === false);
   for (const [name, other] of Object.entries(modes))
-    if (name !== default_mode && other !== thermal) notes.ignore(`the traction mode ${quoted(name)}`);
+    if (name !== default_mode && other !== thermal)
+      notes.ignore(`the traction mode ${quoted(name)}, unless a RailJSON network has that voltage`);
   const effortOf = ({ default_curve: { speeds, max_efforts } }: z.output<typeof mode>): Effort => {
     const curve = curveOf(speeds.map((speed, i) => [speed, max_efforts[i]]));
     return tabulatedEffort(upToTopSpeed(curve, stock.max_speed, "the traction curve", notes), stock.max_speed);
   };
+  const electric = Object.entries(modes).filter(([, { is_electric }]) => is_electric);
   // A gamma of type MAX is what the brake alone gives, so slope and resistance add to it.
   const isForce = stock.const_gamma === undefined && stock.gamma?.type === "MAX";
   // In OSRD const_gamma holds only where ETCS does not, so it must not cap the ETCS brake.
@@ -141,6 +144,7 @@ export function readRailJson(document: unknown, notes: Notes, underEtcs = false)
     tractionEfficiency: 1,
     regenerationEfficiency: 0,
     powerSource: powerSourceOf(Object.values(modes).map(({ is_electric }) => is_electric)),
-    dieselPower: thermal && modes[default_mode].is_electric ? effortOf(thermal).maxPower : undefined,
+    dieselPower: thermal && electric.length > 0 ? effortOf(thermal).maxPower : undefined,
+    modes: unlessEmpty(electric.map(([voltage, each]) => ({ voltage, traction: effortOf(each) }))),
   };
 }

@@ -38,6 +38,8 @@ export interface Train {
   readonly powerSource?: (typeof POWER_SOURCES)[number];
   /** For a train with both: the most power at the wheel on fuel, W. */
   readonly dieselPower?: number;
+  /** Its traction under each voltage, for a network that states those. */
+  readonly modes?: readonly { readonly voltage: string; readonly traction: Effort }[];
   /** The share of the fuel's energy that reaches the drive and the auxiliaries. */
   readonly engineEfficiency?: number;
   /** What heating, cooling and the like take from the supply at all times, W. */

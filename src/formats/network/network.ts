@@ -5,6 +5,7 @@ import { InputError } from "../../model/errors.js";
 import { listed, nameKey, quoted } from "../../model/names.js";
 import { joinStops, stopFinder } from "../../model/places.js";
 import type { Track } from "../../model/track.js";
+import type { Train } from "../../model/train.js";
 import { factorOf, LENGTH } from "../../model/unit-names.js";
 import { attempt } from "../../numerics/attempt.js";
 import { entry } from "../../numerics/maps.js";
@@ -14,9 +15,10 @@ import type { Ground } from "../line/feed.js";
 import { Notes } from "../notes.js";
 import type { Between, ScenarioOptions } from "../options.js";
 import type { Edge } from "../railml/network.js";
-import { type Part, pathLength, pathThrough, type Waypoint } from "../railml/path.js";
+import { type Part, pathLength, pathThrough, type Toll, type Waypoint } from "../railml/path.js";
 import type { Trip } from "../railml/trips.js";
 import type { Places } from "../traffic/layout.js";
+import { tollFor, type Wire, wiresAlong } from "./wires.js";
 
 /** What each kind of file says of its network. */
 export interface Topology {
@@ -40,6 +42,15 @@ export interface Topology {
 export interface Route {
   readonly track: Track;
   readonly parts: readonly RoutePart[];
+  readonly wires: readonly Wire[];
+}
+
+/** What bears on a train's route beside its calls. */
+export interface Choice {
+  /** It keeps to these where it can. */
+  readonly lines?: readonly string[];
+  readonly trip?: Trip;
+  readonly train?: Train;
 }
 
 /** A call by its names. On a network of single rails, its platform may name the track. */
@@ -83,8 +94,8 @@ export class Network implements Places {
     return places.length > 0 ? { name, places } : undefined;
   }
 
-  /** The shortest route over the calls that name a place of the network. It keeps to `lines` where it can. */
-  route(calls: readonly Wanted[], notes: Notes, lines: readonly string[] = [], trip?: Trip): Route {
+  /** The shortest route over the calls that name a place of the network. */
+  route(calls: readonly Wanted[], notes: Notes, { lines = [], trip, train }: Choice = {}): Route {
     const { tracks } = this.topology;
     const places = calls.map(({ names }) => names.map((name) => this.find(name)).find(Boolean));
     const last = places.findLastIndex(Boolean);
@@ -108,14 +119,21 @@ export class Network implements Places {
           : "a route through a network needs two of its places: give calls, or --from and --to",
       );
     }
+    const electric = train?.powerSource === "electric" ? train : undefined;
     const key = JSON.stringify([
+      electric && (electric.modes?.map(({ voltage }) => voltage) ?? []),
       waypoints.map(({ name, places }) => [name, places.map(({ edge }) => edge.id)]),
       lines,
       trip?.speedProfiles,
       trip?.visits.map(({ call, stoppingPlace }) => [call.stop, stoppingPlace]),
     ]);
     return entry(this.routes, key, () =>
-      this.laid(this.pathOver(waypoints, lines, notes), waypoints.filter(isPoint), notes, trip),
+      this.laid(
+        this.pathOver(waypoints, lines, notes, electric && tollFor(electric)),
+        waypoints.filter(isPoint),
+        notes,
+        trip,
+      ),
     );
   }
 
@@ -207,7 +225,7 @@ export class Network implements Places {
     return edges.filter((edge) => nameKey(postOf(edge, 0).line) === nameKey(line));
   }
 
-  private pathOver(waypoints: readonly Waypoint[], lines: readonly string[], notes: Notes): Part[] {
+  private pathOver(waypoints: readonly Waypoint[], lines: readonly string[], notes: Notes, toll?: Toll): Part[] {
     const { edges, single, postOf } = this.topology;
     const named = new Set(
       lines.flatMap((line) => {
@@ -221,7 +239,7 @@ export class Network implements Places {
       const minor = avoided.map((edge) => edge.minor);
       for (const edge of avoided) edge.minor = true;
       try {
-        return trimmed(pathThrough(waypoints, notes), waypoints);
+        return trimmed(pathThrough(waypoints, notes, lines.length > 0 ? undefined : toll), waypoints);
       } finally {
         for (const [i, edge] of avoided.entries()) edge.minor = minor[i];
       }
@@ -261,6 +279,7 @@ export class Network implements Places {
     return {
       track: { ...along, name: this.name, stops, posts: undefined, opposite: undefined, unfolded: undefined },
       parts,
+      wires: wiresAlong(path),
     };
   }
 }

@@ -21,7 +21,7 @@ const extensions = unusedFields("extensions");
 const speed = z.number().positive();
 
 const schema = z.object({
-  ...unusedFields("version, routes, buffer_stops, detectors, electrifications, level_crossings"),
+  ...unusedFields("version, routes, buffer_stops, detectors, level_crossings"),
   track_sections: z.array(
     z.object({
       ...unusedFields("geo, sch, loading_gauge_limits, extensions"),
@@ -77,6 +77,7 @@ const schema = z.object({
       }),
     )
     .optional(),
+  electrifications: z.array(z.object({ id, voltage: z.string(), track_ranges: ranges })).optional(),
   neutral_sections: z
     .array(
       z.object({
@@ -126,13 +127,8 @@ export function readInfrastructure(
   for (const { id, length, slopes = [], curves = [] } of file.track_sections) {
     cover(id, [{ track: id, begin: 0, end: length }], "speed", NO_LIMIT);
     // What lies between two slopes is level, and is no gap in the data.
-    const sorted = slopes.toSorted((a, b) => a.begin - b.begin);
-    const level = [...sorted, { begin: length }].map(({ begin }, i) => ({
-      begin: sorted[i - 1]?.end ?? 0,
-      end: begin,
-      gradient: 0,
-    }));
-    for (const { gradient, begin, end } of [...sorted, ...level])
+    const level = gapsBetween(slopes, length).map((gap) => ({ ...gap, gradient: 0 }));
+    for (const { gradient, begin, end } of [...slopes, ...level])
       if (end > begin) cover(id, [{ track: id, begin, end }], "gradient", gradient / 1000);
     for (const { radius, ...extent } of curves)
       if (radius) cover(id, [{ track: id, ...extent }], "curvature", 1 / radius);
@@ -145,6 +141,15 @@ export function readInfrastructure(
   }
   for (const { id, track_ranges, announcement_track_ranges = [] } of file.neutral_sections ?? [])
     cover(id, [...announcement_track_ranges, ...track_ranges], "unpowered", 1);
+  for (const { id, voltage, track_ranges } of file.electrifications ?? [])
+    for (const { track, begin, end } of track_ranges) {
+      const [from, to] = [Math.min(begin, end), Math.max(begin, end)];
+      edgeOf(track, id, from).ranges.push({ kind: "wire", from, to, value: 1, voltage });
+    }
+  for (const { id, length, ranges } of file.electrifications ? edges.values() : []) {
+    const wired = ranges.flatMap(({ kind, from, to }) => (kind === "wire" ? { begin: from, end: to } : []));
+    for (const gap of gapsBetween(wired, length)) cover(id, [{ track: id, ...gap }], "unelectrified", 1);
+  }
   for (const { id, track, position, direction } of file.signals ?? [])
     edgeOf(track, id, position).marks.push({ kind: "signal", id, name: id, at: position, sense: SENSES[direction] });
   for (const edge of edges.values()) edge.mainSense = signalledSense(edge);
@@ -195,6 +200,17 @@ export function readInfrastructure(
   }
   const network = { edges, points, tracks: new Map(), lines: [] };
   return railsOf(network, options, notes, (edge, at) => switches.get(`${at} ${edge.id}`));
+}
+
+type Extent = { readonly begin: number; readonly end: number };
+
+function gapsBetween(rows: readonly Extent[], length: number): Extent[] {
+  let reach = 0;
+  return [...rows.toSorted((a, b) => a.begin - b.begin), { begin: length, end: length }].flatMap(({ begin, end }) => {
+    const gap = { begin: reach, end: begin };
+    reach = Math.max(reach, end);
+    return gap.end > gap.begin ? gap : [];
+  });
 }
 
 /** A track that has at least twice the signals one way is meant to be used that way. */

@@ -29,7 +29,7 @@ export interface Link {
 
 /** A value in SI units between two places, `from` before `to`. Slope and curvature are as seen along the edge. */
 export interface Range {
-  readonly kind: "speed" | "gradient" | "curvature" | "tunnel" | "unpowered" | "unelectrified" | "power";
+  readonly kind: "speed" | "gradient" | "curvature" | "tunnel" | "unpowered" | "unelectrified" | "power" | "wire";
   readonly from: number;
   readonly to: number;
   readonly value: number;
@@ -38,6 +38,8 @@ export interface Range {
   /** It goes on this way, beyond its edge, until another takes over. */
   readonly runsOn?: Sense;
   readonly profile?: SpeedProfile;
+  /** Of a wire, as the modes of rolling stock name it. */
+  readonly voltage?: string;
   readonly temporary?: boolean;
   readonly headOnly?: boolean;
   /** A curve that leads from the one before it to the one after. */

@@ -102,6 +102,9 @@ const DETOUR = 10;
 /** What a change of track over a switch counts, in metres, so that a path does not weave. */
 const SWITCH = 50;
 
+/** The metres that a run between two places of an edge counts beyond its length. */
+export type Toll = (edge: Edge, from: number, to: number) => number;
+
 interface Step {
   readonly edge: Edge;
   readonly sense: Sense;
@@ -115,7 +118,7 @@ interface Step {
 }
 
 /** The shortest path that passes the waypoints in turn and never reverses, by Dijkstra's method. It takes its first and last edges whole. */
-export function pathThrough(waypoints: readonly Waypoint[], notes: Notes): Part[] {
+export function pathThrough(waypoints: readonly Waypoint[], notes: Notes, toll?: Toll): Part[] {
   const heap = new Heap<Step>();
   const queue = { push: (step: Step): void => heap.push(step, step.cost), pop: (): Step | undefined => heap.pop() };
   for (const { edge, at } of waypoints[0].places)
@@ -138,7 +141,8 @@ export function pathThrough(waypoints: readonly Waypoint[], notes: Notes): Part[
       throw notes.error(overLimit(LIMITS.routeSteps, "steps in the search for a route"));
     reached = Math.max(reached, passed);
     const weight = edge.minor || edge.mainSense === opposite(sense) ? DETOUR : 1;
-    const costTo = (place: number): number => step.cost + weight * Math.abs(place - at);
+    const costTo = (place: number): number =>
+      step.cost + weight * Math.abs(place - at) + (toll?.(edge, at, place) ?? 0);
     for (const place of waypoints[passed].places) {
       const target = place.at ?? at;
       if (place.edge === edge && sense * (target - at) >= 0)
