@@ -96,6 +96,17 @@ describe("what trains share", () => {
     expect(await inConflict({ junctions, trains: [off, on] })).toEqual([]);
   });
 
+  test.each([
+    ["a new number", { turnsFrom: "in" }],
+    ["a portion", { portionsFrom: ["in"] }],
+  ])("a train that leaves a junction as %s crosses there as a through train does", async (_, formed) => {
+    const legs = [run("in", 0, ["Aston", "Brill"]), run("off", 200, ["Brill", "Dunly"], formed)];
+    // "up" passes Brill 120 s after its start.
+    const crossing = (start) => inConflict({ trains: [...legs, run("up", start, ["Corve", "Brill", "Aston"])] });
+    expect(await crossing(90)).toEqual(["Brill crossing, Aston to Dunly and Corve to Aston"]);
+    expect(await crossing(200)).toEqual([]);
+  });
+
   test("a crossing is free once the tail has passed it, for headway, traffic and day alike", async () => {
     // "off" clears Brill at 125 s. "up" is warned 500 m before the block that starts there, 95 s after its start.
     const trains = [off, run("up", 0, ["Corve", "Brill", "Aston"])];

@@ -67,6 +67,7 @@ const EQUAL = 0.02;
 export class Network implements Places {
   private readonly byName = new Map<string, Waypoint>();
   private readonly routes = new Map<string, Route>();
+  private readonly pieces = new WeakMap<RoutePart, Part>();
 
   constructor(
     readonly name: string,
@@ -135,6 +136,15 @@ export class Network implements Places {
         trip,
       ),
     );
+  }
+
+  /** The switches and crossings from the end of one route's part on to the start of another's. */
+  crossesBetween(before: RoutePart, after: RoutePart): string[] {
+    const [from, to] = [before, after].map((part) => this.pieces.get(part) as Part);
+    const linked = from.edge.links.some(
+      (link) => link.at === from.to && link.sense === from.sense && link.to.edge === to.edge && link.to.at === to.from,
+    );
+    return linked ? this.topology.between(from, to) : [];
   }
 
   /** For the trips of a feed, which ask the same of it many times. */
@@ -273,7 +283,16 @@ export class Network implements Places {
     const parts = pieces.map((part, i): RoutePart => {
       const [{ line, post: from }, { post: to }] = [part.from, part.to].map((at) => postOf(part.edge, at));
       const crosses = i > 0 ? between(pieces[i - 1], part) : [];
-      return { line, from, to, start: part.start, ...(single && { single }), ...(crosses.length > 0 && { crosses }) };
+      const laid = {
+        line,
+        from,
+        to,
+        start: part.start,
+        ...(single && { single }),
+        ...(crosses.length > 0 && { crosses }),
+      };
+      this.pieces.set(laid, part);
+      return laid;
     });
     // The posts of several lines would repeat, so a route counts from its own start.
     return {
