@@ -14,7 +14,7 @@ import {
   readTime,
 } from "../../src/formats/line/services.js";
 import type { SheetTrain } from "../../src/formats/line/sheet.js";
-import { type CallRange, describeCoupling, workingsOf } from "../../src/formats/line/workings.js";
+import { type CallRange, describeCoupling, describeCuts, workingsOf } from "../../src/formats/line/workings.js";
 import type { Network, Route } from "../../src/formats/network/network.js";
 import { underWires } from "../../src/formats/network/wires.js";
 import { Notes, newFindings } from "../../src/formats/notes.js";
@@ -155,6 +155,8 @@ export class TrainLister {
       if (typeof found === "string") this.leftOut.push({ trip: name, reason: found });
       else ranges.set(trip, found);
     }
+    const cut = worked && describeCuts(ranges, (call) => Boolean(ground?.knows(call)));
+    if (cut) warn(`${feedFile}: ${cut}`);
     const workings = workingsOf(ranges, worked);
     const coupling = describeCoupling(workings);
     if (coupling) warn(`${feedFile}: ${coupling}`);

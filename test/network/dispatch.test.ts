@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { simulateDay } from "../../app/index.js";
+import { loadTimetable, simulateDay } from "../../app/index.js";
 import { Notes } from "../../src/formats/notes.js";
 import { readObservations } from "../../src/formats/traffic/observed.js";
 import { verdictOf } from "../../src/planning/day/changes.js";
@@ -189,6 +189,8 @@ describe("a day as it is", () => {
     ["a failure at a stop", { kind: "failure", train: "T", at: "Aston", forS: 250 }, 250, 0],
     // To stop and start again costs 40 s.
     ["a failure on the way", { kind: "failure", train: "U", at: "main@2.2km", forS: 250 }, 0, 290],
+    // To stop costs 20 s, and the last 500 m take 63.2 s in place of 45.
+    ["one after the last signal", { kind: "failure", train: "U", at: "main@0.2km", forS: 250 }, 0, 288.2],
     // 4 km at 10 m/s take 420 s.
     ["a restriction", { kind: "restriction", from: "Aston", to: "Corve", speedKmh: 36, start: 0, end: 900 }, 180, 180],
     ["one that has ended", { kind: "restriction", from: "Aston", to: "Corve", speedKmh: 36, start: 0, end: 90 }, 0, 0],
@@ -198,6 +200,19 @@ describe("a day as it is", () => {
     const day = await dayOf(timetable({ signalling: { blockLengthM: 500, aspects }, trains }), incidentsOf(incident));
     expect(day.delays).toEqual(near({ T, U }));
     expect(day.trains.map(({ knockOnDelayS }) => Math.round(knockOnDelayS))).toEqual([0, 0]);
+  });
+
+  test.each([
+    ["06:00", 600],
+    ["23:55", 6 * 3600 + 15 * 60],
+  ])("a track that is blocked over midnight holds a train of %s until it opens", async (departure, wait) => {
+    const calls = [{ at: "Aston" }, { at: "Brill" }];
+    const blocked = { kind: "blocked", from: "Aston", to: "Brill", start: "23:50", end: "06:10" };
+    const { T } = await delaysOf(
+      { trains: [{ name: "T", calls, departure, supplementPercent: 0 }] },
+      incidentsOf(blocked),
+    );
+    expect(T).toBeCloseTo(wait, 0);
   });
 
   test.each([
@@ -324,6 +339,18 @@ describe("trains as a feed works them", () => {
       ]),
     ]);
     expect(Object.keys((await dayOf(feed, on)).delays)).toEqual(["one", "two", "two from Dunly"]);
+  });
+
+  test("a trip that is cut to the network says at which stops", async () => {
+    const feed = writeFeed(join(folder, "misspelt"), [
+      trip("one", 0, [
+        ["Aston", 0],
+        ["Brill", 200],
+        ["Corvey", 400],
+      ]),
+    ]);
+    const { warnings } = await loadTimetable(feed, on);
+    expect(warnings).toEqual([expect.stringMatching(/no stop "Corvey", so .* part of their way only: "one"/)]);
   });
 
   test("a vehicle takes its delay to the next trip of transfers.txt", async () => {

@@ -80,6 +80,21 @@ function cut(trip: FeedTrip, name: string, calls: readonly Call[]): FeedTrip {
   return { ...trip, departure, timetable: { ...trip.timetable, name, calls } };
 }
 
+/** The trips that run on a part of their way only. A stop whose name is spelt otherwise looks like one on another line. */
+export function describeCuts(
+  ranges: ReadonlyMap<FeedTrip, readonly CallRange[]>,
+  knows: (call: Call) => boolean,
+): string | undefined {
+  const cuts = [...ranges].flatMap(([{ timetable }, own]) => {
+    const lost = timetable.calls.filter((_, i) => !own.some(([first, last]) => i >= first && i <= last));
+    return lost.length > 0 ? { name: timetable.name, stops: lost.filter((call) => !knows(call)) } : [];
+  });
+  if (cuts.length === 0) return undefined;
+  const stops = new Set(cuts.flatMap((each) => each.stops.map(({ names }) => names[0])));
+  const trips = cuts.map(({ name }) => name);
+  return `the track has no stop ${listed([...stops])}, so these trips run on a part of their way only: ${listed(trips, 3)}`;
+}
+
 export function describeCoupling(workings: readonly Working[]): string | undefined {
   const names = workings.flatMap(({ trip, portions }) => (portions.length > 1 ? trip.timetable.name : []));
   return names.length > 0 ? `trips with the same calls at the same times run coupled: ${listed(names, 3)}` : undefined;

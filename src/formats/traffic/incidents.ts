@@ -5,7 +5,7 @@ import { listed, quoted } from "../../model/names.js";
 import { KMH } from "../../model/units.js";
 import { platformOf } from "../../planning/capacity/resources.js";
 import type { Incident } from "../../planning/day/conditions.js";
-import type { LineTimetable } from "../../planning/timetable/timetable.js";
+import { dueAtEnd, type LineTimetable } from "../../planning/timetable/timetable.js";
 import { endOf, positionOn } from "../../signalling/layout.js";
 import { place, seconds } from "../line/schema.js";
 import { platformName, readTime } from "../line/services.js";
@@ -54,6 +54,7 @@ export function readIncidents(
   notes: Notes,
 ): Incident[] {
   const { clock } = services[0].scenario.journey;
+  const lastTime = services.reduce((last, service) => Math.max(last, dueAtEnd(service) ?? 0), 0);
   return readWith(schema, document, notes).incidents.map(({ kind, probability = 1, ...row }, i): Incident => {
     const [own, key] = [`incidents[${i}]`, `${notes.file}: incidents[${i}]`];
     const needed: readonly string[] =
@@ -92,7 +93,10 @@ export function readIncidents(
       return time;
     });
     // A time long before the first train is one after the next midnight.
-    const day = clock !== undefined && Math.max(begins, ends) < clock && begins < ends ? DAY : 0;
+    const after = clock !== undefined && Math.max(begins, ends) < clock && begins < ends;
+    // One that spans midnight is that of the night before, if only its end meets the trains.
+    const before = clock !== undefined && ends < begins && ends > clock && begins > clock + lastTime;
+    const day = after ? DAY : before ? -DAY : 0;
     const times = { start: begins + day, end: ends + day + (clock !== undefined && ends < begins ? DAY : 0) };
     if (times.end <= times.start) throw notes.error(`${own}: it must end after it starts`);
     if (row.platform !== undefined) {

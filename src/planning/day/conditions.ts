@@ -49,10 +49,11 @@ export function effectsOf(incident: Incident, trips: readonly Trip[], resources:
     const { train, position, seconds } = incident;
     const trip = trips.findIndex(({ service }) => service.name === train);
     const { line } = trips[trip];
-    // It gets as far as its next stop or signal.
-    const [legs, signal] = [line.course.legs, line.signalFrom(position, 0)];
-    const found = legs.findIndex(({ leg }) => leg.start >= position);
-    const atSignal = line.signalAt(signal) < (legs[found]?.leg.start ?? line.steps[line.steps.length - 1].end);
+    // It gets as far as its next stop or signal. With none left before its end, it stands at the last.
+    const [legs, next] = [line.course.legs, line.signalFrom(position, 0)];
+    const [found, last] = [legs.findIndex(({ leg }) => leg.start >= position), legs[legs.length - 1].leg];
+    const signal = found < 0 ? Math.min(next, line.signalFrom(last.end, 0) - 1) : next;
+    const atSignal = found < 0 ? line.signalAt(signal) > last.start : line.signalAt(signal) < legs[found].leg.start;
     if (atSignal) return { closed, troubles: troubles.set(trip, { failures: [{ signal, seconds }] }) };
     return { closed, troubles, stand: { trip, leg: found < 0 ? legs.length - 1 : found, seconds } };
   }
