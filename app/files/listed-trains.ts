@@ -32,6 +32,7 @@ import { stopFinder } from "../../src/model/places.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import { withVehicle } from "../../src/model/service-brake.js";
 import type { Track } from "../../src/model/track.js";
+import { entry as kept } from "../../src/numerics/maps.js";
 import { withMargins } from "../../src/planning/day/timetabled-path.js";
 import type { LineTimetable, Service } from "../../src/planning/timetable/timetable.js";
 import { withBlockLength } from "../../src/signalling/blocking-times.js";
@@ -180,6 +181,7 @@ export class TrainLister {
           ...makings,
           entry,
           line: model.line,
+          over: model.over,
           trip,
           portions,
           ...asTrip(model.service, modelTrip, trip),
@@ -219,7 +221,26 @@ export class TrainLister {
     return { entry, stock, options, line };
   }
 
-  private serviceOf(
+  private async serviceOf(
+    makings: Makings,
+    row: SheetTrain["timetable"] | undefined,
+    place: string,
+  ): Promise<Pick<ListedTrain, "service" | "leaves" | "line" | "over">> {
+    const [{ entry }, made] = [makings, await this.routed(makings, row, place)];
+    if (!this.listing.network?.single || entry.journey || entry.lines) return made;
+    const known = new Map<string, ReturnType<NonNullable<ListedTrain["over"]>>>();
+    const over: ListedTrain["over"] = (tracks) =>
+      kept(known, JSON.stringify(tracks), () => {
+        const moved = { ...makings, entry: { ...entry, platforms: { ...tracks, ...entry.platforms } } };
+        return listening(() => this.routed(moved, row, place)).catch((error) => {
+          if (error instanceof InputError || error instanceof InfeasibleError) return undefined;
+          throw error;
+        });
+      });
+    return { ...made, over };
+  }
+
+  private routed(
     { entry, stock, options: given, line: read }: Makings,
     row: SheetTrain["timetable"] | undefined,
     place: string,
@@ -240,7 +261,7 @@ export class TrainLister {
       const own = files.journey ? await warned(() => loadScenario(files)) : undefined;
       const { way, trip } = this.railml.get(entry.name) ?? {};
       const route = way
-        ? network?.route(way, notes, { lines: entry.lines, trip, train: read.train })
+        ? network?.route(way, notes, { ...entry, trip, train: read.train })
         : network && routeOfEntry(network, entry, read.train, own?.track ?? row, given, notes);
       const options = network && route ? network.optionsOn(route, given) : given;
       const line = route ? underWires(route, read.train, entry.units) : (read as Required<Line>);
@@ -260,6 +281,8 @@ export class TrainLister {
         platforms: platformsOf(entry, placed, scenario.track, notes),
         ...(entry.published && { published: publishedOf(entry.published, scenario, notes) }),
       };
+      for (const { position, name } of route ? (named.platforms ?? []) : [])
+        network?.warnOfPlatform(route as Route, position, name, notes);
       const service = route ? onRoute(named, route) : unfolded ? named : withSignals(named, line.track, blockLength);
       if (entry.departure === undefined)
         return { service, line: line.track, leaves: placed[0]?.departure ?? placed[0]?.arrival };

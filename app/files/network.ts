@@ -69,7 +69,7 @@ function routeOf(
   journey: Journey | Timetable | undefined,
   { from, to, pathId }: ScenarioOptions,
   notes: Notes,
-  { lines = pathId?.split(","), train }: Choice,
+  { lines = pathId?.split(","), ...choice }: Choice,
 ): Route {
   const named = (name?: string | number): { names: string[] } => ({ names: name === undefined ? [] : [String(name)] });
   const calls = !journey
@@ -77,7 +77,7 @@ function routeOf(
     : "calls" in journey
       ? journey.calls
       : journey.points.map(({ name }) => named(name));
-  return network.route(calls, notes, { lines, train });
+  return network.route(calls, notes, { ...choice, lines });
 }
 
 /** The track of one train through a network, and the train and its options as they are on that. */
@@ -96,7 +96,7 @@ export async function routeThrough(
 /** The route of a timetable's train: by its own calls, its rows, or the track that its journey file has given it. */
 export function routeOfEntry(
   network: Network,
-  { calls, lines }: ServiceEntry,
+  { calls, lines, platforms }: ServiceEntry,
   train: Train,
   given: Timetable | Track | undefined,
   options: ScenarioOptions,
@@ -113,10 +113,10 @@ export function routeOfEntry(
       "its journey file takes another way through the network than its stops do; list its calls instead",
     );
   }
-  if (!calls) return routeOf(network, given, options, notes, { lines, train });
+  if (!calls) return routeOf(network, given, options, notes, { lines, train, platforms });
   calls.forEach(({ at }, i) => {
     if (!network.find(at) && !isPosition(at)) throw notes.error(`calls[${i}].at: ${network.unknown(at)}`);
   });
   const wanted = calls.map(({ at, platform }) => ({ names: [at], platform }));
-  return network.route(wanted, notes, { lines: lines ?? options.pathId?.split(","), train });
+  return network.route(wanted, notes, { lines: lines ?? options.pathId?.split(","), train, platforms });
 }

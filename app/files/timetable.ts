@@ -10,6 +10,7 @@ import { hasSheetTrains, readSheetTrains } from "../../src/formats/line/sheet.js
 import { withTurnRounds } from "../../src/formats/line/turn-rounds.js";
 import { isPosition } from "../../src/formats/network/network.js";
 import { overJunctions } from "../../src/formats/network/onward.js";
+import { onStationTracks } from "../../src/formats/network/station-tracks.js";
 import { Notes, newFindings } from "../../src/formats/notes.js";
 import { optionProblems, type ScenarioOptions } from "../../src/formats/options.js";
 import { findDelimiter } from "../../src/formats/sheet/columns.js";
@@ -159,7 +160,8 @@ export async function readTimetable(
       notes.warn(
         'the time of a turn-round has no effect: no train has "turnsFrom" or turns round in a block of the feed',
       );
-    return { trains: chosen(network ? overJunctions(linked, network) : linked, options, clocked.zero, notes), cycle };
+    const placed = network?.single && !apart ? await onStationTracks(linked, network, cycle) : linked;
+    return { trains: chosen(network ? overJunctions(placed, network) : placed, options, clocked.zero, notes), cycle };
   });
   const name = cleanName(document.name) ?? stem(resolve(given));
   const bare = { name, services: trains.map(({ service }) => service), signalling, cycle, ...(isFeed && { leftOut }) };

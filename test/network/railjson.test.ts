@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { fastest, loadScenario, loadTimetable } from "../../app/index.js";
-import { plainFiles } from "./files.js";
+import { fastest, headway, loadScenario, loadTimetable } from "../../app/index.js";
+import { plainFiles, run } from "./files.js";
+import { dayOf } from "./support.mjs";
 
 const { write, timetable } = plainFiles();
 let count = 0;
@@ -39,6 +40,75 @@ function stock(forces) {
     effort_curves: { default_mode: modes[0][0], modes: Object.fromEntries(modes) },
   });
 }
+
+describe("the tracks of a station", () => {
+  const track = infrastructure();
+  /** It takes 165 s to Brill and as long again to its end, and up to 1 s more over the loop. */
+  const stopping = (name, start, [from, to], dwell, more) => ({
+    name,
+    calls: [
+      { at: from, departure: start },
+      { at: "Brill", arrival: start + 170, departure: start + 170 + dwell },
+      { at: to, arrival: start + 340 + dwell },
+    ],
+    ...more,
+  });
+  const through = (name, start, more) => ({ ...run(name, start, ["Aston", "", "", "Corve"]), ...more });
+  const [EAST, WEST] = [
+    ["Aston", "Corve"],
+    ["Corve", "Aston"],
+  ];
+  const fileOf = (...trains) => timetable({ track, trains, signalling: { blockLengthM: 250 } });
+  const atBrill = async (...trains) =>
+    (await loadTimetable(fileOf(...trains))).services.map((service) =>
+      tracksOf(service).find((line) => line === "main" || line === "loop"),
+    );
+
+  test("trains that name none meet there, on time", async () => {
+    const file = fileOf(stopping("east", 0, EAST, 60), stopping("west", 0, WEST, 60));
+    expect((await headway(await loadTimetable(file))).conflicts).toEqual([]);
+    expect((await dayOf(file)).delays).toEqual({ east: 0, west: 0 });
+  });
+
+  test("each direction has its own, so that a dispatcher can move a meet there", async () => {
+    const trains = [stopping("east", 0, EAST, 30, { delayS: 900 }), stopping("west", 900, WEST, 30)];
+    expect(await atBrill(...trains)).toEqual(["main", "loop"]);
+    // With one track, the second would wait for the whole run of the first, which is 360 s.
+    expect((await dayOf(fileOf(...trains))).delays.west).toBeLessThan(60);
+  });
+
+  test("the train that is overtaken goes aside, unless it names its track or has no time for it", async () => {
+    const fast = through("fast", 300);
+    expect(await atBrill(stopping("slow", 0, EAST, 600), fast)).toEqual(["loop", "main"]);
+    const named = stopping("slow", 0, EAST, 600, { platforms: { Brill: "main" } });
+    expect(await atBrill(named, fast)).toEqual(["main", "loop"]);
+    const tight = { name: "fast", calls: [fast.calls[0], { at: "Corve", arrival: 590 }] };
+    expect(await atBrill(named, tight)).toEqual(["main", "main"]);
+  });
+
+  test("stock leaves from the track on which it came", async () => {
+    const calls = [
+      { at: "Aston", departure: 0 },
+      { at: "Brill", arrival: 170, platform: "loop" },
+    ];
+    const back = run("back", 600, ["Brill", "", "Aston"], { turnsFrom: "in" });
+    expect(await atBrill({ name: "in", calls }, back)).toEqual(["loop", "loop"]);
+  });
+
+  test("a train may name one where it only passes, and is told of one that is not there", async () => {
+    expect(await atBrill(through("T", 0, { platforms: { Brill: "loop" } }))).toEqual(["loop"]);
+    const { warnings } = await loadTimetable(fileOf(through("T", 0, { platforms: { Brill: "9" } })));
+    expect(warnings).toEqual([expect.stringMatching(/Brill has no track "9", so it takes one of "main", "loop"/)]);
+  });
+
+  test("a restriction between two places holds on all of them", async () => {
+    const incident = { kind: "restriction", from: "Aston", to: "Corve", speedKmh: 36, start: 0, end: 900 };
+    const incidents = write("slow.json", { incidents: [incident] });
+    const { delays } = await dayOf(fileOf(through("T", 0, { platforms: { Brill: "loop" } })), { incidents });
+    // 5,020 m at 10 m/s take 522 s.
+    expect(delays.T).toBeCloseTo(522 - 340, 0);
+  });
+});
 
 describe("the wires of RailJSON", () => {
   const calls = [{ at: "Aston" }, { at: "Corve" }];

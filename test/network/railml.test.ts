@@ -38,7 +38,9 @@ describe("the trains of a railML timetable", () => {
     const resources = async (text) =>
       (await headway(await load(text, { blockLengthM: 250 }))).conflicts.map(({ resource }) => resource);
     const inStation = expect.arrayContaining(["upper: 2250 to 2500 m"]);
-    expect(await resources(MEETING.replace(' trackRef="loop"', ""))).toEqual(inStation);
+    expect(
+      await resources(MEETING.replace(' trackRef="loop"', "").replaceAll(/ocpRef="mb"/g, '$& trackRef="upper"')),
+    ).toEqual(inStation);
     expect(await resources(MEETING)).not.toEqual(inStation);
   });
 

@@ -151,7 +151,10 @@ test("in railML with a loop, trains meet only if one takes it", async () => {
     calls: [{ at: ends[0] }, { at: "Mühlbach", platform }, { at: ends[1] }],
   });
   const dayWith = async (platform) => {
-    const trains = [trainOf("down", ["Oberau", "Seestadt"]), trainOf("up", ["Seestadt", "Oberau"], platform)];
+    const trains = [
+      trainOf("down", ["Oberau", "Seestadt"], "through"),
+      trainOf("up", ["Seestadt", "Oberau"], platform),
+    ];
     const { delays, trace } = await dayOf(timetable({ track, trains, signalling: { blockLengthM: 1000 } }));
     return { worst: Math.max(...Object.values(delays)), trace };
   };

@@ -31,6 +31,8 @@ export interface ListedTrain {
   readonly portions?: readonly FeedTrip[];
   /** Its line as the files give it, or its route through a network. */
   readonly line: Track;
+  /** Where a network has every track: the train over these, by station. None if no route leads over them. */
+  readonly over?: (tracks: Readonly<Record<string, string>>) => Promise<{ service: Service; line: Track } | undefined>;
 }
 
 /** Seconds, or a time of day that may pass 24 hours. */

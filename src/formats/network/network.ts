@@ -12,6 +12,7 @@ import { entry } from "../../numerics/maps.js";
 import { parseNumeral } from "../../numerics/numerals.js";
 import { type RoutePart, type Span, senseOf, spansUnder, stretchesOn } from "../../signalling/layout.js";
 import type { Ground } from "../line/feed.js";
+import { isBlockPlatform } from "../line/turn-rounds.js";
 import { Notes } from "../notes.js";
 import type { Between, ScenarioOptions } from "../options.js";
 import type { Edge } from "../railml/network.js";
@@ -51,6 +52,8 @@ export interface Choice {
   readonly lines?: readonly string[];
   readonly trip?: Trip;
   readonly train?: Train;
+  /** By place, for those whose calls name no platform, and those that it only passes. */
+  readonly platforms?: Readonly<Record<string, string>>;
 }
 
 /** A call by its names. On a network of single rails, its platform may name the track. */
@@ -63,10 +66,13 @@ export interface Wanted {
 
 /** Two routes fit equally if their lengths differ by less than this share. */
 const EQUAL = 0.02;
+/** A way over another track of a station runs beside the shortest if it is less than so many metres longer. */
+const PARALLEL = 1000;
 
 export class Network implements Places {
   private readonly byName = new Map<string, Waypoint>();
   private readonly routes = new Map<string, Route>();
+  private readonly stretches = new Map<string, Span[]>();
   private readonly pieces = new WeakMap<RoutePart, Part>();
 
   constructor(
@@ -96,16 +102,51 @@ export class Network implements Places {
   }
 
   /** The shortest route over the calls that name a place of the network. */
-  route(calls: readonly Wanted[], notes: Notes, { lines = [], trip, train }: Choice = {}): Route {
+  route(calls: readonly Wanted[], notes: Notes, { platforms = {}, ...choice }: Choice = {}): Route {
+    const named = new Map(Object.entries(this.single ? platforms : {}).map(([at, name]) => [this.find(at), name]));
+    named.delete(undefined);
+    const wanted = calls.map((call) => ({ ...call, platform: call.platform ?? named.get(this.placeOf(call)) }));
+    const route = this.routeOver(wanted, notes, choice);
+    for (const call of calls) named.delete(this.placeOf(call));
+    if (named.size === 0) return route;
+    const find = stopFinder(route.track);
+    const at = (place?: Waypoint): number | undefined => place && find(place.name)[0]?.position;
+    for (const [place, platform] of named) {
+      const next = wanted.findIndex((call) => (at(this.placeOf(call)) ?? -Infinity) > (at(place) ?? Infinity));
+      if (place && next > 0) wanted.splice(next, 0, { names: [place.name], platform });
+    }
+    return wanted.length > calls.length ? this.routeOver(wanted, notes, choice) : route;
+  }
+
+  /** The tracks that a place has, where the network has every track. */
+  tracksAt(place: string): string[] {
+    return [...new Set(this.byName.get(nameKey(place))?.places.map(({ edge }) => edge.id))];
+  }
+
+  /** Warns of a platform that is none of the tracks that a route takes, where a station has several. */
+  warnOfPlatform({ track, parts }: Route, position: number, platform: string, notes: Notes): void {
+    const station = track.stops.find((stop) => stop.position === position)?.name ?? "";
+    const [own, taken] = [this.tracksAt(station), parts.map((part) => (this.pieces.get(part) as Part).edge)];
+    if (this.single && own.length > 1 && !isBlockPlatform(platform) && !taken.some((edge) => this.isOf(edge, platform)))
+      notes.warn(`${station} has no track ${quoted(platform)}, so it takes one of ${listed(own)}`);
+  }
+
+  private isOf(edge: Edge, platform: string): boolean {
+    return nameKey(edge.id) === nameKey(platform) || Boolean(this.topology.tracks?.get(platform)?.includes(edge));
+  }
+
+  private placeOf({ names }: Wanted): Waypoint | undefined {
+    return names.map((name) => this.find(name)).find(Boolean);
+  }
+
+  private routeOver(calls: readonly Wanted[], notes: Notes, { lines = [], trip, train }: Choice): Route {
     const { tracks } = this.topology;
-    const places = calls.map(({ names }) => names.map((name) => this.find(name)).find(Boolean));
+    const places = calls.map((call) => this.placeOf(call));
     const last = places.findLastIndex(Boolean);
     const waypoints = calls.flatMap(({ platform = "", onward = [] }, i): Waypoint[] => {
       const found = places[i];
       if (!found) return [];
-      const onTrack = found.places.filter(
-        ({ edge }) => this.single && (nameKey(edge.id) === nameKey(platform) || tracks?.get(platform)?.includes(edge)),
-      );
+      const onTrack = found.places.filter(({ edge }) => this.single && this.isOf(edge, platform));
       const over = onward.map((name) => ({ name, places: (tracks?.get(name) ?? []).map((edge) => ({ edge })) }));
       return [
         onTrack.length > 0 ? { name: found.name, places: onTrack } : found,
@@ -149,10 +190,9 @@ export class Network implements Places {
 
   /** For the trips of a feed, which ask the same of it many times. */
   ground(): Ground {
-    const placeOf = ({ names }: Wanted): Waypoint | undefined => names.map((name) => this.find(name)).find(Boolean);
     const lengths = new Map<string, number>();
     const lengthOver = (...calls: Wanted[]): number => {
-      const waypoints = calls.flatMap((call) => placeOf(call) ?? []);
+      const waypoints = calls.flatMap((call) => this.placeOf(call) ?? []);
       return entry(lengths, JSON.stringify(waypoints.map(({ name }) => name)), () => {
         const path = attempt(() => pathThrough(waypoints, new Notes(this.name)), InputError);
         return path ? spread(placesAlong(path, waypoints)) : Infinity;
@@ -161,7 +201,7 @@ export class Network implements Places {
     return {
       allNamed: true,
       anyNamed: true,
-      knows: (call) => placeOf(call) !== undefined,
+      knows: (call) => this.placeOf(call) !== undefined,
       distance: lengthOver,
       // A train that would have to go a long way round to keep its direction reverses instead.
       reverses: (before, at, after) =>
@@ -183,21 +223,35 @@ export class Network implements Places {
   }
 
   between(from: string, to: string, key: string, oneWay?: boolean): Span[] {
+    return entry(this.stretches, JSON.stringify([from, to, oneWay]), () => this.spansBetween(from, to, key, oneWay));
+  }
+
+  private spansBetween(from: string, to: string, key: string, oneWay?: boolean): Span[] {
     const ends = [from, to].map((place) => this.placeNamed(place, key));
     if (ends[0] === ends[1]) return [];
     // On a network of single rails, each direction may have a way of its own.
-    return (this.single && !oneWay ? [ends, ends.toReversed()] : [ends]).flatMap((way) => {
-      const { track, parts } = this.route(
-        way.map(({ name }) => ({ names: [name] })),
-        new Notes(key),
-      );
-      const [entry, exit] = way.map(({ name }) => stopFinder(track)(name)[0].position).sort((a, b) => a - b);
-      return parts.flatMap((part) =>
-        spansUnder({ scenario: { track }, route: [part] }, entry, exit).map((span) =>
-          oneWay ? { ...span, sense: senseOf(part) } : span,
+    const spans = (this.single && !oneWay ? [ends, ends.toReversed()] : [ends]).flatMap((way) => {
+      const calls = way.map(({ name }) => ({ names: [name] }));
+      const shortest = this.route(calls, new Notes(key));
+      const extentOf = ({ track }: Route): number[] => way.map(({ name }) => stopFinder(track)(name)[0].position);
+      // It holds for every track of the stations on the way, unless that is reached by a long way round.
+      const others = (this.single ? shortest.track.stops : []).flatMap(({ name = "" }) =>
+        this.tracksAt(name).flatMap(
+          (track) =>
+            attempt(() => this.route(calls, new Notes(key), { platforms: { [name]: track } }), InputError) ?? [],
         ),
       );
+      const near = others.filter((route) => spread(extentOf(route)) < spread(extentOf(shortest)) + PARALLEL);
+      return [...new Set([shortest, ...near])].flatMap((route) => {
+        const [entry, exit] = extentOf(route).sort((a, b) => a - b);
+        return route.parts.flatMap((part) =>
+          spansUnder({ scenario: route, route: [part] }, entry, exit).map((span) =>
+            oneWay ? { ...span, sense: senseOf(part) } : span,
+          ),
+        );
+      });
     });
+    return [...new Map(spans.map((span) => [JSON.stringify(span), span])).values()];
   }
 
   station(place: string, key: string): string {

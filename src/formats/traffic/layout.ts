@@ -27,7 +27,7 @@ export interface Places {
 /** Under moving block, a station reaches this many metres more than the longest train to either side of its stop. */
 const STATION_ROOM = 20;
 /** A platform counts as taken for so many seconds around a call, when platforms are first handed out. */
-const PLATFORM_MARGIN = 90;
+export const PLATFORM_MARGIN = 90;
 
 export function placesOn(track: Track): Places {
   const postOf = (place: string, key: string): number => postAt(track, locate(track, place, key));
