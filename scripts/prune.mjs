@@ -4,9 +4,8 @@ import { join } from "node:path";
 
 for (const name of readdirSync("dist", { recursive: true })) {
   const source = name
-    .replace(/\.(d\.ts|js|js\.LEGAL\.txt)$/, ".ts")
+    .replace(/\.(d\.ts|js|js\.LEGAL\.txt|wasm\.cjs)$/, ".ts")
     .replace(/\.(d\.cts|cjs)$/, ".cts")
-    .replace(/\.wasm\.json$/, ".ts")
     .replace(/\.wasm$/, "");
   if (name !== ".tsbuildinfo" && !existsSync(source)) rmSync(join("dist", name), { recursive: true, force: true });
 }

@@ -17,6 +17,7 @@ import {
   as,
   choice,
   common,
+  constantOf,
   field,
   isGiven,
   isInt,
@@ -94,6 +95,7 @@ export function member(scope, owner, name) {
   const found = owner.type.parts && memberOf(owner.type, name);
   if (!found) throw new TypeError(`${name} is outside the subset`);
   if (found.method) return call(found, [], owner);
+  if (found.node.optional || found.node.typeAnnotation?.typeAnnotation.types) shapeOf(owner.type).optional.add(name);
   const computed = kindsOf(owner.type)?.some((kind) => memberOf(typeNamed(kind), name)?.method);
   return computed ? dispatch(scope, owner, name, [], typeOfMember(found)) : field(owner, name, typeOfMember(found));
 }
@@ -134,6 +136,9 @@ function binary(scope, operator, first, second, right) {
     return { code: `(i32.${COMPARISONS[operator]} ${isGiven(scope, first)} (i32.const 0))`, type: BOOL };
   const type = common(first.type, second.type);
   const machine = type === DOUBLE ? "f64" : "i32";
+  const [a, b] = [first, second].map(constantOf);
+  const folded = { "+": a + b, "-": a - b, "*": a * b }[operator];
+  if (Number.isInteger(folded)) return { code: `(i32.const ${folded})`, type };
   if (operator in ARITHMETIC) return both(`${machine}.${ARITHMETIC[operator]}`, type);
   if (!(operator in COMPARISONS)) throw new TypeError(`${operator} is outside the subset`);
   return both(`${machine}.${COMPARISONS[operator]}${machine === "i32" && operator.length < 3 ? "_s" : ""}`, type, BOOL);
@@ -223,7 +228,14 @@ const TRANSLATORS = {
     const { size, fields } = layoutOf(type);
     return kept(scope, { code: `(call $make (i32.const ${size}))`, type }, (made) => {
       const blanks = fields.map(({ name, type: each }) => field(made, name, each).set(missing(each)));
-      const values = properties.map(({ key, value }) => {
+      const values = properties.map(({ key, value, argument }) => {
+        if (argument)
+          return kept(scope, { code: convert(scope, argument, type), type }, (from) => ({
+            code: fields
+              .map(({ name, type: each }) => field(made, name, each).set(field(from, name, each).code))
+              .join(" "),
+            type: VOID,
+          })).code;
         const target = member(scope, made, key.name);
         return target.set(convert(scope, value, target.type));
       });

@@ -10,7 +10,7 @@ const TYPED_ARRAYS = { Float64Array: DOUBLE, Float32Array: FLOAT, Int32Array: IN
 export const listOf = (item) => ({ kind: "list", item });
 export const machineType = ({ kind }) => (kind === "double" ? "f64" : kind === "float" ? "f32" : "i32");
 
-const objectType = (parts) => ({ kind: "object", parts, shape: { fields: new Map() } });
+const objectType = (parts) => ({ kind: "object", parts, shape: { fields: new Map(), optional: new Set() } });
 export const shapeOf = ({ shape }) => (shape.merged ? shapeOf({ shape: shape.merged }) : shape);
 
 export function typeNamed(declaration) {
@@ -84,6 +84,7 @@ export function unify(first, second) {
   if (kept === other) return first;
   other.merged = kept;
   kept.tagged ||= other.tagged;
+  for (const name of other.optional) kept.optional.add(name);
   for (const [name, type] of other.fields) useField(first, name, type);
   return first;
 }

@@ -26,6 +26,12 @@ export function as({ code, type: found }, type) {
   return code;
 }
 
+/** The value of a whole number that is known to the build. */
+export function constantOf({ code, type }) {
+  const digits = isInt(type) ? /^\(i32\.const (-?\d+)\)$/.exec(code)?.[1] : undefined;
+  return digits && Number(digits);
+}
+
 export const truthOf = ({ code, type }) => (type === DOUBLE ? `(f64.gt (f64.abs ${code}) (f64.const 0))` : code);
 
 export const choice = (test, first, second, type = common(first.type, second.type)) => ({
@@ -72,6 +78,7 @@ export const lengthOf = ({ code }) => ({ code: `(i32.load ${code})`, type: INT }
 /** As in C, an index into a list of a fixed size is not checked. */
 export function item({ code, type }, index) {
   const [at, shift] = [as(index, INT), `(i32.const ${type.item === DOUBLE ? 3 : 2})`];
+  if (type.fixed && constantOf(index) !== undefined) return place(type.item, code, 8 + 8 * constantOf(index));
   return place(
     type.item,
     type.fixed ? `(i32.add ${code} (i32.shl ${at} ${shift}))` : `(call $item ${code} ${at} ${shift})`,
@@ -79,12 +86,14 @@ export function item({ code, type }, index) {
   );
 }
 
-/** What every module needs. Objects that a run makes lie from `$free` up to `$end`. */
+/** The objects that one call makes lie below this address. */
+export const SCRATCH = 32 * 2 ** 20;
+
+/** What every module needs. */
 export const RUNTIME = `
   (import "Math" "exp" (func $exp (param f64) (result f64)))
   (memory (export "memory") 1)
   (global $free (mut i32) (i32.const 0))
-  (global $end (mut i32) (i32.const 0))
   (func $whole (param $x f64) (result i32) (local $n i32)
     (local.set $n (i32.trunc_f64_s (local.get $x)))
     (if (f64.ne (f64.convert_i32_s (local.get $n)) (local.get $x)) (then (unreachable)))
@@ -94,7 +103,7 @@ export const RUNTIME = `
     (i32.add (local.get $list) (i32.shl (local.get $index) (local.get $shift))))
   (func $make (param $size i32) (result i32)
     (global.set $free (i32.add (global.get $free) (local.get $size)))
-    (if (i32.gt_u (global.get $free) (global.get $end)) (then (unreachable)))
+    (if (i32.gt_u (global.get $free) (i32.const ${SCRATCH})) (then (unreachable)))
     (i32.sub (global.get $free) (local.get $size)))
   (func $fill (param $list i32) (param $x f64) (local $i i32)
     (loop $next (if (i32.lt_u (local.get $i) (i32.load (local.get $list))) (then

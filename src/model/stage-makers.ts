@@ -55,7 +55,7 @@ export function enteredBelow(stage: Stage, entryKinetic: number): Stage {
 
 /** The stage under a lower limit, with the braking curve that it had. */
 export function withSpeedLimit(stage: Stage, speedLimit: number): Stage {
-  return stageOf({ ...stage, speedLimit }, stage.start, stage.end, stage.exitKinetic, stage.brakeRate, stage.point);
+  return { ...stage, speedLimit, limitKinetic: kineticOf(speedLimit) };
 }
 
 function meanDeceleration(dynamics: Dynamics, section: Section, exitKinetic: number, distance: number): number {

@@ -1,6 +1,7 @@
 import { kineticOf, speedOf } from "../../core/model/kinetic.js";
 import { brakingCurveAt, exitOf, type Stage } from "../../core/model/speed-envelope.js";
 import { intervalAt } from "../../core/numerics/interpolation.js";
+import type { Int } from "../../core/subset.js";
 import { InfeasibleError } from "../model/errors.js";
 import { describePlace } from "../model/posts.js";
 import type { Scenario } from "../model/scenario.js";
@@ -8,13 +9,17 @@ import { stageBefore } from "../model/stage-makers.js";
 import type { Signal } from "../model/track.js";
 import type { Uncertainty } from "../model/uncertainty.js";
 import { cellEdges } from "../model/uncertainty.js";
-import type { SignallingSystem } from "../signalling/system.js";
+import { STAND_OFF } from "../model/vehicle.js";
+import { blockAt } from "../signalling/blocks.js";
+import type { Aspect, SignallingSystem } from "../signalling/system.js";
 import { buildCourse, type Course } from "./course.js";
 
 /** The steps before a signal, from the one of index `first`, with the protection curve that stops there. */
 interface Approach {
-  readonly first: number;
+  readonly first: Int;
   readonly steps: readonly Stage[];
+  /** Whether the brakes can stop the train there. */
+  readonly stops: boolean;
 }
 
 /** The speeds that a restriction leaves a train: by step, and within it. */
@@ -35,17 +40,24 @@ export class SignalledLine {
   readonly signals: readonly Signal[];
   /** Those of all legs in turn. */
   readonly steps: readonly Stage[];
+  readonly aspects: readonly Aspect[];
+  readonly sightDistance: number;
+  /** The block in which the journey starts. */
+  readonly firstBlock: Int;
   private readonly edges: Float64Array;
+  /** By signal. One at the mark of a stop ends an authority just beyond that, so that a vehicle still stops on the mark. */
   private readonly positions: Float64Array;
-  private readonly approaches = new Map<number, Approach>();
+  private readonly ends: Float64Array;
+  private readonly approaches: readonly Approach[];
 
   constructor(
     readonly scenario: Scenario,
-    readonly system: SignallingSystem,
+    system: SignallingSystem,
     uncertainty: Uncertainty = {},
     longestStep?: number,
   ) {
     this.signals = scenario.track.signals ?? [];
+    [this.aspects, this.sightDistance] = [system.aspects, system.sightDistance];
     this.positions = Float64Array.from(this.signals, ({ position }) => position);
     const places = this.signals.flatMap(({ position }) => [position - system.sightDistance, position]);
     this.course = buildCourse(
@@ -55,10 +67,14 @@ export class SignalledLine {
     );
     this.steps = this.course.legs.flatMap((leg) => leg.steps);
     this.edges = Float64Array.from([...this.steps.map((step) => step.start), this.steps[this.steps.length - 1].end]);
+    this.firstBlock = blockAt(scenario.track, this.edges[0]);
+    const [stops, standOff] = [new Set(this.course.legs.map(({ leg }) => leg.end)), scenario.train.vehicle?.standOff];
+    this.ends = this.positions.map((position) => position + (stops.has(position) ? (standOff ?? STAND_OFF) : 0));
+    this.approaches = this.signals.map(({ position }) => this.approach(position));
   }
 
   /** The index of the step that holds a position. It is found at once if it is `last` or the one after. */
-  indexAt(position: number, last: number): number {
+  indexAt(position: number, last: Int): Int {
     const { edges } = this;
     const index = position < edges[last + 1] ? last : last + 1;
     return index < this.steps.length && position >= edges[index] && position < edges[index + 1]
@@ -67,36 +83,40 @@ export class SignalledLine {
   }
 
   /** The position of a signal, or Infinity beyond the last. */
-  signalAt(signal: number): number {
+  signalAt(signal: Int): number {
     return signal < this.positions.length ? this.positions[signal] : Infinity;
   }
 
+  /** Where the authority ends while a signal is at danger. */
+  endAt(signal: Int): number {
+    return signal < this.ends.length ? this.ends[signal] : Infinity;
+  }
+
   /** The first signal at or beyond a position, from `first` on. */
-  signalFrom(position: number, first: number): number {
+  signalFrom(position: number, first: Int): Int {
     let signal = first;
     while (this.signalAt(signal) < position) signal++;
     return signal;
   }
 
   /** The step with its protection curve lowered, where need be, to stop at a signal. Else the step itself. */
-  stoppingAt(signal: number, index: number): Stage {
-    const { first, steps } = this.approachTo(signal);
-    return index >= first && index < first + steps.length ? steps[index - first] : this.steps[index];
+  stoppingAt(signal: Int, index: Int): Stage {
+    if (index < this.brakingFrom(signal)) return this.steps[index];
+    const { first, steps } = this.approaches[signal];
+    return index < first + steps.length ? steps[index - first] : this.steps[index];
   }
 
   /** The index of the first step in which a train may have to brake for a signal. */
-  brakingFrom(signal: number): number {
-    const { first, steps } = this.approachTo(signal);
-    return steps.length > 0 ? first : Infinity;
+  brakingFrom(signal: Int): Int {
+    if (signal >= this.approaches.length) return this.steps.length;
+    const { first, steps, stops } = this.approaches[signal];
+    if (!stops) this.cannotStopAt(signal);
+    return steps.length > 0 ? first : this.steps.length;
   }
 
-  private approachTo(signal: number): Approach {
-    let approach = this.approaches.get(signal);
-    if (!approach) {
-      approach = this.approach(signal);
-      this.approaches.set(signal, approach);
-    }
-    return approach;
+  private cannotStopAt(signal: Int): never {
+    const place = describePlace(this.scenario.track, this.positions[signal]);
+    throw new InfeasibleError(`the brakes cannot stop the train at the signal at ${place}`);
   }
 
   /** For a restriction from `entry` until the tail has left `exit`. */
@@ -114,22 +134,18 @@ export class SignalledLine {
     return { byStep, least };
   }
 
-  private approach(signal: number): Approach {
+  private approach(position: number): Approach {
     const { edges, steps } = this;
     const lowered: Stage[] = [];
-    const position = this.signalAt(signal);
-    if (position >= edges[steps.length]) return { first: 0, steps: lowered };
+    if (position >= edges[steps.length]) return { first: 0, steps: lowered, stops: true };
     const beyond = intervalAt(edges, position);
     let ahead = 0;
     for (let i = beyond - 1; i >= 0 && ahead < exitOf(steps[i]); i--) {
       const step = stageBefore(this.course.dynamics, steps[i], ahead, steps[i].point);
       lowered.push(step);
       ahead = brakingCurveAt(step, step.start);
-      if (!(ahead > 0))
-        throw new InfeasibleError(
-          `the brakes cannot stop the train at the signal at ${describePlace(this.scenario.track, position)}`,
-        );
+      if (!(ahead > 0)) return { first: 0, steps: [], stops: false };
     }
-    return { first: beyond - lowered.length, steps: lowered.reverse() };
+    return { first: beyond - lowered.length, steps: lowered.reverse(), stops: true };
   }
 }

@@ -1,12 +1,10 @@
 import { kineticOf } from "../../core/model/kinetic.js";
 import { SAME_STATE } from "../../core/model/motion.js";
 import { limitOf, protectionAt, type Stage } from "../../core/model/speed-envelope.js";
-import { InfeasibleError } from "../model/errors.js";
+import type { Int } from "../../core/subset.js";
 import type { Advice } from "../model/policy.js";
-import { describePlace } from "../model/posts.js";
 import { withSpeedLimit } from "../model/stage-makers.js";
-import { STAND_OFF } from "../model/vehicle.js";
-import { aspectAt, blockAt, type ClearingTimes } from "../signalling/blocks.js";
+import type { ClearingTimes } from "../signalling/blocks.js";
 import { AT_REST, type Authority, type Run, type RunResult } from "./run.js";
 import type { Ceilings, SignalledLine } from "./signalled-line.js";
 
@@ -31,15 +29,26 @@ export interface SignalledResult extends RunResult {
 /** What befalls one run, on its own clock. */
 export interface Troubles {
   /** It stands for so long at each of these signals. */
-  readonly failures?: readonly { readonly signal: number; readonly seconds: number }[];
+  readonly failures: readonly { readonly signal: Int; readonly seconds: number }[];
   /** Each starts at `entry`, and is in force from one time to another. */
-  readonly restrictions?: readonly {
+  readonly restrictions: readonly {
     readonly entry: number;
     readonly from: number;
     readonly to: number;
     readonly ceilings: Ceilings;
   }[];
+  /** No route is set beyond these signals from one time to another. One that has been set stays. */
+  readonly closures: readonly { readonly signal: Int; readonly from: number; readonly to: number }[];
 }
+
+export const NO_TROUBLES: Troubles = { failures: [], restrictions: [], closures: [] };
+
+/** The figures of a passage, as they are kept. */
+const ASPECT = 0;
+const TIME = 1;
+const WAIT = 2;
+const STOPPED = 3;
+const PASSAGE = 4;
 
 /** Seconds between looks at a block whose clearing time is not known yet. */
 const POLL = 1;
@@ -49,7 +58,7 @@ const COASTING_DOES = 1.2;
 /**
  * The authority that signals give, by the signal response policy of Wang's thesis. A train keeps to the speed of the aspect
  * that it has passed, and stays able to stop at the first signal that may be at danger. Make one for each run, on the
- * line's course. To run several trains together, always step the one whose clock is earliest: `clearsAt` is asked afresh.
+ * line's course. To run several trains together, always step the one whose clock is earliest, and renew `clears`.
  */
 export class Signals implements Authority {
   end = Infinity;
@@ -57,33 +66,43 @@ export class Signals implements Authority {
   waitingFor: number | undefined = undefined;
   /** No stride passes this position, at which the time is wanted. */
   watched = Infinity;
-  private readonly passages: Passage[] = [];
+  /** By block, from -1: when it is clear. It is NaN until the train has asked for a route that a closure may bar. */
+  readonly clears: Float64Array;
+  /** By signal. */
+  readonly passages: Float64Array;
   private overruledAt: number | undefined = undefined;
   /** The speeds that the last aspect, a dispatcher and a restriction allow, and that above which a train coasts. */
   private aspectSpeed = Infinity;
   private pacedSpeed = Infinity;
   private restrictedSpeed = Infinity;
   private coastAbove = Infinity;
-  /** By signal: when the train can go on after its failure there. */
-  private readonly mendedAt = new Map<number, number>();
+  /** By failure: when the train can go on. */
+  private readonly mendedAt: Float64Array;
   private started = false;
   private waited = 0;
   /** Whether the train has stood before the signal that it is to pass next, where the journey has no stop. */
   private stopped = false;
-  private toPass = 0;
-  /** The signal that it sees next, and what that showed when last in sight. */
-  private next = Number.NaN;
-  private seen: number | undefined = undefined;
+  private toPass: Int = 0;
+  /** The signal that it sees next, and what that showed when last in sight. Each is -1 until then. */
+  private next: Int = -1;
+  private seen: Int = -1;
   /** The first signal that may be at danger. */
-  private danger = Infinity;
+  private danger: Int;
   /** The index on the line of the train's step. */
-  private index = 0;
+  private index: Int = 0;
 
   constructor(
     private readonly line: SignalledLine,
-    private readonly given: ClearingTimes,
-    private readonly troubles: Troubles = {},
-  ) {}
+    clearsAt: ClearingTimes,
+    private readonly troubles: Troubles = NO_TROUBLES,
+  ) {
+    const { length } = line.signals;
+    this.danger = length;
+    this.clears = new Float64Array(length + 1).map((_, i) => clearsAt(i - 1));
+    for (const { signal } of troubles.closures) this.clears[signal + 1] = Number.NaN;
+    this.passages = new Float64Array(PASSAGE * length);
+    this.mendedAt = new Float64Array(troubles.failures.length).fill(Number.MAX_VALUE);
+  }
 
   get speed(): number {
     return Math.min(this.aspectSpeed, this.pacedSpeed, this.restrictedSpeed);
@@ -95,10 +114,21 @@ export class Signals implements Authority {
     this.pacedSpeed = speed > COASTING_DOES * pace ? pace : COASTING_DOES * pace;
   }
 
-  private readonly clearsAt = (block: number): number =>
-    this.troubles.failures?.some(({ signal }) => signal === block)
-      ? Math.max(this.mendedAt.get(block) ?? Number.MAX_VALUE, this.given(block))
-      : this.given(block);
+  private clearsAt(block: Int, time: number): number {
+    const { failures, closures } = this.troubles;
+    let clear = this.clears[block + 1];
+    if (Number.isNaN(clear)) {
+      clear = -Infinity;
+      for (let i = 0; i < closures.length; i++) {
+        const { signal, from, to } = closures[i];
+        if (signal === block && Math.max(clear, time) >= from && Math.max(clear, time) < to) clear = to;
+      }
+      this.clears[block + 1] = clear;
+    }
+    for (let i = 0; i < failures.length; i++)
+      if (failures[i].signal === block) clear = Math.max(clear, this.mendedAt[i]);
+    return clear;
+  }
 
   /** Steps end at every signal, so the train counts as being at the start of its step, even if it stands a little off that. */
   allows(run: Run): boolean {
@@ -110,8 +140,9 @@ export class Signals implements Authority {
     const standsAt = motion.speed < AT_REST && line.signalAt(signal) - start <= plant.reach;
     if (standsAt) {
       const before = motion.time;
-      const failure = this.troubles.failures?.find((each) => each.signal === signal);
-      if (failure && !this.mendedAt.has(signal)) this.mendedAt.set(signal, before + failure.seconds);
+      const { failures } = this.troubles;
+      for (let i = 0; i < failures.length; i++)
+        if (failures[i].signal === signal) this.mendedAt[i] = Math.min(this.mendedAt[i], before + failures[i].seconds);
       this.stopped ||= run.index > 0;
       const waits = this.waitFor(run, signal);
       this.waited += motion.time - before;
@@ -122,24 +153,23 @@ export class Signals implements Authority {
     for (; line.signalAt(this.toPass) <= start; this.toPass++) this.pass(this.toPass, motion.time);
     this.index = line.indexAt(start, this.index);
     this.look(start, motion.time, standsAt);
-    if (this.troubles.restrictions) this.restrict(motion.position, motion.speed, motion.time);
+    if (this.troubles.restrictions.length > 0) this.restrict(motion.position, motion.speed, motion.time);
     return true;
   }
 
-  /** Drives a run under these signals, whose clearing times must all be known. */
-  finish(run: Run): SignalledResult {
-    while (!run.done) {
-      run.step();
-      if (this.waitingFor !== undefined)
-        throw new InfeasibleError(
-          `the line beyond ${describePlace(this.line.scenario.track, run.motion.position)} never clears`,
-        );
-    }
-    return this.result(run);
-  }
-
   result(run: Run): SignalledResult {
-    return { ...run.result(), passages: this.passages, overruledAt: this.overruledAt };
+    const passages: Passage[] = [];
+    for (let signal = this.line.firstBlock + 1; signal < this.toPass; signal++) {
+      const figure = (which: number): number => this.passages[PASSAGE * signal + which];
+      passages.push({
+        signal,
+        aspect: figure(ASPECT),
+        time: figure(TIME),
+        wait: figure(WAIT),
+        stopped: figure(STOPPED) > 0,
+      });
+    }
+    return { ...run.result(), passages, overruledAt: this.overruledAt };
   }
 
   slowedAt(position: number): void {
@@ -147,13 +177,13 @@ export class Signals implements Authority {
   }
 
   /** A stride ends where a signal comes into sight, at the signal, and before any braking for one. */
-  freeSteps(): number {
+  freeSteps(): Int {
     const { line, index } = this;
-    if (Math.min(this.speed, this.coastAbove) < Infinity || this.troubles.restrictions?.length) return 1;
+    if (Math.min(this.speed, this.coastAbove) < Infinity || this.troubles.restrictions.length > 0) return 1;
     const { start } = line.steps[index];
     const signal = line.signalAt(this.next);
-    const sight = signal - line.system.sightDistance;
-    const until = start < sight ? sight : this.seen === line.system.aspects.length - 1 ? signal : start;
+    const sight = signal - line.sightDistance;
+    const until = start < sight ? sight : this.seen === line.aspects.length - 1 ? signal : start;
     return Math.min(line.indexAt(Math.min(until, this.watched), index), line.brakingFrom(this.danger)) - index;
   }
 
@@ -187,7 +217,8 @@ export class Signals implements Authority {
   /** A train slows for a restriction that will be in force when it gets there. */
   private restrict(position: number, speed: number, time: number): void {
     this.restrictedSpeed = Infinity;
-    for (const { entry, from, to, ceilings } of this.troubles.restrictions ?? []) {
+    for (let i = 0; i < this.troubles.restrictions.length; i++) {
+      const { entry, from, to, ceilings } = this.troubles.restrictions[i];
       const slowest = Math.min(Math.max(speed, 1), ceilings.least);
       if (time < to && time + Math.max(0, entry - position) / slowest >= from)
         this.restrictedSpeed = Math.min(this.restrictedSpeed, ceilings.byStep[this.index]);
@@ -196,11 +227,11 @@ export class Signals implements Authority {
 
   /** A train at rest starts once its own block is clear. A moving one enters the line only under a clear aspect. */
   private start(run: Run): boolean {
-    const { scenario, system, signals } = this.line;
+    const { line } = this;
     const { position, speed } = run.motion;
-    const own = blockAt(scenario.track, position);
-    const last = speed === 0 ? own : own + system.aspects.length - (signals[own + 1]?.position === position ? 1 : 2);
-    for (let block = own; block <= Math.min(last, signals.length - 1); block++)
+    const own = line.firstBlock;
+    const last = speed === 0 ? own : own + line.aspects.length - (line.signalAt(own + 1) === position ? 1 : 2);
+    for (let block = own; block <= Math.min(last, this.clears.length - 2); block++)
       if (this.waitFor(run, block)) return false;
     run.pass(0);
     this.toPass = own + 1;
@@ -208,31 +239,37 @@ export class Signals implements Authority {
     return true;
   }
 
-  private waitFor(run: Run, block: number): boolean {
-    const [clear, { time }] = [this.clearsAt(block), run.motion];
+  private waitFor(run: Run, block: Int): boolean {
+    const { time } = run.motion;
+    const clear = this.clearsAt(block, time);
     this.waitingFor = clear === Infinity ? block : undefined;
     if (!(clear > time)) return false;
     run.plant.stand(run, clear === Infinity ? time + POLL : clear);
     return true;
   }
 
-  private pass(signal: number, time: number): void {
-    this.passages.push({ signal, aspect: this.shown(signal, time), time, wait: this.waited, stopped: this.stopped });
+  private pass(signal: Int, time: number): void {
+    const { passages } = this;
+    passages[PASSAGE * signal + ASPECT] = this.shown(signal, time);
+    passages[PASSAGE * signal + TIME] = time;
+    passages[PASSAGE * signal + WAIT] = this.waited;
+    passages[PASSAGE * signal + STOPPED] = Number(this.stopped);
     this.waited = 0;
     this.stopped = false;
   }
 
   private look(position: number, time: number, standsAt: boolean): void {
     const { line } = this;
-    const next = line.signalFrom(position, this.next || 0);
+    const next = line.signalFrom(position, Math.max(this.next, 0));
     if (next !== this.next) {
-      const passed = Math.max(1, (next === this.next + 1 ? this.seen : undefined) ?? this.shown(next - 1, time));
+      const passed = Math.max(1, next === this.next + 1 && this.seen >= 0 ? this.seen : this.shown(next - 1, time));
       // A train that starts between signals is told how far it may go, but has passed no aspect.
-      if (!Number.isNaN(this.next)) this.aspectSpeed = this.speedAfter(passed);
-      [this.next, this.seen] = [next, undefined];
+      if (this.next >= 0) this.aspectSpeed = this.speedAfter(passed);
+      this.next = next;
+      this.seen = -1;
       this.stopAt(next - 1 + passed);
     }
-    if (position < line.signalAt(next) - line.system.sightDistance && !standsAt) return;
+    if (position < line.signalAt(next) - line.sightDistance && !standsAt) return;
     this.seen = this.shown(next, time);
     this.stopAt(next + this.seen);
     if (this.seen === 0) return;
@@ -240,20 +277,20 @@ export class Signals implements Authority {
     this.aspectSpeed = position === line.signalAt(next) ? allowed : Math.max(this.aspectSpeed, allowed);
   }
 
-  /** A signal at the mark of a stop is taken to stand just beyond it, so that a vehicle still stops on the mark. */
-  private stopAt(signal: number): void {
-    if (signal === this.danger) return;
-    const position = this.line.signalAt(signal);
-    const atStop = this.line.course.legs.some(({ leg }) => leg.end === position);
+  private stopAt(signal: Int): void {
     this.danger = signal;
-    this.end = position + (atStop ? (this.line.scenario.train.vehicle?.standOff ?? STAND_OFF) : 0);
+    this.end = this.line.endAt(signal);
   }
 
-  private shown(signal: number, time: number): number {
-    return aspectAt(this.line.scenario.track, this.line.system, this.clearsAt, signal, time);
+  /** The index of the aspect that a signal shows, which is the number of clear blocks that it vouches for. */
+  shown(signal: Int, time: number): Int {
+    const best = this.line.aspects.length - 1;
+    for (let clear = 0; clear < best && signal + clear + 1 < this.clears.length; clear++)
+      if (this.clearsAt(signal + clear, time) > time) return clear;
+    return best;
   }
 
-  private speedAfter(aspect: number): number {
-    return this.line.system.aspects[aspect].speed ?? Infinity;
+  private speedAfter(aspect: Int): number {
+    return this.line.aspects[aspect].speed ?? Infinity;
   }
 }

@@ -15,20 +15,6 @@ export const FREE_LINE: ClearingTimes = () => -Infinity;
 /** The head of a train at rising times. A wait is two rows at one position. */
 export type Path = readonly { readonly position: number; readonly time: number }[];
 
-/** The index in the system's aspects of what a signal shows, which is the number of clear blocks that it vouches for. */
-export function aspectAt(
-  { signals = [] }: Track,
-  { aspects }: SignallingSystem,
-  clearsAt: ClearingTimes,
-  signal: number,
-  time: number,
-): number {
-  for (let clear = 0; clear < aspects.length - 1 && signal + clear < signals.length; clear++) {
-    if (clearsAt(signal + clear) > time) return clear;
-  }
-  return aspects.length - 1;
-}
-
 /** The time from which a signal shows `aspect` or better: by default, that the line is clear. */
 export function showsFrom(
   { signals = [] }: Track,

@@ -1,5 +1,5 @@
-// Runs a whole run in WebAssembly, which the build compiles from `Run.runToEnd` and all that it calls. The run is made in
-// JavaScript as any other, copied in, and its outcome copied out. Both give the same result, to the last bit.
+// Runs in WebAssembly, which the build compiles from `Run.runToEnd`, from `Progress`, and from all that they call. A run is made
+// in JavaScript as any other, copied in, and its outcome copied out. Both give the same result, to the last bit.
 import { createRequire } from "node:module";
 import type { ControlTables } from "../../core/control/control-tables.js";
 import { FrontierRule } from "../../core/lookup/frontier-rule.js";
@@ -8,7 +8,10 @@ import type { Course } from "../run/course.js";
 import type { Reaches } from "../run/plants/reaches.js";
 import { Strides } from "../run/plants/striding.js";
 import { type PostedLimits, VehiclePlant } from "../run/plants/vehicle.js";
+import type { Progress } from "../run/progress.js";
 import type { Run } from "../run/run.js";
+import type { Ceilings, SignalledLine } from "../run/signalled-line.js";
+import { Signals } from "../run/signals.js";
 import { DrawnVehicle, Draws, type Noises } from "./draws.js";
 import { type Layout, ObjectMemory } from "./object-memory.js";
 import { FullEffort, Operator } from "./operator.js";
@@ -16,25 +19,48 @@ import { SteadySelector } from "./steady-selector.js";
 import { builtFile } from "./threads/pool.js";
 
 /** The classes that may stand behind an interface. The build reads this list. */
-const KINDS = [Strides, SteadySelector, FrontierRule, Operator, FullEffort, VehiclePlant, Draws, DrawnVehicle];
+const KINDS = [Strides, SteadySelector, FrontierRule, Operator, FullEffort, VehiclePlant, Draws, DrawnVehicle, Signals];
 /** What never changes and is shared by runs, and so is copied in only once. The build reads this too. */
-export type Shared = Course | JourneyTables | ControlTables | Reaches | PostedLimits | Noises;
+export type Shared =
+  Course | SignalledLine | Ceilings | JourneyTables | ControlTables | Reaches | PostedLimits | Noises;
 
+/** Each method takes the address of its object. */
 interface Program {
   readonly memory: WebAssembly.Memory;
-  /** It makes its objects between the two addresses. */
-  runToEnd(run: number, from: number, to: number): void;
+  runToEnd(run: number): void;
+  driveOn(progress: number): void;
+  standUntil(progress: number, time: number): void;
 }
 
 let loaded: { program: Program; objects: ObjectMemory } | undefined;
 
-function load(): NonNullable<typeof loaded> {
-  const built: Layout & { code: string } = createRequire(import.meta.url)(
-    builtFile("src/simulation/compiled.wasm.json"),
-  );
-  const module = new WebAssembly.Module(Buffer.from(built.code, "base64"));
-  const program = new WebAssembly.Instance(module, { Math: { exp: Math.exp } }).exports as Program;
-  return { program, objects: new ObjectMemory(program.memory, built, KINDS) };
+/** The program, with no run in its memory. */
+function cleared(): NonNullable<typeof loaded> {
+  if (!loaded) {
+    const built: Layout & { code: string } = createRequire(import.meta.url)(
+      builtFile("src/simulation/compiled.wasm.cjs"),
+    );
+    const module = new WebAssembly.Module(Buffer.from(built.code, "base64"));
+    const program = new WebAssembly.Instance(module, { Math: { exp: Math.exp } }).exports as Program;
+    loaded = { program, objects: new ObjectMemory(program.memory, built, KINDS) };
+  }
+  loaded.objects.clear();
+  return loaded;
+}
+
+/** A quick test for the usual runs that hold a part which is not compiled. */
+function mayCompile({ plant, options }: Run): boolean {
+  return !options.record && (plant instanceof Strides || plant instanceof VehiclePlant);
+}
+
+/** Compiled code traps where JavaScript would throw, and wherever it might not give the same result. */
+function unlessTrapped<Result>(compiled: () => Result, otherwise: () => Result): Result {
+  try {
+    return compiled();
+  } catch (error) {
+    if (error instanceof WebAssembly.RuntimeError) return otherwise();
+    throw error;
+  }
 }
 
 /**
@@ -42,20 +68,55 @@ function load(): NonNullable<typeof loaded> {
  * a part that is not compiled, or if it would throw: JavaScript then gives the error.
  */
 export function runCompiled(run: Run): boolean {
-  const { plant, authority, options } = run;
-  if (authority || options.record || !(plant instanceof Strides || plant instanceof VehiclePlant)) return false;
-  loaded ??= load();
-  const { program, objects } = loaded;
-  const address = objects.copyIn(run);
+  if (run.authority || !mayCompile(run)) return false;
+  const { program, objects } = cleared();
+  const address = objects.copyIn(run, "Run");
   if (address === undefined) return false;
-  try {
-    program.runToEnd(address, ...objects.free);
-  } catch (error) {
-    if (error instanceof WebAssembly.RuntimeError) return false;
-    throw error;
-  }
-  for (const outcome of [run, run.motion, run.times, run.speeds, run.plant.handling])
-    if (outcome) objects.copyOut(outcome);
-  if (Number.isNaN(run.stalledAt)) run.stalledAt = undefined;
-  return true;
+  const drive = (): boolean => {
+    program.runToEnd(address);
+    objects.mirrorOf([run, run.motion, run.times, run.speeds, run.plant.handling]).load();
+    return true;
+  };
+  return unlessTrapped(drive, () => false);
+}
+
+export type Driven = Pick<Progress, "driveOn" | "standUntil">;
+/** Between its calls, the numbers of the progress and its signals may be set, and those of the run and its motion read. */
+export type Compile = (progress: Progress) => Driven;
+
+/** Does work on runs under signals, which it must make itself: if one traps, all is done again in JavaScript. */
+export function preferCompiled<Result>(work: (compile: Compile) => Result): Result {
+  let machine: typeof loaded;
+  const compile: Compile = (progress) => {
+    if (!mayCompile(progress.run)) return progress;
+    machine ??= cleared();
+    return drivenIn(machine, progress);
+  };
+  return unlessTrapped(
+    () => work(compile),
+    () => work((progress) => progress),
+  );
+}
+
+function drivenIn({ program, objects }: NonNullable<typeof loaded>, progress: Progress): Driven {
+  const address = objects.copyIn(progress, "Progress");
+  if (address === undefined) return progress;
+  const { run, signals } = progress;
+  const orders = objects.mirrorOf([progress, signals, signals.clears]);
+  const state = objects.mirrorOf([progress, signals, run, run.motion]);
+  const outcome = objects.mirrorOf([run.times, run.speeds, run.plant.handling, signals.passages]);
+  return {
+    driveOn(): void {
+      orders.store();
+      program.driveOn(address);
+      state.load();
+      if (run.done || signals.waitingFor !== undefined) outcome.load();
+      if (!run.done) run.steps = run.course.legs[run.leg].steps;
+    },
+    standUntil(time: number): void {
+      orders.store();
+      program.standUntil(address, time);
+      state.load();
+    },
+  };
 }

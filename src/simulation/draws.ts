@@ -2,7 +2,7 @@ import type { Factors } from "../../core/model/dynamics.js";
 import { intervalAt } from "../../core/numerics/interpolation.js";
 import type { Int } from "../../core/subset.js";
 import { type Distribution, equallyLikely } from "../model/distribution.js";
-import { type Journey, legsOf } from "../model/journey.js";
+import { type Journey, legsOf, type TimingPoint } from "../model/journey.js";
 import {
   byQuantity,
   factorsOf,
@@ -47,6 +47,10 @@ export class Draws implements Disturbance {
   /** By leg. */
   private masses: number[] = [];
   private delays: number[] = [];
+  private readonly origins: readonly TimingPoint[];
+  /** By leg: the observed loss that has been drawn in place of its delay, or NaN, and the time that the train stands failed. */
+  private readonly losses: Float64Array;
+  readonly failed: Float64Array;
   /** The factors on each stretch, where it has any in this run. */
   private readonly stretches: readonly UncertainStretch[];
   private onStretches: (Multipliers | undefined)[] = [];
@@ -55,12 +59,17 @@ export class Draws implements Disturbance {
   private from = Number.NaN;
   private to = Number.NaN;
 
+  /** `observed` has, for each leg, the losses that were seen in leaving for it, if there are any. */
   constructor(
     private readonly uncertainty: Uncertainty,
     journey: Journey,
     private readonly described?: Vehicle,
+    private readonly observed: readonly (readonly number[] | undefined)[] = [],
   ) {
     const legs = legsOf(journey);
+    this.origins = legs.map(({ origin }) => origin);
+    this.losses = new Float64Array(legs.length).fill(Number.NaN);
+    this.failed = new Float64Array(legs.length);
     this.stretches = stretchesOf(uncertainty);
     const [start, end] = [legs[0].start, legs[legs.length - 1].end];
     this.legEdges = Float64Array.from([start, ...legs.map((leg) => leg.end)]);
@@ -92,6 +101,9 @@ export class Draws implements Disturbance {
     this.factors.headwind = drawDeviation(headwindKmh, random) * KMH;
     this.from = Number.NaN;
     if (this.described) this.vehicle = new DrawnVehicle(this.described, legs.length, random);
+    this.observed.forEach((samples, leg) => {
+      if (samples) this.losses[leg] = drawDeviation({ samples }, random);
+    });
   }
 
   /** Takes the wind and the state of the rails from another train. With a `sense` of -1, it runs the other way. */
@@ -104,8 +116,13 @@ export class Draws implements Disturbance {
     return { resistance: this.lastingResistance, load: this.masses[leg] - 1, headwindKmh: this.factors.headwind / KMH };
   }
 
-  delayBefore(leg: Int): number {
-    return this.delays[leg];
+  delayBefore(leg: Int, arrival = 0): number {
+    const [loss, failed] = [this.losses[leg], this.failed[leg]];
+    if (Number.isNaN(loss)) return this.delays[leg] + failed;
+    if (leg === 0) return loss + failed;
+    // A loss counts from when the train could have left, so waiting for its time does not hide it.
+    const { departure = -Infinity, minDwell = 0 } = this.origins[leg];
+    return Math.max(-minDwell, Math.max(0, departure - minDwell - arrival) + loss) + failed;
   }
 
   factorsAt(position: number): Factors {

@@ -1,11 +1,15 @@
 // The one sampler of many trains: what each meets on a run, what drives it, and how it runs under signals.
+import { InfeasibleError } from "../model/errors.js";
+import { describePlace } from "../model/posts.js";
 import type { Uncertainty } from "../model/uncertainty.js";
 import type { Course } from "../run/course.js";
+import { Progress } from "../run/progress.js";
 import type { Disturbance, Run, RunOptions } from "../run/run.js";
 import type { SignalledLine } from "../run/signalled-line.js";
 import { type SignalledResult, Signals, type Troubles } from "../run/signals.js";
 import type { ClearingTimes } from "../signalling/blocks.js";
 import type { Tables } from "../tables/tables.js";
+import { preferCompiled } from "./compiled.js";
 import { Draws } from "./draws.js";
 import { fullEffortMaker } from "./full-effort-policy.js";
 import { type PolicyMaker, policyMaker, runOf } from "./trials.js";
@@ -53,6 +57,14 @@ export function signalledRun(
 
 /** A whole run under signals whose clearing times are all known. */
 export function driveSignalled(line: SignalledLine, control: Control, clearsAt: ClearingTimes): SignalledResult {
-  const [run, signals] = signalledRun(line, control, clearsAt);
-  return signals.finish(run);
+  return preferCompiled((compile) => {
+    const [run, signals] = signalledRun(line, control, clearsAt);
+    const progress = compile(new Progress(run, signals));
+    progress.driveOn();
+    if (!run.done)
+      throw new InfeasibleError(
+        `the line beyond ${describePlace(line.scenario.track, run.motion.position)} never clears`,
+      );
+    return signals.result(run);
+  });
 }

@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { minTimePolicy } from "../../src/run/min-time.js";
 import { SignalledLine } from "../../src/run/signalled-line.js";
-import { aspectAt, clearingTimes, FREE_LINE, showsFrom } from "../../src/signalling/blocks.js";
+import { Signals } from "../../src/run/signals.js";
+import { clearingTimes, FREE_LINE, showsFrom } from "../../src/signalling/blocks.js";
 import { signalledRun } from "../../src/simulation/sampler.js";
 import { pass, stop } from "../support/scenarios.js";
 import { clearing, driveFastest, SYSTEM, signalled, signalsAt } from "./support.js";
@@ -22,7 +23,8 @@ describe("the aspects behind a train", () => {
   });
 
   test("a signal goes from red through yellow to green", () => {
-    const shown = [218, 219, 318, 319].map((time) => aspectAt(scenario.track, system, clearsAt, 0, time));
+    const signals = new Signals(new SignalledLine(scenario, system), clearsAt);
+    const shown = [218, 219, 318, 319].map((time) => signals.shown(0, time));
     expect(shown).toEqual([0, 1, 1, 2]);
     expect([0, 1, 2].map((signal) => showsFrom(scenario.track, system, clearsAt, signal))).toEqual([319, 404, 404]);
   });
@@ -99,11 +101,15 @@ describe("a run under signals", () => {
   });
 
   test("can be stepped while a clearing time is not known yet", () => {
-    const [line, times] = [new SignalledLine(signalled(), SYSTEM), { 1: Infinity }];
-    const [run, signals] = signalledRun(line, { makePolicy: () => minTimePolicy(line.course) }, clearing(times));
+    const line = new SignalledLine(signalled(), SYSTEM);
+    const [run, signals] = signalledRun(
+      line,
+      { makePolicy: () => minTimePolicy(line.course) },
+      clearing({ 1: Infinity }),
+    );
     while (run.motion.time < 250) run.step();
     expect([run.motion.position, signals.waitingFor]).toEqual([2000, 1]);
-    times[1] = 300;
+    signals.clears[2] = 300;
     while (!run.done) run.step();
     expect(arrival(run.result())).toBeCloseTo(440, 6);
   });

@@ -3,13 +3,9 @@ import type { Journey } from "../../model/journey.js";
 import { legsOf } from "../../model/journey.js";
 import { nameKey } from "../../model/names.js";
 import type { Advice, Policy } from "../../model/policy.js";
-import type { Uncertainty } from "../../model/uncertainty.js";
-import type { Vehicle } from "../../model/vehicle.js";
 import { append, entry } from "../../numerics/maps.js";
 import type { Troubles } from "../../run/signals.js";
 import { type Span, stretchesOn } from "../../signalling/layout.js";
-import { Draws } from "../../simulation/draws.js";
-import type { Random } from "../../simulation/random.js";
 import type { PolicyMaker } from "../../simulation/trials.js";
 import type { Closure } from "../traffic/movements.js";
 import type { Trip } from "../traffic/trips.js";
@@ -36,15 +32,14 @@ export type Incident = { readonly probability: number } & (
 /** An incident as the trips of a railway meet it, by their index. */
 export interface Effects {
   readonly closure?: Closure;
-  /** The signals that a closure keeps at danger. */
-  readonly closed: ReadonlyMap<number, readonly number[]>;
-  readonly troubles: ReadonlyMap<number, Troubles>;
+  /** A closure is among them only for a trip that runs alone, with no interlocking. */
+  readonly troubles: ReadonlyMap<number, Partial<Troubles>>;
   /** A failure at a stop: the leg that starts late. */
   readonly stand?: { readonly trip: number; readonly leg: number; readonly seconds: number };
 }
 
 export function effectsOf(incident: Incident, trips: readonly Trip[], resources: readonly string[]): Effects {
-  const [closed, troubles] = [new Map<number, number[]>(), new Map<number, Troubles>()];
+  const troubles = new Map<number, Partial<Troubles>>();
   if (incident.kind === "failure") {
     const { train, position, seconds } = incident;
     const trip = trips.findIndex(({ service }) => service.name === train);
@@ -53,8 +48,8 @@ export function effectsOf(incident: Incident, trips: readonly Trip[], resources:
     const [legs, signal] = [line.course.legs, line.signalFrom(position, 0)];
     const found = legs.findIndex(({ leg }) => leg.start >= position);
     const atSignal = line.signalAt(signal) < (legs[found]?.leg.start ?? line.steps[line.steps.length - 1].end);
-    if (atSignal) return { closed, troubles: troubles.set(trip, { failures: [{ signal, seconds }] }) };
-    return { closed, troubles, stand: { trip, leg: found < 0 ? legs.length - 1 : found, seconds } };
+    if (atSignal) return { troubles: troubles.set(trip, { failures: [{ signal, seconds }] }) };
+    return { troubles, stand: { trip, leg: found < 0 ? legs.length - 1 : found, seconds } };
   }
   const names = new Set<string>();
   const known = new Map<unknown, Map<string, ReturnType<Trip["line"]["ceilingsOf"]>>>();
@@ -76,17 +71,19 @@ export function effectsOf(incident: Incident, trips: readonly Trip[], resources:
     const isOn = (need: Trip["needs"][number]): boolean =>
       need.resource === incident.platform ||
       stretches.some(({ entry, exit }) => need.entry < exit && need.exit > entry);
-    for (const need of needs.filter(isOn)) append(closed, i, need.signal);
+    const closed = needs.filter(isOn).map(({ signal }) => signal);
     for (const { platforms } of choices) {
       const each = [...platforms.values()].map((own) => own.filter(isOn));
-      if (each.every((own) => own.length > 0)) append(closed, i, each[0][0].signal);
+      if (each.every((own) => own.length > 0)) closed.push(each[0][0].signal);
       for (const need of each.flat()) names.add(need.resource);
     }
     for (const need of needs.filter(isOn)) names.add(need.resource);
+    const times = { from: incident.start - offset, to: incident.end - offset };
+    if (closed.length > 0) troubles.set(i, { closures: closed.map((signal) => ({ signal, ...times })) });
   });
-  if (incident.kind === "restriction") return { closed, troubles };
+  if (incident.kind === "restriction") return { troubles };
   const numbers = resources.flatMap((name, i) => (names.has(name) ? i : []));
-  return { closure: { resources: numbers, from: incident.start, to: incident.end }, closed, troubles };
+  return { closure: { resources: numbers, from: incident.start, to: incident.end }, troubles };
 }
 
 /** One departure of a past day. Its times count from the planned departure, and a train that starts has no arrival. */
@@ -120,38 +117,6 @@ export function lossesFrom(
         departure - Math.max(0, arrival + minDwell);
       return key === undefined ? key : entry(pools, `${minDwell} ${key}`, () => (groups.get(key) ?? []).map(lossOf));
     });
-}
-
-/** A train's draws, with observed losses in place of the model's where there are any, and the time that it stands failed. */
-export class DayDraws extends Draws {
-  /** By leg. */
-  readonly failed = new Map<number, number>();
-  private drawn: (number | undefined)[] = [];
-  private readonly origins: readonly Journey["points"][number][];
-
-  constructor(
-    uncertainty: Uncertainty,
-    journey: Journey,
-    vehicle: Vehicle | undefined,
-    private readonly losses: readonly (readonly number[] | undefined)[] = [],
-  ) {
-    super(uncertainty, journey, vehicle);
-    this.origins = legsOf(journey).map(({ origin }) => origin);
-  }
-
-  override drawRun(random: Random): void {
-    super.drawRun(random);
-    this.drawn = this.losses.map((pool) => pool?.[Math.floor(random.uniform() * pool.length)]);
-  }
-
-  override delayBefore(leg: number, arrival = 0): number {
-    const [loss, failed] = [this.drawn[leg], this.failed.get(leg) ?? 0];
-    if (loss === undefined) return super.delayBefore(leg) + failed;
-    if (leg === 0) return loss + failed;
-    // A loss counts from when the train could have left, so waiting for its time does not hide it.
-    const { departure = -Infinity, minDwell = 0 } = this.origins[leg];
-    return Math.max(-minDwell, Math.max(0, departure - minDwell - arrival) + loss) + failed;
-  }
 }
 
 /** An observed dwell may be shorter than the least that the tables know, and the ideal train then leaves all the same. */

@@ -5,14 +5,14 @@ import type { Uncertainty } from "../../model/uncertainty.js";
 import { KWH } from "../../model/units.js";
 import { entry } from "../../numerics/maps.js";
 import { rowAt } from "../../numerics/search.js";
-import { AT_REST, type Run } from "../../run/run.js";
-import type { SignalledResult, Signals } from "../../run/signals.js";
+import { AT_REST } from "../../run/run.js";
+import type { SignalledResult } from "../../run/signals.js";
 import { FREE_LINE } from "../../signalling/blocks.js";
 import { partAt, partsOf, postOn, type Routed, senseOf } from "../../signalling/layout.js";
-import type { sample } from "../../simulation/draws.js";
+import { Draws, type sample } from "../../simulation/draws.js";
 import { isLate, Judge, type PunctualityRule } from "../../simulation/punctuality.js";
 import type { Random } from "../../simulation/random.js";
-import { type Control, type SampledTrain, sampledTrain, signalledRun } from "../../simulation/sampler.js";
+import { type Control, driveSignalled, type SampledTrain, sampledTrain } from "../../simulation/sampler.js";
 import { type Bill, billOf } from "../../supply/bill.js";
 import { demandOf, meterOn, SupplyLoad } from "../../supply/load.js";
 import { decodeTables } from "../../tables/decode.js";
@@ -24,7 +24,7 @@ import { CLOSED, type TripResult } from "../traffic/movements.js";
 import { describeOn, placeName } from "../traffic/places.js";
 import { Railway } from "../traffic/railway.js";
 import type { Trip } from "../traffic/trips.js";
-import { DayDraws, type Effects, effectsOf, leavingAtOnce, lossesFrom } from "./conditions.js";
+import { type Effects, effectsOf, leavingAtOnce, lossesFrom } from "./conditions.js";
 import { type Hold, holdsOf } from "./knock-on.js";
 import { timetabledPath } from "./timetabled-path.js";
 import type { Variant } from "./variant.js";
@@ -91,7 +91,7 @@ const HELD = 1;
 const TRACE_STEP = 4;
 
 export class Day {
-  readonly trains: readonly (SampledTrain & { readonly disturbance: DayDraws })[];
+  readonly trains: readonly SampledTrain[];
   /** The trains and the incidents. Sample them before each run. */
   readonly drawn: Parameters<typeof sample>[0];
   private readonly effects: readonly Effects[];
@@ -125,7 +125,7 @@ export class Day {
         makePolicy: lossesOf ? leavingAtOnce(makePolicy) : makePolicy,
         strides: true,
         stream: streamOf(name),
-        disturbance: new DayDraws(uncertainty, journey, train.vehicle, lossesOf?.(name, start, journey)),
+        disturbance: new Draws(uncertainty, journey, train.vehicle, lossesOf?.(name, start, journey)),
         delay,
       };
     });
@@ -175,7 +175,7 @@ export class Day {
     for (const { trip, resource, from, to } of log)
       holds[trip].push({ resource: resources[resource], from: from - trains[trip].start, to: to - trains[trip].start });
     return {
-      ...this.judge(results, (i) => runAlone(trips[i], controls[i], effects, i)),
+      ...this.judge(results, (i) => driveSignalled(trips[i].line, controls[i], FREE_LINE)),
       bill: load && billOf(load),
       events: wanted.events ? results.map((result, i) => eventsOf(trips[i].line.scenario.journey, result)) : undefined,
       traces: wanted.traces ? states.map((own, i) => ({ states: own, holds: holds[i] })) : undefined,
@@ -193,16 +193,13 @@ export class Day {
     return trains.map((train, i) => {
       const { failed } = train.disturbance;
       train.disturbance.shareWeather(trains[source].disturbance, way(i) * way(source));
-      failed.clear();
-      for (const { stand } of effects)
-        if (stand?.trip === i) failed.set(stand.leg, stand.seconds + (failed.get(stand.leg) ?? 0));
+      failed.fill(0);
+      for (const { stand } of effects) if (stand?.trip === i) failed[stand.leg] += stand.seconds;
       const own = effects.flatMap(({ troubles }) => troubles.get(i) ?? []);
       if (own.length === 0) return train;
-      const [failures, restrictions] = [
-        own.flatMap((each) => each.failures ?? []),
-        own.flatMap((each) => each.restrictions ?? []),
-      ];
-      return { ...train, troubles: { failures, restrictions } };
+      const failures = own.flatMap((each) => each.failures ?? []);
+      const restrictions = own.flatMap((each) => each.restrictions ?? []);
+      return { ...train, troubles: { failures, restrictions, closures: own.flatMap((each) => each.closures ?? []) } };
     });
   }
 
@@ -308,29 +305,6 @@ export class Day {
 
 function postOf(service: Routed, position: number): number {
   return postOn(partAt(service, position), position);
-}
-
-/** A train's run with no other on the line, but with the day's incidents. */
-function runAlone(
-  { line, offset }: Trip,
-  control: Control,
-  effects: readonly Effects[],
-  trip: number,
-): SignalledResult {
-  const closures = effects.flatMap(({ closure, closed }) =>
-    closure && closed.has(trip) ? { ...closure, signals: closed.get(trip) } : [],
-  );
-  const clears = new Map<number, number>();
-  // A route that is set before the track is closed stays set.
-  const clearsAt = (signal: number): number =>
-    entry(clears, signal, () =>
-      closures.reduce((time, { signals, from, to }) => {
-        const now = Math.max(time, run.motion.time) + offset;
-        return signals?.includes(signal) && now >= from && now < to ? to - offset : time;
-      }, -Infinity),
-    );
-  const [run, signals]: [Run, Signals] = signalledRun(line, control, closures.length > 0 ? clearsAt : FREE_LINE);
-  return signals.finish(run);
 }
 
 function tracing(states: [number, number, number][], meter: Control["record"]): Control["record"] {

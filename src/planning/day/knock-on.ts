@@ -1,6 +1,5 @@
 // Where a train lost time to others, from its run among them and its run alone on the same draws.
 import type { SignalledResult } from "../../run/signals.js";
-import { blockAt } from "../../signalling/blocks.js";
 import type { TripResult } from "../traffic/movements.js";
 import type { Trip } from "../traffic/trips.js";
 
@@ -33,11 +32,11 @@ export function holdsOf({ line }: Trip, result: TripResult, alone: SignalledResu
   };
   if (result.formedBy !== undefined)
     holds.push({ kind: "turn-round", position: start, cause: result.formedBy, seconds: behind });
-  const own = blockAt(line.scenario.track, start);
+  const own = line.firstBlock;
   // A train may be held by its own block, or by one that the signal behind it warns of.
   hold("start", start, result.paced.get(own + 1) ?? Math.min(...result.causes.keys()));
   book(result.times[0] - alone.times[0]);
-  const clear = line.system.aspects.length - 1;
+  const clear = line.aspects.length - 1;
   result.passages.forEach(({ signal, aspect, wait, time }, i) => {
     const { position } = line.signals[signal];
     const pacedFor = result.paced.get(signal);

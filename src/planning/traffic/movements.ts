@@ -5,10 +5,12 @@ import { blend, shareOf } from "../../../core/numerics/interpolation.js";
 import { startTime } from "../../model/journey.js";
 import { Heap } from "../../numerics/heap.js";
 import { append } from "../../numerics/maps.js";
+import { Progress } from "../../run/progress.js";
 import { AT_REST, type Run } from "../../run/run.js";
 import type { SignalledResult, Signals } from "../../run/signals.js";
 import { blockAt } from "../../signalling/blocks.js";
 import type { Signalling } from "../../signalling/system.js";
+import type { Compile, Driven } from "../../simulation/compiled.js";
 import { type Control, signalledRun } from "../../simulation/sampler.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import { Interlocking, type Occupation } from "./interlocking.js";
@@ -66,10 +68,9 @@ const TUNING = {
 } as const;
 
 class Movement {
-  /** By block, from -1: when it clears, on the trip's clock. The last of them is the last whose route is set. */
-  readonly clears: number[] = [];
-  /** From this position on, it can see a signal for which no route is set. */
-  horizon = -Infinity;
+  /** The first block for which no route is set, and the last that it needs. */
+  unset: number;
+  readonly lastBlock: number;
   /** What it holds, by the position at which it clears that. Its stock stays on what it `keeps` after it has arrived. */
   held: { resource: number; clearAt: number; keeps: boolean }[] = [];
   readonly departures: number[] = [];
@@ -81,6 +82,8 @@ class Movement {
   adviceDue = -Infinity;
   readonly run: Run;
   readonly signals: Signals;
+  readonly progress: Progress;
+  readonly driven: Driven;
 
   /** `step` is the next of its job that it has still to start. */
   constructor(
@@ -90,14 +93,19 @@ class Movement {
     public step: number,
     control: Control,
     readonly formed: Pick<TripResult, "turnRoundDelay" | "formedBy">,
+    compile: Compile,
   ) {
     const { line } = trip;
     const last = blockAt(line.scenario.track, line.steps[line.steps.length - 1].end);
-    this.clears.length = blockAt(line.scenario.track, line.steps[0].start) + 1;
-    this.clears.fill(-Infinity);
-    const clearsAt = (block: number): number => (block > last ? -Infinity : (this.clears[block + 1] ?? Infinity));
+    [this.unset, this.lastBlock] = [line.firstBlock, last];
+    const clearsAt = (block: number): number => (block < line.firstBlock || block > last ? -Infinity : Infinity);
     const delay = (control.delay ?? 0) + formed.turnRoundDelay;
-    [this.run, this.signals] = signalledRun(line, { ...control, delay }, clearsAt);
+    // The interlocking keeps to the closures itself.
+    const troubles = control.troubles && { ...control.troubles, closures: [] };
+    [this.run, this.signals] = signalledRun(line, { ...control, delay, troubles }, clearsAt);
+    this.progress = new Progress(this.run, this.signals);
+    this.progress.horizon = -Infinity;
+    this.driven = compile(this.progress);
   }
 
   get clock(): number {
@@ -107,7 +115,7 @@ class Movement {
   /** It stands at a signal for which no route is set. */
   get isRefused(): boolean {
     const { waitingFor } = this.signals;
-    return waitingFor !== undefined && waitingFor + 1 >= this.clears.length;
+    return waitingFor !== undefined && waitingFor >= this.unset;
   }
 
   result(): TripResult {
@@ -142,6 +150,7 @@ export class Movements {
     signalling: Signalling,
     private readonly controls: readonly Control[],
     private readonly options: MovementOptions,
+    private readonly compile: Compile,
   ) {
     this.results = trips.map(() => undefined);
     this.interlocking = new Interlocking(plan.resources.length, signalling, options.log);
@@ -186,7 +195,15 @@ export class Movements {
       const { job } = this.plan.placed[i];
       const before = trip.turnsFrom && this.plan.placed[trip.turnsFrom.trip];
       const goesOn = trip.turnsFrom && before?.job === job;
-      const movement = new Movement(i, trip, job, goesOn ? before.arrival + 1 : 1, this.controls[i], formed);
+      const movement = new Movement(
+        i,
+        trip,
+        job,
+        goesOn ? before.arrival + 1 : 1,
+        this.controls[i],
+        formed,
+        this.compile,
+      );
       if (trip.turnsFrom) this.inherit(movement, trip.turnsFrom);
       this.movements.set(i, movement);
       this.moving.push(movement, this.now);
@@ -201,10 +218,9 @@ export class Movements {
 
   /** Drives a trip for as long as nothing that the others have still to do can change what it sees. */
   private advance(movement: Movement): void {
-    const { run, signals } = movement;
+    const { run, signals, progress, trip, job, held } = movement;
     const { dispatched, isAdvised } = this.options;
-    const place = (): number => run.steps[run.index].start;
-    while (place() >= movement.horizon && this.setRoute(movement));
+    while (run.steps[run.index].start >= progress.horizon && this.setRoute(movement));
     const advised = dispatched && isAdvised?.(movement.index);
     const { clock } = movement;
     if (advised && this.now >= movement.adviceDue) this.advise(movement);
@@ -212,12 +228,17 @@ export class Movements {
       this.moving.push(movement, movement.clock);
       return;
     }
-    const [soon, latest] = [this.now + TUNING.slice, advised ? this.now + TUNING.round : Infinity];
-    while (!run.done && movement.clock < (place() < movement.horizon ? latest : soon)) {
-      const free = place() < movement.horizon;
-      this.step(movement);
-      if (signals.waitingFor !== undefined || (free && !run.done && place() >= movement.horizon)) break;
-    }
+    const soon = this.now + TUNING.slice;
+    progress.soon = soon - trip.offset;
+    progress.latest = advised ? this.now + TUNING.round - trip.offset : Infinity;
+    do {
+      const visit = this.dispatcher.schedule.visits[job][movement.step];
+      progress.departing = movement.departures.length;
+      progress.mark = visit.committed && !visit.operation.arrives ? visit.operation.position : Infinity;
+      signals.watched = held.length > 0 ? held[0].clearAt : Infinity;
+      movement.driven.driveOn();
+      this.report(movement);
+    } while (progress.goesOn);
     if (run.done) return;
     // A waiting train looks at its signal once a second, so its clock may be that far ahead.
     if (!movement.isRefused || movement.clock > soon + 1 || this.setRoute(movement)) {
@@ -229,19 +250,15 @@ export class Movements {
     this.nextRound = this.now;
   }
 
-  private step(movement: Movement): void {
-    const { run, trip, job, held } = movement;
-    const { motion, leg } = run;
-    const { position } = motion;
-    const { start } = run.steps[run.index];
-    const time = movement.clock;
-    movement.signals.watched = held.length > 0 ? held[0].clearAt : Infinity;
-    run.step();
+  /** Has what the last step of a trip has done become known in its time. */
+  private report(movement: Movement): void {
+    const { run, trip, job, held, progress } = movement;
+    const { leg, start, position, passed } = progress;
+    const { motion } = run;
     const arrived = run.done && run.stalledAt === undefined;
     if (motion.position === position && !arrived) return;
-    if (movement.departures.length === leg) movement.departures.push(time - trip.offset);
-    // A step that ends at a stop has taken the dwell too.
-    const reached = run.leg > leg ? trip.offset + arrivalOf(run, leg) : movement.clock;
+    if (movement.departures.length === leg) movement.departures.push(progress.time);
+    const [time, reached] = [progress.time + trip.offset, progress.reached + trip.offset];
     for (let visit = this.dispatcher.schedule.visits[job][movement.step]; visit.committed; ) {
       const { arrives, position: from } = visit.operation;
       if (!arrived && (arrives || from > start)) break;
@@ -252,7 +269,6 @@ export class Movements {
       visit = this.dispatcher.schedule.visits[job][movement.step];
     }
     const stays = arrived && this.dispatcher.schedule.visits[job].length > movement.step;
-    const passed = run.leg > leg ? Math.min(motion.position, trip.line.course.legs[leg].leg.end) : motion.position;
     while (held.length > 0 && (arrived || held[0].clearAt < passed)) {
       const next = stays ? held.findIndex(({ keeps }) => !keeps) : 0;
       if (next < 0) break;
@@ -305,7 +321,7 @@ export class Movements {
   /** Sets the route through a trip's next block, if it is the trip's turn and the block is free. */
   private setRoute(movement: Movement): boolean {
     const { dispatcher, interlocking, now } = this;
-    const { job, index, trip, clears } = movement;
+    const { job, index, trip, signals } = movement;
     const visits = dispatcher.schedule.visits[job];
     const first = visits[dispatcher.open[job]];
     const { signal, takes } = first.operation;
@@ -323,16 +339,17 @@ export class Movements {
     if (cause !== undefined) movement.causes.set(signal, cause);
     for (const take of takes) this.take(movement, take);
     movement.held.sort((a, b) => a.clearAt - b.clearAt);
-    while (clears.length <= signal + 1)
-      clears.push((movement.signals.waitingFor === undefined ? clear : Math.max(clear, now)) - trip.offset);
+    for (; movement.unset <= Math.min(signal, movement.lastBlock); movement.unset++)
+      signals.clears[movement.unset + 1] =
+        (signals.waitingFor === undefined ? clear : Math.max(clear, now)) - trip.offset;
     const isOwn = (move?: Move): boolean => move?.trip === index;
     const open = (): Move | undefined => visits[dispatcher.open[job]]?.operation;
     while (isOwn(open()) && open()?.signal === signal) dispatcher.commit(job);
-    const { system } = trip.line;
-    const seen = signal - system.aspects.length + 3;
+    const { line } = trip;
+    const seen = signal - line.aspects.length + 3;
     const sighted = (): number =>
-      Math.max(trip.line.signalAt(seen) - system.sightDistance, trip.line.signals[seen - 1]?.position ?? -Infinity);
-    movement.horizon = !isOwn(open()) ? Infinity : seen < 0 ? -Infinity : sighted();
+      Math.max(line.signalAt(seen) - line.sightDistance, line.signals[seen - 1]?.position ?? -Infinity);
+    movement.progress.horizon = !isOwn(open()) ? Infinity : seen < 0 ? -Infinity : sighted();
     return true;
   }
 
@@ -361,7 +378,7 @@ export class Movements {
     if (!atPlatform || stay < 1) return;
     movement.waited += stay;
     movement.adviceDue = this.now;
-    run.plant.stand(run, run.motion.time + stay);
+    movement.driven.standUntil(run.motion.time + stay);
   }
 
   /** Brings the plan up to date with what has happened, and looks for better orders. */
@@ -396,9 +413,4 @@ export class Movements {
 
 function sourcesOf({ turnsFrom, portionsFrom }: Trip): readonly number[] {
   return turnsFrom ? [turnsFrom.trip, ...portionsFrom] : portionsFrom;
-}
-
-function arrivalOf({ course, times }: Run, leg: number): number {
-  const { firstIndex, points } = course.legs[leg].leg;
-  return times[firstIndex + points.length - 1];
 }

@@ -38,7 +38,7 @@ export function paceOf(
     if (!visit.committed && visit.time - schedule.readyAt(visit) > LEAST_WAIT) {
       const left = visit.time - operation.approach - now;
       if (left <= 0 || operation.position <= position) return undefined;
-      const warning = line.signals[operation.signal - line.system.aspects.length + 2]?.position ?? position;
+      const warning = line.signals[operation.signal - line.aspects.length + 2]?.position ?? position;
       const [clear, moving] = [warning - position, operation.position - STAND_OFF - position].map((way) => way / left);
       const speed = Math.max(clear, Math.min(moving, SPEEDS.worthLeaving), hurry, SPEEDS.least);
       const spare = left * (1 - moving / SPEEDS.worthLeaving) - START_LOSS;

@@ -14,6 +14,7 @@ import { driveRun } from "../../run/plants/ideal.js";
 import { SignalledLine } from "../../run/signalled-line.js";
 import { blocksOf, type TrainPath } from "../../signalling/blocking-times.js";
 import { systemOf } from "../../signalling/system.js";
+import { preferCompiled } from "../../simulation/compiled.js";
 import type { Control } from "../../simulation/sampler.js";
 import { standingOf, stationAt } from "../capacity/resources.js";
 import { Dispatcher, firstPlan } from "../dispatch/dispatcher.js";
@@ -116,8 +117,11 @@ export class Railway {
    * rolling stock never comes has no result.
    */
   run(controls: readonly Control[], options: MovementOptions = {}): (TripResult | undefined)[] {
-    const dispatcher = new Dispatcher(this.jobs.jobs, this.resources.length, this.ways);
-    return new Movements(this.trips, this.jobs, dispatcher, this.traffic.signalling, controls, options).finish();
+    const { trips, jobs, traffic } = this;
+    return preferCompiled((compile) => {
+      const dispatcher = new Dispatcher(jobs.jobs, this.resources.length, this.ways);
+      return new Movements(trips, jobs, dispatcher, traffic.signalling, controls, options, compile).finish();
+    });
   }
 }
 

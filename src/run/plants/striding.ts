@@ -42,7 +42,9 @@ export class Strides implements Driver, Plant {
   private readonly reaches: readonly Reaches[];
   private readonly before: Motion;
   private readonly way = new Float64Array(WAYPOINT * LONGEST_STRIDE);
-  private confirmed: Advice | undefined = undefined;
+  /** The advice at the end of the last stride, if that `stood`. */
+  private readonly confirmed: Advice = { regime: "MT", targetSpeed: 0.5 };
+  private stood = false;
   /** The steps to try next, and the step by which the advice is known to have changed. */
   private stride: Int = 1;
   private changedBy: Int = 0;
@@ -56,7 +58,7 @@ export class Strides implements Driver, Plant {
   }
 
   drive({ position, speed, time, authority }: Fix): Advice {
-    const advice = this.confirmed ?? this.steady.select(position, speed, time);
+    const advice = this.stood ? this.confirmed : this.steady.select(position, speed, time);
     return authority ? authority.restrain(advice, position, speed) : advice;
   }
 
@@ -71,7 +73,7 @@ export class Strides implements Driver, Plant {
   advance(run: Run, advice: Advice, until: number): void {
     const { index } = run;
     const { pieces, strides } = this.reaches[run.leg];
-    this.confirmed = undefined;
+    this.stood = false;
     if (index === 0) this.changedBy = 0;
     let steps = this.steady.delicate ? 1 : Math.min(this.stride, strides[index] - index);
     if (run.authority && steps > 1) steps = Math.min(steps, run.authority.freeSteps());
@@ -104,8 +106,8 @@ export class Strides implements Driver, Plant {
       way[WAYPOINT * count + 2] = motion.time;
       from = to;
     }
-    this.confirmed = moving ? this.steady.confirm(way, count, steps[end - 1].length) : undefined;
-    if (!this.confirmed) {
+    const confirmed = moving ? this.steady.confirm(way, count, steps[end - 1].length) : undefined;
+    if (!confirmed) {
       motion.copyFrom(before);
       return false;
     }
@@ -116,6 +118,9 @@ export class Strides implements Driver, Plant {
       fill(before, steps[i + 1], advice);
     }
     run.index = end;
+    this.stood = true;
+    this.confirmed.regime = confirmed.regime;
+    this.confirmed.targetSpeed = confirmed.targetSpeed;
     return true;
   }
 }
