@@ -33,7 +33,7 @@ export class Pending {
     const part = actuator.cycles - whole;
     let impulse = part * actuator.ago(whole);
     let moment = 0.5 * part * impulse;
-    for (let i = 0; i < whole; i++) {
+    for (let i = 0; i < whole && !actuator.idle; i++) {
       const level = actuator.ago(whole - 1 - i);
       impulse += level;
       moment += level * (part + i + 0.5);

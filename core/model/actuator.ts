@@ -70,26 +70,37 @@ export class Actuator {
     this.history.fill(0);
   }
 
-  /** Takes the demand of one cycle. A level above `ceiling` delivers no more than that. */
-  private follow(demand: number, mostChange: number, ceiling: number): void {
-    const before = this.level;
-    const share = demand < before ? this.releaseShare : this.share;
-    const level = before + Math.max(-mostChange, Math.min(mostChange, share * (demand - before)));
-    // A level that dies away for ever would end among the denormal numbers, which are slow.
-    this.level = level < 1e-9 ? 0 : level;
-    this.newest = (this.newest + 1) & (this.length - 1);
-    this.history[this.newest] = Math.min(0.5 * (before + this.level), ceiling);
+  /** Whether nothing is under way. */
+  get idle(): boolean {
+    return this.resting > this.length;
   }
 
-  /** Takes one demand for so many cycles. Returns the mean level delivered in them. */
+  /** Takes one demand for so many cycles, and returns the mean level delivered in them. No more than `ceiling` is delivered. */
   followFor(cycles: Int, demand: number, mostChange: number, ceiling: number): number {
     this.resting = demand === 0 && this.level === 0 ? this.resting + cycles : 0;
     if (this.resting > this.length + cycles) return 0;
+    const { history, share, releaseShare } = this;
+    const mask = this.length - 1;
+    const whole = this.cycles | 0;
+    const part = this.cycles - whole;
+    let { level, newest } = this;
+    let older = this.ago(whole);
     let sum = 0;
     for (let n = 0; n < cycles; n++) {
-      this.follow(demand, mostChange, ceiling);
-      sum += this.delivered;
+      const before = level;
+      const change = (demand < before ? releaseShare : share) * (demand - before);
+      level += change > mostChange ? mostChange : change < -mostChange ? -mostChange : change;
+      // A level that dies away for ever would end among the denormal numbers, which are slow.
+      if (level < 1e-9) level = 0;
+      const mean = 0.5 * (before + level);
+      newest = (newest + 1) & mask;
+      history[newest] = mean > ceiling ? ceiling : mean;
+      const newer = history[(newest - whole) & mask];
+      sum += newer + part * (older - newer);
+      older = newer;
     }
+    this.level = level;
+    this.newest = newest;
     return sum / cycles;
   }
 
@@ -100,6 +111,7 @@ export class Actuator {
 
   /** The mean level delivered in the cycle of the last demand. */
   get delivered(): number {
+    if (this.idle) return 0;
     const whole = this.cycles | 0;
     const newer = this.ago(whole);
     return newer + (this.cycles - whole) * (this.ago(whole + 1) - newer);

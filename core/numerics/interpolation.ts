@@ -11,6 +11,16 @@ export function intervalAt(edges: ArrayLike<number>, value: number): Int {
   return low;
 }
 
+/** A search that walks on for more intervals than these is slower than bisection. */
+const NEAR = 16;
+
+/** As `intervalAt`, where the interval is likely to be `hint` or a little beyond it. */
+export function intervalFrom(edges: ArrayLike<number>, value: number, hint: Int): Int {
+  const end = Math.min(hint + NEAR, edges.length - 1);
+  if (hint < end && value >= edges[hint]) for (let i = hint; i < end; i++) if (value < edges[i + 1]) return i;
+  return intervalAt(edges, value);
+}
+
 export function clamp(value: number, least: number, most: number): number {
   return Math.min(Math.max(value, least), most);
 }

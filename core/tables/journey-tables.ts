@@ -1,7 +1,7 @@
 // A journey as the lookup reads it: the tables, with what is worked out from them once.
 import type { Dynamics } from "../model/dynamics.js";
 import { protectionAt, type Stage } from "../model/speed-envelope.js";
-import { intervalAt } from "../numerics/interpolation.js";
+import { intervalFrom } from "../numerics/interpolation.js";
 import { Fixed, type Int } from "../subset.js";
 import type { Deviations, LearntLeg, LegPlan } from "./tables.js";
 
@@ -62,12 +62,7 @@ export class IndexedLeg extends Fixed<IndexedLeg> {
 
   /** The stage that holds a position. `hint` is a stage at or just before it. */
   stageAt(position: number, hint: Int): Int {
-    const { edges } = this;
-    if (hint + 1 < edges.length && position >= edges[hint]) {
-      if (position < edges[hint + 1]) return hint;
-      if (hint + 2 < edges.length && position < edges[hint + 2]) return hint + 1;
-    }
-    return intervalAt(edges, position);
+    return intervalFrom(this.edges, position, hint);
   }
 
   lineWorkAt(index: Int, position: number): number {

@@ -1,6 +1,6 @@
 import { kineticOf, speedOf } from "../../core/model/kinetic.js";
 import { brakingCurveAt, exitOf, type Stage } from "../../core/model/speed-envelope.js";
-import { intervalAt } from "../../core/numerics/interpolation.js";
+import { intervalAt, intervalFrom } from "../../core/numerics/interpolation.js";
 import type { Int } from "../../core/subset.js";
 import { InfeasibleError } from "../model/errors.js";
 import { describePlace } from "../model/posts.js";
@@ -73,13 +73,9 @@ export class SignalledLine {
     this.approaches = this.signals.map(({ position }) => this.approach(position));
   }
 
-  /** The index of the step that holds a position. It is found at once if it is `last` or the one after. */
+  /** The index of the step that holds a position. It is found sooner if it is `last` or a little beyond. */
   indexAt(position: number, last: Int): Int {
-    const { edges } = this;
-    const index = position < edges[last + 1] ? last : last + 1;
-    return index < this.steps.length && position >= edges[index] && position < edges[index + 1]
-      ? index
-      : intervalAt(edges, position);
+    return intervalFrom(this.edges, position, last);
   }
 
   /** The position of a signal, or Infinity beyond the last. */

@@ -23,7 +23,6 @@ import type { TrainEvents, TrainTrace } from "../traffic/log.js";
 import { CLOSED, type TripResult } from "../traffic/movements.js";
 import { describeOn, placeName } from "../traffic/places.js";
 import { Railway } from "../traffic/railway.js";
-import type { Trip } from "../traffic/trips.js";
 import { type Effects, effectsOf, leavingAtOnce, lossesFrom } from "./conditions.js";
 import { type Hold, holdsOf } from "./knock-on.js";
 import { timetabledPath } from "./timetabled-path.js";
