@@ -273,7 +273,8 @@ async function addTrains(
           if (!date && new Set(trains.map(({ days }) => JSON.stringify(days))).size > 1)
             throw notes.error(SEVERAL_DAYS);
           await lister.addRailml(source.root, trains, timesFile, notes);
-          return { nextTrips: new Map() };
+          const { readNextTrains } = await import("../../src/formats/railml/rosters.js");
+          return { nextTrips: readNextTrains(source.root, date, notes) };
         }
         await lister.addListed([], timesFile, [...trains, ...(document.trains ?? [])]);
         return undefined;

@@ -57,6 +57,40 @@ describe("the trains of a railML timetable", () => {
     ]);
   });
 
+  describe("are formed", () => {
+    // "down" is due at Seestadt at 07:56, and "up" leaves there at 08:00.
+    const TURNING = RAILML_2.replace("23:56:00", "07:46:00")
+      .replace(/arrival="23:59:40".*"1"/, 'arrival="07:49:40" departure="07:51:00"')
+      .replace('"00:06:00" arrivalDay="1"', '"07:56:00"');
+    const steps = (kind, refs) =>
+      refs
+        .map((ref, i) => `<${kind}Sequence sequence="${i + 1}"><${kind}Ref ref="${ref}"/></${kind}Sequence>`)
+        .join("");
+    const roster = (blocks, circulations = "") =>
+      TURNING.replace(
+        "</trains>",
+        `$&<rosterings><rostering id="r"><blockParts><blockPart id="1" trainPartRef="part-1"/>
+        <blockPart id="2" trainPartRef="part-2"/><blockPart id="wash" mission="cleaning"/></blockParts>
+        <blocks>${blocks.map((refs, i) => `<block id="b${i}">${steps("blockPart", refs)}</block>`).join("")}</blocks>
+        <circulations>${circulations}</circulations></rostering></rosterings>`,
+      );
+    const RING = '<circulation blockRef="b0" nextBlockRef="b1"/><circulation blockRef="b1" nextBlockRef="b0"/>';
+    const commercial = `<train id="both" type="commercial">${steps("trainPart", ["part-1", "part-2"])}</train>$&`;
+
+    test.each([
+      ["by the train before in a block", roster([["1", "2"]]), true],
+      ["by the block before in a circulation", roster([["1"], ["2"]], RING), true],
+      ["by the train before in a commercial train", TURNING.replace("</trains>", commercial), true],
+      ["by none, where the vehicle is cleaned between", roster([["1", "wash", "2"]]), false],
+    ])("%s", async (_, text, linked) => {
+      const file = write("turning.xml", text);
+      const options = { track: file, blockLengthM: 500, delaysS: { down: 3600 }, ...(linked && { turnRoundS: 200 }) };
+      const [down, up] = (await dayOf(file, options)).events;
+      // Each train's times count from its own departure, and those are 14 minutes apart.
+      expect(up.departures[0]).toBeCloseTo(linked ? down.arrivals.at(-1) + 200 - 840 : 0, 0);
+    });
+  });
+
   test("are those of --date", async () => {
     const period = (id, bits) =>
       `<operatingPeriod id="${id}" startDate="2026-03-02" endDate="2026-03-03" bitMask="${bits}"/>`;

@@ -177,7 +177,16 @@ function feedLinks(
     const ends = terminus(trains[from].service).name === one.timetable.calls.at(-1)?.names[0];
     return ends && origin(trains[to].service).name === other.timetable.calls[0].names[0] ? { from, to, vehicle } : [];
   });
-  return [...[...parts.values()].flatMap((own) => own.slice(1).map((to, i) => ({ from: own[i], to }))), ...between];
+  // The trains of railML go by their names. One that leaves before the other is that of the day after.
+  const named = new Map(trains.flatMap(({ service, trip }, i) => (trip ? [] : [[service.name, i] as const])));
+  const rostered = [...named].flatMap(([vehicle, from]) =>
+    (nextTrips.get(vehicle) ?? [])
+      .flatMap((name) => named.get(name) ?? [])
+      .filter((to) => leaves(trains[to].service) > leaves(trains[from].service))
+      .map((to) => ({ from, to, vehicle })),
+  );
+  const within = [...parts.values()].flatMap((own) => own.slice(1).map((to, i) => ({ from: own[i], to })));
+  return [...within, ...between, ...rostered];
 }
 
 function onPlatform(service: Service, { position }: TimingPoint, name: string): Service {
