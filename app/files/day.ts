@@ -24,7 +24,7 @@ import {
   USUAL_DAYS,
   USUAL_RULE,
 } from "../../src/planning/day/options.js";
-import { type Variant, variantOf } from "../../src/planning/day/variant.js";
+import { type Variant, variantOf, warnOfShortBlocks } from "../../src/planning/day/variant.js";
 import { sum } from "../../src/planning/timetable/running.js";
 import type { Service } from "../../src/planning/timetable/timetable.js";
 import type { TrainTrace } from "../../src/planning/traffic/log.js";
@@ -148,6 +148,7 @@ export async function studyDay(
     // A journey with no arrival time is refused here, before any tables are learnt.
     for (const { scenario } of variant.patterns) new Judge(scenario.journey, USUAL_RULE);
     unmodelled(traffic).forEach(warn);
+    warnOfShortBlocks(variant);
     const advised = choiceOption("policy", policy, DRIVING) === "tables";
     const fromJob = advised && options.tables !== undefined;
     variants.push({ variant: fromJob ? await withJobTables(variant, options.tables, rules) : variant, advised });

@@ -254,6 +254,16 @@ describe("a day as it is", () => {
     expect(() => readObservations(text.replace("8:12", "soon"), new Notes("observed.csv"))).toThrow(/row 7: "soon"/);
   });
 
+  // From 20 m/s it stops in 400 m. A clear signal promises two blocks, and is seen from 100 m.
+  test.each([
+    [100, 1],
+    [500, 0],
+  ])("with blocks of %i m has %i warning that clear signals slow a train", async (blockLengthM, count) => {
+    const file = timetable({ signalling: { blockLengthM, sightDistanceM: 100 }, trains });
+    const { warnings = [] } = await simulateDay(file, { days: 1, policy: "fastest", uncertainty: "none", threads: 1 });
+    expect(warnings.filter((text) => /^T: .* too short to stop in/.test(text))).toHaveLength(count);
+  });
+
   test("gives all trains one wind and one state of the rails", async () => {
     const file = timetable({ trains: [0, 1, 2, 3].map((i) => run(`T${i}`, 1000 * i, OUT)) });
     const uncertainty = {

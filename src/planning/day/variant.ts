@@ -1,7 +1,14 @@
 import { InputError } from "../../model/errors.js";
 import { startTime } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
+import { minTimePolicy } from "../../run/min-time.js";
+import { SignalledLine } from "../../run/signalled-line.js";
+import { FREE_LINE } from "../../signalling/blocks.js";
+import { systemOf } from "../../signalling/system.js";
+import { driveSignalled } from "../../simulation/sampler.js";
 import type { Supply } from "../../supply/supply.js";
+import { warn } from "../../warnings.js";
+import { shortBlocksWarning } from "../green-wave/compare.js";
 import { patternsOf } from "../timetable/timetable.js";
 import type { Traffic, TrafficService } from "../traffic/traffic.js";
 import type { Incident, Observation } from "./conditions.js";
@@ -48,4 +55,15 @@ export function variantOf({ services, leftOut: _, ...rules }: Traffic, supply?: 
     clocked: clock !== undefined,
     supply,
   };
+}
+
+/** A train that even clear signals slow is late with no other to blame, so the result alone would not say why. */
+export function warnOfShortBlocks({ rules, patterns }: Variant): void {
+  for (const { scenario } of rules.movingBlock ? [] : patterns) {
+    const line = new SignalledLine(scenario, systemOf(rules.signalling));
+    const { overruledAt } = driveSignalled(line, { makePolicy: () => minTimePolicy(line.course) }, FREE_LINE);
+    if (overruledAt === undefined) continue;
+    warn(`${scenario.journey.name}: ${shortBlocksWarning(scenario.track, overruledAt)}`);
+    return;
+  }
 }
