@@ -274,12 +274,13 @@ export class TrainLister {
       const { unfolded } = scenario.track;
       if (unfolded && !apart) throw notes.error("it turns back or goes round; write each direction as a train");
       const placed = timetable && !unfolded ? placeCalls(timetable, line.track, notes) : [];
+      const published = publishedOf(entry, scenario, notes);
       const named = {
         name: entry.name,
         scenario: { ...scenario, journey: { ...scenario.journey, name: entry.name } },
         reversed: (scenario.track.posts?.direction ?? 1) !== (line.track.posts?.direction ?? 1),
         platforms: platformsOf(entry, placed, scenario.track, notes),
-        ...(entry.published && { published: publishedOf(entry.published, scenario, notes) }),
+        ...(published && { published }),
       };
       for (const { position, name } of route ? (named.platforms ?? []) : [])
         network?.warnOfPlatform(route as Route, position, name, notes);

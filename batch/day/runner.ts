@@ -140,7 +140,7 @@ export class DayRunner {
         differences.add(tally.add(record), figures[day]),
       );
       const { delayS, lateShare, netKWh } = differences.totals(1).day as Record<keyof Figures, Estimate>;
-      tried.push({ ...shift, delayS, lateShare, netKWh, helps: signOf(delayS) < 0 });
+      tried.push({ ...shift, delayS, lateShare, netKWh, helps: signOf({ delayS }, "delayS") < 0 });
     }
     return tried.sort((a, b) => a.delayS.mean - b.delayS.mean);
   }

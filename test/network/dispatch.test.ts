@@ -277,6 +277,7 @@ describe("a day as it is", () => {
   test.each([
     [[-3, -1], [-2, 2], "The variant is better: it is more punctual."],
     [[-3, -1], [1, 2], "Neither is better in every way: the variant is more punctual, but uses more energy."],
+    [[-3, -1], [0.001, 0.002], "The variant is better: it is more punctual."],
     [[-3, 1], [-2, 2], "Neither is better: these days show no difference in punctuality, delay or energy."],
   ])("has a verdict that says only what the intervals show: %#", (late, energy, words) => {
     expect(
@@ -409,4 +410,7 @@ test("a plan's events and trace are written, and its timetable is still judged b
   const last = parseCsv(readFileSync(trace, "utf8")).at(-1);
   expect(last).toMatchObject({ resource: "branch: 1500 to 2000 m, along", untilS: expect.closeTo(640 + 3, 0) });
   expect((await dayOf(out)).delays).toEqual(near({ T: 400 }));
+  await simulateDay(out, { days: 1, policy: "fastest", uncertainty: "none", threads: 1, events });
+  const [start] = parseCsv(readFileSync(events, "utf8"));
+  expect(start).toMatchObject({ place: "Aston", departureDelayS: expect.closeTo(400, 0) });
 });

@@ -61,6 +61,7 @@ export const serviceSchema = z.object({
     .record(z.string(), time)
     .optional()
     .describe("The arrival by which delay is judged, at each place where a plan has put it off"),
+  publishedDepartures: z.record(z.string(), time).optional().describe("Likewise, the departure"),
 });
 
 /** Several trains on one line or network. Paths are relative to the file. */

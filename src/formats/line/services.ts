@@ -6,7 +6,7 @@ import { locate, stopFinder } from "../../model/places.js";
 import type { Scenario } from "../../model/scenario.js";
 import type { Track } from "../../model/track.js";
 import { KMH } from "../../model/units.js";
-import { type Service, withJourney } from "../../planning/timetable/timetable.js";
+import { PUBLISHED_EVENTS, PUBLISHED_KEYS, type Service, withJourney } from "../../planning/timetable/timetable.js";
 import { shiftJourney } from "../../planning/timetable/train-path.js";
 import type { FeedTrip } from "../gtfs/feed.js";
 import type { Notes } from "../notes.js";
@@ -99,19 +99,27 @@ export function platformsOf(
 }
 
 /** The published times of an entry, in seconds from its departure. A clock time is the nearest such time. */
-export function publishedOf(
-  times: NonNullable<ServiceEntry["published"]>,
-  { track, journey }: Scenario,
-  notes: Notes,
-): Service["published"] {
-  return Object.entries(times).map(([place, text]) => {
-    const position = locate(track, place, `${notes.file}: published`);
-    const { latest } = journey.points.find((point) => point.position === position) ?? {};
-    if (latest === undefined) throw notes.error(`published: the train has no arrival time at ${quoted(place)}`);
-    const { seconds, daily } = readTime(text, "published", notes);
-    const time = daily ? seconds - (journey.clock ?? 0) : seconds;
-    return { position, due: time + (daily ? DAY * Math.round((latest - time) / DAY) : 0) - startTime(journey) };
+export function publishedOf(entry: ServiceEntry, { track, journey }: Scenario, notes: Notes): Service["published"] {
+  const published = PUBLISHED_EVENTS.flatMap((event) => {
+    const key = PUBLISHED_KEYS[event];
+    return Object.entries(entry[key] ?? {}).map(([place, text]) => {
+      const position = locate(track, place, `${notes.file}: ${key}`);
+      const index = journey.points.findIndex((point) => point.position === position);
+      const planned = index === 0 && event === "departure" ? startTime(journey) : journey.points[index]?.[event];
+      if (planned === undefined)
+        throw notes.error(
+          `${key}: the train has no ${event === "latest" ? "arrival" : event} time at ${quoted(place)}`,
+        );
+      const { seconds, daily } = readTime(text, key, notes);
+      const time = daily ? seconds - (journey.clock ?? 0) : seconds;
+      return {
+        position,
+        event,
+        due: time + (daily ? DAY * Math.round((planned - time) / DAY) : 0) - startTime(journey),
+      };
+    });
   });
+  return published.length > 0 ? published : undefined;
 }
 
 /** One spelling for each platform, since two spellings would be two tracks and hide a conflict. */

@@ -5,7 +5,7 @@ import { stopFinder } from "../../model/places.js";
 import { markedPostAt } from "../../model/posts.js";
 import type { Track } from "../../model/track.js";
 import { KMH } from "../../model/units.js";
-import type { Service } from "../../planning/timetable/timetable.js";
+import type { PublishedEvent, Service } from "../../planning/timetable/timetable.js";
 import { partAt } from "../../signalling/layout.js";
 import { type Signalling, signallingOf } from "../../signalling/system.js";
 import { csvText } from "../csv.js";
@@ -36,13 +36,16 @@ export function placeText(track: Track, position: number): string {
 export function writtenTimes(
   service: Service,
   zero?: number,
-): Pick<ServiceEntry, "calls" | "platforms" | "turnsFrom" | "turnRoundS" | "portionsFrom" | "published"> {
+): Pick<
+  ServiceEntry,
+  "calls" | "platforms" | "turnsFrom" | "turnRoundS" | "portionsFrom" | "published" | "publishedDepartures"
+> {
   const {
     scenario: { track, journey },
     platforms = [],
     turnRound,
     portionsFrom,
-    published,
+    published = [],
   } = service;
   const text = (time?: number): string | undefined => timeText(time, zero);
   /** Where every track is known, a call on the way names its own, so that the train keeps to its loop. */
@@ -63,6 +66,11 @@ export function writtenTimes(
     const leaving = waits && { departure: text(departure), dwellS: tidy(point.minDwell ?? 0) };
     return { at, ...(plain ? { arrival: text(latest) } : window), ...leaving };
   };
+  const publishedAs = (wanted: PublishedEvent): Record<string, string> | undefined => {
+    const rows = published.filter(({ event }) => event === wanted);
+    const cells = rows.map(({ position, due }) => [placeText(track, position), `${text(startTime(journey) + due)}`]);
+    return rows.length > 0 ? Object.fromEntries(cells) : undefined;
+  };
   return {
     turnsFrom: turnRound?.from,
     turnRoundS: turnRound?.minimum || undefined,
@@ -71,11 +79,8 @@ export function writtenTimes(
         ? Object.fromEntries(platforms.map(({ position, name }) => [placeText(track, position), name]))
         : undefined,
     portionsFrom: portionsFrom && [...portionsFrom],
-    published:
-      published &&
-      Object.fromEntries(
-        published.map(({ position, due }) => [placeText(track, position), `${text(startTime(journey) + due)}`]),
-      ),
+    published: publishedAs("latest"),
+    publishedDepartures: publishedAs("departure"),
     calls: journey.points.map((point, i) => ({ ...callOf(point, i), platform: trackOf(point, i) })),
   };
 }

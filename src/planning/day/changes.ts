@@ -59,19 +59,23 @@ export function shifted(variant: Variant, { trains, shiftS }: Shift): Variant {
   };
 }
 
+/** A day's figure that differs by less is the same: times are written to a hundredth, and energy is shown to one. */
+const ROUNDING = { lateShare: 1e-6, delayS: 0.05, netKWh: 0.005, energyCost: 0.005 } as const;
+
 /** -1 or 1 if the days show that a difference is below or above 0. With one day, its own sign. */
-export function signOf(estimate?: Estimate): number {
+export function signOf(day: Totals["day"], figure: keyof typeof ROUNDING): number {
+  const estimate = day[figure];
   const [low, high] = estimate?.interval ?? [estimate?.mean ?? 0, estimate?.mean ?? 0];
-  return high < -1e-6 ? -1 : low > 1e-6 ? 1 : 0;
+  return high < -ROUNDING[figure] ? -1 : low > ROUNDING[figure] ? 1 : 0;
 }
 
 export function verdictOf({ day }: Totals, days: number): string {
   const aspects = [
-    [signOf(day.lateShare), "is more punctual", "is less punctual"],
-    [signOf(day.delayS), "has less delay", "has more delay"],
+    [signOf(day, "lateShare"), "is more punctual", "is less punctual"],
+    [signOf(day, "delayS"), "has less delay", "has more delay"],
     day.energyCost
-      ? ([signOf(day.energyCost), "pays less for energy", "pays more for energy"] as const)
-      : ([signOf(day.netKWh), "uses less energy", "uses more energy"] as const),
+      ? ([signOf(day, "energyCost"), "pays less for energy", "pays more for energy"] as const)
+      : ([signOf(day, "netKWh"), "uses less energy", "uses more energy"] as const),
   ] as const;
   const [gains, losses] = [-1, 1].map((side) =>
     new Intl.ListFormat("en-GB").format(

@@ -7,6 +7,11 @@ import type { Layout, RoutePart } from "../../signalling/layout.js";
 import type { Signalling } from "../../signalling/system.js";
 import { shiftJourney } from "./train-path.js";
 
+/** The times of a timing point by which delay is judged, with the key of a timetable file that keeps each. */
+export const PUBLISHED_KEYS = { latest: "published", departure: "publishedDepartures" } as const;
+export type PublishedEvent = keyof typeof PUBLISHED_KEYS;
+export const PUBLISHED_EVENTS = Object.keys(PUBLISHED_KEYS) as readonly PublishedEvent[];
+
 /** One train of a timetable. Its track is turned the way it runs. */
 export interface Service {
   readonly name: string;
@@ -31,8 +36,8 @@ export interface Service {
   };
   /** Other trains that bring a portion of it, and so must have arrived before it leaves. */
   readonly portionsFrom?: readonly string[];
-  /** The times at which it is due, in seconds from its departure, where a plan has given its journey later ones. */
-  readonly published?: readonly { readonly position: number; readonly due: number }[];
+  /** The times at which it is due to arrive or leave, in seconds from its departure, where a plan has given it later ones. */
+  readonly published?: readonly { readonly position: number; readonly event: PublishedEvent; readonly due: number }[];
 }
 
 /** Trains on one line or network, with all their journeys on one clock. */
@@ -67,8 +72,10 @@ export function publishedJourney({
   published,
 }: Pick<Service, "scenario" | "published">): Journey {
   if (!published) return journey;
-  const dues = new Map(published.map(({ position, due }) => [position, startTime(journey) + due]));
-  const points = journey.points.map((point) => ({ ...point, latest: dues.get(point.position) ?? point.latest }));
+  const points = journey.points.map((point) => {
+    const own = published.filter(({ position }) => position === point.position);
+    return { ...point, ...Object.fromEntries(own.map(({ event, due }) => [event, startTime(journey) + due])) };
+  });
   return { ...journey, points };
 }
 

@@ -2,7 +2,7 @@ import { TIME_TOLERANCE } from "../../../core/tuning.js";
 import { type Journey, startTime } from "../../model/journey.js";
 import type { Uncertainty } from "../../model/uncertainty.js";
 import { deriveEnvelopes } from "../capacity/envelope.js";
-import { type Service, withJourney } from "../timetable/timetable.js";
+import { PUBLISHED_EVENTS, publishedJourney, type Service, withJourney } from "../timetable/timetable.js";
 import type { PlannedTrain } from "./fleet.js";
 import { gapsOf } from "./gaps.js";
 import { drivenOn, type Plan } from "./plan.js";
@@ -25,13 +25,14 @@ export function envelopesOf(plan: Plan, uncertainty: Uncertainty = {}): Service[
 /** A plan that makes a train late does not change the times by which it is judged. One that adjusts the timetable does. */
 function withPublished(planned: Service, given: Service, { traffic }: Plan): Service {
   if (traffic.adjustment) return { ...planned, published: undefined };
-  const [before, after] = [given, planned].map(({ scenario }) => scenario.journey);
-  const published = before.points.flatMap(({ position, latest }, i) => {
-    const stated = given.published?.find((each) => each.position === position);
-    const due = stated ? startTime(before) + stated.due : latest;
-    const moved = due !== undefined && due < (after.points[i].latest ?? due) - TIME_TOLERANCE;
-    return moved ? { position, due: due - startTime(after) } : [];
-  });
+  const after = planned.scenario.journey;
+  const published = publishedJourney(given).points.flatMap((point, i) =>
+    PUBLISHED_EVENTS.flatMap((event) => {
+      const due = point[event] ?? (i === 0 && event === "departure" ? 0 : undefined);
+      const moved = due !== undefined && due < (after.points[i][event] ?? due) - TIME_TOLERANCE;
+      return moved ? { position: point.position, event, due: due - startTime(after) } : [];
+    }),
+  );
   return { ...planned, published: published.length > 0 ? published : undefined };
 }
 
