@@ -48,5 +48,11 @@ export async function loadObservations(file: string, { services }: Traffic): Pro
   );
   if (known.length === 0) throw new InputError(`${file}: no train calls at any of its stations, ${listed(unknown)}`);
   if (unknown.length > 0) warn(`${file}: no train calls at ${listed(unknown)}, whose rows are not used`);
+  const origins = new Set(services.map(({ scenario }) => nameKey(scenario.journey.points[0].name ?? "")));
+  const halved = known.flatMap(({ station, arrival }) =>
+    arrival === undefined && !origins.has(nameKey(station)) ? station : [],
+  );
+  if (halved.length > 0)
+    warn(`${file}: no train starts at ${listed([...new Set(halved)])}, so rows without an arrival there are not used`);
   return known;
 }

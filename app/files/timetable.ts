@@ -311,7 +311,7 @@ function oneDay(trains: readonly ListedTrain[], date?: string): boolean {
   return date !== undefined || new Set([...calendars].map((calendar) => JSON.stringify(calendar))).size <= 1;
 }
 
-/** The trains that `trip` and `between` choose. A turn-round from a train that is not among them is dropped. */
+/** The trains that `trip` and `between` choose. A turn-round or a portion from a train that is not among them is dropped. */
 function chosen(
   all: readonly ListedTrain[],
   { trip = "*", between }: TimetableOptions,
@@ -327,8 +327,13 @@ function chosen(
   if (trains.length === 0) throw notes.error(`no train starts ${between ? `in the period ${between}` : "by then"}`);
   const kept = new Set(trains.map(({ service }) => service.name));
   return trains.map((train) => {
-    const { turnRound, ...alone } = train.service;
-    return turnRound && !kept.has(turnRound.from) ? { ...train, service: alone } : train;
+    const { turnRound, portionsFrom = [], ...alone } = train.service;
+    const portions = portionsFrom.filter((name) => kept.has(name));
+    const links = {
+      ...(turnRound && kept.has(turnRound.from) && { turnRound }),
+      ...(portions.length > 0 && { portionsFrom: portions }),
+    };
+    return { ...train, service: { ...alone, ...links } };
   });
 }
 

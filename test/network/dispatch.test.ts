@@ -264,6 +264,14 @@ describe("a day as it is", () => {
     expect(warnings.filter((text) => /^T: .* too short to stop in/.test(text))).toHaveLength(count);
   });
 
+  test("says of observed departures on the way that they need their arrivals", async () => {
+    const header = "station,planned arrival,actual arrival,planned departure,actual departure";
+    const observed = write("departures.csv", `${header}\nAston,,,08:00,08:01\nBrill,,,08:03,08:05`);
+    const options = { days: 1, policy: "fastest", uncertainty: "none", threads: 1, observed };
+    const { warnings } = await simulateDay(timetable({ trains }), options);
+    expect(warnings).toEqual([expect.stringMatching(/no train starts at "Brill", so rows without an arrival/)]);
+  });
+
   test("gives all trains one wind and one state of the rails", async () => {
     const file = timetable({ trains: [0, 1, 2, 3].map((i) => run(`T${i}`, 1000 * i, OUT)) });
     const uncertainty = {
@@ -350,6 +358,16 @@ describe("trains as a feed works them", () => {
       ]),
     ]);
     expect(Object.keys((await dayOf(feed, on)).delays)).toEqual(["one", "two", "two from Dunly"]);
+  });
+
+  test("a plan of some of the portions can be read again", async () => {
+    const trains = [
+      { name: "early", departure: "08:00", calls: [{ at: "Corve" }, { at: "Brill" }] },
+      { name: "on", departure: "08:30", calls: [{ at: "Brill" }, { at: "Aston" }], portionsFrom: ["early"] },
+    ].map((each) => ({ ...each, supplementPercent: 10 }));
+    const out = join(folder, "portion-plan");
+    await coastlineInProcess("traffic", timetable({ trains }), "--between", "08:15-09:00", "--out", out);
+    expect((await dayOf(out)).delays).toEqual({ on: 0 });
   });
 
   test("a trip that is cut to the network says at which stops", async () => {
