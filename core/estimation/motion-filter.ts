@@ -131,8 +131,8 @@ export class MotionFilter {
     const weight = 1 / (covariance[part * PARTS + part] + noise);
     const miss = value - state[part];
     for (let i = 0; i < PARTS; i++) work[i] = covariance[part * PARTS + i];
-    for (let i = 0; i < PARTS; i++) {
-      if (i === TRACTION_GAIN && !this.learns) break;
+    const parts: Int = this.learns ? PARTS : TRACTION_GAIN;
+    for (let i = 0; i < parts; i++) {
       const gain = work[i] * weight;
       state[i] += gain * miss;
       for (let j = i; j < PARTS; j++) covariance[j * PARTS + i] = covariance[i * PARTS + j] -= gain * work[j];

@@ -17,7 +17,6 @@ import {
   as,
   choice,
   common,
-  constantOf,
   field,
   isGiven,
   isInt,
@@ -136,9 +135,6 @@ function binary(scope, operator, first, second, right) {
     return { code: `(i32.${COMPARISONS[operator]} ${isGiven(scope, first)} (i32.const 0))`, type: BOOL };
   const type = common(first.type, second.type);
   const machine = type === DOUBLE ? "f64" : "i32";
-  const [a, b] = [first, second].map(constantOf);
-  const folded = { "+": a + b, "-": a - b, "*": a * b }[operator];
-  if (Number.isInteger(folded)) return { code: `(i32.const ${folded})`, type };
   if (operator in ARITHMETIC) return both(`${machine}.${ARITHMETIC[operator]}`, type);
   if (!(operator in COMPARISONS)) throw new TypeError(`${operator} is outside the subset`);
   return both(`${machine}.${COMPARISONS[operator]}${machine === "i32" && operator.length < 3 ? "_s" : ""}`, type, BOOL);

@@ -2,7 +2,7 @@
 import { DOUBLE, INT, NONE, refuse, VOID, WHOLE } from "../c/declarations.mjs";
 import { condition, convert, member, signatureOf, translate } from "./expressions.mjs";
 import { NEVER, typeNamed, typeOf } from "./types.mjs";
-import { as, constantOf, local, orElse, resultOf } from "./values.mjs";
+import { as, local, orElse, resultOf } from "./values.mjs";
 
 /** Gives a value to the names of a pattern. A literal makes a double, but in the head of a loop a whole number. */
 function bind(scope, pattern, value, whole = DOUBLE) {
@@ -33,27 +33,8 @@ const declarations = (scope, node, whole) =>
 const nested = (scope, more) => ({ ...scope, locals: new Map(scope.locals), ...more });
 const dropped = ({ code, type }) => ([VOID, NEVER, NONE].includes(type) ? code : `(drop ${code})`);
 
-/** A loop that counts through no more steps than these, between bounds that the build knows, is written out. */
-const MOST_UNROLLED = 8;
-
-function unrolled(scope, { init, test, update, body }) {
-  const { id, init: first } = init?.declarations?.[0] ?? {};
-  const counts = id && update?.operator === "++" && test.operator === "<";
-  if (!counts || update.argument.name !== id.name || test.left.name !== id.name) return undefined;
-  const [from, to] = [first, test.right].map((bound) => constantOf(translate(scope, bound)));
-  if (!(to - from <= MOST_UNROLLED)) return undefined;
-  const turns = Array.from({ length: to - from }, (_, i) => {
-    scope.locals.set(id.name, { code: `(i32.const ${from + i})`, type: INT });
-    return `(block ${scope.next} ${statement(scope, body)})`;
-  });
-  return `(block ${scope.exit} ${turns.join(" ")})`;
-}
-
-function loop(outer, node) {
-  const { init, test, update, body, start } = node;
+function loop(outer, { init, test, update, body, start }) {
   const scope = nested(outer, { exit: `$exit${start}`, next: `$next${start}` });
-  const whole = unrolled(scope, node);
-  if (whole) return whole;
   const first = init?.declarations ? declarations(scope, init, INT) : init ? dropped(translate(scope, init)) : "";
   return `${first} (block ${scope.exit} (loop $loop${start} (br_if ${scope.exit} (i32.eqz ${condition(scope, test)}))
     (block ${scope.next} ${statement(scope, body)}) ${update ? dropped(translate(scope, update)) : ""} (br $loop${start})))`;

@@ -26,12 +26,6 @@ export function as({ code, type: found }, type) {
   return code;
 }
 
-/** The value of a whole number that is known to the build. */
-export function constantOf({ code, type }) {
-  const digits = isInt(type) ? /^\(i32\.const (-?\d+)\)$/.exec(code)?.[1] : undefined;
-  return digits && Number(digits);
-}
-
 export const truthOf = ({ code, type }) => (type === DOUBLE ? `(f64.gt (f64.abs ${code}) (f64.const 0))` : code);
 
 export const choice = (test, first, second, type = common(first.type, second.type)) => ({
@@ -78,7 +72,6 @@ export const lengthOf = ({ code }) => ({ code: `(i32.load ${code})`, type: INT }
 /** As in C, an index into a list of a fixed size is not checked. */
 export function item({ code, type }, index) {
   const [at, shift] = [as(index, INT), `(i32.const ${type.item === DOUBLE ? 3 : 2})`];
-  if (type.fixed && constantOf(index) !== undefined) return place(type.item, code, 8 + 8 * constantOf(index));
   return place(
     type.item,
     type.fixed ? `(i32.add ${code} (i32.shl ${at} ${shift}))` : `(call $item ${code} ${at} ${shift})`,

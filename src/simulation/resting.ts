@@ -11,6 +11,8 @@ const CALM = { curveRoom: 1, brakeRoom: 0.02, effortChange: 0.05 };
 const COAST = 2;
 /** Near a deadline or on a curve, a command stands for this share of its loop's time constant, unless the curve's end is within this speed. */
 const BUSY = { share: 0.35, lastSpeed: 5 };
+/** While the end of a braking is further off than this speed, it stands up to twice as long, but not beyond these seconds. */
+const BRAKING = { early: 10, seconds: 0.75 };
 /** A curve or a target that is so many seconds away already needs every cycle. */
 const SOON = 2;
 /** Longer strides, which the rule has to confirm. */
@@ -31,8 +33,9 @@ const LONG = {
 
 export class Resting {
   private settled = false;
-  /** The cycles of the last stride. */
+  /** The cycles of the last stride, and whether the line has cut it short. */
   private rested = 1;
+  private cut = false;
   private readonly trial: Situation;
 
   constructor(
@@ -49,12 +52,14 @@ export class Resting {
     const mostChange = stride * tables.vehicle.cycle > 0.5 * COAST ? LONG.effortChange : CALM.effortChange;
     const same = answer.regime === regime && Math.abs(answer.effort - effort) < mostChange;
     this.settled = same && !(now.heldBack || answer.degraded);
-    this.rested = stride;
+    // A stride that the line has cut short is no reason to be wary.
+    this.rested = this.cut ? Math.max(this.rested, stride) : stride;
     autopilot.stride = 1;
   }
 
   /** As `Driver.rest`. */
   cycles(most: number, clear: number): Int {
+    this.cut = false;
     if (!this.settled) return 1;
     const { autopilot } = this;
     const { regulator, answer, tables, now } = autopilot;
@@ -67,8 +72,18 @@ export class Resting {
       : regulator.timeToCurve > SOON;
     let seconds = coasts ? COAST : settling;
     if (!free || isDelicate(now)) seconds = free || midway ? BUSY.share * settling : 0;
-    else seconds = this.longer(seconds, Math.min(most, clear, LONG.growth * this.rested), coasts);
+    if (regulator.onCurve && now.speed > regulator.curveTarget + BRAKING.early)
+      seconds = clamp(BRAKING.seconds, seconds, 2 * seconds);
+    // A coast only ever uses slack up, so one that may go on at its end might in every cycle before.
+    const slows = answer.regime === "CO" && answer.effort === 0 && (coasts || regulator.forBrake.drag > 0);
+    if (free && (slows || !isDelicate(now)))
+      seconds = this.longer(
+        seconds,
+        Math.min(most, clear, LONG.growth * Math.max(this.rested, seconds / cycle)),
+        slows,
+      );
     autopilot.stride = Math.max(1, Math.min(most, Math.floor(seconds / cycle + 1e-6)));
+    this.cut = autopilot.stride >= most;
     return autopilot.stride;
   }
 
@@ -107,7 +122,8 @@ export class Resting {
     this.rule.decide(trial);
     const drifts =
       holds && trial.frontier < now.stage.speedLimit && Math.abs(trial.frontier - now.frontier) > LONG.drift;
-    return trial.regime === now.regime && trial.share === now.share && !(isDelicate(trial) || trial.heldBack || drifts);
+    const delicate = trial.regime !== "CO" && isDelicate(trial);
+    return trial.regime === now.regime && trial.share === now.share && !(delicate || trial.heldBack || drifts);
   }
 }
 

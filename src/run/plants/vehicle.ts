@@ -22,8 +22,9 @@ const LONGEST_OVERRUN = 2000;
 /** A smaller effort is neither traction nor braking when reversals are counted. */
 const NOTICEABLE_EFFORT = 0.02;
 
-/** Below this speed, in m/s, every cycle is taken singly. */
+/** Below these speeds, in m/s, every cycle is taken singly: of a train that slows, and of one that gathers speed. */
 const CREEP = 3;
+const UNDER_WAY = 0.3;
 /** A controller sees a change of the line about so many seconds ahead. */
 const IN_VIEW = 1.5;
 /** One fix stands for all those of a stride, and is as exact as their mean. But a controller's filter remembers only a few. */
@@ -194,7 +195,7 @@ export class VehiclePlant implements Plant {
   private room({ motion: { position, speed }, steps, leg, index }: Run): number {
     const { balises, nextBalise, vehicle } = this;
     // A wrong reading would seem to have lasted through a whole stride.
-    if (speed < CREEP || vehicle.odometry.faults) return 1;
+    if (speed < (this.acceleration > 0 ? UNDER_WAY : CREEP) || vehicle.odometry.faults) return 1;
     const { end } = steps[this.reaches[leg].pieces[index] - 1];
     const until = Math.min(end, nextBalise < balises.length ? balises[nextBalise] : Infinity);
     return Math.ceil((until - position) / (speed * vehicle.cycle));
