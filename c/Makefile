@@ -4,7 +4,7 @@ CFLAGS ?= -O2
 # Fused multiplications would round otherwise than the library does. The state is an opaque array of doubles, and
 # whole numbers from damaged tables may overflow.
 REQUIRED = -std=c99 -ffp-contract=off -fno-strict-aliasing -fwrapv -Wall -Wextra -Wpedantic -Wshadow
-CORE = coastline.o packed.o $(TRANSLATED)
+CORE = coastline.o $(TRANSLATED)
 
 replay: replay.o journey.o libcoastline.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm

@@ -36,6 +36,13 @@ static bool list_fits(const List *list, size_t size, Buffer *buffer) {
 static void *shifted(const void *part, uintptr_t shift) { return (void *)((uintptr_t)part + shift); }
 #include "walks.h"
 
+double float_at(const List *table, int32_t index) {
+  const int32_t words[2] = {floatBitsAt(table, within(index, int_at(table, PACKED_COUNT))), offsetBits(table)};
+  float values[2];
+  memcpy(values, words, sizeof values);
+  return (double)values[0] - (double)values[1];
+}
+
 static uint32_t crc32_of(const unsigned char *bytes, size_t size) {
   uint32_t crc = 0xffffffffu;
   for (size_t i = 0; i < size; i++) {

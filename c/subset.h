@@ -27,6 +27,9 @@ static inline double sign_of(double x) { return x > 0 ? 1 : x < 0 ? -1 : x; }
 static inline double round_down(double x) { return floor(x); }
 /* The whole part of a number, and 0 for one that has none of 32 bits. */
 static inline int32_t whole_part(double x) { return fabs(x) < INT32_MAX ? (int32_t)x : 0; }
+static inline int32_t shift_left(int32_t x, int32_t by) { return (int32_t)((uint32_t)x << (by & 31)); }
+static inline int32_t shift_right(int32_t x, int32_t by) { return x >> (by & 31); }
+static inline int32_t shift_unsigned(int32_t x, int32_t by) { return (int32_t)((uint32_t)x >> (by & 31)); }
 /* The tables hold a missing number as NaN. */
 static inline double or_else(double x, double otherwise) { return isnan(x) ? otherwise : x; }
 
@@ -62,7 +65,7 @@ static inline const List *list_at(const List *list, int32_t index) { return AT(L
 static inline double number_at(const List *list, int32_t index) { return *AT(double, list, index); }
 static inline int32_t int_at(const List *list, int32_t index) { return *AT(int32_t, list, index); }
 
-/* A list of floats is a packed table, which packed.c reads. */
+/* A list of floats is a packed table, which packed.c describes. */
 #define float_at coastline_float_at
 double float_at(const List *table, int32_t index);
 

@@ -1,4 +1,5 @@
 import { decay } from "../numerics/decay.js";
+import { clamp } from "../numerics/interpolation.js";
 import { type Int, numbers } from "../subset.js";
 
 /** A force follows its demand after a dead time, through a first-order lag. Both are in seconds. */
@@ -88,13 +89,11 @@ export class Actuator {
     let sum = 0;
     for (let n = 0; n < cycles; n++) {
       const before = level;
-      const change = (demand < before ? releaseShare : share) * (demand - before);
-      level += change > mostChange ? mostChange : change < -mostChange ? -mostChange : change;
+      level += clamp((demand < before ? releaseShare : share) * (demand - before), -mostChange, mostChange);
       // A level that dies away for ever would end among the denormal numbers, which are slow.
       if (level < 1e-9) level = 0;
-      const mean = 0.5 * (before + level);
       newest = (newest + 1) & mask;
-      history[newest] = mean > ceiling ? ceiling : mean;
+      history[newest] = Math.min(0.5 * (before + level), ceiling);
       const newer = history[(newest - whole) & mask];
       sum += newer + part * (older - newer);
       older = newer;

@@ -26,6 +26,7 @@ const MATHS = {
   isFinite: "isfinite",
 };
 const OPERATORS = { "===": "==", "!==": "!=" };
+const SHIFTS = { "<<": "shift_left", ">>": "shift_right", ">>>": "shift_unsigned" };
 const READERS = { double: "number_at", float: "float_at", int32_t: "int_at", list: "list_at" };
 
 /** The functions that are called, and are still to be translated. */
@@ -166,8 +167,11 @@ function binary(scope, node) {
     return { code: `square(${convert(scope, bare(node.left), DOUBLE)})`, type: DOUBLE };
   if (operator === "|" && right.value === 0)
     return { code: `whole_part(${convert(scope, bare(node.left), DOUBLE)})`, type: INT };
-  if (operator === "&" || operator === ">>")
-    return { code: `${convert(scope, node.left, INT)} ${operator} ${convert(scope, right, INT)}`, type: INT };
+  if (operator === "&") return { code: `${convert(scope, node.left, INT)} & ${convert(scope, right, INT)}`, type: INT };
+  if (operator in SHIFTS) {
+    const [value, count] = [node.left, right].map((each) => convert(scope, bare(each), INT));
+    return { code: `${SHIFTS[operator]}(${value}, ${count})`, type: INT };
+  }
   const [first, second] = [translate(scope, node.left), translate(scope, right)];
   if ([first, second].some(({ type }) => isNumber(type) && type.optional))
     refuse(scope.module, node, "give a missing number a value with ??");
@@ -196,7 +200,8 @@ const TRANSLATORS = {
   ThisExpression: (scope) => ({ code: "self", type: typeNamed(scope.owner) }),
   ParenthesizedExpression(scope, node) {
     const { code, type } = translate(scope, node.expression);
-    return { code: node.expression.operator === "??" || node.expression.operator === "|" ? code : `(${code})`, type };
+    const called = ["??", "|", ...Object.keys(SHIFTS)].includes(node.expression.operator);
+    return { code: called ? code : `(${code})`, type };
   },
   Identifier(scope, node) {
     const { name } = node;

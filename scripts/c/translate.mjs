@@ -13,6 +13,7 @@ const WIDTH = 120;
 const unit = moduleAt(join(CORE, "control/unit.ts")).names.get("Unit");
 const tablesModule = moduleAt(join(CORE, "control/control-tables.ts"));
 const tables = tablesModule.names.get("ControlTables");
+moduleAt(join(CORE, "tables/packed.ts"));
 const everything = allModules().flatMap(({ own }) => own);
 const functionsOf = (declaration) =>
   declaration.node.type === "ClassDeclaration"

@@ -32,10 +32,10 @@ function sizeOf(layout: Layout): number {
   return "fields" in layout ? padded(layout.fields.reduce((sum, [, field]) => sum + sizeOf(field), 0)) : 8;
 }
 
-const packings = new WeakMap<Float32Array, Uint32Array>();
+const packings = new WeakMap<Float32Array, Int32Array>();
 
 /** A list of floats is a table, and is held as the words of its packing. */
-function packed(values: Float32Array): Uint32Array {
+function packed(values: Float32Array): Int32Array {
   const words = packings.get(values) ?? packedWords(values, storedShapes.get(values) as StoredShape);
   packings.set(values, words);
   return words;
