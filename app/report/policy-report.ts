@@ -4,7 +4,7 @@ import { isCertain } from "../../src/model/uncertainty.js";
 import { KWH } from "../../src/model/units.js";
 import { type SimulateOptions, samplingOf } from "../../src/simulation/monte-carlo.js";
 import type { PunctualityRule } from "../../src/simulation/punctuality.js";
-import { POLICIES, type PolicyName, RUNS_IN_BLOCK } from "../../src/simulation/sampling.js";
+import { isShort, POLICIES, type PolicyName } from "../../src/simulation/sampling.js";
 import type { Summary } from "../../src/simulation/summary.js";
 import { withPool } from "../../src/simulation/threads/pool.js";
 import type { Tables } from "../../src/tables/tables.js";
@@ -63,7 +63,7 @@ export async function policyPlots(
   const { scenario, objective } = tables;
   const sampling = samplingOf(tables, options);
   const runs = isCertain(sampling.uncertainty) ? 1 : Math.min(wholeOption("runs", options.runs ?? 256, 1), MOST_RUNS);
-  const policies = await withPool(runs <= RUNS_IN_BLOCK ? 1 : options.threads, (pool) =>
+  const policies = await withPool(isShort(runs, scenario) ? 1 : options.threads, (pool) =>
     driveAll(pool, contenders, sampling, runs, options),
   );
   const [first] = policies;

@@ -192,8 +192,7 @@ export class Schedule {
 
   /** The price of time, in W, that just meets the time at the stop. */
   get price(): number {
-    const { timingPoints } = this.leg.plan;
-    const stop = timingPoints[timingPoints.length - 1];
+    const stop = this.leg.destination();
     const frontier = stop.powerForLatest;
     if (frontier === undefined) return 0;
     const { prices } = frontier;

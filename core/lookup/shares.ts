@@ -16,8 +16,7 @@ export class Shares {
 
   /** How many equal shares the tables choose from. */
   count(now: Situation): Int {
-    const { timingPoints } = now.leg.plan;
-    const { harder } = timingPoints[timingPoints.length - 1];
+    const { harder } = now.leg.destination();
     return harder === undefined ? 1 : harder.length + 1;
   }
 

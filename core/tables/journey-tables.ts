@@ -3,7 +3,7 @@ import type { Dynamics } from "../model/dynamics.js";
 import { protectionAt, type Stage } from "../model/speed-envelope.js";
 import { intervalFrom } from "../numerics/interpolation.js";
 import { Fixed, type Int } from "../subset.js";
-import type { Deviations, LearntLeg, LegPlan } from "./tables.js";
+import type { Deviations, LearntLeg, LegPlan, TimingPointTables } from "./tables.js";
 
 /** A timing point without its names. A stop is one point, which holds both its arrival window and its departure. */
 export interface PointTimes {
@@ -59,6 +59,11 @@ export class IndexedLeg extends Fixed<IndexedLeg> {
   /** By stage: a state from which no coast reaches the floor within two strides. */
   declare readonly clearOfFloor: Float64Array;
   declare readonly learnt?: LearntLeg;
+
+  /** The tables of its last timing point. */
+  destination(): TimingPointTables {
+    return this.plan.timingPoints[this.plan.timingPoints.length - 1];
+  }
 
   /** The stage that holds a position. `hint` is a stage at or just before it. */
   stageAt(position: number, hint: Int): Int {

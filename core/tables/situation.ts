@@ -67,6 +67,14 @@ export class Situation {
     this.time = time;
   }
 
+  /** Stands for the train of another situation once that has come to this state, further along its leg. */
+  foresee(other: Situation, position: number, speed: number, time: number): void {
+    this.locate(other.legNumber, other.index);
+    this.moveTo(other.leg.stageAt(position, other.index), position, speed, time);
+    this.stride = other.stride;
+    this.adopt(other);
+  }
+
   /** Takes over the advice of another situation, with all that the rule remembers of it. */
   adopt(other: Situation): void {
     this.advise(other.regime, other.targetSpeed);

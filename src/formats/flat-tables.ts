@@ -4,6 +4,7 @@ import type { ControlTables } from "../../core/control/control-tables.js";
 import { MOST_POINTS } from "../../core/lookup/windows.js";
 import { historyFor, LONGEST_HISTORY } from "../../core/model/actuator.js";
 import { InputError } from "../model/errors.js";
+import { entry } from "../numerics/maps.js";
 import { controlTablesOf } from "../onboard/control/control-tables.js";
 import { journeyIndexOf } from "../tables/journey-index.js";
 import { type StoredShape, storedShapes } from "../tables/packing.js";
@@ -36,9 +37,7 @@ const packings = new WeakMap<Float32Array, Int32Array>();
 
 /** A list of floats is a table, and is held as the words of its packing. */
 function packed(values: Float32Array): Int32Array {
-  const words = packings.get(values) ?? packedWords(values, storedShapes.get(values) as StoredShape);
-  packings.set(values, words);
-  return words;
+  return entry(packings, values, () => packedWords(values, storedShapes.get(values) as StoredShape));
 }
 
 /** Puts a value at `at`, and its lists from `end` on. Returns where those end. Without a `view` it only measures. */

@@ -6,7 +6,7 @@ import type { Scenario } from "../model/scenario.js";
 import { Guidance } from "../onboard/advisory/guidance.js";
 import { autopilotOf } from "../onboard/control/control-tables.js";
 import { Tracker } from "../onboard/selector/tracker.js";
-import type { Authority, Driver, Fix } from "../run/run.js";
+import type { Authority, Disturbance, Driver, Fix } from "../run/run.js";
 import type { Tables } from "../tables/tables.js";
 import { adviceForDriver, followedBy } from "./human-driver.js";
 import { Resting } from "./resting.js";
@@ -28,18 +28,19 @@ export class Operator implements Driver {
   private readonly person: ((position: number, speed: number, time: number) => Advice) | undefined;
   private readonly resting: Resting;
 
-  /** The vehicle of `scenario` need not be the one that the tables were learnt for. `noise` gives standard normal values. */
+  /** The vehicle of `scenario` need not be the one that the tables were learnt for. */
   constructor(
     tables: Tables,
     scenario: Scenario,
     private readonly policy: Policy | undefined,
-    noise: () => number,
+    disturbance?: Disturbance,
   ) {
     // A controller knows only the vehicle of its tables, if they have one.
     this.tracker = new Guidance(tables, tables.scenario.train.vehicle ? tables.scenario : scenario).tracker;
     this.autopilot = autopilotOf(this.tracker);
     this.resting = new Resting(this.autopilot, this.tracker.rule);
     const driver = scenario.train.vehicle?.driver;
+    const noise = (): number => disturbance?.vehicle?.noise() ?? 0;
     this.person = driver && followedBy(driver, policy ?? adviceForDriver(new Tracker(tables)), noise);
   }
 

@@ -2,6 +2,7 @@ import type { Motion } from "../../core/model/motion.js";
 import { interpolate } from "../../core/numerics/interpolation.js";
 import { TIME_TOLERANCE } from "../../core/tuning.js";
 import { type Distribution, equallyLikely, type NormalDistribution } from "../model/distribution.js";
+import { entry } from "../numerics/maps.js";
 import { normalQuantile, normalTail } from "../numerics/normal.js";
 import { type SplittingResult, splitChance } from "../numerics/splitting.js";
 import type { Course } from "../run/course.js";
@@ -48,8 +49,7 @@ class Inputs implements Random {
       const tail = normalTail(this.normal());
       return mean > 0 ? -mean * Math.log(tail + (1 - tail) * Math.exp(-max / mean)) : 0;
     }
-    const table = quantiles.get(distribution) ?? quantilesOf(distribution);
-    quantiles.set(distribution, table);
+    const table = entry(quantiles, distribution, () => quantilesOf(distribution));
     return interpolate(SCORES, table, this.normal());
   }
 }

@@ -114,10 +114,7 @@ export class Resting {
     const { trial } = this;
     const { now } = this.autopilot;
     const position = Math.min(now.position + (now.speed + 0.5 * gain) * seconds, now.leg.end - 1e-6);
-    trial.locate(now.legNumber, now.index);
-    trial.moveTo(now.leg.stageAt(position, now.index), position, now.speed + gain, now.time + seconds);
-    trial.stride = now.stride;
-    trial.adopt(now);
+    trial.foresee(now, position, now.speed + gain, now.time + seconds);
     trial.frontier = Infinity;
     this.rule.decide(trial);
     const drifts =

@@ -34,10 +34,8 @@ export class SteadySelector implements SteadyPolicy {
     const { tracker, trial } = this;
     const { now } = tracker;
     const end = WAYPOINT * (count - 1);
-    trial.locate(now.legNumber, now.index);
-    trial.moveTo(now.leg.stageAt(way[end], now.index), way[end], way[end + 1], way[end + 2]);
+    trial.foresee(now, way[end], way[end + 1], way[end + 2]);
     trial.stride = step;
-    trial.adopt(now);
     const protecting = brakeIfDue(trial, tracker.journeyIndex.dynamics);
     if (protecting !== tracker.protecting) return undefined;
     if (!protecting) tracker.rule.decide(trial);

@@ -36,7 +36,7 @@ export function policyMaker(name: PolicyName, tables: Tables, course: Course): P
     return () =>
       benchmark ??
       (isPaperMethod(tables.method) || usesShares(tables) ? new Selector(tables) : new SteadySelector(tables));
-  return (disturbance) => new Operator(tables, scenario, benchmark, () => disturbance?.vehicle?.noise() ?? 0);
+  return (disturbance) => new Operator(tables, scenario, benchmark, disturbance);
 }
 
 /** Puts a run together, of the ideal train or of the course's vehicle. It takes the fast path unless every step is to be recorded. */

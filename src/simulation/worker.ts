@@ -4,6 +4,7 @@ import type { Uncertainty } from "../model/uncertainty.js";
 import type { Course } from "../run/course.js";
 import type { RunResult } from "../run/run.js";
 import type { Tables } from "../tables/tables.js";
+import { Draws, sample } from "./draws.js";
 import type { PunctualityRule } from "./punctuality.js";
 import type { PolicyName, Sampling } from "./sampling.js";
 import { opener, type Shared } from "./threads/shared.js";
@@ -49,6 +50,14 @@ export function openRuns({ setting, legs, source }: BlockTask): OpenRuns {
   const tables = { ...header, plan: { ...header.plan, legs: openLegs(legs) } };
   last = { id: source.id, uncertainty, course, tables, policy, makePolicy: policyMaker(policy, tables, course) };
   return last;
+}
+
+/** The draws of each run of a task in turn, from a stream of the task's own. */
+export function* drawsOf(task: BlockTask): Generator<Draws> {
+  const { course, uncertainty } = openRuns(task);
+  const [[first, end], { seed, stream }] = [task.runs, task.sampling];
+  const disturbance = new Draws(uncertainty, course.scenario.journey, course.scenario.train.vehicle);
+  for (const _ of sample([{ disturbance, stream }], seed, end - first, `/${first}`)) yield disturbance;
 }
 
 export default function driveBlock(task: BlockTask): RunResult[] {

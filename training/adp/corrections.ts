@@ -10,7 +10,7 @@ import { workerAt } from "../../src/simulation/threads/pool.js";
 import type { BlockTask } from "../../src/simulation/worker.js";
 import { journeyIndexOf } from "../../src/tables/journey-index.js";
 import { FRONTIER_NAMES, type Tables } from "../../src/tables/tables.js";
-import { frontierOf, PLACES, stopOf, usualColumns } from "./priced-paths.js";
+import { frontierOf, PLACES, usualColumns } from "./priced-paths.js";
 import { OFFSETS, type PricedPath } from "./priced-worker.js";
 
 const WORKER = workerAt<BlockTask, PricedPath[]>("training/adp/priced-worker.js");
@@ -89,7 +89,7 @@ export function corrected(tables: Tables, corrections: readonly (LegCorrection |
     });
     const frontiers = (given: Frontiers): Frontiers =>
       Object.fromEntries(FRONTIER_NAMES.map((name) => [name, given[name] && move(given[name])]));
-    const stop = stopOf(legs[i]);
+    const stop = legs[i].destination();
     const last = { ...stop, ...frontiers(stop), harder: stop.harder?.map(frontiers) };
     return { ...plan, timingPoints: plan.timingPoints.with(-1, last) };
   });

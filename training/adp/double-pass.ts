@@ -39,9 +39,10 @@ export async function doublePass(
     return { energy, wheel, missed: lateShare + earlyShare, changes: regimeChanges / swept.plan.legs.length };
   };
   let best = { step: 0, ...(await trial(learnt)) };
+  const shown = swept.scenario.train.vehicle?.driver && plannedChanges(learnt);
   for (const step of STEPS) {
     const moved = corrected(learnt, corrections, step);
-    if (swept.scenario.train.vehicle?.driver && plannedChanges(moved) > plannedChanges(learnt)) break;
+    if (shown !== undefined && plannedChanges(moved) > shown) break;
     const found = await trial(moved);
     const charge = PRICE_OF_CHANGE * found.wheel * Math.max(0, found.changes - best.changes);
     if (found.energy + charge >= best.energy || found.missed > best.missed) break;

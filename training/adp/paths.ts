@@ -108,8 +108,7 @@ function watched(tables: Tables, course: Course, promised: number[]): PolicyMake
         if (noted !== now.leg && operator.brakesToStop) {
           noted = now.leg;
           schedule.moveTo(now, now.index, now.position, now.speed, -Infinity);
-          promised[noted.number] =
-            now.time + schedule.fastestTime(noted.plan.timingPoints.at(-1) as TimingPointTables, now.speed);
+          promised[noted.number] = now.time + schedule.fastestTime(noted.destination(), now.speed);
         }
         return command;
       },
@@ -162,7 +161,7 @@ function goBack(
     const index = leg.firstPoint + point;
     return Math.max(0, windows.earliest[index] + windows.earlyReserve[index] - times[index]);
   });
-  const arrivalOffset = inReach ? times[leg.lastPoint] - aimOf(timingPoints[timingPoints.length - 1]) : Number.NaN;
+  const arrivalOffset = inReach ? times[leg.lastPoint] - aimOf(leg.destination()) : Number.NaN;
   return {
     departure: first.time,
     wheel: end.wheel - first.wheel,

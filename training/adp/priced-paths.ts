@@ -8,21 +8,21 @@ import { protectionAt, type Stage } from "../../core/model/speed-envelope.js";
 import { clamp, intervalAt } from "../../core/numerics/interpolation.js";
 import type { IndexedLeg } from "../../core/tables/journey-tables.js";
 import { Situation } from "../../core/tables/situation.js";
-import type { Frontier, Table, TimingPointTables } from "../../core/tables/tables.js";
+import type { Frontier, Table } from "../../core/tables/tables.js";
 import { RULE } from "../../core/tuning.js";
 import { departureAfter, startTime } from "../../src/model/journey.js";
-import type { Advice } from "../../src/model/policy.js";
+import type { Advice, Policy } from "../../src/model/policy.js";
 import { regenerationRateOf } from "../../src/model/scenario.js";
+import { entry } from "../../src/numerics/maps.js";
 import { adviceOf } from "../../src/onboard/selector/selector.js";
 import { Tracker } from "../../src/onboard/selector/tracker.js";
 import { sweptValue } from "../../src/onboard/selector/values.js";
 import type { Course } from "../../src/run/course.js";
-import { IDEAL_TRAIN } from "../../src/run/plants/ideal.js";
-import { VehiclePlant } from "../../src/run/plants/vehicle.js";
-import { type Driver, type Fix, Run } from "../../src/run/run.js";
+import type { Driver, Fix, Run } from "../../src/run/run.js";
 import type { Draws } from "../../src/simulation/draws.js";
 import { adviceForDriver } from "../../src/simulation/human-driver.js";
 import { Operator } from "../../src/simulation/operator.js";
+import { runOf } from "../../src/simulation/trials.js";
 import { journeyIndexOf } from "../../src/tables/journey-index.js";
 import type { Tables } from "../../src/tables/tables.js";
 import { RUN_UP } from "./kernel/nodes.js";
@@ -40,8 +40,7 @@ export const PLACES = 16;
 /** A train within this share of the frontier's speed is on it. */
 const ON_FRONTIER = 0.015;
 
-export const stopOf = ({ plan }: IndexedLeg): TimingPointTables => plan.timingPoints[plan.timingPoints.length - 1];
-export const frontierOf = (leg: IndexedLeg): Frontier => stopOf(leg).powerForLatest as Frontier;
+export const frontierOf = (leg: IndexedLeg): Frontier => leg.destination().powerForLatest as Frontier;
 
 export function punctualDepartures(tables: Tables): number[] {
   const { journey } = tables.scenario;
@@ -50,84 +49,135 @@ export function punctualDepartures(tables: Tables): number[] {
   );
 }
 
+const usual = new WeakMap<Tables, number[]>();
+
 /** By leg, the column whose price is nearest to that of a punctual train. */
 export function usualColumns(tables: Tables): number[] {
-  const [tracker, departures] = [new Tracker(tables), punctualDepartures(tables)];
-  return tracker.journeyIndex.legs.map((leg, i) => {
-    const { price = 0 } = sweptValue(tables, tracker, leg, leg.start, leg.startSpeed, departures[i]);
-    const gaps = (frontierOf(leg).prices as number[]).map((each) => Math.abs(each - price));
-    return gaps.indexOf(Math.min(...gaps), RUN_UP);
-  });
+  const find = (): number[] => {
+    const [tracker, departures] = [new Tracker(tables), punctualDepartures(tables)];
+    return tracker.journeyIndex.legs.map((leg, i) => {
+      const { price = 0 } = sweptValue(tables, tracker, leg, leg.start, leg.startSpeed, departures[i]);
+      const gaps = (frontierOf(leg).prices as number[]).map((each) => Math.abs(each - price));
+      return gaps.indexOf(Math.min(...gaps), RUN_UP);
+    });
+  };
+  return entry(usual, tables, find);
+}
+
+/** Reads the frontier of each leg in one column, for the train as a tracker has come to know it. */
+class FixedPrice {
+  readonly now: Situation;
+  private readonly schedule: Schedule;
+
+  constructor(
+    private readonly tracker: Tracker,
+    readonly columns: readonly number[],
+  ) {
+    const { journeyIndex, windows, estimator } = tracker;
+    this.schedule = new Schedule(journeyIndex, windows, estimator);
+    this.now = new Situation(journeyIndex, 0);
+    windows.earliest.fill(-Infinity);
+    windows.latest.fill(Infinity);
+  }
+
+  moveTo(number: number, place: number, speed: number): void {
+    const { now } = this;
+    const leg = now.journey.legs[number];
+    const position = clamp(place, leg.start, leg.end);
+    now.locate(number, leg.stageAt(position, number === now.legNumber ? now.index : 0));
+    this.schedule.moveTo(now, now.index, position, speed, -Infinity);
+  }
+
+  read(table: Table): number {
+    return this.schedule.reader.inColumn(this.now.leg.destination(), table, this.columns[this.now.legNumber]);
+  }
+
+  fastestTime(speed: number): number {
+    return this.schedule.fastestTime(this.now.leg.destination(), speed);
+  }
+
+  /** The price stays as it is if the time left is always the stored time to go. */
+  hold(leg: number, position: number, speed: number, time: number): void {
+    this.moveTo(Math.min(leg, intervalAt(this.now.journey.legEdges, position + 1)), position, speed);
+    const timeToGo = this.read(frontierOf(this.now.leg).time);
+    this.tracker.windows.latest[this.now.leg.lastPoint] = time + timeToGo + RULE.margin * this.schedule.reader.sd;
+  }
+}
+
+/** Forward along one leg, each place notes the totals that the tables foresee, and the end those that came true. */
+class Forecasts {
+  private readonly times: number[] = [];
+  private readonly energies: number[] = [];
+  private arrival = Number.NaN;
+  private energy = 0;
+
+  constructor(
+    private readonly leg: IndexedLeg,
+    private readonly price: FixedPrice,
+  ) {}
+
+  note({ position, speed, time, dynamics }: Motion, energy: number, stopping: boolean): void {
+    const { leg, price, times } = this;
+    this.energy = energy;
+    const due = times.length < PLACES && position >= leg.start + ((leg.end - leg.start) * times.length) / PLACES;
+    const braking = stopping && speed > 0 && Number.isNaN(this.arrival);
+    if (!due && !braking) return;
+    price.moveTo(leg.number, position, speed);
+    // What the last braking takes beyond the plan is the reserve's to cover.
+    if (braking) this.arrival = time + price.fastestTime(speed);
+    if (!due) return;
+    const { speed: speeds, time: timesToGo, energy: values, energyFloor = 0 } = frontierOf(leg);
+    const target = Math.min(price.read(speeds), speedOf(protectionAt(price.now.stage, position)));
+    const onFrontier = Math.abs(speed - target) < ON_FRONTIER * target && Number.isNaN(this.arrival);
+    const value = price.read(values as Table) + energyFloor + 0.5 * (target * target - speed * speed);
+    times.push(onFrontier ? time + price.read(timesToGo) : Number.NaN);
+    this.energies.push(onFrontier ? energy + dynamics.inertia * value : Number.NaN);
+  }
+
+  misses(arrived: number): Omit<Misses, "offset"> {
+    return {
+      times: this.times.map((time) => (this.arrival || arrived) - time),
+      energies: this.energies.map((energy) => this.energy - energy),
+    };
+  }
 }
 
 /** Drives each leg `offset` columns from its usual one, and without its windows. Returns nothing after a stall. */
-export function pricedPath(
-  tables: Tables,
-  course: Course,
-  disturbance: Draws,
-  usual: readonly number[],
-  offset: number,
-): Misses[] {
-  const { scenario } = course;
-  const { vehicle } = scenario.train;
+export function pricedPath(tables: Tables, course: Course, disturbance: Draws, offset: number): Misses[] {
+  const { vehicle } = course.scenario.train;
   const advised = new Tracker(tables);
   const person = vehicle?.driver && adviceForDriver(advised);
-  const operator = vehicle && new Operator(tables, scenario, person, () => disturbance.vehicle?.noise() ?? 0);
-  const tracker = operator && !person ? operator.tracker : advised;
-  const { journeyIndex, windows, estimator } = tracker;
-  const { legs, legEdges, dynamics } = journeyIndex;
-  const columns = legs.map((leg, i) => clamp(usual[i] + offset, RUN_UP, frontierOf(leg).time.width - 2));
-  const [schedule, now] = [new Schedule(journeyIndex, windows, estimator), new Situation(journeyIndex, 0)];
-  const read = (table: Table): number => schedule.reader.inColumn(stopOf(now.leg), table, columns[now.legNumber]);
-  const goTo = (number: number, place: number, speed: number): void => {
-    const position = clamp(place, legEdges[number], legEdges[number + 1]);
-    now.locate(number, legs[number].stageAt(position, number === now.legNumber ? now.index : 0));
-    schedule.moveTo(now, now.index, position, speed, -Infinity);
-  };
-  windows.earliest.fill(-Infinity);
-  windows.latest.fill(Infinity);
+  const operator = vehicle && new Operator(tables, course.scenario, person, disturbance);
+  const { legs, legEdges } = advised.journeyIndex;
+  const columns = usualColumns(tables);
+  const price = new FixedPrice(
+    operator && !person ? operator.tracker : advised,
+    legs.map((leg, i) => clamp(columns[i] + offset, RUN_UP, frontierOf(leg).time.width - 2)),
+  );
   if (operator) operator.hastened = true;
   else advised.fixes.exact = true;
-  // The price stays as it is if the time left is always the stored time to go.
-  const driver: Driver = {
-    rest: operator && ((most) => operator.rest(most, 0)),
+  const select: Policy["select"] = (position, speed, time) => {
+    price.hold(run.leg, position, speed, time);
+    return adviceOf(advised, position, speed, time);
+  };
+  const driver: Driver | undefined = operator && {
+    rest: (most) => operator.rest(most, 0),
     drive(fix: Fix): Advice {
-      goTo(Math.min(run.leg, intervalAt(legEdges, fix.position + 1)), fix.position, fix.speed);
-      const timeToGo = read(frontierOf(now.leg).time);
-      windows.latest[now.leg.lastPoint] = fix.time + timeToGo + RULE.margin * schedule.reader.sd;
-      return operator ? operator.drive(fix) : adviceOf(tracker, fix.position, fix.speed, fix.time);
+      price.hold(run.leg, fix.position, fix.speed, fix.time);
+      return operator.drive(fix);
     },
   };
-
-  // Forward, each place notes the totals that the tables foresee, and each leg those that came true.
-  const foreseen = legs.map(() => ({ times: [] as number[], energies: [] as number[] }));
-  const ends = legs.map(() => ({ time: Number.NaN, energy: 0 }));
-  const rate = regenerationRateOf(scenario.train, tables.objective);
-  const record = ({ position, speed, time, tractionWork, regeneratedWork }: Motion, step: Stage): void => {
+  const forecasts = legs.map((leg) => new Forecasts(leg, price));
+  const rate = regenerationRateOf(course.scenario.train, tables.objective);
+  const record = (motion: Motion, step: Stage): void => {
     const number = intervalAt(legEdges, step.start);
-    const [leg, { times, energies }, end] = [legs[number], foreseen[number], ends[number]];
-    end.energy = tractionWork - rate * regeneratedWork;
-    const due = times.length < PLACES && position >= leg.start + ((leg.end - leg.start) * times.length) / PLACES;
-    const stopping = person ? advised.now.brakingUntil >= leg.end : operator?.brakesToStop;
-    const braking = stopping && speed > 0 && Number.isNaN(end.time);
-    if (!due && !braking) return;
-    goTo(number, position, speed);
-    // What the last braking takes beyond the plan is the reserve's to cover.
-    if (braking) end.time = time + schedule.fastestTime(stopOf(leg), speed);
-    if (!due) return;
-    const { speed: speeds, time: timesToGo, energy, energyFloor = 0 } = frontierOf(leg);
-    const target = Math.min(read(speeds), speedOf(protectionAt(now.stage, position)));
-    const onFrontier = Math.abs(speed - target) < ON_FRONTIER * target && Number.isNaN(end.time);
-    const value = read(energy as Table) + energyFloor + 0.5 * (target * target - speed * speed);
-    times.push(onFrontier ? time + read(timesToGo) : Number.NaN);
-    energies.push(onFrontier ? end.energy + dynamics.inertia * value : Number.NaN);
+    const stopping = person ? advised.now.brakingUntil >= legs[number].end : operator?.brakesToStop === true;
+    forecasts[number].note(motion, motion.tractionWork - rate * motion.regeneratedWork, stopping);
   };
-  const plant = vehicle ? new VehiclePlant(course, disturbance.vehicle) : IDEAL_TRAIN;
-  const run: Run = new Run(course, driver, plant, { disturbance, record });
+  const run: Run = runOf(course, () => driver ?? { select }, { disturbance, record });
   if (run.finish().stalledAt !== undefined) return [];
   return legs.map(({ lastPoint }, i) => ({
-    offset: columns[i] - usual[i],
-    times: foreseen[i].times.map((time) => (ends[i].time || run.times[lastPoint]) - time),
-    energies: foreseen[i].energies.map((energy) => ends[i].energy - energy),
+    offset: price.columns[i] - columns[i],
+    ...forecasts[i].misses(run.times[lastPoint]),
   }));
 }

@@ -4,15 +4,14 @@ import { Motion } from "../../../core/model/motion.js";
 import type { IndexedLeg } from "../../../core/tables/journey-tables.js";
 import type { Situation } from "../../../core/tables/situation.js";
 import { NOMINAL } from "../../model/uncertainty.js";
+import { entry } from "../../numerics/maps.js";
 
 const CRAWL = 1;
 const WEAKEST_ACCELERATION = 0.02;
 const paces = new WeakMap<IndexedLeg, Pace>();
 
 export function paceOf(leg: IndexedLeg, dynamics: Dynamics): Pace {
-  const pace = paces.get(leg) ?? new Pace(leg, dynamics);
-  paces.set(leg, pace);
-  return pace;
+  return entry(paces, leg, () => new Pace(leg, dynamics));
 }
 
 /** The nominal train's fastest run over a leg: the yardstick where there is no table. */

@@ -6,6 +6,7 @@ import { type Distribution, equallyLikely, momentsOf, rangeOf } from "../../mode
 import { InputError } from "../../model/errors.js";
 import { limitTimes } from "../../model/profiles.js";
 import { type Blending, balisesOn, easingTime, STAND_OFF, weakestBrakeOf } from "../../model/vehicle.js";
+import { entry } from "../../numerics/maps.js";
 import { supervisionOf } from "../../signalling/etcs.js";
 import type { JourneyIndex } from "../../tables/journey-index.js";
 import { runningTimesOf } from "../advisory/times.js";
@@ -15,9 +16,7 @@ const known = new WeakMap<JourneyIndex, ControlTables>();
 
 /** Throws an `InputError` if the journey has no vehicle. */
 export function controlTablesOf(journey: JourneyIndex): ControlTables {
-  const tables = known.get(journey) ?? build(journey);
-  known.set(journey, tables);
-  return tables;
+  return entry(known, journey, () => build(journey));
 }
 
 function build(journey: JourneyIndex): ControlTables {

@@ -49,7 +49,7 @@ export function sweptValue(
   const { dynamics, course } = journeyIndex;
   const number = leg.number;
   const paths = tables.plan.learnt?.[number].values;
-  const timingPoint = leg.plan.timingPoints[leg.plan.timingPoints.length - 1];
+  const timingPoint = leg.destination();
   const [rule, now] = [tracker.newRule(), new Situation(journeyIndex, number)];
   const frontier = timingPoint?.powerForLatest;
   const schedule = frontier && new Schedule(journeyIndex, windows, estimator);

@@ -335,7 +335,5 @@ function wasTouched({ overruledAt, times, passages, paced }: TripResult, ready: 
 }
 
 function rowOf(rows: Map<string, ArrivalsDay>, name: string, order: number): ArrivalsDay {
-  const row = rows.get(name) ?? { name, order, late: 0, counted: 0, made: 0, delayS: 0, knockOnDelayS: 0 };
-  rows.set(name, row);
-  return row;
+  return entry(rows, name, () => ({ name, order, late: 0, counted: 0, made: 0, delayS: 0, knockOnDelayS: 0 }));
 }

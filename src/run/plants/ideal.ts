@@ -10,10 +10,12 @@ export const IDEAL_TRAIN: Plant = {
   reach: 0,
   sense: senseExactly,
   advance: obey,
-  stand({ motion }: Run, until: number): void {
-    motion.time = until;
-  },
+  stand: standStill,
 };
+
+export function standStill({ motion }: Run, until: number): void {
+  motion.time = until;
+}
 
 export function senseExactly({ motion }: Run, fix: Fix): void {
   fix.position = motion.position;

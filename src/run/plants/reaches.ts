@@ -1,4 +1,5 @@
 import type { Stage } from "../../../core/model/speed-envelope.js";
+import { entry } from "../../numerics/maps.js";
 import type { Course } from "../course.js";
 
 /** So many steps before a timing point are taken singly. */
@@ -20,9 +21,7 @@ export interface Reaches {
 const known = new WeakMap<Course, Reaches[]>();
 
 export function reachesOf(course: Course): Reaches[] {
-  const all = known.get(course) ?? course.legs.map(({ steps, breaks }) => reachesAlong(steps, new Set(breaks)));
-  known.set(course, all);
-  return all;
+  return entry(known, course, () => course.legs.map(({ steps, breaks }) => reachesAlong(steps, new Set(breaks))));
 }
 
 function reachesAlong(steps: readonly Stage[], breaks: ReadonlySet<number>): Reaches {

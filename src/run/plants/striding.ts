@@ -5,7 +5,7 @@ import type { Advice, Policy } from "../../model/policy.js";
 import { NOMINAL } from "../../model/uncertainty.js";
 import type { Course } from "../course.js";
 import type { Driver, Fix, Plant, Run } from "../run.js";
-import { obey, senseExactly } from "./ideal.js";
+import { obey, senseExactly, standStill } from "./ideal.js";
 import { type Reaches, reachesOf, SLOW } from "./reaches.js";
 
 /** A way holds the position, the speed and the time of each of its points in turn. */
@@ -66,8 +66,8 @@ export class Strides implements Driver, Plant {
     senseExactly(run, fix);
   }
 
-  stand({ motion }: Run, until: number): void {
-    motion.time = until;
+  stand(run: Run, until: number): void {
+    standStill(run, until);
   }
 
   advance(run: Run, advice: Advice, until: number): void {

@@ -7,6 +7,7 @@ import type { Int } from "../../../core/subset.js";
 import { LONGEST_GAP } from "../../../core/tuning.js";
 import { limitProfile } from "../../model/profiles.js";
 import { balisesOn, type Odometry, type Vehicle } from "../../model/vehicle.js";
+import { entry } from "../../numerics/maps.js";
 import { normalTail } from "../../numerics/normal.js";
 import type { Course } from "../course.js";
 import type { Demand, Fix, Handling, Plant, Run, VehicleDraws } from "../run.js";
@@ -60,9 +61,7 @@ function postedLimits(course: Course): PostedLimits[] {
     const edges = [leg.start, ...profile.breaks.filter((place) => place > leg.start).sort((a, b) => a - b)];
     return { edges: [...edges, Infinity], limits: edges.map((edge) => profile.at(edge)) };
   };
-  const limits = posted.get(course) ?? course.legs.map(ofLeg);
-  posted.set(course, limits);
-  return limits;
+  return entry(posted, course, () => course.legs.map(ofLeg));
 }
 
 /** A real train, a cycle at a time. Nothing but its driver brakes it. Make one for each run. */

@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
 import type { Piscina } from "piscina";
 import { wholeOption } from "../../model/options.js";
+import { entry } from "../../numerics/maps.js";
 import { Pair } from "./pair.js";
 
 export const MAX_THREADS = 256;
@@ -20,9 +21,7 @@ const builtFiles = new Map<string, string>();
 
 /** Where a built file is. `path` is relative to the folder of the build. */
 export function builtFile(path: string): string {
-  const file = builtFiles.get(path) ?? load.resolve(`#built/${path}`);
-  builtFiles.set(path, file);
-  return file;
+  return entry(builtFiles, path, () => load.resolve(`#built/${path}`));
 }
 
 export function workerAt<Task, Result>(path: string): Worker<Task, Result> {

@@ -241,7 +241,7 @@ test("a person who answers late is not taken for another train, and spends as un
   const [work, bare] = [advised, () => undefined].map((policy) =>
     Array.from({ length: 40 }, (_, i) => i + 1).reduce((sum, seed) => {
       const random = randomStream(seed, "person");
-      const person = new Operator(driven, driven.scenario, policy(), () => random.normal());
+      const person = new Operator(driven, driven.scenario, policy(), { vehicle: { noise: random.normal } });
       const run = new Run(course, person, new VehiclePlant(course));
       run.motion.factors = factorsOf({});
       while (!run.done) run.step();
