@@ -93,6 +93,8 @@ export async function learnOn(
   if (relaxed.length > 0)
     course = { ...course, scenario, legs: legsOf(scenario.journey).map((leg, i) => ({ ...course.legs[i], leg })) };
 
+  // Its threads are then ready when the check begins.
+  if (!isShort(checkRuns, scenario)) pool.start();
   onProgress("dynamic programming");
   const learners = isPaperMethod(method) || sweepSize(scenario) > SHORT_SWEEP ? pool : pool.forShortWork;
   const guardMargin = marginFor(budgetOf(uncertainty).guard * risk, scenario.journey);

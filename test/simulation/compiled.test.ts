@@ -1,14 +1,22 @@
 // Holds the run in WebAssembly against the same run in JavaScript.
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { VEHICLES } from "../../src/model/vehicle.js";
-import { runCompiled } from "../../src/simulation/compiled.js";
+import { Day } from "../../src/planning/day/day.js";
+import { variantOf } from "../../src/planning/day/variant.js";
+import { shiftJourney } from "../../src/planning/timetable/train-path.js";
+import { Progress } from "../../src/run/progress.js";
+import { SignalledLine } from "../../src/run/signalled-line.js";
+import { preferCompiled, runCompiled } from "../../src/simulation/compiled.js";
 import { Draws, sampleBlocks } from "../../src/simulation/draws.js";
+import { driveSignalled, sampledTrain, signalledRun } from "../../src/simulation/sampler.js";
 import { courseUnder, policyMaker, runOf } from "../../src/simulation/trials.js";
 import { asVehicle } from "../onboard/control/support.js";
+import { clearing, SYSTEM, signalsAt } from "../signals/support.js";
 import { learnt, randomLines, regionalScenario, withSupplement } from "../support/driving.js";
 import { pass, stop } from "../support/scenarios.js";
+import { trafficOf } from "../traffic/support.js";
 
 const { mainline, driver } = VEHICLES;
 const ROUGH = {
@@ -95,4 +103,62 @@ test("so is one that throws, so that it gives its error", async () => {
     expect(runCompiled(run)).toBe(false);
     expect(() => run.finish()).toThrow("time must be a finite number");
   }
+  const line = new SignalledLine(tables.scenario, SYSTEM);
+  const control = { makePolicy: policyMaker("tables", tables, line.course), strides: true, delay: -Infinity };
+  expect(() => driveSignalled(line, control, clearing([]))).toThrow("time must be a finite number");
+});
+
+describe.each([undefined, mainline])("under signals", (vehicle) => {
+  const points = [stop(0), stop(4000, { latest: 260, departure: 290, minDwell: 30 }), stop(7000, { latest: 500 })];
+  const plain = drivenAs(regionalScenario({ length: 7000, points }), vehicle);
+  const scenario = { ...plain, track: { ...plain.track, signals: signalsAt(0, 1500, 3000, 4000, 5500) } };
+  const uncertainty = { ...PRESETS.symmetric, departureDelay: { exponential: 120, max: 600 } };
+  const learning = () => learnt(scenario, uncertainty, { iterations: 0, checkRuns: 1 });
+
+  test("a compiled run gives the same result, whatever befalls it", async () => {
+    const line = new SignalledLine(scenario, SYSTEM, uncertainty);
+    const train = sampledTrain(line.course, (await learning()).tables, uncertainty, "compiled");
+    const [signal, time] = [fc.nat(4), fc.nat(700)];
+    const some = (record) => fc.array(fc.record(record), { maxLength: 1 });
+    const troubles = fc.record({
+      failures: some({ signal, seconds: time }),
+      closures: some({ signal, from: time, to: time }),
+      restrictions: some({
+        entry: fc.constant(2000),
+        from: time,
+        to: time,
+        ceilings: fc.constant(line.ceilingsOf(2000, 2500, 8)),
+      }),
+    });
+    const property = fc.property(fc.array(time, { maxLength: 5 }), troubles, fc.nat(), (clears, troubles, seed) => {
+      sampleBlocks([train], seed, 0, 1).next();
+      const make = () => new Progress(...signalledRun(line, { ...train, strides: true, troubles }, clearing(clears)));
+      const [compiled, interpreted] = [make(), make()];
+      preferCompiled((compile) => {
+        const driven = compile(compiled);
+        expect(driven).not.toBe(compiled);
+        driven.driveOn();
+      });
+      interpreted.driveOn();
+      expect(compiled.signals.result(compiled.run)).toEqual(interpreted.signals.result(interpreted.run));
+    });
+    fc.assert(property, { seed: 5, numRuns: 30 });
+  });
+
+  test("a compiled day equals one that is traced, and so stays in JavaScript", async () => {
+    const services = [0, 150, 300].map((start, i) => {
+      const own = { ...scenario, journey: shiftJourney(scenario.journey, start) };
+      return { name: "ABC"[i], scenario: own, reversed: false, delay: 0 };
+    });
+    const [variant, { bytes }] = [variantOf(trafficOf(services)), await learning()];
+    const patterns = variant.patterns.map((pattern) => ({ ...pattern, tables: bytes }));
+    const day = new Day({ ...variant, patterns }, uncertainty, { graceS: 0, count: "arrivals" });
+    let knockOn = 0;
+    for (const _ of sampleBlocks(day.drawn, 1, 0, 8)) {
+      const { traces, ...traced } = day.run({ events: true, traces: true });
+      expect(day.run({ events: true })).toEqual(traced);
+      for (const train of traced.trains) knockOn += train.knockOnDelayS;
+    }
+    expect(knockOn).toBeGreaterThan(100);
+  });
 });

@@ -74,8 +74,8 @@ export class Pool {
     return this.options.background ? this : new Pool(1);
   }
 
-  /** The threads start with the first task. */
-  private start(): void {
+  /** Without this, the threads start with the first task. */
+  start(): void {
     const { background = false, heapMb } = this.options;
     if (this.piscina || (this.threads === 1 && !background)) return;
     const paired = this.threads === 2 && !background;
