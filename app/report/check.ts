@@ -45,6 +45,9 @@ function trackLines(track: TrackSummary): string[] {
     ...track.unpowered.map((row) => `no power from ${stretch(row)}`),
     ...(track.unelectrified ?? []).map((row) => `not electrified from ${stretch(row)}`),
     ...(track.powerLimits ?? []).map((row) => `at most ${short(row.powerKW)} kW from ${stretch(row)}`),
+    ...(track.regenerationLimits ?? []).map(
+      (row) => `${row.powerKW > 0 ? `at most ${short(row.powerKW)} kW of` : "no"} regeneration from ${stretch(row)}`,
+    ),
     track.directional ? "the other direction has limits or signals of its own" : "",
   ];
 }

@@ -220,7 +220,11 @@ export class FrontierRule implements RegimeRule {
     const margin = braking ? 0 : 2 * RULE.margin;
     const floor = speedOf(Math.max(leg.plan.floors[now.index], leg.plan.floors[now.index + 1]));
     const target = Math.max(this.brakeTarget(margin, speed), floor);
-    if (!stage.powered || speed <= target * (braking ? 1 - 2 * RULE.leastBand : 1 + 2 * RULE.leastBand)) return false;
+    if (
+      (stage.regenerationLimit ?? Infinity) === 0 ||
+      speed <= target * (braking ? 1 - 2 * RULE.leastBand : 1 + 2 * RULE.leastBand)
+    )
+      return false;
     // At its target the brake holds the speed. That earns energy downhill, but elsewhere it would take traction,
     // so there the brake is used only if a whole stride of it does not overshoot.
     const end = Math.min(now.position + now.stride, leg.end);

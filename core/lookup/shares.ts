@@ -51,7 +51,7 @@ export class Shares {
     const count = this.count(now);
     const drag = dynamics.drag(stage, speed, factors);
     const held = Math.abs(drag);
-    const full = drag > 0 ? dynamics.traction(stage, speed, factors) : dynamics.regenerativeBrake(speed);
+    const full = drag > 0 ? dynamics.traction(stage, speed, factors) : dynamics.regeneration(stage, speed);
     const holding = dynamics.metered(speed, drag);
     const widest = Math.min(TUNING.widestSwing, TUNING.swingPerSlack * this.schedule.slack);
     let most = TUNING.worthPulsing * held;

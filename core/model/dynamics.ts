@@ -21,6 +21,8 @@ export interface Section {
   readonly powered: boolean;
   /** The most power at the wheel that the supply allows, W, if it sets a limit. */
   readonly powerLimit?: number;
+  /** The most power at the wheel that braking can feed back, W. It is 0 without a supply, on fuel, and under a ban. */
+  readonly regenerationLimit?: number;
   /** The most force that plans put on the rail, N, if its adhesion is low. */
   readonly forceLimit?: number;
   /** Only on a track with known deviations. */
@@ -109,6 +111,13 @@ export class Dynamics extends Fixed<Dynamics> {
     return effortAt(this.brakeEffort, speed, 1, 1);
   }
 
+  /** As much of that as the supply takes in a section. Friction or resistors do the rest, so no braking curve depends on it. */
+  regeneration(section: Section, speed: number): number {
+    const force = this.regenerativeBrake(speed);
+    const limit = section.regenerationLimit ?? Infinity;
+    return limit === Infinity ? force : Math.min(force, limit / Math.max(speed, 1e-9));
+  }
+
   /** What the supply gives for a joule of traction with this force. */
   drawnPerJoule(speed: number, force: number): number {
     if (!this.tractionMap) return 1 / this.tractionEfficiency;
@@ -157,7 +166,7 @@ export class Dynamics extends Fixed<Dynamics> {
 
   regenerativeDeceleration(section: Section, speed: number, factors: Factors): number {
     const force =
-      Math.min(this.regenerativeBrake(speed), this.serviceBrake(speed)) + this.drag(section, speed, factors);
+      Math.min(this.regeneration(section, speed), this.serviceBrake(speed)) + this.drag(section, speed, factors);
     return Math.min(this.decelerationCap(speed), force / this.inertia);
   }
 
@@ -170,7 +179,7 @@ export class Dynamics extends Fixed<Dynamics> {
   accelerationWith(share: number, regime: Regime, section: Section, speed: number, factors: Factors): number {
     const whole = this.acceleration(regime, section, speed, factors);
     if (share === 1 || regime === "CO" || regime === "MB") return whole;
-    const force = regime === "RB" ? -this.regenerativeBrake(speed) : this.traction(section, speed, factors);
+    const force = regime === "RB" ? -this.regeneration(section, speed) : this.traction(section, speed, factors);
     const part = (share * force - this.drag(section, speed, factors)) / this.inertia;
     return regime === "RB" ? Math.max(whole, part) : Math.min(whole, part);
   }

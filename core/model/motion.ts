@@ -1,5 +1,5 @@
 import type { Int } from "../subset.js";
-import type { Dynamics, Factors, Regime } from "./dynamics.js";
+import type { Dynamics, Factors, Regime, Section } from "./dynamics.js";
 import { kineticOf, speedOf } from "./kinetic.js";
 import { brakingCurveAt, brakingRate, exitOf, limitOf, protectionAt, type Stage } from "./speed-envelope.js";
 
@@ -78,10 +78,10 @@ export class Motion {
     if (this.dynamics.mapped && work > 0) this.drawn += work * this.dynamics.drawnPerJoule(speed, work / distance);
   }
 
-  /** Meters as much of the work of braking as the regenerative brake can do. */
-  regenerate(braking: number, distance: number, speed: number): void {
+  /** Meters as much of the work of braking as can be fed back. */
+  regenerate(section: Section, braking: number, distance: number, speed: number): void {
     const { dynamics } = this;
-    const work = Math.min(braking, dynamics.regenerativeBrake(speed) * distance);
+    const work = Math.min(braking, dynamics.regeneration(section, speed) * distance);
     this.regeneratedWork += work;
     if (dynamics.mapped && work > 0) this.returned += work * dynamics.returnedPerJoule(speed, work / distance);
   }
@@ -198,7 +198,7 @@ export class Motion {
       this.factors.mass *
       (dynamics.inertia * (kinetic - this.kinetic) + dynamics.drag(stage, middle, this.factors) * distance);
     if (work > 0) this.pull(work, distance, middle);
-    else if (stage.powered) this.regenerate(-work, distance, middle);
+    else this.regenerate(stage, -work, distance, middle);
     if (speed + this.speed > 0) this.time += (2 * distance) / (speed + this.speed);
     if (this.speed === 0) this.time += dynamics.startLoss;
     this.position += distance;

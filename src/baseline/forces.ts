@@ -4,6 +4,7 @@ import { energyRates, type Objective } from "../model/scenario.js";
 import type { Train } from "../model/train.js";
 import { dynamicsOf } from "../model/train-dynamics.js";
 import { NOMINAL } from "../model/uncertainty.js";
+import { entry } from "../numerics/maps.js";
 import { MeteredCost, type Tangent } from "./metered-cost.js";
 import { constant, effortPieces, Jet, rounded, type Smooth } from "./smooth.js";
 
@@ -31,14 +32,17 @@ export interface ForceRow {
   readonly plain: boolean;
 }
 
+/** What of a section shapes its rows. */
+type Supply = Pick<Section, "powered" | "powerLimit" | "regenerationLimit" | "forceLimit">;
+
 /** The model's limits on force, and the cost of force, as smooth inequalities with exact derivatives. */
 export class ForceConstraints {
   readonly dynamics: Dynamics;
-  /** The same rows, in the same order, with and without a supply of power. */
+  /** The rows of a section that has a supply and no limits. Every other has the same rows, in the same order. */
   readonly powered: readonly ForceRow[];
-  readonly unpowered: readonly ForceRow[];
-  private readonly limited = new Map<number, readonly ForceRow[]>();
-  private readonly deviating = new WeakMap<Section, readonly ForceRow[]>();
+  private readonly rowsOf: (supply: Supply) => readonly ForceRow[];
+  private readonly bySupply = new Map<string, readonly ForceRow[]>();
+  private readonly bySection = new Map<Section, readonly ForceRow[]>();
   readonly drag = new Jet();
   /** Only under an efficiency map and the net objective. */
   readonly metered: MeteredCost | undefined;
@@ -57,25 +61,36 @@ export class ForceConstraints {
       !train.vehicle &&
       (regenerative + train.pneumaticBrakeForce + downhill) / inertia >= this.dynamics.maxDeceleration;
     const braked = ample ? { ...train, pneumaticBrakeForce: Infinity } : train;
-    // Every section needs the same rows, so where any limits the power, the others get a limit that never binds.
-    const limits = new Set(sections.map(({ powerLimit = Infinity }) => powerLimit).filter((limit) => limit < Infinity));
-    const idle = limits.size > 0 ? train.traction.maxForce * train.topSpeed : undefined;
     const metered =
       objective === "net" && this.dynamics.mapped ? new MeteredCost(this.dynamics, train.topSpeed) : undefined;
-    const tangents = metered && [...metered.tangents(true), ...metered.tangents(false), metered.tangent(0)];
+    const tangents = metered && [...metered.tangents(true), ...metered.tangents(false)];
     this.metered = metered;
-    this.powered = forceRows(braked, inertia, tangents ?? objective, 1, idle);
-    this.unpowered = forceRows(braked, inertia, tangents ?? objective, 0, idle);
-    for (const limit of limits) this.limited.set(limit, forceRows(braked, inertia, tangents ?? objective, 1, limit));
+    // Every section needs the same rows, so where any has a limit, the others get one that never binds.
+    const idleIfAny = (
+      key: Exclude<keyof Supply, "powered">,
+      idle: number,
+    ): ((supply: Supply) => number | undefined) => {
+      const any = sections.some(({ [key]: limit = Infinity }) => limit > 0 && limit < Infinity);
+      return ({ [key]: limit = Infinity }) => (any ? (limit > 0 && limit < Infinity ? limit : idle) : undefined);
+    };
+    const drawn = idleIfAny("powerLimit", train.traction.maxForce * train.topSpeed);
+    const fed = idleIfAny("regenerationLimit", train.regenerativeBrake.maxForce * train.topSpeed);
+    this.rowsOf = (supply) => [
+      ...limitRows(braked, inertia, supply.powered, drawn(supply)),
+      ...(metered && tangents
+        ? meteredRows([...tangents, metered.floor(supply.regenerationLimit ?? Infinity)], inertia)
+        : costRows(braked, inertia, objective, supply.regenerationLimit !== 0, fed(supply))),
+    ];
+    this.powered = this.rowsOf({ powered: true });
   }
 
   rowsIn(section: Section): readonly ForceRow[] {
-    const { powered, powerLimit = Infinity } = section;
-    const rows = powered ? (this.limited.get(powerLimit) ?? this.powered) : this.unpowered;
-    if (!section.factors) return rows;
-    const deviating = this.deviating.get(section) ?? this.deviated(rows, section.factors);
-    this.deviating.set(section, deviating);
-    return deviating;
+    return entry(this.bySection, section, () => {
+      const { powered, powerLimit, regenerationLimit, forceLimit, factors } = section;
+      const key = String([powered, powerLimit, regenerationLimit, forceLimit]);
+      const rows = entry(this.bySupply, key, () => this.rowsOf(section));
+      return factors ? this.deviated(rows, factors) : rows;
+    });
   }
 
   /** The first rows bound traction by force and by power. One row for both takes the greater factor, so no run is ruled out. */
@@ -109,47 +124,52 @@ export class ForceConstraints {
   }
 }
 
-function forceRows(
-  train: Train,
-  inertia: number,
-  cost: Objective | readonly Tangent[],
-  supply: 0 | 1,
-  powerLimit?: number,
-): ForceRow[] {
+function rowOf(
+  acceleration: number,
+  bound: Smooth,
+  { scale = 1, offset = 0, costs = false, caps = false } = {},
+): ForceRow {
+  return { acceleration, drag: caps ? 0 : acceleration, bound, scale, offset, costs, caps, plain: false };
+}
+
+/** The bound that a power sets on a force which never passes `maxForce`. */
+function byPower(maxPower: number, maxForce: number, inertia: number, { topSpeed }: Train): Smooth[] {
+  return effortPieces({ maxForce: 2 * maxForce, maxPower }, inertia, topSpeed).slice(-1);
+}
+
+function limitRows(train: Train, inertia: number, powered: boolean, powerLimit?: number): ForceRow[] {
   const { pneumaticBrakeForce, maxAcceleration = Infinity, maxDeceleration = Infinity, decelerationCurve } = train;
   const traction = effortPieces(train.traction, inertia, train.topSpeed);
-  const brake = effortPieces(train.regenerativeBrake, inertia, train.topSpeed);
-  const none = constant(0);
-  const rows: ForceRow[] = [];
-  const add = (acceleration: number, bound: Smooth, { scale = 1, offset = 0, costs = false, caps = false }): void => {
-    rows.push({ acceleration, drag: caps ? 0 : acceleration, bound, scale, offset, costs, caps, plain: false });
-  };
-  if (powerLimit !== undefined) {
-    const limited = { maxForce: 2 * train.traction.maxForce, maxPower: powerLimit };
-    traction.push(...effortPieces(limited, inertia, train.topSpeed).slice(-1));
-  }
-  for (const piece of traction) add(1, piece, { scale: supply });
-  if (train.vehicle) add(-1, rounded(serviceBrakeOf(train), 1 / inertia), {});
+  if (powerLimit !== undefined) traction.push(...byPower(powerLimit, train.traction.maxForce, inertia, train));
+  const rows = traction.map((piece) => rowOf(1, piece, { scale: Number(powered) }));
+  if (train.vehicle) rows.push(rowOf(-1, rounded(serviceBrakeOf(train), 1 / inertia)));
   else if (pneumaticBrakeForce < Infinity)
-    for (const piece of brake) add(-1, piece, { offset: pneumaticBrakeForce / inertia });
-  if (maxAcceleration < Infinity) add(1, constant(maxAcceleration), { caps: true });
-  if (maxDeceleration < Infinity) add(-1, constant(maxDeceleration), { caps: true });
-  if (decelerationCurve) add(-1, rounded(decelerationCurve, 1), { caps: true });
-  if (typeof cost !== "string") {
-    for (const { rate, relief } of cost)
-      add(rate, rounded(relief, 1 / inertia, RELIEF_ROUNDING), { scale: supply, costs: true });
-    return rows;
-  }
-  const rates = energyRates(train, cost);
-  const credit = supply * rates.regeneration;
-  add(rates.traction, none, { costs: true });
-  if (rates.regeneration > 0) add(credit, none, { costs: true });
-  else rows.push({ ...rows[rows.length - 1], acceleration: 0, drag: 0, plain: true });
-  // What the pneumatic brake adds earns nothing.
-  if (rates.regeneration > 0 && pneumaticBrakeForce > 0) {
-    for (const piece of brake) add(0, piece, { scale: credit, costs: true });
-  }
+    for (const piece of effortPieces(train.regenerativeBrake, inertia, train.topSpeed))
+      rows.push(rowOf(-1, piece, { offset: pneumaticBrakeForce / inertia }));
+  if (maxAcceleration < Infinity) rows.push(rowOf(1, constant(maxAcceleration), { caps: true }));
+  if (maxDeceleration < Infinity) rows.push(rowOf(-1, constant(maxDeceleration), { caps: true }));
+  if (decelerationCurve) rows.push(rowOf(-1, rounded(decelerationCurve, 1), { caps: true }));
   return rows;
+}
+
+function meteredRows(tangents: readonly Tangent[], inertia: number): ForceRow[] {
+  return tangents.map(({ rate, relief }) =>
+    rowOf(rate, rounded(relief, 1 / inertia, RELIEF_ROUNDING), { costs: true }),
+  );
+}
+
+function costRows(train: Train, inertia: number, objective: Objective, feeds: boolean, limit?: number): ForceRow[] {
+  const { traction, regeneration } = energyRates(train, objective);
+  const credit = feeds ? regeneration : 0;
+  const [pulling, braking] = [traction, credit].map((rate) => rowOf(rate, constant(0), { costs: true }));
+  if (regeneration === 0) return [pulling, { ...braking, plain: true }];
+  // What the pneumatic brake adds earns nothing, and nor does what the supply cannot take.
+  const { regenerativeBrake: brake } = train;
+  const most = [
+    ...(train.pneumaticBrakeForce > 0 ? effortPieces(brake, inertia, train.topSpeed) : []),
+    ...(limit === undefined ? [] : byPower(limit, brake.maxForce, inertia, train)),
+  ];
+  return [pulling, braking, ...most.map((piece) => rowOf(0, piece, { scale: credit, costs: true }))];
 }
 
 /** Makes `jet` the greater of itself and `sign` times `other`, with the corner rounded. */

@@ -60,8 +60,16 @@ export class MeteredCost {
     return rates.filter((rate, i) => i === 0 || rate > 1.001 * rates[i - 1]).map((rate) => this.tangent(rate));
   }
 
-  /** With a rate of 0, it says that friction earns nothing. */
-  tangent(rate: number): Tangent {
+  /** Says that friction earns nothing, and nor does braking with more power than the supply takes. */
+  floor(powerLimit: number): Tangent {
+    const values = this.speeds.map((speed) => {
+      const most = powerLimit / Math.max(speed, 1e-9);
+      return Math.max(...this.loads.map((load) => -this.at(speed, Math.max(this.forceOf(load, speed), -most))));
+    });
+    return { rate: 0, relief: { speeds: this.speeds, values } };
+  }
+
+  private tangent(rate: number): Tangent {
     const values = this.speeds.map((speed, row) =>
       Math.max(...this.loads.map((load, i) => rate * this.forceOf(load, speed) - this.costs[row][i])),
     );

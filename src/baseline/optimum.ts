@@ -149,7 +149,7 @@ function ratesOf(dynamics: Dynamics, metered: MeteredCost | undefined, { element
       (dynamics.inertia * rule.slope(kinetic, rule.nodes[node]) + stretch * dynamics.drag(section, speed, factors));
     rates.time.push(stretch / speed);
     rates.traction.push(Math.max(0, work));
-    const regenerated = section.powered ? Math.min(-work, stretch * dynamics.regenerativeBrake(speed)) : 0;
+    const regenerated = Math.min(-work, stretch * dynamics.regeneration(section, speed));
     const force = (work > 0 ? work : -regenerated) / (stretch || 1);
     rates.supply.push(stretch * (metered ? metered.at(speed, force) : dynamics.metered(speed, force)));
   }

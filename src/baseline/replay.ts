@@ -59,7 +59,7 @@ function steadily(dynamics: Dynamics, step: Stage, speed: number, ahead: number)
   const middle = speedOf(0.5 * (kineticOf(speed) + kineticOf(ahead)));
   const force =
     (dynamics.inertia * (kineticOf(ahead) - kineticOf(speed))) / step.length + dynamics.drag(step, middle, NOMINAL);
-  const share = force / (force > 0 ? dynamics.traction(step, middle, NOMINAL) : -dynamics.regenerativeBrake(middle));
+  const share = force / (force > 0 ? dynamics.traction(step, middle, NOMINAL) : -dynamics.regeneration(step, middle));
   if (force > 0) return { regime: "MT", targetSpeed: step.speedLimit, share: Math.min(share, 1) };
-  return share < 1 ? { regime: "RB", targetSpeed: 0, share } : { regime: "MB", targetSpeed: ahead };
+  return share >= 0 && share < 1 ? { regime: "RB", targetSpeed: 0, share } : { regime: "MB", targetSpeed: ahead };
 }

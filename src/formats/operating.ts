@@ -3,7 +3,6 @@ import { joinStretches, roundPosition, withRestrictions } from "../model/directi
 import { InputError } from "../model/errors.js";
 import type { Place } from "../model/places.js";
 import { locate } from "../model/places.js";
-import { burnsOnlyFuel } from "../model/power-source.js";
 import { rowsOver } from "../model/profiles.js";
 import { allowForBuildUp, demandLength } from "../model/service-brake.js";
 import type { Stretch, Track } from "../model/track.js";
@@ -61,8 +60,6 @@ export function operatedTrain(train: Train, track: Track, options: ScenarioOptio
     {
       ...train,
       tunnelDrag: [...train.tunnelDrag, ...estimated],
-      // On fuel, the dynamic brake has nowhere to send its energy.
-      ...(burnsOnlyFuel({ track, train }) && { regenerationEfficiency: 0, regenerationMap: undefined }),
       supervision,
       maxAcceleration: lowest(train.maxAcceleration, grip),
       maxDeceleration,

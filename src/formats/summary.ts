@@ -38,6 +38,7 @@ export interface TrackSummary extends Extent {
   readonly unpowered: readonly Extent[];
   readonly unelectrified?: readonly Extent[];
   readonly powerLimits?: readonly (Extent & { readonly powerKW: number })[];
+  readonly regenerationLimits?: readonly (Extent & { readonly powerKW: number })[];
   readonly speedMarginKmh: number;
   readonly averageGradient: boolean;
 }
@@ -143,6 +144,7 @@ export function summariseTrack(track: Track): TrackSummary {
     unpowered: (track.unpowered ?? []).map(extent),
     unelectrified: track.unelectrified?.map(extent),
     powerLimits: track.powerLimits?.map((row) => ({ ...extent(row), powerKW: figure(row.power / 1000) })),
+    regenerationLimits: track.regenerationLimits?.map((row) => ({ ...extent(row), powerKW: figure(row.power / 1000) })),
     speedMarginKmh: kmh(track.speedMargin) ?? 0,
     averageGradient: track.averageGradient ?? false,
   };

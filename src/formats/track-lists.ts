@@ -40,14 +40,10 @@ export function lowestLimits(stretches: readonly Restriction[]): SpeedLimit[] {
 type Lists = NonNullable<Track["opposite"]>;
 
 /** Lists that were read from the far end of a line of this length, at the positions of its near end. */
-export function mirrored({ speedLimits, restrictions, signals, unpowered }: Lists, length: number): Lists {
+export function mirrored(lists: Lists, length: number): Lists {
   const stops = [{ position: 0 }, { position: length }];
   const bare = { name: "", stops, gradients: [], curves: [], tunnels: [] };
-  const turned = reverseTrack({ ...bare, speedLimits: speedLimits ?? [], restrictions, signals, unpowered });
-  return {
-    speedLimits: speedLimits && turned.speedLimits,
-    restrictions: turned.restrictions,
-    signals: turned.signals,
-    unpowered: turned.unpowered,
-  };
+  const turned = reverseTrack({ ...bare, ...lists, speedLimits: lists.speedLimits ?? [] });
+  const { speedLimits, restrictions, signals, unpowered, regenerationLimits } = turned;
+  return { speedLimits: lists.speedLimits && speedLimits, restrictions, signals, unpowered, regenerationLimits };
 }

@@ -47,6 +47,7 @@ export function reverseTrack(track: Track): Track {
     restrictions = track.restrictions,
     signals = track.signals,
     unpowered = track.unpowered,
+    regenerationLimits = track.regenerationLimits,
   } = opposite ?? {};
   return {
     ...track,
@@ -55,6 +56,7 @@ export function reverseTrack(track: Track): Track {
       speedLimits: opposite.speedLimits && steps(track.speedLimits),
       restrictions: opposite.restrictions && stretches(track.restrictions ?? []),
       unpowered: opposite.unpowered && stretches(track.unpowered ?? []),
+      regenerationLimits: opposite.regenerationLimits && stretches(track.regenerationLimits ?? []),
       signals: opposite.signals && points(track.signals ?? []),
     },
     stops: points(track.stops),
@@ -72,6 +74,7 @@ export function reverseTrack(track: Track): Track {
     unelectrified: track.unelectrified && stretches(track.unelectrified),
     adhesion: track.adhesion && stretches(track.adhesion),
     powerLimits: track.powerLimits && stretches(track.powerLimits),
+    regenerationLimits: regenerationLimits && stretches(regenerationLimits),
     restrictions: restrictions && stretches(restrictions),
   };
 }

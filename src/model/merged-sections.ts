@@ -2,6 +2,7 @@
 // their line force are merged, with its mean, so that the work against the line is exact at every stage boundary.
 import type { Section } from "../../core/model/dynamics.js";
 import { kineticOf } from "../../core/model/kinetic.js";
+import { areAlike } from "./sections.js";
 import type { Track } from "./track.js";
 
 /** A track with no more rows of gradients and curves than this keeps a stage for each. */
@@ -33,7 +34,7 @@ export function popMerged(sections: Section[], { earliestStart, envelopeAtEnd, i
   const distances = [last.end - last.start];
   const works = [last.lineForce * distances[0]];
   let [count, lineForce] = [1, last.lineForce];
-  for (let i = sections.length - 2; i >= 0 && sections[i].start >= earliestStart && isAlike(sections[i], last); i--) {
+  for (let i = sections.length - 2; i >= 0 && sections[i].start >= earliestStart && areAlike(sections[i], last); i--) {
     const { start, end } = sections[i];
     const work = works[works.length - 1] + sections[i].lineForce * (end - start);
     const mean = work / (last.end - start);
@@ -44,13 +45,4 @@ export function popMerged(sections: Section[], { earliestStart, envelopeAtEnd, i
   }
   const [first] = sections.splice(-count);
   return { ...last, start: first.start, lineForce };
-}
-
-function isAlike(a: Section, b: Section): boolean {
-  return (
-    a.speedLimit === b.speedLimit &&
-    a.tunnelDrag === b.tunnelDrag &&
-    a.powered === b.powered &&
-    a.powerLimit === b.powerLimit
-  );
 }

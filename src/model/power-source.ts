@@ -1,5 +1,5 @@
 import type { Line } from "./profiles.js";
-import { stretchAt, trackEnd } from "./track.js";
+import { stretchAt } from "./track.js";
 import type { Train } from "./train.js";
 
 /** The share of its fuel's energy that a diesel engine gives, where the train's file does not say. */
@@ -20,14 +20,6 @@ export function feedAt({ track, train: { powerSource } }: Line, position: number
 export function burnsFuel(line: Line): boolean {
   const { stops, unelectrified = [], unpowered = [] } = line.track;
   return [stops[0], ...unelectrified, ...unpowered].some(({ position }) => feedAt(line, position) === "fuel");
-}
-
-/** Whether it does so all along the track. */
-export function burnsOnlyFuel(line: Line): boolean {
-  const { stops, unelectrified = [], unpowered = [] } = line.track;
-  const ends = [...unelectrified, ...unpowered].flatMap(({ position, length }) => [position, position + length]);
-  const [start, end] = [stops[0].position, trackEnd(line.track)];
-  return [start, ...ends].every((at) => at < start || at >= end || feedAt(line, at) === "fuel");
 }
 
 /** The energy of the fuel that is burnt for what the drive and the auxiliaries take. */

@@ -29,5 +29,6 @@ export function energyRates(train: Train, objective: Objective): { traction: num
 /** What a joule of regenerative braking earns in joules of traction. Kept below 1, so that braking and powering in turn never pays. */
 export function regenerationRateOf(train: Train, objective: Objective): number {
   const { traction, regeneration } = energyRates(train, objective);
-  return train.regenerativeBrake.maxForce > 0 ? Math.min(regeneration / traction, 0.98) : 0;
+  const regenerates = train.regenerativeBrake.maxForce > 0 && train.powerSource !== "diesel";
+  return regenerates ? Math.min(regeneration / traction, 0.98) : 0;
 }

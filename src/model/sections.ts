@@ -4,7 +4,7 @@ import { rowAt } from "../numerics/search.js";
 import type { Leg } from "./journey.js";
 import { feedAt } from "./power-source.js";
 import { type Line, limitProfile, type Profile, rowsOver, slopeProfile } from "./profiles.js";
-import { curveSlope, stretchAt, type Track, trackEnd } from "./track.js";
+import { curveSlope, type Stretch, stretchAt, type Track, trackEnd } from "./track.js";
 import { GRAVITY } from "./units.js";
 
 /** A transition curve is cut into pieces no longer than this, each with its mean resistance. */
@@ -48,6 +48,7 @@ function trackBreaks(track: Track, leg: Leg): number[] {
       ...near(track.unpowered ?? []),
       ...near(track.unelectrified ?? []),
       ...(track.powerLimits ?? []),
+      ...(track.regenerationLimits ?? []),
       ...(track.adhesion ?? []),
     ].flatMap((row) => [row.position, row.position + row.length]),
   ];
@@ -65,27 +66,52 @@ function sectionBetween(line: Line, limits: Profile, slopes: Profile, start: num
     lineForce: train.mass * GRAVITY * (slopes.at(middle) + meanCurveSlope(track, start, end)),
     tunnelDrag: (tunnel && train.tunnelDrag.find((row) => row.crossSection === tunnel.crossSection)?.coefficient) ?? 0,
     powered: feed !== "none",
-    forceLimit: track.adhesion?.reduce(
-      (least, { position, length, deceleration }) =>
-        position <= middle && middle < position + length
-          ? Math.min(least, GRIP.plannedShare * deceleration * train.mass)
-          : least,
-      Infinity,
-    ),
     factors: track.deviations?.[rowAt(track.deviations, middle)]?.factors,
     powerLimit: feed === "fuel" ? (train.dieselPower ?? Infinity) : wirePowerAt(line, middle),
+    regenerationLimit: regenerationLimitAt(line, middle),
+    forceLimit: forceLimitAt(line, middle),
   };
+}
+
+/** Whether two sections differ in nothing but their place and their line force. */
+export function areAlike(a: Section, b: Section): boolean {
+  return (
+    a.speedLimit === b.speedLimit &&
+    a.tunnelDrag === b.tunnelDrag &&
+    a.powered === b.powered &&
+    a.powerLimit === b.powerLimit &&
+    a.regenerationLimit === b.regenerationLimit &&
+    a.forceLimit === b.forceLimit
+  );
+}
+
+/** The least value of the stretches that hold a position. */
+function leastAt<Row extends Stretch>(
+  rows: readonly Row[] | undefined,
+  at: number,
+  value: (row: Row) => number,
+): number {
+  let least = Infinity;
+  for (const row of rows ?? [])
+    if (row.position <= at && at < row.position + row.length) least = Math.min(least, value(row));
+  return least;
 }
 
 /** At the wheel, under the supply's limits. */
 function wirePowerAt({ track, train }: Line, head: number): number {
-  return (track.powerLimits ?? []).reduce(
-    (least, { position, length, power }) =>
-      position <= head && head < position + length
-        ? Math.min(least, Math.max(1, power - (train.auxiliaryPower ?? 0)) * train.tractionEfficiency)
-        : least,
-    Infinity,
-  );
+  const drawn = leastAt(track.powerLimits, head, ({ power }) => power);
+  return Math.max(1, drawn - (train.auxiliaryPower ?? 0)) * train.tractionEfficiency;
+}
+
+/** At the wheel. The train's own auxiliaries take their share before the supply does. */
+export function regenerationLimitAt(line: Line, head: number): number {
+  const { track, train } = line;
+  const fed = feedAt(line, head) === "wire" ? leastAt(track.regenerationLimits, head, ({ power }) => power) : 0;
+  return fed && (fed + (train.auxiliaryPower ?? 0)) / train.regenerationEfficiency;
+}
+
+export function forceLimitAt({ track, train }: Line, head: number): number {
+  return GRIP.plannedShare * leastAt(track.adhesion, head, ({ deceleration }) => deceleration) * train.mass;
 }
 
 function curveEnd(track: Track, index: number): number {

@@ -19,6 +19,8 @@ export interface Track {
   readonly unelectrified?: readonly Stretch[];
   /** Stretches where the supply gives a train no more than some power. They may overlap, and the lowest holds. */
   readonly powerLimits?: readonly PowerLimit[];
+  /** Likewise for the power that a train may feed back. A ban on regeneration has a power of 0. */
+  readonly regenerationLimits?: readonly PowerLimit[];
   /** The deviations of one run, for a baseline that knows them in advance. No file holds them. */
   readonly deviations?: readonly { readonly position: number; readonly factors: Factors }[];
   /** Main signals, which bound the block sections. */
@@ -43,7 +45,9 @@ export interface Track {
     readonly waive: readonly string[];
   };
   /** What holds instead for a train that runs the other way, at this track's positions. */
-  readonly opposite?: Partial<Pick<Track, "speedLimits" | "restrictions" | "signals" | "unpowered">>;
+  readonly opposite?: Partial<
+    Pick<Track, "speedLimits" | "restrictions" | "signals" | "unpowered" | "regenerationLimits">
+  >;
   /** This is the path of one train that reverses or goes round a ring, so a place of the line may be on it twice. */
   readonly unfolded?: boolean;
 }
@@ -122,19 +126,19 @@ export interface Curve {
   readonly endCurvature: number;
 }
 
-/** Stretches of one list do not overlap. */
 /** The rail takes no more force than the train's mass times `deceleration`. */
 export interface LowAdhesion extends Stretch {
   readonly deceleration: number;
 }
 
+/** Stretches of one list do not overlap, unless the list says so. */
 export interface Stretch {
   readonly position: number;
   readonly length: number;
 }
 
 export interface PowerLimit extends Stretch {
-  /** Drawn from the supply, W. */
+  /** On the supply's side of the drive, W. */
   readonly power: number;
 }
 

@@ -48,6 +48,7 @@ export function unfold(line: Track, pieces: readonly Piece[]): Track {
     unelectrified: ifAny(all((part) => part.unelectrified)),
     adhesion: ifAny(all((part) => part.adhesion)),
     powerLimits: ifAny(all((part) => part.powerLimits)),
+    regenerationLimits: ifAny(all((part) => part.regenerationLimits)),
     restrictions: ifAny(all((part) => part.restrictions)),
     signals: ifAny(all((part) => part.signals).filter((row, i, rows) => row.position !== rows[i + 1]?.position)),
     posts: {
@@ -101,6 +102,7 @@ function slice(track: Track, start: number, end: number, offset: number): Slice 
     unelectrified: stretches(track.unelectrified),
     adhesion: stretches(track.adhesion),
     powerLimits: stretches(track.powerLimits),
+    regenerationLimits: stretches(track.regenerationLimits),
     restrictions: stretches(track.restrictions),
     marks: marksOver(track, start, end).map(([position, post]) => [moved(position), post]),
   };

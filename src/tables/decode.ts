@@ -4,6 +4,7 @@ import type { Stage } from "../../core/model/speed-envelope.js";
 import type { Frontier, Frontiers, LegPlan, Table, TimingPointTables } from "../../core/tables/tables.js";
 import { InputError } from "../model/errors.js";
 import { type Leg, legsOf } from "../model/journey.js";
+import { forceLimitAt, regenerationLimitAt } from "../model/sections.js";
 import { stageOf } from "../model/stage-makers.js";
 import { checkHeader, demand, isWhole } from "./checks.js";
 import {
@@ -99,9 +100,11 @@ function readLeg(tables: StoredTables, leg: Leg, stored: StoredLeg): LegPlan {
     const point = fields[i++] | 0;
     demand(end > start && speedLimit > 0 && exitKinetic >= 0, "its stages are out of order");
     const powerLimit = limits?.[stages.length] || Infinity;
-    stages.push(
-      stageOf({ speedLimit, lineForce, tunnelDrag, powered, powerLimit }, start, end, exitKinetic, brakeRate, point),
-    );
+    // These two follow from the scenario, so no version stores them.
+    const regenerationLimit = regenerationLimitAt(tables.scenario, (start + end) / 2);
+    const forceLimit = forceLimitAt(tables.scenario, (start + end) / 2);
+    const section = { speedLimit, lineForce, tunnelDrag, powered, powerLimit, regenerationLimit, forceLimit };
+    stages.push(stageOf(section, start, end, exitKinetic, brakeRate, point));
     start = end;
   }
   const floors = readDoubles(stored.floors);

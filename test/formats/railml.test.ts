@@ -198,6 +198,20 @@ describe("in railML 2", () => {
   });
 });
 
+test("railML 3 bans regeneration by a catenary or an area, in the direction that it names", async () => {
+  const wire = (element, allows) =>
+    `<electrificationSection>${over("both", [element])}<energyCatenary allowsRegenerativeBraking="${allows}"/></electrificationSection>`;
+  const track = RAILML_3.replace(
+    "</speeds>",
+    `$&<electrifications>${wire("east", false)}${wire("west", true)}</electrifications>
+     <restrictionAreas><restrictionArea type="noRegenerativeBrake">${over("normal", ["west", 'posBegin="1100" posEnd="1200"'])}</restrictionArea></restrictionAreas>`,
+  );
+  const { regenerationLimits, opposite } = (await load({ track })).track;
+  const east = { position: 3000, length: 1000, power: 0 };
+  expect(regenerationLimits).toEqual([{ position: 1100, length: 100, power: 0 }, east]);
+  expect(opposite.regenerationLimits).toEqual([east]);
+});
+
 test("railML 3 gives temporary speeds, the power of the supply and unpowered sections", async () => {
   const { track } = await load({
     track: RAILML_3.replace(

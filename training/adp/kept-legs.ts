@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { LegPlan } from "../../core/tables/tables.js";
 import { legsOf } from "../../src/model/journey.js";
 import type { Objective } from "../../src/model/scenario.js";
+import { areAlike } from "../../src/model/sections.js";
 import { STAGE_FIELDS } from "../../src/tables/file-format.js";
 import type { Tables } from "../../src/tables/tables.js";
 import type { LegProblem, Problem } from "./problem.js";
@@ -23,8 +24,8 @@ export function keptLegs(problem: Problem, objective: Objective, earlier?: Table
     const same =
       plan &&
       isDeepStrictEqual(plan.floors, leg.floors) &&
-      plan.stages.every((stage, i) =>
-        [...STAGE_FIELDS, "powerLimit" as const].every((key) => stage[key] === leg.stages[i][key]),
+      plan.stages.every(
+        (stage, i) => STAGE_FIELDS.every((key) => stage[key] === leg.stages[i][key]) && areAlike(stage, leg.stages[i]),
       ) &&
       windowsOf({ leg: legs[index], due: plan.due }) === windowsOf(leg);
     return same ? { ...plan, due: leg.due } : undefined;

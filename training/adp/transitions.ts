@@ -18,7 +18,7 @@ export function stageSize(efforts: readonly number[]): number {
 }
 
 function kindOf(stage: Stage, spacing: number, { force, power, resistance }: Factors): string {
-  const { length, speedLimit, lineForce, tunnelDrag, powered, powerLimit } = stage;
+  const { length, speedLimit, lineForce, tunnelDrag, powered, powerLimit, regenerationLimit, forceLimit } = stage;
   return [
     length.toFixed(6),
     speedLimit,
@@ -26,6 +26,8 @@ function kindOf(stage: Stage, spacing: number, { force, power, resistance }: Fac
     tunnelDrag,
     powered,
     powerLimit,
+    regenerationLimit,
+    forceLimit,
     exitOf(stage),
     spacing,
     force,

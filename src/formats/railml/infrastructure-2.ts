@@ -10,11 +10,11 @@ import { attribute, flag, keyword, numberOf, optionalNumber, placeOf } from "../
 import { allAt, byId, idOf, inSequence, nameOf, operationalPointsOf, refsAt } from "./elements.js";
 import type { Spot } from "./locations-3.js";
 import {
+  CONDITIONS,
   type Edge,
   type Network,
   newEdge,
   opposite,
-  POWER_OFF,
   type Range,
   type Sense,
   TUNNEL_AREA,
@@ -216,8 +216,8 @@ function addGeometry(reading: Reading, groups: readonly XmlElement[], notes: Not
   }
   for (const condition of listed("trackCondition")) {
     const type = attribute(condition, "type") ?? "";
-    if (POWER_OFF.test(type))
-      edge.ranges.push({ kind: "unpowered", ...stretch(condition), value: 1, sense: senseOf(condition, "dir", notes) });
+    const kind = CONDITIONS.get(type);
+    if (kind) edge.ranges.push({ kind, ...stretch(condition), value: 1, sense: senseOf(condition, "dir", notes) });
     else notes.warn(`a trackCondition of the type ${quoted(type)} is not applied`);
   }
 }

@@ -5,7 +5,7 @@ import { elementsAt, type XmlElement } from "../xml.js";
 import { attribute, flag, keyword, numberOf, optionalNumber, placeOf } from "../xml-values.js";
 import { allAt, byId, idOf, nameOf, operationalPointsOf, refsAt } from "./elements.js";
 import { Locations, type Span } from "./locations-3.js";
-import { type Edge, type Network, POWER_OFF, type Range, type SpeedProfile, TUNNEL_AREA } from "./network.js";
+import { CONDITIONS, type Edge, type Network, type Range, type SpeedProfile, TUNNEL_AREA } from "./network.js";
 
 /** The functional elements of a name in their list, as `listed("speeds", "speedSection")`. */
 type Listed = (list: string, name: string) => XmlElement[];
@@ -102,6 +102,9 @@ function addSupply(documents: readonly XmlElement[], listed: Listed, lay: Lay, n
   for (const section of listed("electrifications", "electrificationSection")) {
     if (flag(section, "isInsulatedSection", notes)) lay(section, () => ({ kind: "unpowered", value: 1 }));
     if (attribute(section, "contactLineType") === "none") lay(section, () => ({ kind: "unelectrified", value: 1 }));
+    const banned = (wire: XmlElement): boolean =>
+      attribute(wire, "allowsRegenerativeBraking") !== undefined && !flag(wire, "allowsRegenerativeBraking", notes);
+    if (elementsAt(section, "energyCatenary").some(banned)) lay(section, () => ({ kind: "no regeneration", value: 1 }));
     for (const limit of elementsAt(section, "energyCatenary", "maxTrainCurrent")) {
       if (attribute(limit, "operationType") === "standstill" || attribute(limit, "maxCurrent") === undefined) continue;
       const voltage = optionalNumber(systems.get(refsAt(section, "electrificationSystemRef")[0]), "voltage", notes);
@@ -113,7 +116,8 @@ function addSupply(documents: readonly XmlElement[], listed: Listed, lay: Lay, n
   }
   for (const area of listed("restrictionAreas", "restrictionArea")) {
     const type = attribute(area, "type") ?? "";
-    if (POWER_OFF.test(type)) lay(area, ({ sense }) => ({ kind: "unpowered", value: 1, sense }));
+    const kind = CONDITIONS.get(type);
+    if (kind) lay(area, ({ sense }) => ({ kind, value: 1, sense }));
     else notes.warn(`a restrictionArea of the type ${quoted(type)} is not applied`);
   }
 }

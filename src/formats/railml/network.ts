@@ -29,7 +29,15 @@ export interface Link {
 
 /** A value in SI units between two places, `from` before `to`. Slope and curvature are as seen along the edge. */
 export interface Range {
-  readonly kind: "speed" | "gradient" | "curvature" | "tunnel" | "unpowered" | "unelectrified" | "power";
+  readonly kind:
+    | "speed"
+    | "gradient"
+    | "curvature"
+    | "tunnel"
+    | "unpowered"
+    | "unelectrified"
+    | "power"
+    | "no regeneration";
   readonly from: number;
   readonly to: number;
   readonly value: number;
@@ -81,7 +89,13 @@ export interface Network {
 
 /** The area, in m², of a tunnel that states none: that of a single track in TTOBench's trains. */
 export const TUNNEL_AREA = 24;
-export const POWER_OFF = /^(lowerPantograph|mainPowerSwitchOff)$/;
+/** The types of a trackCondition or a restrictionArea that bear on a run. */
+export const CONDITIONS = new Map<string, Range["kind"]>([
+  ["lowerPantograph", "unpowered"],
+  ["mainPowerSwitchOff", "unpowered"],
+  ["noRegenerativeBrake", "no regeneration"],
+  ["noRegenerativeBraking", "no regeneration"],
+]);
 
 export function newEdge(id: string, length: number): Edge {
   return { id, length, posts: [], links: [], ranges: [], marks: [] };

@@ -2,7 +2,7 @@ import { DAY } from "../../model/clock.js";
 import { byPosition, joinStretches, roundPosition } from "../../model/direction.js";
 import { InputError } from "../../model/errors.js";
 import { listed, nameKey, quoted } from "../../model/names.js";
-import type { Signal, Stop, Stretch, Track } from "../../model/track.js";
+import type { PowerLimit, Signal, Stop, Stretch, Track } from "../../model/track.js";
 import { attempt } from "../../numerics/attempt.js";
 import { append } from "../../numerics/maps.js";
 import { rowAt } from "../../numerics/search.js";
@@ -17,7 +17,7 @@ import type { XmlElement } from "../xml.js";
 import { marksAlong, type Piece, piecesAlong, postsAlong, profileAlong, speedsAlong, withGapsFilled } from "./along.js";
 import { readNetwork2 } from "./infrastructure-2.js";
 import { readNetwork3 } from "./infrastructure-3.js";
-import { documentsIn, type Network } from "./network.js";
+import { documentsIn, type Network, type Range } from "./network.js";
 import { type Part, pathLength, pathThrough, plainPath, reversedPath, type Waypoint, waypointFinder } from "./path.js";
 import { inOperation } from "./states.js";
 import { type Trip, tripIn } from "./trips.js";
@@ -74,7 +74,7 @@ export function trackAlong(
     pieces
       .filter(({ position, end, value }) => end > position && value !== 0)
       .map(({ position, end, value }) => ({ position, length: roundPosition(end - position), value }));
-  const without = (parts: readonly Part[], kind: "unpowered" | "unelectrified"): Stretch[] => {
+  const without = (parts: readonly Part[], kind: Range["kind"]): Stretch[] => {
     const pieces = piecesAlong(parts, kind);
     const runningOn = withGapsFilled(
       pieces.filter(({ runsOn }) => runsOn),
@@ -82,12 +82,16 @@ export function trackAlong(
     );
     return joinStretches(stretchesOf([...runningOn, ...pieces]));
   };
-  const directed = path.some(({ edge }) => edge.ranges.some(({ kind, sense }) => kind === "unpowered" && sense));
+  const bansOn = (parts: readonly Part[]): PowerLimit[] =>
+    without(parts, "no regeneration").map((stretch) => ({ ...stretch, power: 0 }));
+  const directed = (wanted: Range["kind"]): boolean =>
+    path.some(({ edge }) => edge.ranges.some(({ kind, sense }) => kind === wanted && sense));
   const opposite = mirrored(
     {
       ...backSpeeds,
       signals: signals.length + backSignals.length > 0 ? backSignals : undefined,
-      unpowered: directed ? without(back, "unpowered") : undefined,
+      unpowered: directed("unpowered") ? without(back, "unpowered") : undefined,
+      regenerationLimits: directed("no regeneration") ? bansOn(back) : undefined,
     },
     length,
   );
@@ -126,6 +130,7 @@ export function trackAlong(
     powerLimits: unlessEmpty(
       stretchesOf(piecesAlong(path, "power")).map(({ value, ...stretch }) => ({ ...stretch, power: value })),
     ),
+    regenerationLimits: unlessEmpty(bansOn(path)),
     restrictions: unlessEmpty(speeds.restrictions),
     signals: unlessEmpty(signals),
     posts: postsAlong(path),

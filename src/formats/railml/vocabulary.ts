@@ -176,7 +176,7 @@ const account3 = xmlVocabulary({
   electrificationSection: { used: "electrificationSystemRef energyCatenary @contactLineType @isInsulatedSection",
     harmless: "energyPantograph energyRollingstock hasContactWire pantographSpacing etcsElectrification",
     warned: { "may cut the power at a place that it does not give": "phaseSeparationSection systemSeparationSection" } },
-  energyCatenary: { used: "maxTrainCurrent", warned: { "bears on the net energy": "@allowsRegenerativeBraking" } },
+  energyCatenary: { used: "maxTrainCurrent @allowsRegenerativeBraking" },
   maxTrainCurrent: { used: "@maxCurrent @operationType", harmless: "@trainType @validFor" },
   line: { used: "beginsInOP endsInOP linePerformance", harmless: "length lineTrafficCode lineCombinedTransportCode lineLayout @lineCategory @lineType" },
   linePerformance: { used: "@maxSpeed", harmless: "allowedLoadingGauge allowedWeight @maxTrainLength @usablePlatformLength" },

@@ -70,7 +70,9 @@ export function readSferaJourney(
     ...signalSpeeds(aspects, route, notes).flatMap(({ temporary, ...speed }) => (temporary ? speed : [])),
   ].sort(byPosition);
   const onPower = "limits the power, which needs the segment profiles as the track";
-  for (const limit of parts("TemporaryConstraints", "TractionTotalCurrent"))
+  for (const limit of ["Traction", "Regeneration"].flatMap((way) =>
+    parts("TemporaryConstraints", `${way}TotalCurrent`),
+  ))
     notes.unapplied(limit.name, `${placeOf(limit)} ${onPower}`);
   if (route.some((segment) => lowAdhesionOf(segment, conditions, notes).length > 0))
     notes.unapplied(
@@ -84,4 +86,4 @@ export function readSferaJourney(
   return { name, calls, clock: "dated", restrictions };
 }
 
-const RESTRICTING = /^(AdditionalSpeedRestriction|LowAdhesion|TractionTotalCurrent|AdvisedSpeed)$/;
+const RESTRICTING = /^(AdditionalSpeedRestriction|LowAdhesion|(Traction|Regeneration)TotalCurrent|AdvisedSpeed)$/;

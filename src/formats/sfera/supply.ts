@@ -10,19 +10,38 @@ import { childrenAt } from "./vocabulary.js";
 
 const endOf = ({ position, length }: Stretch): number => roundPosition(position + length);
 
-/** Each limit on the current, times the voltage there. A power of 0 is an unpowered section. */
+/** The limits on the power that a train draws. A power of 0 is an unpowered section. */
 export function powerLimitsOf(segment: Segment, conditions: Conditions, notes: Notes): PowerLimit[] {
-  const temporary = (name: string): Piece[] =>
-    inForce(segment, "TemporaryConstraints", conditions, notes).flatMap((constraint) =>
-      childrenAt(constraint, name).map((element) => ({ ...stretchOf(segment, constraint, notes), element })),
-    );
-  const currents = [...characteristicOf(segment, "CurrentLimitation", notes), ...temporary("TractionTotalCurrent")];
+  const permanent = characteristicOf(segment, "CurrentLimitation", notes);
+  const currents = [...permanent, ...temporary(segment, "TractionTotalCurrent", conditions, notes)];
+  return powersOf(currents, segment, conditions, notes);
+}
+
+/** The limits on the power that a train feeds back. */
+export function regenerationLimitsOf(segment: Segment, conditions: Conditions, notes: Notes): PowerLimit[] {
+  const bans = ["SwitchOffRegenerativeBrakeArea", "DynamicBrakeForceInhibitionArea"].flatMap((name) =>
+    childrenAt(segment.profile, "SP_Areas", name).map((area) => ({ ...stretchOf(segment, area, notes), power: 0 })),
+  );
+  const currents = temporary(segment, "RegenerationTotalCurrent", conditions, notes);
+  return [...bans, ...powersOf(currents, segment, conditions, notes)];
+}
+
+function temporary(segment: Segment, name: string, conditions: Conditions, notes: Notes): Piece[] {
+  return inForce(segment, "TemporaryConstraints", conditions, notes).flatMap((constraint) =>
+    childrenAt(constraint, name).map((element) => ({ ...stretchOf(segment, constraint, notes), element })),
+  );
+}
+
+/** Each limit on the current, times the voltage there. */
+function powersOf(currents: readonly Piece[], segment: Segment, conditions: Conditions, notes: Notes): PowerLimit[] {
   const rated = characteristicOf(segment, "RatedVoltage", notes);
   const volts = (element: XmlElement): number => numberOf(element, "voltageValue", notes);
   if (currents.length === 0) return [];
 
   const estimated = characteristicOf(segment, "EstimatedVoltage", notes);
-  const announced = temporary("EstimatedVoltageConstraint").filter(({ element }) => element.attributes.voltageValue);
+  const announced = temporary(segment, "EstimatedVoltageConstraint", conditions, notes).filter(
+    ({ element }) => element.attributes.voltageValue,
+  );
   const voltageAt = (position: number): number | undefined => {
     const holding = announced.filter((piece) => piece.position <= position && position < endOf(piece));
     const piece = estimated[rowAt(estimated, position)] ?? rated[rowAt(rated, position)];

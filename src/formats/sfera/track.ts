@@ -17,7 +17,7 @@ import { describeSegment, journeyProfileIn } from "./profiles.js";
 import { characteristicOf, reversedRoute, routeEnd, routeOf, type Segment, stretchOf } from "./route.js";
 import { type Aspect, aspectsAlong, mainSignalsOf, signalSpeeds, unpoweredBySignals } from "./signals.js";
 import { permanentSpeedsOf, temporarySpeedsAlong } from "./speeds.js";
-import { joinPowerLimits, powerLimitsOf, unelectrifiedOf } from "./supply.js";
+import { joinPowerLimits, powerLimitsOf, regenerationLimitsOf, unelectrifiedOf } from "./supply.js";
 import { accountFor, accountForEnvelope, childrenAt } from "./vocabulary.js";
 
 /** The area, in m², of a tunnel that gives only its category. The first two are those of TTOBench's trains. */
@@ -86,6 +86,9 @@ export function readSferaTrack(
     unpowered: unlessEmpty(joinStretches(unpowered)),
     unelectrified: unlessEmpty(joinStretches(route.flatMap((segment) => unelectrifiedOf(segment, notes)))),
     powerLimits: unlessEmpty(supply.filter(({ power }) => power > 0)),
+    regenerationLimits: unlessEmpty(
+      joinPowerLimits(route.flatMap((segment) => regenerationLimitsOf(segment, conditions, notes))),
+    ),
     adhesion: unlessEmpty(route.flatMap((segment) => lowAdhesionOf(segment, conditions, notes))),
     signals: unlessEmpty(signals),
     opposite: given ? undefined : oppositeOf(route, conditions, notes),

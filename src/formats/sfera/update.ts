@@ -28,6 +28,7 @@ const LINE = [
   "tunnels",
   "unpowered",
   "unelectrified",
+  "regenerationLimits",
   "signals",
 ] as const;
 const TIMES = ["earliest", "latest", "departure"] as const;

@@ -67,9 +67,9 @@ const account = xmlVocabulary({
     used: "@departureTime @plannedDepartureTime @trainHold @minimumDwellTime @leaveASAP @earliestDepartureTime",
     harmless: "@departureAuthorisationType @automaticClosing" },
   TemporaryConstraints: { used: `${AREA} @startTime @endTime @temporaryConstraintType AdditionalSpeedRestriction LowAdhesion
-    TractionTotalCurrent EstimatedVoltageConstraint AdvisedSpeed NetworkSpecificConstraint`,
+    TractionTotalCurrent RegenerationTotalCurrent EstimatedVoltageConstraint AdvisedSpeed NetworkSpecificConstraint`,
     harmless: "Unavailable_DAS_OperatingModes TemporaryConstraintReason @kmRefStart @kmRefEnd",
-    warned: { "bears on the energy": "RegenerationTotalCurrent PowerAdvice Wind" } },
+    warned: { "bears on the energy": "PowerAdvice Wind" } },
   AdditionalSpeedRestriction: { used: "@ASR_Front @ASR_Speed" },
   LowAdhesion: { used: "@lowAdhesionCategory" },
   AdvisedSpeed: { harmless: `ReasonText @reasonText @adviceType @optimalSpeed @deltaSpeed @reasonCode @percentage @speed
@@ -114,12 +114,13 @@ const account = xmlVocabulary({
   SignalPhysicalCharacteristics: { used: "@visualIdentifier",
     harmless: "PhysicalCharacteristics_NSPs @horizontalOffset @verticalOffset @signalType" },
 
-  SP_Areas: { used: "Tunnel AxleLoadSpeedProfile TAF_TAP_Location NetworkSpecificArea",
+  SP_Areas: { used: `Tunnel AxleLoadSpeedProfile TAF_TAP_Location NetworkSpecificArea SwitchOffRegenerativeBrakeArea
+    DynamicBrakeForceInhibitionArea`,
     harmless: `Platform NoStoppingArea DAS_ModesUnavailabilityArea GuardRails BatteryChargingArea NoAdvicePresentedToDriver
       SwitchOffEddyCurrentEmergencyBrakeArea SwitchOffMagneticShoeBrakeArea`,
-    warned: { "limits one of the brakes": `SwitchOffRegenerativeBrakeArea SwitchOffEddyCurrentBrakeArea
-      DynamicBrakeForceInhibitionArea LimitedDynamicBrakeForceArea` },
+    warned: { "limits one of the brakes": "SwitchOffEddyCurrentBrakeArea LimitedDynamicBrakeForceArea" },
     unapplied: { "sets a speed by a braking distance": "PermittedBrakingDistanceArea" } },
+  "SwitchOffRegenerativeBrakeArea DynamicBrakeForceInhibitionArea": { used: AREA },
   Tunnel: { used: `${AREA} @tunnelCategory @tunnelFactor` },
   AxleLoadSpeedProfile: { used: `${AREA} @axleLoadCategory @newSpeedLevel @ALSP_Front` },
   TAF_TAP_Location: { used: "TAF_TAP_LocationIdent TAF_TAP_Location_NSP",
@@ -143,7 +144,7 @@ const account = xmlVocabulary({
   "RatedVoltageStart RatedVoltageChange EstimatedVoltageStart EstimatedVoltageChange EstimatedVoltageConstraint":
     { used: "@voltageValue", harmless: "@frequency @NID_CTRACTION" },
   CurrentLimitation: { used: "CurrentLimitationStart CurrentLimitationChange" },
-  "CurrentLimitationStart CurrentLimitationChange TractionTotalCurrent": { used: "@maxCurValue" },
+  "CurrentLimitationStart CurrentLimitationChange TractionTotalCurrent RegenerationTotalCurrent": { used: "@maxCurValue" },
   [`StaticSpeedProfileChange GradientChange GradientSteepestChange CurveChange RatedVoltageChange EstimatedVoltageChange
     CurrentLimitationChange`]: { used: "@location" },
   SP_ContextInformation: { used: "NetworkSpecificPoint NetworkSpecificArea NetworkSpecificCharacteristics",

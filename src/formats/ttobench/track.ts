@@ -2,7 +2,7 @@ import * as z from "zod";
 import { byPosition, joinStretches, postAt, roundPosition } from "../../model/direction.js";
 import { describePosition } from "../../model/journey.js";
 import { joinStops } from "../../model/places.js";
-import type { Gradient, SpeedLimit, Stop, Stretch, Track } from "../../model/track.js";
+import type { Gradient, PowerLimit, SpeedLimit, Stop, Stretch, Track } from "../../model/track.js";
 import { AREA, LENGTH, POWER, SHARE, SLOPE, SPEED } from "../../model/unit-names.js";
 import { LIMITS, overLimit } from "../limits.js";
 import type { Notes } from "../notes.js";
@@ -56,6 +56,11 @@ const posts = z.object({
     ),
 });
 
+const powers = z.object({
+  units: z.object({ position, length: position, power: unit(POWER) }),
+  values: z.array(z.tuple([at, amount, amount])),
+});
+
 export const trackSchema = z.object({
   metadata,
   altitude: unused,
@@ -99,17 +104,13 @@ export const trackSchema = z.object({
       "temporary speed restrictions": restrictions,
       signals: places,
       "unpowered sections": stretches,
+      "regeneration limits": powers,
     })
     .partial()
     .optional()
     .describe("What holds instead for a train that runs the other way, at the same positions"),
-  "power limits": z
-    .object({
-      units: z.object({ position, length: position, power: unit(POWER) }),
-      values: z.array(z.tuple([at, amount, amount])),
-    })
-    .optional()
-    .describe("The most power that a train may draw from the supply"),
+  "power limits": powers.optional().describe("The most power that a train may draw from the supply"),
+  "regeneration limits": powers.optional().describe("The most power that a train may feed back, or 0 for a ban"),
   "unpowered sections": stretches.optional(),
   "unelectrified sections": stretches.optional().describe("Line that has no supply at all"),
   "speed margin": quantity(SPEED).optional().describe("How far the train keeps below every limit"),
@@ -127,7 +128,7 @@ export function readTrack(document: unknown, notes: Notes): Track {
   const file = readWith(trackSchema, document, notes);
   const etcs = file["ETCS braking data"];
   const { curvatures, tunnels, "steepest gradients": steepest } = file;
-  const { "reverse direction": reverse, "power limits": supply } = file;
+  const { "reverse direction": reverse } = file;
   const stops = readStops(file.stops, notes);
   const track: Track = {
     name: cleanName(file.metadata?.id) ?? stem(notes.file),
@@ -156,10 +157,10 @@ export function readTrack(document: unknown, notes: Notes): Track {
       restrictions: readRestrictions(reverse["temporary speed restrictions"]),
       signals: readSignals(reverse.signals, notes),
       unpowered: readStretches(reverse["unpowered sections"]),
+      regenerationLimits: readPowers(reverse["regeneration limits"]),
     },
-    powerLimits: supply?.values
-      .map((row) => ({ ...stretchOf(row, supply.units), power: row[2] * POWER[supply.units.power] }))
-      .sort(byPosition),
+    powerLimits: readPowers(file["power limits"]),
+    regenerationLimits: readPowers(file["regeneration limits"]),
     unpowered: readStretches(file["unpowered sections"]),
     unelectrified: readStretches(file["unelectrified sections"]),
     speedMargin: si(SPEED, file["speed margin"]),
@@ -179,6 +180,12 @@ export function readTrack(document: unknown, notes: Notes): Track {
   });
   notes.settle();
   return track;
+}
+
+function readPowers(table?: z.output<typeof powers>): PowerLimit[] | undefined {
+  return table?.values
+    .map((row) => ({ ...stretchOf(row, table.units), power: row[2] * POWER[table.units.power] }))
+    .sort(byPosition);
 }
 
 function stretchOf(row: readonly number[], units: Record<keyof Stretch, keyof typeof LENGTH>): Stretch {

@@ -1,7 +1,7 @@
 import type { SpeedCurve } from "../../../core/model/drive.js";
 import { describeClock } from "../../model/clock.js";
 import type { Journey, TimingPoint } from "../../model/journey.js";
-import type { Restriction, SpeedLimit, Stretch, Track } from "../../model/track.js";
+import type { PowerLimit, Restriction, SpeedLimit, Stretch, Track } from "../../model/track.js";
 import type { Train } from "../../model/train.js";
 import { KMH } from "../../model/units.js";
 import { writeConsumption } from "./efficiency-map.js";
@@ -63,6 +63,10 @@ export function trackFile(track: Track): TrackFile {
     units: { position: "m", length: "m" },
     values: rows.map((row) => [row.position, row.length]),
   });
+  const powers = (rows: readonly PowerLimit[]): TrackFile["power limits"] => ({
+    units: { position: "m", length: "m", power: "kW" },
+    values: rows.map((row) => [row.position, row.length, clean(row.power / 1000)]),
+  });
   const { opposite } = track;
   const radius = (curvature: number): number | "infinity" => (curvature === 0 ? "infinity" : clean(1 / curvature));
   return {
@@ -98,11 +102,10 @@ export function trackFile(track: Track): TrackFile {
       "temporary speed restrictions": opposite.restrictions && restrictions(opposite.restrictions),
       signals: opposite.signals && places(opposite.signals),
       "unpowered sections": opposite.unpowered && stretches(opposite.unpowered),
+      "regeneration limits": opposite.regenerationLimits && powers(opposite.regenerationLimits),
     },
-    "power limits": ifAny(track.powerLimits, (rows) => ({
-      units: { position: "m", length: "m", power: "kW" },
-      values: rows.map((row) => [row.position, row.length, clean(row.power / 1000)]),
-    })),
+    "power limits": ifAny(track.powerLimits, powers),
+    "regeneration limits": ifAny(track.regenerationLimits, powers),
     "unpowered sections": ifAny(track.unpowered, stretches),
     "unelectrified sections": ifAny(track.unelectrified, stretches),
     "speed margin": track.speedMargin ? quantity("km/h", track.speedMargin / KMH) : undefined,

@@ -110,6 +110,7 @@ export function divertedTrack({ track: old, journey }: Scenario, route: RouteCha
     unpowered: stretches(old.unpowered, track.unpowered),
     unelectrified: stretches(old.unelectrified, track.unelectrified),
     powerLimits: stretches(old.powerLimits, track.powerLimits),
+    regenerationLimits: stretches(old.regenerationLimits, track.regenerationLimits),
     restrictions: stretches(old.restrictions, track.restrictions),
     signals: [...before(old.signals), ...beyond(track.signals)],
   };

@@ -36,12 +36,17 @@ function endsOf({ journey: { points } }: Scenario): [number, number] {
   return [points[0].position, points[points.length - 1].position];
 }
 
+function sameRows(a: readonly Stretch[] = [], b: readonly Stretch[] = []): boolean {
+  return a.length === b.length && (a === b || a.length === 0 || JSON.stringify(a) === JSON.stringify(b));
+}
+
 /** Whether only the times differ. */
 export function hasSameLine(a: Scenario, b: Scenario): boolean {
   const [first, second] = [a.journey.points, b.journey.points];
   return (
     !a.train.vehicle === !b.train.vehicle &&
-    a.track.adhesion === b.track.adhesion &&
+    sameRows(a.track.adhesion, b.track.adhesion) &&
+    sameRows(a.track.regenerationLimits, b.track.regenerationLimits) &&
     first.length === second.length &&
     first.every(({ position, stop }, i) => position === second[i].position && stop === second[i].stop) &&
     (a.track === b.track ||

@@ -97,7 +97,7 @@ export class StyledRuns {
         dynamics.inertia * (kineticOf(speed) - kineticOf(before)) +
         dynamics.drag(stage, middle, NOMINAL) * stage.length;
       if (work > 0) meters.pull(work, stage.length, middle);
-      else if (stage.powered) meters.regenerate(-work, stage.length, middle);
+      else meters.regenerate(stage, -work, stage.length, middle);
       path.add(stage.end, fastest.arrivalAt(stage.end) * stretch, speed);
       before = speed;
     }

@@ -57,7 +57,7 @@ export class PlanLoad {
       const work =
         dynamics.inertia * (kineticOf(speed) - motion.kinetic) + dynamics.drag(step, middle, NOMINAL) * step.length;
       if (work > 0) motion.pull(work, step.length, middle);
-      else if (step.powered) motion.regenerate(-work, step.length, middle);
+      else motion.regenerate(step, -work, step.length, middle);
       motion.place(step.end, speed);
       motion.time = path.arrivalAt(step.end);
       meter(motion);

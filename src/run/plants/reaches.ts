@@ -1,4 +1,5 @@
 import type { Stage } from "../../../core/model/speed-envelope.js";
+import { areAlike } from "../../model/sections.js";
 import type { Course } from "../course.js";
 
 /** So many steps before a timing point are taken singly. */
@@ -31,7 +32,7 @@ function reachesAlong(steps: readonly Stage[], breaks: ReadonlySet<number>): Rea
     const [step, next] = [steps[i], steps[i + 1]];
     if (step.point >= 0) point = i;
     // A short braking for a lower limit would be over before anyone had asked.
-    const open = point - i > APPROACH && isAlike(step, next) && steps[i + 2].speedLimit >= next.speedLimit;
+    const open = point - i > APPROACH && areAlike(step, next) && steps[i + 2].speedLimit >= next.speedLimit;
     const alike = open && step.lineForce === next.lineForce;
     const joins = open && sections[i + 1] - i <= SHORT + 1 && strides[i + 1] - i <= MOST_JOINED;
     sections[i] = alike ? sections[i + 1] : i + 1;
@@ -39,13 +40,4 @@ function reachesAlong(steps: readonly Stage[], breaks: ReadonlySet<number>): Rea
     pieces[i] = alike && !breaks.has(step.end) ? pieces[i + 1] : i + 1;
   }
   return { pieces, sections, strides };
-}
-
-function isAlike(step: Stage, next: Stage): boolean {
-  return (
-    step.speedLimit === next.speedLimit &&
-    step.tunnelDrag === next.tunnelDrag &&
-    step.powered === next.powered &&
-    step.powerLimit === next.powerLimit
-  );
 }

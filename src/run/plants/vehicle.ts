@@ -254,7 +254,7 @@ export class VehiclePlant implements Plant {
     const span = reached === 0 && speed > 0 ? speed / -acceleration : duration;
     const distance = 0.5 * (speed + reached) * span;
     motion.pull(factors.mass * pulling * distance, distance, speed);
-    if (step.powered && braking > 0) motion.regenerate(factors.mass * braking * distance, distance, speed);
+    if (braking > 0) motion.regenerate(step, factors.mass * braking * distance, distance, speed);
     motion.place(motion.position + distance, reached);
     motion.time += span;
     this.acceleration = acceleration;

@@ -286,6 +286,17 @@ describe("the supply", () => {
     expect(track.unpowered).toEqual([{ position: 9000, length: 100 }]);
   });
 
+  test("takes back no more than its current for regeneration, and nothing where that brake is off", async () => {
+    const areas = `<SwitchOffRegenerativeBrakeArea ${between(1000, 1500)}/>`;
+    const limit = constraint(3000, 5000, '<RegenerationTotalCurrent maxCurValue="100"/>');
+    const { track, warnings } = await read({ areas, characteristics: supply(1500, 2000) }, START + END + limit);
+    expect(track.regenerationLimits).toEqual([
+      { position: 1000, length: 500, power: 0 },
+      { position: 3000, length: 2000, power: 150_000 },
+    ]);
+    expect(warnings.join()).not.toMatch(/Regenerat/);
+  });
+
   test("is cut between the signals that say so", async () => {
     const order = (location, word) => signal(location, `<PowerConstraint powerConstraintInstruction="${word}"/>`);
     const { track } = await read({ points: order(3000, "Main_Switch_Off") + order(3200, "Main_Switch_On") });

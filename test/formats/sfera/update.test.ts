@@ -174,6 +174,15 @@ describe("what comes in a reply of its own", () => {
   });
 });
 
+test("a limit on regeneration comes with an update, and goes with the next", () => {
+  const limited = update(reference(constraint(2000, 2500, '<RegenerationTotalCurrent maxCurValue="0"/>')));
+  const banned = applyChange(running, sferaChange(limited, running, 1000), 1000);
+  expect(banned.track.regenerationLimits).toEqual([{ position: 2000, length: 500, power: 0 }]);
+  expect(applyChange(banned, sferaChange(update(reference("")), banned, 1000), 1000).track.regenerationLimits).toEqual(
+    [],
+  );
+});
+
 test("low adhesion holds on its stretch, until an update leaves it out", () => {
   const slippery = update(reference(constraint(2000, 2500, '<LowAdhesion lowAdhesionCategory="Very Low Adhesion"/>')));
   const [wet, orders] = changed(running, NO_ORDERS, sferaChange(slippery, running, 1000), 1000);
