@@ -48,6 +48,7 @@ function trackLines(track: TrackSummary): string[] {
     ...(track.regenerationLimits ?? []).map(
       (row) => `${row.powerKW > 0 ? `at most ${short(row.powerKW)} kW of` : "no"} regeneration from ${stretch(row)}`,
     ),
+    ...(track.adhesion ?? []).map((row) => `adhesion for ${short(row.decelerationMps2)} m/s² from ${stretch(row)}`),
     track.directional ? "the other direction has limits or signals of its own" : "",
   ];
 }

@@ -1,5 +1,6 @@
 import { MOST_POINTS } from "../lookup/windows.js";
 import { historyFor, LONGEST_HISTORY, LONGEST_STRETCH, type Response } from "../model/actuator.js";
+import type { LowAdhesion } from "../model/dynamics.js";
 import type { Supervision } from "../model/supervision.js";
 import type { VehicleModel } from "../model/vehicle-model.js";
 import type { IndexedLeg, JourneyTables } from "../tables/journey-tables.js";
@@ -20,6 +21,8 @@ export interface ControlTables {
   readonly limitLead: number;
   readonly limitLag: number;
   readonly supervision?: Supervision;
+  /** The low adhesion that the tables were learnt for. */
+  readonly adhesion: readonly LowAdhesion[];
 }
 
 /** No trainer writes a longer stage, a wider table or a shorter cycle. */

@@ -75,9 +75,14 @@ export class Grip {
   /** The most that the rail takes while the head is between two positions. `trial` is the share of `found` to use. */
   limitOn(start: number, end: number, trial: number): number {
     let limit = Math.min(trial * this.found, this.tables.vehicle.railLimit);
+    const { adhesion, trainLength, massShare } = this.tables;
+    for (let i = 0; i < adhesion.length; i++) {
+      const { position, length, deceleration } = adhesion[i];
+      if (position < end && position + length + trainLength > start) limit = Math.min(limit, deceleration * massShare);
+    }
     for (let i = 0; i < this.count; i++) {
       const stretch = this.stretches[i];
-      if (stretch.from < end && stretch.to + this.tables.trainLength > start) limit = Math.min(limit, stretch.limit);
+      if (stretch.from < end && stretch.to + trainLength > start) limit = Math.min(limit, stretch.limit);
     }
     return limit;
   }

@@ -98,7 +98,8 @@ export class LastingEstimator {
     const speedSd = sparse ? Math.max(measuredSd, WARY.speedSd) : measuredSd;
     const margin = SAME_SPEED + SURE_DEVIATIONS * speedSd;
     const below = speed < before.targetSpeed - margin - (this.wary ? WARY.belowTarget : 0);
-    const powering = regime === "MT" && before.share === 1 && below && stage.powered;
+    const powering =
+      regime === "MT" && before.share === 1 && below && stage.powered && (stage.forceLimit ?? Infinity) === Infinity;
     const highest = kineticOf(Math.max(speed, before.speed) + margin);
     const free = highest <= Math.min(protectionAt(leg.stages[index], position), limitOf(stage));
     const known = free && ((powering && this.active) || regime === "CO") && Math.min(speed, before.speed) >= margin;

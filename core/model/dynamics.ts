@@ -29,6 +29,13 @@ export interface Section {
   readonly factors?: Factors;
 }
 
+/** While any wheel is on this stretch, the rail takes no more force than the train's mass times `deceleration`. */
+export interface LowAdhesion {
+  readonly position: number;
+  readonly length: number;
+  readonly deceleration: number;
+}
+
 /**
  * What is in force at one place of one run. A train heavier by the factor `mass` moves as the nominal train would with
  * its forces divided by that, so the three multipliers include the division, and `mass` itself only scales the work.
@@ -90,13 +97,10 @@ export class Dynamics extends Fixed<Dynamics> {
     );
   }
 
-  /** Full traction, before the cap on acceleration. */
+  /** Full traction, before the caps on acceleration and by adhesion. */
   traction(section: Section, speed: number, factors: Factors): number {
     if (!section.powered) return 0;
-    const force = Math.min(
-      effortAt(this.tractionEffort, speed, factors.force, factors.power),
-      section.forceLimit ?? Infinity,
-    );
+    const force = effortAt(this.tractionEffort, speed, factors.force, factors.power);
     const powerLimit = section.powerLimit ?? Infinity;
     return powerLimit === Infinity ? force : Math.min(force, powerLimit / (factors.mass * speed));
   }
@@ -166,12 +170,15 @@ export class Dynamics extends Fixed<Dynamics> {
 
   regenerativeDeceleration(section: Section, speed: number, factors: Factors): number {
     const force =
-      Math.min(this.regeneration(section, speed), this.serviceBrake(speed)) + this.drag(section, speed, factors);
+      Math.min(Math.min(this.regeneration(section, speed), this.serviceBrake(speed)), section.forceLimit ?? Infinity) +
+      this.drag(section, speed, factors);
     return Math.min(this.decelerationCap(speed), force / this.inertia);
   }
 
   fullAcceleration(section: Section, speed: number, factors: Factors): number {
-    const force = this.traction(section, speed, factors) - this.drag(section, speed, factors);
+    const force =
+      Math.min(this.traction(section, speed, factors), section.forceLimit ?? Infinity) -
+      this.drag(section, speed, factors);
     return Math.min(this.maxAcceleration, force / this.inertia);
   }
 

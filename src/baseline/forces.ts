@@ -4,6 +4,7 @@ import { energyRates, type Objective } from "../model/scenario.js";
 import type { Train } from "../model/train.js";
 import { dynamicsOf } from "../model/train-dynamics.js";
 import { NOMINAL } from "../model/uncertainty.js";
+import { GRAVITY } from "../model/units.js";
 import { entry } from "../numerics/maps.js";
 import { MeteredCost, type Tangent } from "./metered-cost.js";
 import { constant, effortPieces, Jet, rounded, type Smooth } from "./smooth.js";
@@ -33,15 +34,15 @@ export interface ForceRow {
 }
 
 /** What of a section shapes its rows. */
-type Supply = Pick<Section, "powered" | "powerLimit" | "regenerationLimit" | "forceLimit">;
+type Limits = Pick<Section, "powered" | "powerLimit" | "regenerationLimit" | "forceLimit">;
 
 /** The model's limits on force, and the cost of force, as smooth inequalities with exact derivatives. */
 export class ForceConstraints {
   readonly dynamics: Dynamics;
   /** The rows of a section that has a supply and no limits. Every other has the same rows, in the same order. */
   readonly powered: readonly ForceRow[];
-  private readonly rowsOf: (supply: Supply) => readonly ForceRow[];
-  private readonly bySupply = new Map<string, readonly ForceRow[]>();
+  private readonly rowsOf: (limits: Limits) => readonly ForceRow[];
+  private readonly byLimits = new Map<string, readonly ForceRow[]>();
   private readonly bySection = new Map<Section, readonly ForceRow[]>();
   readonly drag = new Jet();
   /** Only under an efficiency map and the net objective. */
@@ -67,19 +68,20 @@ export class ForceConstraints {
     this.metered = metered;
     // Every section needs the same rows, so where any has a limit, the others get one that never binds.
     const idleIfAny = (
-      key: Exclude<keyof Supply, "powered">,
+      key: Exclude<keyof Limits, "powered">,
       idle: number,
-    ): ((supply: Supply) => number | undefined) => {
+    ): ((limits: Limits) => number | undefined) => {
       const any = sections.some(({ [key]: limit = Infinity }) => limit > 0 && limit < Infinity);
       return ({ [key]: limit = Infinity }) => (any ? (limit > 0 && limit < Infinity ? limit : idle) : undefined);
     };
     const drawn = idleIfAny("powerLimit", train.traction.maxForce * train.topSpeed);
     const fed = idleIfAny("regenerationLimit", train.regenerativeBrake.maxForce * train.topSpeed);
-    this.rowsOf = (supply) => [
-      ...limitRows(braked, inertia, supply.powered, drawn(supply)),
+    const rail = idleIfAny("forceLimit", inertia * GRAVITY);
+    this.rowsOf = (limits) => [
+      ...limitRows(braked, inertia, limits.powered, drawn(limits), rail(limits)),
       ...(metered && tangents
-        ? meteredRows([...tangents, metered.floor(supply.regenerationLimit ?? Infinity)], inertia)
-        : costRows(braked, inertia, objective, supply.regenerationLimit !== 0, fed(supply))),
+        ? meteredRows([...tangents, metered.floor(limits.regenerationLimit ?? Infinity)], inertia)
+        : costRows(braked, inertia, objective, limits.regenerationLimit !== 0, fed(limits))),
     ];
     this.powered = this.rowsOf({ powered: true });
   }
@@ -88,7 +90,7 @@ export class ForceConstraints {
     return entry(this.bySection, section, () => {
       const { powered, powerLimit, regenerationLimit, forceLimit, factors } = section;
       const key = String([powered, powerLimit, regenerationLimit, forceLimit]);
-      const rows = entry(this.bySupply, key, () => this.rowsOf(section));
+      const rows = entry(this.byLimits, key, () => this.rowsOf(section));
       return factors ? this.deviated(rows, factors) : rows;
     });
   }
@@ -137,7 +139,13 @@ function byPower(maxPower: number, maxForce: number, inertia: number, { topSpeed
   return effortPieces({ maxForce: 2 * maxForce, maxPower }, inertia, topSpeed).slice(-1);
 }
 
-function limitRows(train: Train, inertia: number, powered: boolean, powerLimit?: number): ForceRow[] {
+function limitRows(
+  train: Train,
+  inertia: number,
+  powered: boolean,
+  powerLimit?: number,
+  forceLimit?: number,
+): ForceRow[] {
   const { pneumaticBrakeForce, maxAcceleration = Infinity, maxDeceleration = Infinity, decelerationCurve } = train;
   const traction = effortPieces(train.traction, inertia, train.topSpeed);
   if (powerLimit !== undefined) traction.push(...byPower(powerLimit, train.traction.maxForce, inertia, train));
@@ -146,6 +154,7 @@ function limitRows(train: Train, inertia: number, powered: boolean, powerLimit?:
   else if (pneumaticBrakeForce < Infinity)
     for (const piece of effortPieces(train.regenerativeBrake, inertia, train.topSpeed))
       rows.push(rowOf(-1, piece, { offset: pneumaticBrakeForce / inertia }));
+  if (forceLimit !== undefined) rows.push(...[1, -1].map((sign) => rowOf(sign, constant(forceLimit / inertia))));
   if (maxAcceleration < Infinity) rows.push(rowOf(1, constant(maxAcceleration), { caps: true }));
   if (maxDeceleration < Infinity) rows.push(rowOf(-1, constant(maxDeceleration), { caps: true }));
   if (decelerationCurve) rows.push(rowOf(-1, rounded(decelerationCurve, 1), { caps: true }));

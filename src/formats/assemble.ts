@@ -96,7 +96,7 @@ export function assemble(
   options: ScenarioOptions,
 ): Scenario {
   const train = operatedTrain(formedFor({ track, journey, train: stock }, options), track, options);
-  return fitted({ track: supervisedTrack({ track: { ...track, adhesion: undefined }, train }), train, journey });
+  return fitted({ track: supervisedTrack({ track, train }), train, journey });
 }
 
 /** Of a train with several formations, the one that runs the journey, or else all that stand for it. */

@@ -1,14 +1,12 @@
-import { GRIP } from "../../core/tuning.js";
 import { joinStretches, roundPosition, withRestrictions } from "../model/direction.js";
 import { InputError } from "../model/errors.js";
 import type { Place } from "../model/places.js";
 import { locate } from "../model/places.js";
-import { rowsOver } from "../model/profiles.js";
 import { allowForBuildUp, demandLength } from "../model/service-brake.js";
 import type { Stretch, Track } from "../model/track.js";
 import type { Train } from "../model/train.js";
 import { unlistedTunnelDrag } from "../model/tunnel-drag.js";
-import { GRAVITY, KMH } from "../model/units.js";
+import { KMH } from "../model/units.js";
 import { warn } from "../warnings.js";
 import type { ScenarioOptions } from "./options.js";
 
@@ -50,37 +48,15 @@ export function operatedTrain(train: Train, track: Track, options: ScenarioOptio
   if (track.unelectrified && !train.powerSource)
     warn('the train states no "power source", and is taken to run on fuel where the line has no supply');
   const time = options.brakeBuildUpS ?? train.buildUp?.time;
-  const grip = gripOn(track);
-  if (grip !== undefined)
-    warn(
-      `for its low adhesion, the whole journey is planned with ${grip.toFixed(2)} m/s² of traction and braking at most`,
-    );
-  const maxDeceleration = lowest(train.maxDeceleration, service, grip);
   return allowForBuildUp(
     {
       ...train,
       tunnelDrag: [...train.tunnelDrag, ...estimated],
       supervision,
-      maxAcceleration: lowest(train.maxAcceleration, grip),
-      maxDeceleration,
+      maxDeceleration:
+        service === undefined ? train.maxDeceleration : Math.min(service, train.maxDeceleration ?? Infinity),
       buildUp: time ? { time, statedCurve: train.decelerationCurve } : undefined,
     },
     track,
-  );
-}
-
-function lowest(...caps: (number | undefined)[]): number | undefined {
-  const given = caps.filter((cap) => cap !== undefined);
-  return given.length > 0 ? Math.min(...given) : undefined;
-}
-
-/** Tables have one cap for a whole journey, so it is that of the worst stretch of low adhesion on its steepest slope. */
-function gripOn({ adhesion = [], gradients }: Track): number | undefined {
-  return lowest(
-    ...adhesion.map(({ position, length, deceleration }) => {
-      const rows = rowsOver(gradients, position, position + length);
-      const slope = rows.reduce((most, row) => Math.max(most, Math.abs(row.slope)), 0);
-      return Math.max(GRIP.least / 3, GRIP.plannedShare * deceleration - GRAVITY * slope);
-    }),
   );
 }

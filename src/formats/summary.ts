@@ -39,6 +39,7 @@ export interface TrackSummary extends Extent {
   readonly unelectrified?: readonly Extent[];
   readonly powerLimits?: readonly (Extent & { readonly powerKW: number })[];
   readonly regenerationLimits?: readonly (Extent & { readonly powerKW: number })[];
+  readonly adhesion?: readonly (Extent & { readonly decelerationMps2: number })[];
   readonly speedMarginKmh: number;
   readonly averageGradient: boolean;
 }
@@ -145,6 +146,7 @@ export function summariseTrack(track: Track): TrackSummary {
     unelectrified: track.unelectrified?.map(extent),
     powerLimits: track.powerLimits?.map((row) => ({ ...extent(row), powerKW: figure(row.power / 1000) })),
     regenerationLimits: track.regenerationLimits?.map((row) => ({ ...extent(row), powerKW: figure(row.power / 1000) })),
+    adhesion: track.adhesion?.map((row) => ({ ...extent(row), decelerationMps2: figure(row.deceleration) })),
     speedMarginKmh: kmh(track.speedMargin) ?? 0,
     averageGradient: track.averageGradient ?? false,
   };

@@ -16,7 +16,7 @@ export function cutSections(line: Line, leg: Leg, breaks: readonly number[] = []
   const inside = [
     limits.breaks,
     slopes.breaks,
-    trackBreaks(line.track, leg),
+    trackBreaks(line, leg),
     stoppingBreaks(line, leg),
     leg.points.map((point) => point.position),
     breaks,
@@ -33,7 +33,7 @@ function stoppingBreaks({ train }: Line, leg: Leg): number[] {
   return Array.from({ length: 20 }, (_, i) => leg.end - 5 * 1.25 ** i);
 }
 
-function trackBreaks(track: Track, leg: Leg): number[] {
+function trackBreaks({ track, train }: Line, leg: Leg): number[] {
   const near = <Row extends { position: number }>(rows: readonly Row[]): Row[] => rowsOver(rows, leg.start, leg.end);
   return [
     ...near(track.deviations ?? []).map((row) => row.position),
@@ -49,8 +49,8 @@ function trackBreaks(track: Track, leg: Leg): number[] {
       ...near(track.unelectrified ?? []),
       ...(track.powerLimits ?? []),
       ...(track.regenerationLimits ?? []),
-      ...(track.adhesion ?? []),
     ].flatMap((row) => [row.position, row.position + row.length]),
+    ...(track.adhesion ?? []).flatMap((row) => [row.position, row.position + row.length + train.length]),
   ];
 }
 
@@ -85,15 +85,16 @@ export function areAlike(a: Section, b: Section): boolean {
   );
 }
 
-/** The least value of the stretches that hold a position. */
+/** The least value of the stretches that hold a position, or end less than `reach` before it. */
 function leastAt<Row extends Stretch>(
   rows: readonly Row[] | undefined,
   at: number,
   value: (row: Row) => number,
+  reach = 0,
 ): number {
   let least = Infinity;
   for (const row of rows ?? [])
-    if (row.position <= at && at < row.position + row.length) least = Math.min(least, value(row));
+    if (row.position <= at && at < row.position + row.length + reach) least = Math.min(least, value(row));
   return least;
 }
 
@@ -111,7 +112,9 @@ export function regenerationLimitAt(line: Line, head: number): number {
 }
 
 export function forceLimitAt({ track, train }: Line, head: number): number {
-  return GRIP.plannedShare * leastAt(track.adhesion, head, ({ deceleration }) => deceleration) * train.mass;
+  return (
+    GRIP.plannedShare * leastAt(track.adhesion, head, ({ deceleration }) => deceleration, train.length) * train.mass
+  );
 }
 
 function curveEnd(track: Track, index: number): number {

@@ -1,4 +1,4 @@
-import type { Factors } from "../../core/model/dynamics.js";
+import type { Factors, LowAdhesion } from "../../core/model/dynamics.js";
 import { interpolate } from "../../core/numerics/interpolation.js";
 import { rowAt } from "../numerics/search.js";
 
@@ -27,7 +27,7 @@ export interface Track {
   readonly signals?: readonly Signal[];
   /** Temporary limits, which hold where they are lower. They may overlap. */
   readonly restrictions?: readonly Restriction[];
-  /** Announced on the move. No tables are learnt for it, so that of a file becomes a cap of the train as it is loaded. */
+  /** These may overlap too. */
   readonly adhesion?: readonly LowAdhesion[];
   /** How far the train keeps below every limit and its own top speed. */
   readonly speedMargin?: number;
@@ -124,11 +124,6 @@ export interface Curve {
   readonly position: number;
   readonly startCurvature: number;
   readonly endCurvature: number;
-}
-
-/** The rail takes no more force than the train's mass times `deceleration`. */
-export interface LowAdhesion extends Stretch {
-  readonly deceleration: number;
 }
 
 /** Stretches of one list do not overlap, unless the list says so. */

@@ -61,9 +61,10 @@ function stallError({ legs, dynamics, scenario }: Course, position: number): Inf
     position === leg.start
       ? `cannot start at ${describePoint(leg.origin)}`
       : `stalls at ${describePlace(scenario.track, position)}`;
-  const [drag, traction] = [dynamics.drag(step, 0, NOMINAL), dynamics.traction(step, 0, NOMINAL)].map((force) =>
-    (force / 1000).toFixed(0),
-  );
+  const [drag, traction] = [
+    dynamics.drag(step, 0, NOMINAL),
+    Math.min(dynamics.traction(step, 0, NOMINAL), step.forceLimit ?? Infinity),
+  ].map((force) => (force / 1000).toFixed(0));
   return new InfeasibleError(
     `the train ${what}: ${drag} kN of gravity and resistance against ${traction} kN of traction`,
   );

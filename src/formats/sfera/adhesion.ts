@@ -1,5 +1,5 @@
+import type { LowAdhesion } from "../../../core/model/dynamics.js";
 import { nameKey } from "../../model/names.js";
-import type { LowAdhesion } from "../../model/track.js";
 import { GRAVITY } from "../../model/units.js";
 import type { Notes } from "../notes.js";
 import { attribute, keyword } from "../xml-values.js";

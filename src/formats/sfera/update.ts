@@ -138,7 +138,7 @@ function changeOfProfiles(
   );
   const span = [points[0].position, points[points.length - 1].position] as const;
   const reach = [from, rerouted ? (newPoints.at(-1)?.position ?? span[1]) : span[1]] as const;
-  // A stretch is given again before it is lifted, since the run was never told of one that it was made with.
+  // A stretch is given again before it is lifted, since the run may have let go of it.
   const adhesion = steps(was.adhesion, is.adhesion ?? [], "deceleration", reach).flatMap((row) =>
     row.deceleration === null ? [{ ...row, deceleration: 1 }, row] : row,
   );

@@ -3,7 +3,7 @@ import { byPosition, joinStretches, postAt, roundPosition } from "../../model/di
 import { describePosition } from "../../model/journey.js";
 import { joinStops } from "../../model/places.js";
 import type { Gradient, PowerLimit, SpeedLimit, Stop, Stretch, Track } from "../../model/track.js";
-import { AREA, LENGTH, POWER, SHARE, SLOPE, SPEED } from "../../model/unit-names.js";
+import { ACCELERATION, AREA, LENGTH, POWER, SHARE, SLOPE, SPEED } from "../../model/unit-names.js";
 import { LIMITS, overLimit } from "../limits.js";
 import type { Notes } from "../notes.js";
 import { cleanName, stem } from "../text.js";
@@ -111,6 +111,13 @@ export const trackSchema = z.object({
     .describe("What holds instead for a train that runs the other way, at the same positions"),
   "power limits": powers.optional().describe("The most power that a train may draw from the supply"),
   "regeneration limits": powers.optional().describe("The most power that a train may feed back, or 0 for a ban"),
+  "low adhesion": z
+    .object({
+      units: z.object({ position, length: position, deceleration: unit(ACCELERATION) }),
+      values: z.array(z.tuple([at, amount, positive])),
+    })
+    .optional()
+    .describe("The most force that the rail takes, over the train's mass"),
   "unpowered sections": stretches.optional(),
   "unelectrified sections": stretches.optional().describe("Line that has no supply at all"),
   "speed margin": quantity(SPEED).optional().describe("How far the train keeps below every limit"),
@@ -128,7 +135,7 @@ export function readTrack(document: unknown, notes: Notes): Track {
   const file = readWith(trackSchema, document, notes);
   const etcs = file["ETCS braking data"];
   const { curvatures, tunnels, "steepest gradients": steepest } = file;
-  const { "reverse direction": reverse } = file;
+  const { "reverse direction": reverse, "low adhesion": adhesion } = file;
   const stops = readStops(file.stops, notes);
   const track: Track = {
     name: cleanName(file.metadata?.id) ?? stem(notes.file),
@@ -161,6 +168,12 @@ export function readTrack(document: unknown, notes: Notes): Track {
     },
     powerLimits: readPowers(file["power limits"]),
     regenerationLimits: readPowers(file["regeneration limits"]),
+    adhesion: adhesion?.values
+      .map((row) => ({
+        ...stretchOf(row, adhesion.units),
+        deceleration: row[2] * ACCELERATION[adhesion.units.deceleration],
+      }))
+      .sort(byPosition),
     unpowered: readStretches(file["unpowered sections"]),
     unelectrified: readStretches(file["unelectrified sections"]),
     speedMargin: si(SPEED, file["speed margin"]),

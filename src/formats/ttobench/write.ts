@@ -106,6 +106,10 @@ export function trackFile(track: Track): TrackFile {
     },
     "power limits": ifAny(track.powerLimits, powers),
     "regeneration limits": ifAny(track.regenerationLimits, powers),
+    "low adhesion": ifAny(track.adhesion, (rows) => ({
+      units: { position: "m", length: "m", deceleration: "m/s^2" },
+      values: rows.map((row) => [row.position, row.length, clean(row.deceleration)]),
+    })),
     "unpowered sections": ifAny(track.unpowered, stretches),
     "unelectrified sections": ifAny(track.unelectrified, stretches),
     "speed margin": track.speedMargin ? quantity("km/h", track.speedMargin / KMH) : undefined,

@@ -14,6 +14,12 @@ const LONGEST_LINE = 5e6;
 const spanOf = (track: Track, from: number, to: number): string =>
   `from ${describePlace(track, from)} to ${describePlace(track, to)}`;
 
+export function withoutStretch<Row extends Stretch>(all: readonly Row[], from: number, to: number): Row[] {
+  return all.filter(
+    ({ position, length }) => Math.abs(position - from) + Math.abs(position + length - to) > SAME_PLACE,
+  );
+}
+
 /** Puts `row` in place of the one with the same ends, or without it lifts that one. */
 export function withStretch<Row extends Stretch>(
   { track, journey: { points } }: Pick<Scenario, "track" | "journey">,
@@ -26,9 +32,7 @@ export function withStretch<Row extends Stretch>(
   const [start, end] = [points[0].position, points[points.length - 1].position];
   if (!(Number.isFinite(from) && Number.isFinite(to) && to > from))
     throw new InputError(`a ${what} must end after it starts, but runs from ${from} to ${to} m`);
-  const others = all.filter(
-    ({ position, length }) => Math.abs(position - from) + Math.abs(position + length - to) > SAME_PLACE,
-  );
+  const others = withoutStretch(all, from, to);
   if (!row) {
     if (others.length === all.length) throw new InputError(`there is no ${what} ${spanOf(track, from, to)} to lift`);
     return others;
@@ -112,6 +116,8 @@ export function divertedTrack({ track: old, journey }: Scenario, route: RouteCha
     powerLimits: stretches(old.powerLimits, track.powerLimits),
     regenerationLimits: stretches(old.regenerationLimits, track.regenerationLimits),
     restrictions: stretches(old.restrictions, track.restrictions),
+    // These stay whole, since an order knows them by their ends.
+    adhesion: [...before(old.adhesion), ...(track.adhesion ?? []).filter((row) => row.position + row.length > from)],
     signals: [...before(old.signals), ...beyond(track.signals)],
   };
 }

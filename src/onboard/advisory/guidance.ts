@@ -127,7 +127,10 @@ export class Guidance {
 
 function drivenOf(scenario: Scenario, { signals, adhesion }: Orders): Scenario {
   if (signals.length + adhesion.length === 0) return scenario;
-  const track = adhesion.length > 0 ? { ...scenario.track, adhesion } : scenario.track;
+  const track =
+    adhesion.length > 0
+      ? { ...scenario.track, adhesion: adhesion.concat(scenario.track.adhesion ?? []) }
+      : scenario.track;
   return { ...scenario, track, journey: withSignalStops(scenario.journey, signals) };
 }
 

@@ -1,14 +1,14 @@
 // What holds for a run beside its scenario. No tables are learnt for it, since it may end at any moment.
 import { MOST_STRETCHES } from "../../../core/control/grip.js";
+import type { LowAdhesion } from "../../../core/model/dynamics.js";
 import { GRIP, PLATFORM } from "../../../core/tuning.js";
 import { InputError } from "../../model/errors.js";
 import { numberOption } from "../../model/options.js";
 import type { Scenario } from "../../model/scenario.js";
-import type { LowAdhesion } from "../../model/track.js";
 import { applyChange } from "./apply-change.js";
 import { type Change, SAME_PLACE } from "./change.js";
 import { checkShape } from "./change-shape.js";
-import { withStretch } from "./change-track.js";
+import { withoutStretch, withStretch } from "./change-track.js";
 import { changedSignals, type SignalStop } from "./signal-stops.js";
 
 export interface Orders {
@@ -25,13 +25,20 @@ export const NO_ORDERS: Orders = { signals: [], adhesion: [], hold: false, doors
 /** What a change makes of a run whose train has come as far as `reached`. Throws an `InputError` if it makes no sense. */
 export function changed(before: Scenario, orders: Orders, change: Change, reached: number): [Scenario, Orders] {
   checkShape(change);
-  const scenario = applyChange(before, change, reached);
+  let scenario = applyChange(before, change, reached);
   const { hold = orders.hold, doorsClosed = orders.doorsClosed } = change;
   let { adhesion } = orders;
   for (const { from, to, deceleration } of change.adhesion ?? []) {
     if (deceleration !== null) numberOption("the deceleration that adhesion allows", deceleration, GRIP.least, 10);
     const row = deceleration === null ? undefined : { position: from, length: to - from, deceleration };
-    adhesion = withStretch(scenario, "stretch of low adhesion", adhesion, from, to, row);
+    // An order replaces or lifts a stretch that the scenario came with.
+    const own = scenario.track.adhesion ?? [];
+    const kept = withoutStretch(own, from, to);
+    if (kept.length < own.length) scenario = { ...scenario, track: { ...scenario.track, adhesion: kept } };
+    adhesion =
+      kept.length < own.length && !row
+        ? withoutStretch(adhesion, from, to)
+        : withStretch(scenario, "stretch of low adhesion", adhesion, from, to, row);
   }
   if (change.adhesion) {
     if (adhesion.length > MOST_STRETCHES) adhesion = adhesion.filter((row) => row.position + row.length >= reached);

@@ -62,6 +62,7 @@ function build(journey: JourneyIndex): ControlTables {
     speedMargin: track.speedMargin ?? 0,
     ...limitTimes(train),
     supervision: train.supervision && supervisionOf(scenario),
+    adhesion: track.adhesion ?? [],
   };
 }
 

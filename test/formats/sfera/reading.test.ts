@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { trackFile } from "../../../src/formats/ttobench/write.js";
 import { fastest } from "../../../src/run/fastest.js";
 import { assertDrivable } from "../../../src/run/feasibility.js";
 import { exampleText, plainTrainFile, scenarioFolder } from "../support.js";
@@ -329,16 +330,23 @@ describe("nothing is dropped in silence", () => {
   });
 });
 
+// Up to 20 m/s, a rate of a costs 10 / a seconds. The plain train has 0.5 m/s² of its own.
 test.each([
-  [constraint(0, 900, '<LowAdhesion lowAdhesionCategory="Low Adhesion"/>'), 0.05],
-  ['<TemporaryConstraints temporaryConstraintType="Low_Adhesion"/>', 0.05],
-  [constraint(0, 900, '<LowAdhesion lowAdhesionCategory="Extremely Low Adhesion"/>'), 0.02],
-])("a run is planned within three quarters of the adhesion of %s", async (inner, coefficient) => {
-  const xml = message(journey(reference(START + END + inner)), segment({ speeds: speedProfile(72) }));
-  const scenario = await load({ track: xml, journey: xml });
-  expect(fastest(scenario).timeS).toBeCloseTo(500 + 20 / (0.75 * coefficient * 9.81), 2);
-  expect(fastest(await load({ track: xml, journey: xml, waive: ["LowAdhesion"] })).timeS).toBeCloseTo(540, 2);
-});
+  [constraint(0, 900, '<LowAdhesion lowAdhesionCategory="Low Adhesion"/>'), 0.05, 1],
+  ['<TemporaryConstraints temporaryConstraintType="Low_Adhesion"/>', 0.05, 2],
+  [constraint(8000, 10_000, '<LowAdhesion lowAdhesionCategory="Extremely Low Adhesion"/>'), 0.02, 1],
+  [constraint(4000, 6000, '<LowAdhesion lowAdhesionCategory="Extremely Low Adhesion"/>'), 0.02, 0],
+])(
+  "a run keeps within three quarters of the adhesion of %s, on that stretch alone",
+  async (inner, coefficient, ends) => {
+    const xml = message(journey(reference(START + END + inner)), segment({ speeds: speedProfile(72) }));
+    const scenario = await load({ track: xml, journey: xml });
+    const time = 500 + (ends * 10) / (0.75 * coefficient * 9.81) + (2 - ends) * 20;
+    expect(fastest(scenario).timeS).toBeCloseTo(time, 2);
+    expect(fastest(await load({ track: trackFile(scenario.track) })).timeS).toBeCloseTo(time, 2);
+    expect(fastest(await load({ track: xml, journey: xml, waive: ["LowAdhesion"] })).timeS).toBeCloseTo(540, 2);
+  },
+);
 
 describe("at a stop on the way", () => {
   const stop = async (attributes, inner, options = {}) => {

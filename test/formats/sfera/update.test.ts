@@ -191,6 +191,13 @@ test("low adhesion holds on its stretch, until an update leaves it out", () => {
     expect(changed(wet, told, sferaChange(update(reference("")), wet, 1000), 1000)[1].adhesion).toEqual([]);
 });
 
+test("an update lifts low adhesion that the first profile had", async () => {
+  const first = message(journey(reference(START + END + constraint(2000, 2500, "<LowAdhesion/>"))), segment());
+  const wet = await load({ track: first, journey: first });
+  const [dry, orders] = changed(wet, NO_ORDERS, sferaChange(update(reference("")), wet, 1000), 1000);
+  expect([wet.track.adhesion.length, dry.track.adhesion, orders.adhesion]).toEqual([1, [], []]);
+});
+
 test("a hold keeps the train at its own stop alone, until an update gives the stop without it", async () => {
   const { tables } = await learnt(
     { ...running, train: withVehicle(running.train, VEHICLES.metro) },

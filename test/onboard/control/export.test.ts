@@ -14,7 +14,7 @@ import { ROOT, scratchFolder } from "../../support/cli.js";
 import { learnt, regionalScenario } from "../../support/driving.js";
 import { pass, stop } from "../../support/scenarios.js";
 import { describeWithShared, shared } from "../../support/shared.js";
-import { asVehicle, recordedRun, twoLegs } from "./support.js";
+import { asVehicle, recordedRun, slipperyLegs, twoLegs } from "./support.js";
 
 const folder = scratchFolder();
 const layout = await flatLayout();
@@ -102,6 +102,10 @@ describe.runIf(has("make") && has("cc"))("the controller in C, under the sanitiz
       { objective: "net", iterations: 1 },
     );
     for (const seed of [1, 2]) expectSameEfforts(tables, { seed });
+  });
+
+  test("does so for tables that were learnt for low adhesion", async () => {
+    expectSameEfforts((await learnt(slipperyLegs(), PRESETS.symmetric)).tables, {});
   });
 
   test("does so with low adhesion, a driver, a hold and power cuts", () => {

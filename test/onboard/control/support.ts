@@ -36,6 +36,14 @@ export const twoLegs = (vehicle = VEHICLES.mainline) =>
     vehicle,
   );
 
+/** The same, with a rail that takes 0.35 m/s² all along the first leg, and the time that this needs. */
+export function slipperyLegs() {
+  const { track, train, journey } = twoLegs();
+  const points = [stop(0), stop(2500, { latest: 230, departure: 260, minDwell: 30 }), stop(4500, { latest: 420 })];
+  const adhesion = [{ position: 0, length: 2500, deceleration: 0.35 }];
+  return { track: { ...track, adhesion }, train, journey: { ...journey, points } };
+}
+
 /** One run under a `Controller`. `draws` sets the vehicle's faults, and `sense` stands between sensors and controller. */
 export function controlled(
   tables,
