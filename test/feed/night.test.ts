@@ -45,9 +45,16 @@ describe("a date", () => {
     expect(Object.keys(starts(await read({ date: monday })))).toEqual(["evening", "midnight", "late", "later"]);
   });
 
-  test("has only its own for a job, and for totals those that they may meet", async () => {
+  test("has only its own for a job", async () => {
     expect(starts(await read({ date: saturday }, { apart: true }))).toEqual({ early: 0 });
-    expect(starts(await read({ date: saturday }, { totals: true }))).toEqual({ early: 0, "later@2026-03-06": 0.5 });
+  });
+
+  test("has for totals all that run before its first departure, and no train twice", async () => {
+    const names = async (date) => Object.keys(starts(await read({ date }, { totals: true })));
+    const nightOf = (date) => ["midnight", "late", "later"].map((name) => `${name}@${date}`);
+    expect((await names(saturday)).sort()).toEqual(["early", ...nightOf("2026-03-06")].sort());
+    expect(await names("2026-03-03")).toEqual([...nightOf(monday), "evening"]);
+    expect(await names(monday)).toEqual(["evening", "midnight", "late", "later"]);
   });
 
   test("has one night in a period", async () => {

@@ -6,7 +6,7 @@ import type { FeedTrip } from "./feed.js";
 
 /**
  * A date has two nights in it: that of the service day before, and its own after 24:00. A period means one of them.
- * `totals` must not count a night twice, so they take from the first only the trains that this day's may meet.
+ * `totals` must not count a train twice, so one that runs in both nights is taken in the first.
  */
 export function tripsOfDay(
   trips: readonly FeedTrip[],
@@ -20,8 +20,10 @@ export function tripsOfDay(
     const within = (time: number): boolean => time >= from && time < until;
     return trips.filter(({ nightBefore, departure }) => (nightBefore ? within(departure) : !within(departure - DAY)));
   }
-  const first = trips.find((trip) => !trip.nightBefore)?.departure ?? -Infinity;
-  const reachesFirst = ({ timetable }: FeedTrip): boolean =>
-    timetable.calls.some((call) => (firstTimeOf(call) ?? -Infinity) >= first);
-  return trips.filter((trip) => !totals || !trip.nightBefore || reachesFirst(trip));
+  if (!totals) return [...trips];
+  // Feeds give the same train another id for each calendar, so it is known by its calls.
+  const callsOf = ({ timetable }: FeedTrip, later: number): string =>
+    String(timetable.calls.map((call) => [call.names[0], (firstTimeOf(call) ?? Number.NaN) + later]));
+  const counted = new Set(trips.flatMap((trip) => (trip.nightBefore ? callsOf(trip, DAY) : [])));
+  return trips.filter((trip) => trip.nightBefore || !counted.has(callsOf(trip, 0)));
 }
