@@ -62,6 +62,8 @@ export interface EtcsBrake {
   /** T_bs, and T_bs1 where the train has another before an end of authority. */
   readonly buildUpTime: number;
   readonly stoppingBuildUpTime?: number;
+  /** T_bs_react, after which the force starts to rise. Without it, the whole force comes at the build-up time. */
+  readonly reactionTime?: number;
   readonly emergency?: EmergencyBrake;
   /** What all this was worked out from, for a train that is given by its braked weight. */
   readonly conversion?: { readonly percentage: number; readonly position: BrakePosition };
@@ -74,6 +76,8 @@ export interface EmergencyBrake {
   readonly dry: SpeedCurve;
   readonly wet: SpeedCurve;
   readonly buildUpTime: number;
+  /** T_be_react */
+  readonly reactionTime?: number;
   /** The share by which the speed may be under-read. */
   readonly speedUncertainty?: number;
 }

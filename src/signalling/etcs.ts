@@ -170,28 +170,31 @@ function reducedTime(
 export function supervisionLimits(line: Line, target: Target, speed: number): SupervisionLimits {
   const etcs = supervisionOf(line);
   const limits = limitsUnder(etcs, line, target, speed);
-  // Only the conversion model gives reaction times.
-  const conversion = line.train.etcsBrake?.conversion;
-  if (!conversion) return limits;
-  const { emergency, service } = REACTION_TIMES[conversion.position];
+  const { emergency, service } = reactionTimesOf(line);
+  if (emergency === undefined && service === undefined) return limits;
   const { position, supervisedLocation = position } = target;
   const slopes = valuesOver(etcs.gradient, position - Math.max(0, limits.sbiM), supervisedLocation);
   const climb = slopes.reduce((a, b) => Math.max(a, b));
-  const reduced = (full: number, reaction: number, brake: Steps, from: number): number =>
-    reducedTime(full, reaction, valuesOver(brake, target.speed, from), climb, from, target.speed);
+  const reduced = (full: number, reaction: number | undefined, brake: Steps, from: number): number =>
+    reducedTime(full, reaction ?? full, valuesOver(brake, target.speed, from), climb, from, target.speed);
   const emergencyTime = reduced(
     etcs.emergencyTime * (target.speed > 0 ? 1 : etcs.stoppingShare),
-    emergency * (line.track.etcs?.timeFactor ?? NATIONAL.timeFactor),
+    emergency,
     etcs.safeBrake,
     speed + curveAt(etcs.underReading, speed),
   );
-  const serviceTime = reduced(serviceTimeFor(etcs, target.speed), service, etcs.serviceBrake, speed);
-  return limitsUnder(
-    { ...etcs, emergencyTime, serviceTime, stoppingTime: serviceTime, stoppingShare: 1 },
-    line,
-    target,
-    speed,
+  const [serviceTime, stoppingTime] = [serviceTimeFor(etcs, target.speed), etcs.stoppingTime].map((full) =>
+    reduced(full, service, etcs.serviceBrake, speed),
   );
+  return limitsUnder({ ...etcs, emergencyTime, serviceTime, stoppingTime, stoppingShare: 1 }, line, target, speed);
+}
+
+/** T_be_react (3.13.6.2.2.3) and T_bs_react (3.13.6.3.2.4): those of the conversion model, or else the train's own. */
+function reactionTimesOf({ track, train: { etcsBrake } }: Line): { emergency?: number; service?: number } {
+  if (!etcsBrake?.conversion)
+    return { emergency: etcsBrake?.emergency?.reactionTime, service: etcsBrake?.reactionTime };
+  const { emergency, service } = REACTION_TIMES[etcsBrake.conversion.position];
+  return { emergency: emergency * (track.etcs?.timeFactor ?? NATIONAL.timeFactor), service };
 }
 
 function limitsUnder(etcs: Supervision, line: Line, target: Target, speed: number): SupervisionLimits {

@@ -158,6 +158,24 @@ describe("a train that is given by its braked weight", () => {
     });
   });
 
+  test("is not the only kind whose times are reduced: one with ETCS data states its reaction times", async () => {
+    const { train } = line(
+      {},
+      { etcsBrake: { ...etcsBrake, reactionTime: 1, emergency: { ...etcsBrake.emergency, reactionTime: 2 } } },
+    );
+    const file = trainFile(train);
+    const scenario = await load({ train: file });
+    // The service brake gains 0.5 m/s² in 4 s, so 0.25 m/s are gone after 2 s of that.
+    const { sbiM } = supervisionLimits(scenario, { position: 1900, speed: 0, supervisedLocation: 3900 }, 0.25);
+    expect(sbiM).toBeCloseTo(0.25 * 1 + (2 / 3) * 0.25 * 2, 6);
+    // The safe brake gains 0.6 m/s² in 4 s, so 0.675 m/s are gone after 3 s of that. No Kt_int applies, and a
+    // sudden brake that loses that speed no sooner comes after 2 + 3 / 2 s (A.3.12.8.1).
+    const { ebiM } = supervisionLimits(scenario, { position: 1900, speed: 0 }, 0.675 / 1.02);
+    expect(ebiM).toBeCloseTo(0.675 * 3.5 + 0.675 ** 2 / (2 * 0.6), 6);
+    file["ETCS braking data"].T_bs_react = "4 s";
+    await expect(load({ train: file })).rejects.toThrow(/T_bs_react is a part of T_bs/);
+  });
+
   test("has the later steps of A.3.7, takes the line's national values, and keeps both when it is written", async () => {
     const scenario = await load({ train: trainOf(400, "passenger P", 200) });
     const { speeds, values } = scenario.train.etcsBrake.emergency.steps;

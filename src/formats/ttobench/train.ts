@@ -79,9 +79,11 @@ export const trainSchema = z.object({
       K_dry_rst: quantity(SHARE, positive).optional(),
       K_wet_rst: quantity(SHARE, positive).optional(),
       T_be: quantity(TIME).optional(),
+      T_be_react: quantity(TIME).optional().describe("The part of T_be before the force starts to rise"),
       v_uncertainty: quantity(SHARE).optional(),
       A_brake_service: decelerationCurve,
       T_bs: quantity(TIME),
+      T_bs_react: quantity(TIME).optional().describe("The part of T_bs before the force starts to rise"),
       T_bs1: quantity(TIME).optional().describe("In place of T_bs before an end of authority"),
     })
     .optional(),
@@ -118,6 +120,7 @@ export function readTrain(document: unknown, notes: Notes): Train {
         steps: readDecelerations(etcs.A_brake_service),
         buildUpTime: si(TIME, etcs.T_bs),
         stoppingBuildUpTime: si(TIME, etcs.T_bs1),
+        reactionTime: si(TIME, etcs.T_bs_react),
         emergency: readEmergencyBrake(etcs),
       }),
     resistance: {
@@ -138,6 +141,9 @@ export function readTrain(document: unknown, notes: Notes): Train {
     dieselPower: si(POWER, file["max diesel power"]),
     engineEfficiency: si(SHARE, file["efficiency engine"]),
   };
+  for (const time of ["T_be", "T_bs"] as const)
+    if ((si(TIME, etcs?.[`${time}_react`]) ?? 0) > (si(TIME, etcs?.[time]) ?? Infinity))
+      notes.fail(`ETCS braking data: ${time}_react is a part of ${time}, and must not be longer`);
   notes.settle();
   return train;
 }
@@ -176,6 +182,7 @@ function readEmergencyBrake(
     dry: curveOf([[0, si(SHARE, K_dry_rst)]]),
     wet: curveOf([[0, si(SHARE, K_wet_rst)]]),
     buildUpTime: si(TIME, T_be),
+    reactionTime: si(TIME, etcs.T_be_react),
     speedUncertainty: si(SHARE, v_uncertainty),
   };
 }

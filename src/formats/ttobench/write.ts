@@ -173,6 +173,7 @@ export function trainFile(train: Train): TrainFile {
     "ETCS braking data": etcsBrake && {
       A_brake_service: decelerations(etcsBrake.steps),
       T_bs: quantity("s", etcsBrake.buildUpTime),
+      T_bs_react: ifGiven("s", etcsBrake.reactionTime),
       T_bs1: ifGiven("s", etcsBrake.stoppingBuildUpTime),
       // This format has one value of each factor, so of a curve the lowest is kept, which is on the safe side.
       ...(etcsBrake.emergency && {
@@ -180,6 +181,7 @@ export function trainFile(train: Train): TrainFile {
         K_dry_rst: quantity("-", Math.min(...etcsBrake.emergency.dry.values)),
         K_wet_rst: quantity("-", Math.min(...etcsBrake.emergency.wet.values)),
         T_be: quantity("s", etcsBrake.emergency.buildUpTime),
+        T_be_react: ifGiven("s", etcsBrake.emergency.reactionTime),
         v_uncertainty: ifGiven("-", etcsBrake.emergency.speedUncertainty),
       }),
     },
