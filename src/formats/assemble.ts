@@ -1,5 +1,5 @@
 import { DAY } from "../model/clock.js";
-import { positionAt, withRestrictions } from "../model/direction.js";
+import { positionAt, withStretches } from "../model/direction.js";
 import { InputError } from "../model/errors.js";
 import { partsOf } from "../model/formations.js";
 import { describePoint, type Journey, startTime } from "../model/journey.js";
@@ -8,7 +8,7 @@ import { withPosts } from "../model/posts.js";
 import type { Scenario } from "../model/scenario.js";
 import { withFlyingStart } from "../model/scheduling.js";
 import { withVehicle } from "../model/service-brake.js";
-import type { Track } from "../model/track.js";
+import type { Stretch, Track } from "../model/track.js";
 import type { Train } from "../model/train.js";
 import { KMH } from "../model/units.js";
 import { supervisedTrack } from "../signalling/etcs.js";
@@ -65,14 +65,12 @@ export function journeyOn(
 
 function timetableOn(line: Track, given: Timetable, options: ScenarioOptions, notes: Notes): Omit<Scenario, "train"> {
   const timetable = withDates(given, options, notes);
-  const restrictions = (timetable.restrictions ?? []).map((row) => ({
-    ...row,
-    position: Math.min(positionAt(line, row.position), positionAt(line, row.position + row.length)),
-  }));
+  const place = ({ position, length }: Stretch): number =>
+    Math.min(positionAt(line, position), positionAt(line, position + length));
   const { track, calls } = routeOf(
     timetable,
     placeCalls(timetable, line, notes),
-    withRestrictions(line, restrictions),
+    withStretches(line, timetable.stretches ?? {}, place),
     notes,
   );
   const defaults = { tolerance: options.toleranceS, dwell: options.dwellS };

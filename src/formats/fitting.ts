@@ -1,4 +1,4 @@
-import { roundPosition, withRestrictions } from "../model/direction.js";
+import { roundPosition, withStretches } from "../model/direction.js";
 import { InfeasibleError, InputError } from "../model/errors.js";
 import { departureAfter, describePoint, describePosition, startTime, type TimingPoint } from "../model/journey.js";
 import { listed } from "../model/names.js";
@@ -28,10 +28,7 @@ export function withTimetableSpeed(scenario: Scenario): Scenario {
     throw new InputError("the timetable gives the train a top speed that is not above 0");
   const highest = train.formations ? Infinity : stretches.reduce((most, { speed }) => Math.max(most, speed), 0);
   return {
-    track: withRestrictions(
-      track,
-      stretches.filter(({ speed }) => speed < highest),
-    ),
+    track: withStretches(track, { restrictions: stretches.filter(({ speed }) => speed < highest) }),
     train: { ...train, topSpeed: Math.min(train.topSpeed, highest) },
     journey,
   };

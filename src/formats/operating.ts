@@ -1,4 +1,4 @@
-import { joinStretches, roundPosition, withRestrictions } from "../model/direction.js";
+import { roundPosition, withStretches } from "../model/direction.js";
 import { InputError } from "../model/errors.js";
 import type { Place } from "../model/places.js";
 import { locate } from "../model/places.js";
@@ -22,13 +22,8 @@ export function operatedTrack(track: Track, options: ScenarioOptions): Track {
     speed: row.speedKmh * KMH,
   }));
   const unpowered = options.unpowered?.map((row) => stretch("--unpowered", row));
-  const joined = (own?: readonly Stretch[]): typeof own =>
-    unpowered ? joinStretches([...(own ?? []), ...unpowered]) : own;
-  const { opposite, ...restricted } = withRestrictions(track, restrictions ?? []);
   return {
-    ...restricted,
-    unpowered: joined(track.unpowered),
-    opposite: opposite?.unpowered ? { ...opposite, unpowered: joined(opposite.unpowered) } : opposite,
+    ...withStretches(track, { restrictions, unpowered }),
     speedMargin: options.speedMarginKmh === undefined ? track.speedMargin : options.speedMarginKmh * KMH,
     averageGradient: options.pointMass ? false : (options.averageGradient ?? track.averageGradient ?? true),
   };

@@ -1,7 +1,7 @@
 import { DAY, describeClock } from "../model/clock.js";
+import type { Stretches } from "../model/direction.js";
 import type { Fit, Journey, TimingPoint } from "../model/journey.js";
 import { nameKey } from "../model/names.js";
-import type { Restriction } from "../model/track.js";
 import { LIMITS, overLimit } from "./limits.js";
 import type { Notes } from "./notes.js";
 
@@ -47,7 +47,7 @@ export interface Timetable {
   /** The trip may run on beyond the ends of the track. */
   readonly runsOn?: boolean;
   /** Along the posts. */
-  readonly restrictions?: readonly Restriction[];
+  readonly stretches?: Stretches;
 }
 
 export type PlacedCall = Call & { readonly post: number };

@@ -1,4 +1,4 @@
-import { type Gradient, type Restriction, type Stretch, type Track, trackEnd } from "./track.js";
+import { type Gradient, type Stretch, type Track, trackEnd } from "./track.js";
 
 /** To the micrometre, so that 12.3 km and 12,300 m are one place. */
 export function roundPosition(position: number): number {
@@ -79,16 +79,21 @@ export function reverseTrack(track: Track): Track {
   };
 }
 
-/** The track with further restrictions, which hold in both directions. */
-export function withRestrictions(track: Track, added: readonly Restriction[]): Track {
-  if (added.length === 0) return track;
-  const joined = (rows: readonly Restriction[] = []): Restriction[] => [...rows, ...added].sort(byPosition);
-  const { opposite } = track;
-  return {
-    ...track,
-    restrictions: joined(track.restrictions),
-    opposite: opposite?.restrictions ? { ...opposite, restrictions: joined(opposite.restrictions) } : opposite,
-  };
+/** What a journey or an option may add to a line. */
+export type Stretches = Pick<Track, "restrictions" | "unpowered" | "powerLimits" | "regenerationLimits" | "adhesion">;
+
+/** The track with further stretches, which hold in both directions. `place` gives the position of one that has a post. */
+export function withStretches(track: Track, added: Stretches, place = (row: Stretch): number => row.position): Track {
+  return Object.entries<readonly Stretch[]>(added).reduce((line: Track, [name, rows = []]) => {
+    if (rows.length === 0) return line;
+    const key = name as keyof Stretches;
+    const joined = <Lists extends Stretches>(lists: Lists): Lists => {
+      const all = [...(lists[key] ?? []), ...rows.map((row) => ({ ...row, position: place(row) }))];
+      return { ...lists, [key]: key === "unpowered" ? joinStretches(all) : all.sort(byPosition) };
+    };
+    const { opposite } = line;
+    return { ...joined(line), opposite: opposite && (opposite as Stretches)[key] ? joined(opposite) : opposite };
+  }, track);
 }
 
 /** Sorts stretches, and joins those that touch or overlap. */

@@ -1,4 +1,5 @@
 import { byPosition } from "../../model/direction.js";
+import type { PowerLimit } from "../../model/track.js";
 import type { Notes } from "../notes.js";
 import type { ScenarioOptions } from "../options.js";
 import { stem } from "../text.js";
@@ -12,6 +13,7 @@ import { journeyProfileIn, referencesOf, trainNumberOf } from "./profiles.js";
 import { routeOf } from "./route.js";
 import { aspectsAlong, signalSpeeds, unpoweredBySignals } from "./signals.js";
 import { temporarySpeedsAlong } from "./speeds.js";
+import { temporaryPowersOf } from "./supply.js";
 import { accountFor, accountForEnvelope, childrenAt } from "./vocabulary.js";
 
 /** The segment profiles come from the track's file if that has any. With none at all, the points are placed by their ids. */
@@ -51,6 +53,8 @@ export function readSferaJourney(
         constraint.name,
         `${placeOf(constraint)} holds speed restrictions or the like, which cannot be placed without the segment profiles`,
       );
+    for (const limit of parts("TemporaryConstraints", "RegenerationTotalCurrent"))
+      notes.warn(`${placeOf(limit)} cannot be placed without the segment profiles, and is not applied`);
     const calls = withHolds(parts("TimingPointConstraints").map((point) => callOf(point, notes)));
     notes.settle();
     return { name, calls: withoutOutdatedAims(calls, notes), clock: "dated" };
@@ -69,21 +73,19 @@ export function readSferaJourney(
     ...temporarySpeedsAlong(route, conditions, notes),
     ...signalSpeeds(aspects, route, notes).flatMap(({ temporary, ...speed }) => (temporary ? speed : [])),
   ].sort(byPosition);
-  const onPower = "limits the power, which needs the segment profiles as the track";
-  for (const limit of ["Traction", "Regeneration"].flatMap((way) =>
-    parts("TemporaryConstraints", `${way}TotalCurrent`),
-  ))
-    notes.unapplied(limit.name, `${placeOf(limit)} ${onPower}`);
-  if (route.some((segment) => lowAdhesionOf(segment, conditions, notes).length > 0))
-    notes.unapplied(
-      "LowAdhesion",
-      "LowAdhesion weakens traction and brakes, which needs the segment profiles as the track",
-    );
-  const temporaries = aspects.filter(({ temporary }) => temporary);
-  if (unpoweredBySignals(temporaries, notes).length > 0)
-    notes.unapplied("PowerConstraint", `a temporary PowerConstraint ${onPower}`);
+  const powers = (name: string): PowerLimit[] =>
+    notes.waives(name) ? [] : route.flatMap((segment) => temporaryPowersOf(segment, name, conditions, notes));
+  const drawn = powers("TractionTotalCurrent");
+  const signals = notes.waives("PowerConstraint") ? [] : aspects.filter(({ temporary }) => temporary);
+  const stretches = {
+    restrictions,
+    unpowered: [...drawn.filter(({ power }) => power === 0), ...unpoweredBySignals(signals, notes)],
+    powerLimits: drawn.filter(({ power }) => power > 0),
+    regenerationLimits: powers("RegenerationTotalCurrent"),
+    adhesion: route.flatMap((segment) => lowAdhesionOf(segment, conditions, notes)),
+  };
   notes.settle();
-  return { name, calls, clock: "dated", restrictions };
+  return { name, calls, clock: "dated", stretches };
 }
 
-const RESTRICTING = /^(AdditionalSpeedRestriction|LowAdhesion|(Traction|Regeneration)TotalCurrent|AdvisedSpeed)$/;
+const RESTRICTING = /^(AdditionalSpeedRestriction|LowAdhesion|TractionTotalCurrent|AdvisedSpeed)$/;

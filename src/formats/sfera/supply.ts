@@ -22,8 +22,12 @@ export function regenerationLimitsOf(segment: Segment, conditions: Conditions, n
   const bans = ["SwitchOffRegenerativeBrakeArea", "DynamicBrakeForceInhibitionArea"].flatMap((name) =>
     childrenAt(segment.profile, "SP_Areas", name).map((area) => ({ ...stretchOf(segment, area, notes), power: 0 })),
   );
-  const currents = temporary(segment, "RegenerationTotalCurrent", conditions, notes);
-  return [...bans, ...powersOf(currents, segment, conditions, notes)];
+  return [...bans, ...temporaryPowersOf(segment, "RegenerationTotalCurrent", conditions, notes)];
+}
+
+/** The limits on power that the journey profile sets by the constraints of one name. */
+export function temporaryPowersOf(segment: Segment, name: string, conditions: Conditions, notes: Notes): PowerLimit[] {
+  return powersOf(temporary(segment, name, conditions, notes), segment, conditions, notes);
 }
 
 function temporary(segment: Segment, name: string, conditions: Conditions, notes: Notes): Piece[] {
@@ -63,9 +67,10 @@ function powersOf(currents: readonly Piece[], segment: Segment, conditions: Cond
     for (let [from, end] = [position, endOf({ position, length })]; from < end; ) {
       const to = Math.min(end, cuts[rowAt(cuts, from) + 1]?.position ?? end);
       const voltage = voltageAt(from);
-      if (voltage === undefined)
-        notes.unapplied("maxCurValue", `${placeOf(element)} limits the current where no voltage is given`);
-      else limits.push({ ...stretchBetween(from, to), power: current * voltage });
+      const unknown = `${placeOf(element)} limits the current where no voltage is given`;
+      if (voltage !== undefined) limits.push({ ...stretchBetween(from, to), power: current * voltage });
+      else if (element.name === "RegenerationTotalCurrent") notes.warn(`${unknown}, and is not applied`);
+      else notes.unapplied("maxCurValue", unknown);
       from = to;
     }
     return limits;

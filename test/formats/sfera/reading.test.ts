@@ -298,6 +298,28 @@ describe("the supply", () => {
     expect(warnings.join()).not.toMatch(/Regenerat/);
   });
 
+  test("and the rail keep their temporary limits on a track of another format", async () => {
+    const limits = [
+      constraint(1000, 2000, '<TractionTotalCurrent maxCurValue="100"/>'),
+      constraint(2000, 2100, '<TractionTotalCurrent maxCurValue="0"/>'),
+      constraint(3000, 4000, '<RegenerationTotalCurrent maxCurValue="200"/>'),
+      constraint(5000, 6000, "<LowAdhesion/>"),
+    ];
+    const { track } = await load({
+      track: "position (m),limit (km/h),station\n0,144,A\n10000,144,C",
+      journey: message(
+        journey(reference(START + END + limits.join(""))),
+        segment({ characteristics: supply(1500, 2000) }),
+      ),
+    });
+    expect(track).toMatchObject({
+      powerLimits: [{ position: 1000, length: 1000, power: 150_000 }],
+      unpowered: [{ position: 2000, length: 100 }],
+      regenerationLimits: [{ position: 3000, length: 1000, power: 300_000 }],
+      adhesion: [{ position: 5000, length: 1000 }],
+    });
+  });
+
   test("is cut between the signals that say so", async () => {
     const order = (location, word) => signal(location, `<PowerConstraint powerConstraintInstruction="${word}"/>`);
     const { track } = await read({ points: order(3000, "Main_Switch_Off") + order(3200, "Main_Switch_On") });
