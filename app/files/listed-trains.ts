@@ -1,5 +1,6 @@
 // Each train of a timetable file, a spreadsheet or a feed, as a scenario on the line.
 
+import { resolve } from "node:path";
 import { assemble, journeyOn } from "../../src/formats/assemble.js";
 import type { Feed, FeedTrip } from "../../src/formats/gtfs/feed.js";
 import { asTrip, groundOf, rangesOn, runningTimesKey } from "../../src/formats/line/feed.js";
@@ -31,6 +32,7 @@ import { stopFinder } from "../../src/model/places.js";
 import type { Scenario } from "../../src/model/scenario.js";
 import { withVehicle } from "../../src/model/service-brake.js";
 import type { Track } from "../../src/model/track.js";
+import type { Train } from "../../src/model/train.js";
 import { withMargins } from "../../src/planning/day/timetabled-path.js";
 import type { LineTimetable, Service } from "../../src/planning/timetable/timetable.js";
 import { withBlockLength } from "../../src/signalling/blocking-times.js";
@@ -160,12 +162,25 @@ export class TrainLister {
     for (const { trip, portions } of workings) {
       const [{ name }, place, stated] = [trip.timetable, placeOf(trip), entryOf(portions[0])];
       const { models, ...makings } = made.get(stated) as Makings & { models: Map<string, Model> };
-      const units = portions.reduce((sum, portion) => sum + (entryOf(portion)?.units ?? 1), 0);
-      if (portions.some((portion) => made.get(entryOf(portion))?.stock !== makings.stock))
-        warn(`${place}: its portions differ in their rolling stock, and all are taken to have that of the first`);
-      const entry = { ...(stated ?? { name }), ...(units > 1 && { units }) };
+      const all = portions.flatMap((portion): Makings[] => {
+        const own = made.get(entryOf(portion)) as Makings;
+        return Array(own.entry.units ?? 1).fill(own);
+      });
+      const others = all.filter(
+        ({ stock, options }) => stock !== makings.stock || options.trainId !== makings.options.trainId,
+      );
+      const units = all.length - others.length;
+      const coupledWith = [
+        ...portions.flatMap((portion) => made.get(entryOf(portion))?.entry.coupledWith ?? []),
+        ...others.map(({ stock, options }) => ({ train: resolve(stock), trainId: options.trainId })),
+      ];
+      const entry = {
+        ...(stated ?? { name }),
+        ...(units > 1 && { units }),
+        ...(coupledWith.length > 0 && { coupledWith }),
+      };
       try {
-        const key = `${units} ${runningTimesKey(trip)}`;
+        const key = JSON.stringify([units, coupledWith, runningTimesKey(trip)]);
         const calls = trip.timetable.calls.map((call) => ({ ...call, platform: undefined }));
         const [model, modelTrip] = models.get(key) ?? [
           await this.serviceOf({ ...makings, entry }, { ...trip.timetable, calls }, place),
@@ -213,7 +228,8 @@ export class TrainLister {
         listening(load, (message) => /^--(waive|date|trip) .*has no effect/.test(message) || warn(message)),
       );
     const line = await (this.stocks.get(key) as Promise<Line>);
-    return { entry, stock, options, line };
+    const coupledWith = entry.coupledWith?.map((unit) => ({ ...unit, train: resolve(beside(file, unit.train)) }));
+    return { entry: coupledWith ? { ...entry, coupledWith } : entry, stock, options, line };
   }
 
   private serviceOf(
@@ -246,7 +262,10 @@ export class TrainLister {
         notes.warn("--trip has no effect on a train without a journey file");
       const single = own ?? (await warned(async () => scenarioOfCalls(timetable, line, options, notes)));
       const timed = entry.marginPercent === undefined ? single : withMargins(single, entry.marginPercent / 100);
-      const scenario = { ...timed, train: coupled(timed.train, entry.units ?? 1) };
+      const units: Train[] = Array(entry.units ?? 1).fill(timed.train);
+      for (const other of entry.coupledWith ?? [])
+        units.push((await this.makingsOf({ name: entry.name, ...other }, place)).line.train);
+      const scenario = { ...timed, train: coupled(units) };
       const { unfolded } = scenario.track;
       if (unfolded && !apart) throw notes.error("it turns back or goes round; write each direction as a train");
       const placed = timetable && !unfolded ? placeCalls(timetable, line.track, notes) : [];

@@ -35,6 +35,10 @@ export function timetableFile(read: ReadTimetable, services: readonly Service[],
       vehicle: vehicle === undefined || isVehicleName(vehicle) ? vehicle : pathFrom(folder, vehicle),
       restrictions: restrictionsBeyond(line, service.scenario.track),
       ...{ aim, priority, maxDwellS, delayS, units, lines, trip },
+      coupledWith: entry.coupledWith?.map((unit) => ({
+        ...unit,
+        train: pathFrom(folder, unit.train),
+      })),
       ...writtenTimes(service, zero),
     };
   });

@@ -2,12 +2,14 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { simulateDay } from "../../app/index.js";
+import { loadTimetable, simulateDay } from "../../app/index.js";
 import { Notes } from "../../src/formats/notes.js";
 import { readObservations } from "../../src/formats/traffic/observed.js";
 import { verdictOf } from "../../src/planning/day/changes.js";
 import { Dispatcher, firstPlan } from "../../src/planning/dispatch/dispatcher.js";
+import { fastest } from "../../src/run/fastest.js";
 import { writeFeed } from "../feed/support.js";
+import { plainTrainFile } from "../formats/support.js";
 import { coastlineInProcess } from "../support/in-process.js";
 import { parseCsv } from "./audit.mjs";
 import { plainFiles, run } from "./files.js";
@@ -283,6 +285,33 @@ describe("trains as a feed works them", () => {
     expect(delays.rear).toBeGreaterThan(500 - 120);
     // Each unit takes 80 MJ to reach 20 m/s.
     expect(trains.slice(0, 2).map(({ wheelKWh }) => Math.round(3.6 * wheelKWh))).toEqual([160, 80]);
+  });
+
+  test("portions of unlike stock add their masses and forces, also once they are written", async () => {
+    const calls = [
+      ["Aston", 0],
+      ["Brill", 200],
+    ];
+    const feed = writeFeed(join(folder, "unlike"), [trip("front", 0, calls), trip("rear", 0, calls)]);
+    const light = write(
+      "light.json",
+      plainTrainFile({ mass: "100 t", "max speed": "54 km/h", "efficiency traction": "50 %" }),
+    );
+    const file = write("unlike.json", {
+      track: main,
+      train,
+      timetable: feed,
+      trains: [{ name: "rear", train: light }],
+    });
+    const out = join(folder, "unlike-plan");
+    const { status } = await coastlineInProcess("traffic", file, "--block-length", 500, "--runs", 1, "--out", out);
+    expect(status).toBe(0);
+    for (const source of [file, out]) {
+      const { timeS, netKWh } = fastest((await loadTimetable(source)).services[0].scenario);
+      // 400 kN move 500 t at 0.8 m/s² up to 15 m/s, and half of that work is done at an efficiency of 50%.
+      expect(timeS).toBeCloseTo(2000 / 15 + 15 / 0.8, 2);
+      expect(3.6 * netKWh).toBeCloseTo(1.5 * 0.5 * 0.5 * 15 ** 2, 2);
+    }
   });
 
   test("a train that is formed of two waits for the later", async () => {

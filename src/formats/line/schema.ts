@@ -50,6 +50,11 @@ export const serviceSchema = z.object({
   turnRoundS: seconds.optional().describe("The least time for that"),
   portionsFrom: z.array(name).max(MOST_UNITS).optional().describe("Other trains that bring a portion of it"),
   units: z.number().int().min(1).max(MOST_UNITS).optional().describe("So many of its rolling stock run coupled"),
+  coupledWith: z
+    .array(z.strictObject({ train: file, trainId: ownOptions.trainId }))
+    .max(MOST_UNITS)
+    .optional()
+    .describe("Units of other rolling stock that run coupled to it"),
   lines: z.array(name).optional().describe("In a network: the lines that it keeps to, where its calls leave a choice"),
   marginPercent: z
     .number()
