@@ -73,6 +73,21 @@ test("a stretch that is for down trains still runs up the track", async () => {
   expect([up.unpowered ?? [], down.unpowered]).toEqual([[], [{ position: 2900, length: 100 }]]);
 });
 
+test("a stretch that is longer than the rest of its track goes on along the next", async () => {
+  const next = `<track id="u"><trackTopology><trackBegin id="ub" pos="0"><connection id="cu" ref="ct"/></trackBegin>
+    <trackEnd id="ue" pos="1000"><openEnd id="oe"/></trackEnd></trackTopology></track>`;
+  const track = line(
+    `${AT_72}<tunnels><tunnel id="v" pos="3500" length="2000"/></tunnels>
+    <trackConditions><trackCondition id="n" pos="3900" length="300" type="mainPowerSwitchOff"/></trackConditions>`,
+  )
+    .replace('<openEnd id="oe"/>', '<connection id="ct" ref="cu"/>')
+    .replace("</tracks>", `${next}$&`);
+  expect((await load({ track })).track).toMatchObject({
+    tunnels: [{ position: 3500, length: 1500 }],
+    unpowered: [{ position: 3900, length: 300 }],
+  });
+});
+
 test("anchors make the posts jump within a net element", async () => {
   // Km 11.0 is followed by km 11.3, so that 2,000 m lie between km 9.7 and km 12.
   const track = RAILML_3.replace('measure="10"', 'measure="9.7"').replace(

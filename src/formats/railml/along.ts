@@ -22,6 +22,7 @@ const positionOn = ({ start, from, sense }: Part, at: number): number => roundPo
 
 export function piecesAlong(path: readonly Part[], kind: Range["kind"]): Piece[] {
   const signed = kind === "gradient" || kind === "curvature";
+  const length = pathLength(path);
   return path
     .flatMap((part) => {
       const [low, high] = [Math.min(part.from, part.to), Math.max(part.from, part.to)];
@@ -32,7 +33,10 @@ export function piecesAlong(path: readonly Part[], kind: Range["kind"]): Piece[]
         const overlap = Math.min(to, high) - Math.max(from, low);
         const startsHere = range.runsOn !== undefined && (range.runsOn === 1 ? from === high : to === low);
         if (overlap < 0 || (overlap === 0 && !startsHere)) return [];
-        const ends = [Math.max(from, low), Math.min(to, high)].map((at) => positionOn(part, at));
+        const ends = [
+          range.overhangs && low === 0 ? from : Math.max(from, low),
+          range.overhangs && high === part.edge.length ? to : Math.min(to, high),
+        ].map((at) => Math.min(length, Math.max(0, positionOn(part, at))));
         return {
           ...rest,
           position: Math.min(...ends),

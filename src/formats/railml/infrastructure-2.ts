@@ -203,11 +203,10 @@ function addGeometry(reading: Reading, groups: readonly XmlElement[], notes: Not
   }
 
   // Such a stretch runs up the track, whichever trains its `dir` says that it is for, and may reach on beyond it.
-  const stretch = (element: XmlElement): { from: number; to: number } => {
+  const stretch = (element: XmlElement): Pick<Range, "from" | "to" | "overhangs"> => {
     const at = reading.placeOf(element);
     const end = at + numberOf(element, "length", notes);
-    if (end < -1 || end > edge.length + 1) notes.warn(`${placeOf(element)} is cut short at the end of its track`);
-    return { from: Math.min(at, end), to: Math.max(at, end) };
+    return { from: Math.min(at, end), to: Math.max(at, end), overhangs: true };
   };
   for (const tunnel of listed("tunnel")) {
     const area = optionalNumber(tunnel, "crossSection", notes);

@@ -45,6 +45,8 @@ export interface Range {
   readonly sense?: Sense;
   /** It goes on this way, beyond its edge, until another takes over. */
   readonly runsOn?: Sense;
+  /** Its length is its own, so it may reach beyond its edge, along whatever the route takes there. */
+  readonly overhangs?: boolean;
   readonly profile?: SpeedProfile;
   readonly temporary?: boolean;
   readonly headOnly?: boolean;
