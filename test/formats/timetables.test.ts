@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { loadScenario } from "../../app/files/load.js";
+import { platformName } from "../../src/formats/line/services.js";
 import { example, exampleText, scenarioFolder } from "./support.js";
 
 const { load, write, folder } = scenarioFolder();
@@ -163,4 +164,9 @@ describe("SFERA", () => {
       /"lower" is missing/,
     );
   });
+});
+
+test("a platform keeps its name when a spreadsheet formats it as a number", () => {
+  const written = ["12", "12.0", "12,00", "1.2E+01", "12e", "12.1"];
+  expect(written.map(platformName)).toEqual(["12", "12", "12", "12", "12e", "12.1"]);
 });

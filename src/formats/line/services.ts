@@ -115,7 +115,8 @@ export function publishedOf(
 /** One spelling for each platform, since two spellings would be two tracks and hide a conflict. */
 export function platformName(written: string): string {
   const name = written.normalize("NFKC").toLowerCase().replace(/\s+/g, "");
-  return /^\d+(\.0+)?$/.test(name) ? String(Number(name)) : name;
+  // A spreadsheet may have formatted it as a number.
+  return /^\d+([.,]0+|([.,]\d+)?e\+\d+)?$/.test(name) ? String(Number(name.replace(",", "."))) : name;
 }
 
 /** The service with its whole journey moved, so that it starts at a clock time or a number of seconds. */
