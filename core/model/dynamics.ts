@@ -21,10 +21,19 @@ export interface Section {
   readonly powered: boolean;
   /** The most power at the wheel that the supply allows, W, if it sets a limit. */
   readonly powerLimit?: number;
+  /** The most power at the wheel that braking can feed back, W. It is 0 without a supply, on fuel, and under a ban. */
+  readonly regenerationLimit?: number;
   /** The most force that plans put on the rail, N, if its adhesion is low. */
   readonly forceLimit?: number;
   /** Only on a track with known deviations. */
   readonly factors?: Factors;
+}
+
+/** While any wheel is on this stretch, the rail takes no more force than the train's mass times `deceleration`. */
+export interface LowAdhesion {
+  readonly position: number;
+  readonly length: number;
+  readonly deceleration: number;
 }
 
 /**
@@ -88,13 +97,10 @@ export class Dynamics extends Fixed<Dynamics> {
     );
   }
 
-  /** Full traction, before the cap on acceleration. */
+  /** Full traction, before the caps on acceleration and by adhesion. */
   traction(section: Section, speed: number, factors: Factors): number {
     if (!section.powered) return 0;
-    const force = Math.min(
-      effortAt(this.tractionEffort, speed, factors.force, factors.power),
-      section.forceLimit ?? Infinity,
-    );
+    const force = effortAt(this.tractionEffort, speed, factors.force, factors.power);
     const powerLimit = section.powerLimit ?? Infinity;
     return powerLimit === Infinity ? force : Math.min(force, powerLimit / (factors.mass * speed));
   }
@@ -107,6 +113,13 @@ export class Dynamics extends Fixed<Dynamics> {
 
   regenerativeBrake(speed: number): number {
     return effortAt(this.brakeEffort, speed, 1, 1);
+  }
+
+  /** As much of that as the supply takes in a section. Friction or resistors do the rest, so no braking curve depends on it. */
+  regeneration(section: Section, speed: number): number {
+    const force = this.regenerativeBrake(speed);
+    const limit = section.regenerationLimit ?? Infinity;
+    return limit === Infinity ? force : Math.min(force, limit / Math.max(speed, 1e-9));
   }
 
   /** What the supply gives for a joule of traction with this force. */
@@ -157,12 +170,15 @@ export class Dynamics extends Fixed<Dynamics> {
 
   regenerativeDeceleration(section: Section, speed: number, factors: Factors): number {
     const force =
-      Math.min(this.regenerativeBrake(speed), this.serviceBrake(speed)) + this.drag(section, speed, factors);
+      Math.min(Math.min(this.regeneration(section, speed), this.serviceBrake(speed)), section.forceLimit ?? Infinity) +
+      this.drag(section, speed, factors);
     return Math.min(this.decelerationCap(speed), force / this.inertia);
   }
 
   fullAcceleration(section: Section, speed: number, factors: Factors): number {
-    const force = this.traction(section, speed, factors) - this.drag(section, speed, factors);
+    const force =
+      Math.min(this.traction(section, speed, factors), section.forceLimit ?? Infinity) -
+      this.drag(section, speed, factors);
     return Math.min(this.maxAcceleration, force / this.inertia);
   }
 
@@ -170,7 +186,7 @@ export class Dynamics extends Fixed<Dynamics> {
   accelerationWith(share: number, regime: Regime, section: Section, speed: number, factors: Factors): number {
     const whole = this.acceleration(regime, section, speed, factors);
     if (share === 1 || regime === "CO" || regime === "MB") return whole;
-    const force = regime === "RB" ? -this.regenerativeBrake(speed) : this.traction(section, speed, factors);
+    const force = regime === "RB" ? -this.regeneration(section, speed) : this.traction(section, speed, factors);
     const part = (share * force - this.drag(section, speed, factors)) / this.inertia;
     return regime === "RB" ? Math.max(whole, part) : Math.min(whole, part);
   }

@@ -38,6 +38,8 @@ export interface TrackSummary extends Extent {
   readonly unpowered: readonly Extent[];
   readonly unelectrified?: readonly Extent[];
   readonly powerLimits?: readonly (Extent & { readonly powerKW: number })[];
+  readonly regenerationLimits?: readonly (Extent & { readonly powerKW: number })[];
+  readonly adhesion?: readonly (Extent & { readonly decelerationMps2: number })[];
   readonly speedMarginKmh: number;
   readonly averageGradient: boolean;
 }
@@ -143,6 +145,8 @@ export function summariseTrack(track: Track): TrackSummary {
     unpowered: (track.unpowered ?? []).map(extent),
     unelectrified: track.unelectrified?.map(extent),
     powerLimits: track.powerLimits?.map((row) => ({ ...extent(row), powerKW: figure(row.power / 1000) })),
+    regenerationLimits: track.regenerationLimits?.map((row) => ({ ...extent(row), powerKW: figure(row.power / 1000) })),
+    adhesion: track.adhesion?.map((row) => ({ ...extent(row), decelerationMps2: figure(row.deceleration) })),
     speedMarginKmh: kmh(track.speedMargin) ?? 0,
     averageGradient: track.averageGradient ?? false,
   };

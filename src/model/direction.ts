@@ -1,4 +1,4 @@
-import { type Gradient, type Restriction, type Stretch, type Track, trackEnd } from "./track.js";
+import { type Gradient, type Stretch, type Track, trackEnd } from "./track.js";
 
 /** To the micrometre, so that 12.3 km and 12,300 m are one place. */
 export function roundPosition(position: number): number {
@@ -47,6 +47,7 @@ export function reverseTrack(track: Track): Track {
     restrictions = track.restrictions,
     signals = track.signals,
     unpowered = track.unpowered,
+    regenerationLimits = track.regenerationLimits,
   } = opposite ?? {};
   return {
     ...track,
@@ -55,6 +56,7 @@ export function reverseTrack(track: Track): Track {
       speedLimits: opposite.speedLimits && steps(track.speedLimits),
       restrictions: opposite.restrictions && stretches(track.restrictions ?? []),
       unpowered: opposite.unpowered && stretches(track.unpowered ?? []),
+      regenerationLimits: opposite.regenerationLimits && stretches(track.regenerationLimits ?? []),
       signals: opposite.signals && points(track.signals ?? []),
     },
     stops: points(track.stops),
@@ -72,20 +74,26 @@ export function reverseTrack(track: Track): Track {
     unelectrified: track.unelectrified && stretches(track.unelectrified),
     adhesion: track.adhesion && stretches(track.adhesion),
     powerLimits: track.powerLimits && stretches(track.powerLimits),
+    regenerationLimits: regenerationLimits && stretches(regenerationLimits),
     restrictions: restrictions && stretches(restrictions),
   };
 }
 
-/** The track with further restrictions, which hold in both directions. */
-export function withRestrictions(track: Track, added: readonly Restriction[]): Track {
-  if (added.length === 0) return track;
-  const joined = (rows: readonly Restriction[] = []): Restriction[] => [...rows, ...added].sort(byPosition);
-  const { opposite } = track;
-  return {
-    ...track,
-    restrictions: joined(track.restrictions),
-    opposite: opposite?.restrictions ? { ...opposite, restrictions: joined(opposite.restrictions) } : opposite,
-  };
+/** What a journey or an option may add to a line. */
+export type Stretches = Pick<Track, "restrictions" | "unpowered" | "powerLimits" | "regenerationLimits" | "adhesion">;
+
+/** The track with further stretches, which hold in both directions. `place` gives the position of one that has a post. */
+export function withStretches(track: Track, added: Stretches, place = (row: Stretch): number => row.position): Track {
+  return Object.entries<readonly Stretch[]>(added).reduce((line: Track, [name, rows = []]) => {
+    if (rows.length === 0) return line;
+    const key = name as keyof Stretches;
+    const joined = <Lists extends Stretches>(lists: Lists): Lists => {
+      const all = [...(lists[key] ?? []), ...rows.map((row) => ({ ...row, position: place(row) }))];
+      return { ...lists, [key]: key === "unpowered" ? joinStretches(all) : all.sort(byPosition) };
+    };
+    const { opposite } = line;
+    return { ...joined(line), opposite: opposite && (opposite as Stretches)[key] ? joined(opposite) : opposite };
+  }, track);
 }
 
 /** Sorts stretches, and joins those that touch or overlap. */

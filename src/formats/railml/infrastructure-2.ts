@@ -10,11 +10,11 @@ import { attribute, flag, keyword, numberOf, optionalNumber, placeOf } from "../
 import { allAt, byId, idOf, inSequence, nameOf, operationalPointsOf, refsAt } from "./elements.js";
 import type { Spot } from "./locations-3.js";
 import {
+  CONDITIONS,
   type Edge,
   type Network,
   newEdge,
   opposite,
-  POWER_OFF,
   type Range,
   type Sense,
   TUNNEL_AREA,
@@ -203,11 +203,10 @@ function addGeometry(reading: Reading, groups: readonly XmlElement[], notes: Not
   }
 
   // Such a stretch runs up the track, whichever trains its `dir` says that it is for, and may reach on beyond it.
-  const stretch = (element: XmlElement): { from: number; to: number } => {
+  const stretch = (element: XmlElement): Pick<Range, "from" | "to" | "overhangs"> => {
     const at = reading.placeOf(element);
     const end = at + numberOf(element, "length", notes);
-    if (end < -1 || end > edge.length + 1) notes.warn(`${placeOf(element)} is cut short at the end of its track`);
-    return { from: Math.min(at, end), to: Math.max(at, end) };
+    return { from: Math.min(at, end), to: Math.max(at, end), overhangs: true };
   };
   for (const tunnel of listed("tunnel")) {
     const area = optionalNumber(tunnel, "crossSection", notes);
@@ -216,8 +215,8 @@ function addGeometry(reading: Reading, groups: readonly XmlElement[], notes: Not
   }
   for (const condition of listed("trackCondition")) {
     const type = attribute(condition, "type") ?? "";
-    if (POWER_OFF.test(type))
-      edge.ranges.push({ kind: "unpowered", ...stretch(condition), value: 1, sense: senseOf(condition, "dir", notes) });
+    const kind = CONDITIONS.get(type);
+    if (kind) edge.ranges.push({ kind, ...stretch(condition), value: 1, sense: senseOf(condition, "dir", notes) });
     else notes.warn(`a trackCondition of the type ${quoted(type)} is not applied`);
   }
 }

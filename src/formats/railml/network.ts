@@ -29,7 +29,16 @@ export interface Link {
 
 /** A value in SI units between two places, `from` before `to`. Slope and curvature are as seen along the edge. */
 export interface Range {
-  readonly kind: "speed" | "gradient" | "curvature" | "tunnel" | "unpowered" | "unelectrified" | "power" | "wire";
+  readonly kind:
+    | "speed"
+    | "gradient"
+    | "curvature"
+    | "tunnel"
+    | "unpowered"
+    | "unelectrified"
+    | "power"
+    | "no regeneration"
+    | "wire";
   readonly from: number;
   readonly to: number;
   readonly value: number;
@@ -37,6 +46,8 @@ export interface Range {
   readonly sense?: Sense;
   /** It goes on this way, beyond its edge, until another takes over. */
   readonly runsOn?: Sense;
+  /** Its length is its own, so it may reach beyond its edge, along whatever the route takes there. */
+  readonly overhangs?: boolean;
   readonly profile?: SpeedProfile;
   /** Of a wire, as the modes of rolling stock name it. */
   readonly voltage?: string;
@@ -83,7 +94,13 @@ export interface Network {
 
 /** The area, in m², of a tunnel that states none: that of a single track in TTOBench's trains. */
 export const TUNNEL_AREA = 24;
-export const POWER_OFF = /^(lowerPantograph|mainPowerSwitchOff)$/;
+/** The types of a trackCondition or a restrictionArea that bear on a run. */
+export const CONDITIONS = new Map<string, Range["kind"]>([
+  ["lowerPantograph", "unpowered"],
+  ["mainPowerSwitchOff", "unpowered"],
+  ["noRegenerativeBrake", "no regeneration"],
+  ["noRegenerativeBraking", "no regeneration"],
+]);
 
 export function newEdge(id: string, length: number): Edge {
   return { id, length, posts: [], links: [], ranges: [], marks: [] };

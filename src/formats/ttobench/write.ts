@@ -1,7 +1,7 @@
 import type { SpeedCurve } from "../../../core/model/drive.js";
 import { describeClock } from "../../model/clock.js";
 import type { Journey, TimingPoint } from "../../model/journey.js";
-import type { Restriction, SpeedLimit, Stretch, Track } from "../../model/track.js";
+import type { PowerLimit, Restriction, SpeedLimit, Stretch, Track } from "../../model/track.js";
 import type { Train } from "../../model/train.js";
 import { KMH } from "../../model/units.js";
 import { writeConsumption } from "./efficiency-map.js";
@@ -63,6 +63,10 @@ export function trackFile(track: Track): TrackFile {
     units: { position: "m", length: "m" },
     values: rows.map((row) => [row.position, row.length]),
   });
+  const powers = (rows: readonly PowerLimit[]): TrackFile["power limits"] => ({
+    units: { position: "m", length: "m", power: "kW" },
+    values: rows.map((row) => [row.position, row.length, clean(row.power / 1000)]),
+  });
   const { opposite } = track;
   const radius = (curvature: number): number | "infinity" => (curvature === 0 ? "infinity" : clean(1 / curvature));
   return {
@@ -98,10 +102,13 @@ export function trackFile(track: Track): TrackFile {
       "temporary speed restrictions": opposite.restrictions && restrictions(opposite.restrictions),
       signals: opposite.signals && places(opposite.signals),
       "unpowered sections": opposite.unpowered && stretches(opposite.unpowered),
+      "regeneration limits": opposite.regenerationLimits && powers(opposite.regenerationLimits),
     },
-    "power limits": ifAny(track.powerLimits, (rows) => ({
-      units: { position: "m", length: "m", power: "kW" },
-      values: rows.map((row) => [row.position, row.length, clean(row.power / 1000)]),
+    "power limits": ifAny(track.powerLimits, powers),
+    "regeneration limits": ifAny(track.regenerationLimits, powers),
+    "low adhesion": ifAny(track.adhesion, (rows) => ({
+      units: { position: "m", length: "m", deceleration: "m/s^2" },
+      values: rows.map((row) => [row.position, row.length, clean(row.deceleration)]),
     })),
     "unpowered sections": ifAny(track.unpowered, stretches),
     "unelectrified sections": ifAny(track.unelectrified, stretches),
@@ -166,6 +173,7 @@ export function trainFile(train: Train): TrainFile {
     "ETCS braking data": etcsBrake && {
       A_brake_service: decelerations(etcsBrake.steps),
       T_bs: quantity("s", etcsBrake.buildUpTime),
+      T_bs_react: ifGiven("s", etcsBrake.reactionTime),
       T_bs1: ifGiven("s", etcsBrake.stoppingBuildUpTime),
       // This format has one value of each factor, so of a curve the lowest is kept, which is on the safe side.
       ...(etcsBrake.emergency && {
@@ -173,6 +181,7 @@ export function trainFile(train: Train): TrainFile {
         K_dry_rst: quantity("-", Math.min(...etcsBrake.emergency.dry.values)),
         K_wet_rst: quantity("-", Math.min(...etcsBrake.emergency.wet.values)),
         T_be: quantity("s", etcsBrake.emergency.buildUpTime),
+        T_be_react: ifGiven("s", etcsBrake.emergency.reactionTime),
         v_uncertainty: ifGiven("-", etcsBrake.emergency.speedUncertainty),
       }),
     },

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { trackFile } from "../../../src/formats/ttobench/write.js";
 import { fastest } from "../../../src/run/fastest.js";
 import { assertDrivable } from "../../../src/run/feasibility.js";
 import { exampleText, plainTrainFile, scenarioFolder } from "../support.js";
@@ -286,6 +287,39 @@ describe("the supply", () => {
     expect(track.unpowered).toEqual([{ position: 9000, length: 100 }]);
   });
 
+  test("takes back no more than its current for regeneration, and nothing where that brake is off", async () => {
+    const areas = `<SwitchOffRegenerativeBrakeArea ${between(1000, 1500)}/>`;
+    const limit = constraint(3000, 5000, '<RegenerationTotalCurrent maxCurValue="100"/>');
+    const { track, warnings } = await read({ areas, characteristics: supply(1500, 2000) }, START + END + limit);
+    expect(track.regenerationLimits).toEqual([
+      { position: 1000, length: 500, power: 0 },
+      { position: 3000, length: 2000, power: 150_000 },
+    ]);
+    expect(warnings.join()).not.toMatch(/Regenerat/);
+  });
+
+  test("and the rail keep their temporary limits on a track of another format", async () => {
+    const limits = [
+      constraint(1000, 2000, '<TractionTotalCurrent maxCurValue="100"/>'),
+      constraint(2000, 2100, '<TractionTotalCurrent maxCurValue="0"/>'),
+      constraint(3000, 4000, '<RegenerationTotalCurrent maxCurValue="200"/>'),
+      constraint(5000, 6000, "<LowAdhesion/>"),
+    ];
+    const { track } = await load({
+      track: "position (m),limit (km/h),station\n0,144,A\n10000,144,C",
+      journey: message(
+        journey(reference(START + END + limits.join(""))),
+        segment({ characteristics: supply(1500, 2000) }),
+      ),
+    });
+    expect(track).toMatchObject({
+      powerLimits: [{ position: 1000, length: 1000, power: 150_000 }],
+      unpowered: [{ position: 2000, length: 100 }],
+      regenerationLimits: [{ position: 3000, length: 1000, power: 300_000 }],
+      adhesion: [{ position: 5000, length: 1000 }],
+    });
+  });
+
   test("is cut between the signals that say so", async () => {
     const order = (location, word) => signal(location, `<PowerConstraint powerConstraintInstruction="${word}"/>`);
     const { track } = await read({ points: order(3000, "Main_Switch_Off") + order(3200, "Main_Switch_On") });
@@ -318,16 +352,23 @@ describe("nothing is dropped in silence", () => {
   });
 });
 
+// Up to 20 m/s, a rate of a costs 10 / a seconds. The plain train has 0.5 m/s² of its own.
 test.each([
-  [constraint(0, 900, '<LowAdhesion lowAdhesionCategory="Low Adhesion"/>'), 0.05],
-  ['<TemporaryConstraints temporaryConstraintType="Low_Adhesion"/>', 0.05],
-  [constraint(0, 900, '<LowAdhesion lowAdhesionCategory="Extremely Low Adhesion"/>'), 0.02],
-])("a run is planned within three quarters of the adhesion of %s", async (inner, coefficient) => {
-  const xml = message(journey(reference(START + END + inner)), segment({ speeds: speedProfile(72) }));
-  const scenario = await load({ track: xml, journey: xml });
-  expect(fastest(scenario).timeS).toBeCloseTo(500 + 20 / (0.75 * coefficient * 9.81), 2);
-  expect(fastest(await load({ track: xml, journey: xml, waive: ["LowAdhesion"] })).timeS).toBeCloseTo(540, 2);
-});
+  [constraint(0, 900, '<LowAdhesion lowAdhesionCategory="Low Adhesion"/>'), 0.05, 1],
+  ['<TemporaryConstraints temporaryConstraintType="Low_Adhesion"/>', 0.05, 2],
+  [constraint(8000, 10_000, '<LowAdhesion lowAdhesionCategory="Extremely Low Adhesion"/>'), 0.02, 1],
+  [constraint(4000, 6000, '<LowAdhesion lowAdhesionCategory="Extremely Low Adhesion"/>'), 0.02, 0],
+])(
+  "a run keeps within three quarters of the adhesion of %s, on that stretch alone",
+  async (inner, coefficient, ends) => {
+    const xml = message(journey(reference(START + END + inner)), segment({ speeds: speedProfile(72) }));
+    const scenario = await load({ track: xml, journey: xml });
+    const time = 500 + (ends * 10) / (0.75 * coefficient * 9.81) + (2 - ends) * 20;
+    expect(fastest(scenario).timeS).toBeCloseTo(time, 2);
+    expect(fastest(await load({ track: trackFile(scenario.track) })).timeS).toBeCloseTo(time, 2);
+    expect(fastest(await load({ track: xml, journey: xml, waive: ["LowAdhesion"] })).timeS).toBeCloseTo(540, 2);
+  },
+);
 
 describe("at a stop on the way", () => {
   const stop = async (attributes, inner, options = {}) => {

@@ -174,12 +174,28 @@ describe("what comes in a reply of its own", () => {
   });
 });
 
+test("a limit on regeneration comes with an update, and goes with the next", () => {
+  const limited = update(reference(constraint(2000, 2500, '<RegenerationTotalCurrent maxCurValue="0"/>')));
+  const banned = applyChange(running, sferaChange(limited, running, 1000), 1000);
+  expect(banned.track.regenerationLimits).toEqual([{ position: 2000, length: 500, power: 0 }]);
+  expect(applyChange(banned, sferaChange(update(reference("")), banned, 1000), 1000).track.regenerationLimits).toEqual(
+    [],
+  );
+});
+
 test("low adhesion holds on its stretch, until an update leaves it out", () => {
   const slippery = update(reference(constraint(2000, 2500, '<LowAdhesion lowAdhesionCategory="Very Low Adhesion"/>')));
   const [wet, orders] = changed(running, NO_ORDERS, sferaChange(slippery, running, 1000), 1000);
   expect(orders.adhesion).toEqual([{ position: 2000, length: 500, deceleration: expect.closeTo(0.03 * 9.81) }]);
   for (const told of [orders, NO_ORDERS])
     expect(changed(wet, told, sferaChange(update(reference("")), wet, 1000), 1000)[1].adhesion).toEqual([]);
+});
+
+test("an update lifts low adhesion that the first profile had", async () => {
+  const first = message(journey(reference(START + END + constraint(2000, 2500, "<LowAdhesion/>"))), segment());
+  const wet = await load({ track: first, journey: first });
+  const [dry, orders] = changed(wet, NO_ORDERS, sferaChange(update(reference("")), wet, 1000), 1000);
+  expect([wet.track.adhesion.length, dry.track.adhesion, orders.adhesion]).toEqual([1, [], []]);
 });
 
 test("a hold keeps the train at its own stop alone, until an update gives the stop without it", async () => {
