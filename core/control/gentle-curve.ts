@@ -35,7 +35,7 @@ export class GentleCurve {
         line.target = leg.brakeTargets[i];
         line.end = leg.nextSlowing[i];
       }
-      const entry = speedOf(Math.min(ahead, exit + brakingRate(stage) * stage.length));
+      const entry = speedOf(Math.min(ahead, exit + brakingRate(stage) * (stage.end - stage.start)));
       line.position = stage.end;
       line.kinetic = exit;
       line.rate = Math.max(Math.min(brakingRate(stage), grip.rateOn(stage, entry, 1)), CEILINGS.leastDeceleration);

@@ -49,7 +49,7 @@ export class TableReader {
   moveTo(leg: IndexedLeg, index: Int, position: number): void {
     const stage = leg.stages[index];
     this.boundary = index;
-    this.along = (position - stage.start) / stage.length;
+    this.along = (position - stage.start) / (stage.end - stage.start);
     this.scaleBefore = leg.speedScales[index];
     this.scaleAfter = leg.speedScales[index + 1];
   }

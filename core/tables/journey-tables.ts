@@ -81,7 +81,7 @@ export class IndexedLeg extends Fixed<IndexedLeg> {
     // The lowest speed of a timing point ends with the point.
     const first =
       index > 0 && this.stages[index - 1].point >= 0 ? Math.min(floors[index], floors[index + 1]) : floors[index];
-    const floor = first + ((floors[index + 1] - first) * (position - stage.start)) / stage.length;
+    const floor = first + ((floors[index + 1] - first) * (position - stage.start)) / (stage.end - stage.start);
     return Math.min(floor, protectionAt(stage, position));
   }
 
