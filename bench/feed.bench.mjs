@@ -1,12 +1,11 @@
 // A made-up feed of 2,000 trips in 20 patterns, beside a manifest of one trip of each pattern.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { describeTime, loadScenario, loadTrips, Selector } from "../dist/app/index.js";
+import { TIME_TOLERANCE } from "../dist/core/tuning.js";
+import { buildCourse } from "../dist/src/run/course.js";
+import { driveRun } from "../dist/src/run/plants/ideal.js";
 import { ROOT, report, scratchFolder, timeCommand } from "./measure.mjs";
-
-const { describeTime, loadScenario, loadTrips, Selector } = await import("../dist/app/index.js");
-const { buildCourse } = await import("../dist/src/run/course.js");
-const { driveRun } = await import("../dist/src/run/run.js");
-const { TIME_TOLERANCE } = await import("../dist/src/model/units.js");
 
 const [TRIPS, PATTERNS] = [2000, 20];
 const STOPS = ["Arnhem", "Arnhem Zuid", "Elst", "Nijmegen Lent", "Nijmegen"];
