@@ -17,6 +17,11 @@ export function numbers(count: Int, _most: Int): Float64Array {
   return new Float64Array(count);
 }
 
+/** Must come before a row of a timing point's tables, and the next, are read. C reads them packed, and leaves this out. */
+export function unpackRows(tables: { readonly unpack?: (row: Int) => void }, row: Int): void {
+  if (tables.unpack) tables.unpack(row);
+}
+
 /** A list of a fixed number of objects. */
 export function repeated<Item>(count: Int, Kind: new () => Item): readonly Item[] {
   return Array.from({ length: count }, () => new Kind());

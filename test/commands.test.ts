@@ -39,7 +39,7 @@ test("learn writes one whole file and reports what to expect", () => {
 
 test("inspect tells what the file holds", () => {
   expect(coastline("inspect", tables, "--json").json()).toMatchObject({
-    formatVersion: 3,
+    formatVersion: 4,
     method: "adp",
     lengthM: 3000,
     points: [{ positionM: 4000 }, { latestS: 200 }],

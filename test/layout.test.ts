@@ -98,7 +98,7 @@ test("the library reads no files and opens no connections", () => {
 
 test("what runs on board needs only the two packages that open a table file", () => {
   const onBoard = (file) => rankOf(file) <= ORDER.indexOf("src/onboard/index.ts");
-  const allowed = /^(msgpackr\/|crc-32$)/;
+  const allowed = /^(msgpackr\/|crc-32$|#crc32$)/;
   expect(importsWhere(({ file, own, target }) => onBoard(file) && !own && !allowed.test(target))).toEqual([]);
 });
 

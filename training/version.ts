@@ -3,4 +3,4 @@
  * selector (which the trainer's checks drive) or the table file. The table job then relearns every file, and workers
  * of the earlier version take none of its tasks.
  */
-export const TRAINER_VERSION = 3;
+export const TRAINER_VERSION = 4;

@@ -1,5 +1,5 @@
 import { blend } from "../numerics/interpolation.js";
-import type { Int } from "../subset.js";
+import { type Int, unpackRows } from "../subset.js";
 import type { IndexedLeg } from "../tables/journey-tables.js";
 import type { Frontier, Table, TimingPointTables } from "../tables/tables.js";
 import { RULE } from "../tuning.js";
@@ -71,7 +71,7 @@ export class TableReader {
     const { width } = table;
     const x = Math.min(speed * this.scaleBefore, 0.999999) * (width - 1);
     const y = Math.min(speed * this.scaleAfter, 0.999999) * (width - 1);
-    const row = (this.boundary - timingPoint.first) * width;
+    const row = this.rowIn(timingPoint) * width;
     const { cell } = this;
     cell.i = row + (x | 0);
     cell.j = row + width + (y | 0);
@@ -103,7 +103,7 @@ export class TableReader {
   target(timingPoint: TimingPointTables, frontier: Frontier, left: number, deviations: number): number {
     const { speed, time, bend } = frontier;
     const { width } = time;
-    this.row = (this.boundary - timingPoint.first) * width;
+    this.row = this.rowIn(timingPoint) * width;
     this.deviations = deviations;
     // A margin against the lasting resistance is a step towards the heavier condition. The usual margin takes none: time
     // lost to a high resistance can be made up once it is known, but energy spent on a low one is gone.
@@ -180,13 +180,19 @@ export class TableReader {
   /** Reads a table of a frontier at the price of one column. Sets `sd`. */
   inColumn(timingPoint: TimingPointTables, table: Table, column: Int): number {
     const { sd, width } = table;
-    this.row = (this.boundary - timingPoint.first) * width;
+    this.row = this.rowIn(timingPoint) * width;
     this.sd = sd === undefined ? 0 : readAt(sd, this.row + column, width, this.along);
     return this.meanAt(table, column, table.means.length === 1 ? 0 : this.conditionShare);
   }
 
   priceAtTarget(prices: readonly number[]): number {
     return blend(prices[this.column], prices[this.column + 1], this.between);
+  }
+
+  private rowIn(timingPoint: TimingPointTables): Int {
+    const row = this.boundary - timingPoint.first;
+    unpackRows(timingPoint, row);
+    return row;
   }
 
   private neededAt(table: Table, column: Int): number {

@@ -1,4 +1,4 @@
-// A table as C holds it, in which any one value is read in place in a bounded time. Its codes are those of the table file.
+// A table as its file and C hold it, in which any one value is read in place in a bounded time.
 // Every 32nd row stands alone, every fourth is told against the line between two of those, and the others against the line
 // between two of these. A row is 8 groups of columns, each with as many bits as its misses need.
 import type { Int } from "../subset.js";
@@ -52,13 +52,18 @@ function coarseCode(words: Int32Array, row: Int, last: Int, group: Int, size: In
   return words[PACKED.least] + foretold(before, after, along, SPANS.coarse) + own;
 }
 
-/** What a code differs by from the one foretold. Its lowest bit is the sign. */
+/** What a code differs by from the one foretold. */
 function missAt(words: Int32Array, row: Int, group: Int, size: Int, place: Int): Int {
   const names = words[PACKED.rows + 2 * row + 1];
   const bits = bitsNamed((names >> (4 * group)) & 15);
   if (bits === 0) return 0;
   let bit = words[PACKED.rows + 2 * row] + place * bits;
   for (let i = 0; i < group; i++) bit += size * bitsNamed((names >> (4 * i)) & 15);
+  return missIn(words, bit, bits);
+}
+
+/** The miss in so many bits from this one on. Its lowest bit is the sign. */
+export function missIn(words: Int32Array, bit: Int, bits: Int): Int {
   const joined = (words[bit >> 5] >>> bit) + ((words[(bit >> 5) + 1] << 1) << (31 - bit));
   const half = ((joined << (32 - bits)) >>> (32 - bits)) >>> 1;
   return (joined & 1) === 0 ? half : -1 - half;

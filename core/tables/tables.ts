@@ -70,6 +70,8 @@ export interface TimingPointTables {
   readonly point: Int;
   readonly first: Int;
   readonly last: Int;
+  /** Only while some rows are still packed. */
+  readonly unpack?: (row: Int) => void;
   /** Under full effort. */
   readonly fastest?: Table;
   /** What the fastest run loses for each unit of lasting force, and of lasting power, that it lacks. */

@@ -84,7 +84,8 @@ const STATEMENTS = {
     argument ? `return ${convert(scope, argument, scope.returns)};` : "return;",
   ],
   ExpressionStatement(scope, { expression }) {
-    const { left, right, operator } = expression;
+    const { left, right, operator, callee } = expression;
+    if (callee?.name === "unpackRows") return [];
     const made = scope.constructs && operator === "=" && left.object?.type === "ThisExpression" && right.callee;
     return made
       ? construct(scope, membersOf(scope.owner).get(left.property.name), right)

@@ -1,15 +1,13 @@
 // The tables as the controller in C reads them: one buffer, little-endian. The build derives its layout from the core.
-import crc32 from "crc-32";
+import { crc32 } from "#crc32";
 import type { ControlTables } from "../../core/control/control-tables.js";
 import { MOST_POINTS } from "../../core/lookup/windows.js";
 import { historyFor, LONGEST_HISTORY } from "../../core/model/actuator.js";
 import { InputError } from "../model/errors.js";
-import { entry } from "../numerics/maps.js";
 import { controlTablesOf } from "../onboard/control/control-tables.js";
 import { journeyIndexOf } from "../tables/journey-index.js";
-import { type StoredShape, storedShapes } from "../tables/packing.js";
+import { storedWords } from "../tables/packing.js";
 import { isPaperMethod, type Tables } from "../tables/tables.js";
-import { packedWords } from "./flat-packing.js";
 
 /** A field without a name is the record that this one extends. A list is held as its place and its length. */
 export type Layout =
@@ -26,18 +24,11 @@ const SIGNATURE = 0x4c545343;
 const HEADER = 16;
 
 const padded = (size: number): number => 8 * Math.ceil(size / 8);
-const checksumOf = (layout: Layout): number => crc32.str(JSON.stringify(layout)) >>> 0;
+const checksumOf = (layout: Layout): number => crc32(JSON.stringify(layout));
 
 function sizeOf(layout: Layout): number {
   if (typeof layout === "string") return layout === "double" ? 8 : 4;
   return "fields" in layout ? padded(layout.fields.reduce((sum, [, field]) => sum + sizeOf(field), 0)) : 8;
-}
-
-const packings = new WeakMap<Float32Array, Int32Array>();
-
-/** A list of floats is a table, and is held as the words of its packing. */
-function packed(values: Float32Array): Int32Array {
-  return entry(packings, values, () => packedWords(values, storedShapes.get(values) as StoredShape));
 }
 
 /** Puts a value at `at`, and its lists from `end` on. Returns where those end. Without a `view` it only measures. */
@@ -51,7 +42,8 @@ function put(view: DataView | undefined, layout: Layout, value: unknown, at: num
     }
   } else {
     const item = "list" in layout ? layout.list : layout.optional;
-    const given = value instanceof Float32Array ? packed(value) : value;
+    // A list of floats is a table, and is held as the words of its packing.
+    const given = value instanceof Float32Array ? storedWords(value) : value;
     const items = (given === undefined ? [] : "list" in layout ? given : [given]) as ArrayLike<unknown>;
     const [first, size] = [end, sizeOf(item)];
     view?.setInt32(at, first - at, true);
@@ -82,7 +74,7 @@ export function flatTables(tables: Tables, layout: Layout): Uint8Array {
   const view = new DataView(bytes.buffer);
   write(view);
   view.setUint32(12, bytes.length, true);
-  for (const [i, word] of [SIGNATURE, checksumOf(layout), crc32.buf(bytes.subarray(12)) >>> 0].entries())
+  for (const [i, word] of [SIGNATURE, checksumOf(layout), crc32(bytes.subarray(12))].entries())
     view.setUint32(4 * i, word, true);
   return bytes;
 }

@@ -1,7 +1,7 @@
-import crc32 from "crc-32";
 import { Unpackr } from "msgpackr/unpack";
+import { crc32 } from "#crc32";
 import type { Stage } from "../../core/model/speed-envelope.js";
-import type { Frontier, Frontiers, LegPlan, Table, TimingPointTables } from "../../core/tables/tables.js";
+import type { Frontier, Frontiers, LegPlan, Table } from "../../core/tables/tables.js";
 import { InputError } from "../model/errors.js";
 import { type Leg, legsOf } from "../model/journey.js";
 import { forceLimitAt, regenerationLimitAt } from "../model/sections.js";
@@ -10,9 +10,9 @@ import { checkHeader, demand, isWhole } from "./checks.js";
 import {
   FORMAT_VERSION,
   MAX_FILE_BYTES,
-  type PackedArray,
   SIGNATURE,
   STAGE_FIELDS,
+  type StoredArray,
   type StoredFrontier,
   type StoredFrontiers,
   type StoredLeg,
@@ -20,7 +20,9 @@ import {
   type StoredTables,
   type StoredTimingPoint,
 } from "./file-format.js";
-import { unpackTable } from "./packing.js";
+import { type PackedPoint, unpackerOf, wholeLeg } from "./packed-legs.js";
+import { Unpacker } from "./packing.js";
+import { unpackSerial } from "./serial-packing.js";
 import { FRONTIER_NAMES, isPaperMethod, TABLE_NAMES, type Tables } from "./tables.js";
 
 const unpacker = new Unpackr({ useRecords: false, mapsAsObjects: true, structuredClone: false });
@@ -73,7 +75,7 @@ function openEnvelope(bytes: Uint8Array): Uint8Array {
   }
   const [signature, , checksum, body] = envelope;
   demand(signature === SIGNATURE && version >= 1 && body instanceof Uint8Array, "its header is not valid");
-  demand(crc32.buf(body) >>> 0 === checksum, "its checksum does not match, so it was altered after it was written");
+  demand(crc32(body) === checksum, "its checksum does not match, so it was altered after it was written");
   return body;
 }
 
@@ -122,27 +124,34 @@ function readLeg(tables: StoredTables, leg: Leg, stored: StoredLeg): LegPlan {
     Number.isFinite(stored.due) && destination.first === 0 && destination.last === stages.length,
     "a leg has no tables",
   );
-  return { stages, floors, due: stored.due, timingPoints };
+  return wholeLeg({ stages, floors, due: stored.due, timingPoints });
 }
 
-function readTimingPoint({ method, plan }: StoredTables, timingPoint: StoredTimingPoint): TimingPointTables {
+function readTimingPoint({ method, plan }: StoredTables, timingPoint: StoredTimingPoint): PackedPoint {
   const { point, first, last } = timingPoint;
   const needed = isPaperMethod(method)
     ? [timingPoint.afterPower, timingPoint.afterHold, timingPoint.afterCoast]
     : [timingPoint.fastest, timingPoint.slowest];
   demand(needed.every(Boolean), "a table is missing");
+  const unpackers: Unpacker[] = [];
   const readTable = ({ width, means, sd }: StoredTable): Table => {
     demand(
       isWhole(width, 2, 4096) && [1, plan.conditions.length].includes(means.length),
       "a table has an impossible shape",
     );
-    const unpack = (packed: PackedArray): Float32Array => {
+    const open = (packed: StoredArray): Float32Array => {
+      if (packed instanceof Uint8Array) {
+        // A copy, since the caller may use its bytes again.
+        const unpacker = new Unpacker(new Int32Array(new Uint8Array(packed).buffer), last - first + 1, width);
+        unpackers.push(unpacker);
+        return unpacker.values;
+      }
       const values =
-        isWhole(packed.bits, 1, 22) && unpackTable(packed.bytes, (last - first + 1) * width, width, packed);
+        isWhole(packed.bits, 1, 22) && unpackSerial(packed.bytes, (last - first + 1) * width, width, packed);
       demand(values, "a table does not hold what it claims");
       return values;
     };
-    return { width, means: means.map(unpack), sd: sd && unpack(sd) };
+    return { width, means: means.map(open), sd: sd && open(sd) };
   };
   const readFrontier = ({ speed, time, bend, energy, energyFloor, prices }: StoredFrontier): Frontier => {
     demand(
@@ -169,5 +178,6 @@ function readTimingPoint({ method, plan }: StoredTables, timingPoint: StoredTimi
     [timingPoint.forceLoss, timingPoint.powerLoss].every((loss) => !loss || loss.width === timingPoint.fastest?.width),
     "a table has an impossible shape",
   );
-  return { point, first, last, ...Object.fromEntries(tables), ...readFrontiers(timingPoint), harder };
+  const unpack = unpackerOf(unpackers, last - first + 1);
+  return { point, first, last, unpack, ...Object.fromEntries(tables), ...readFrontiers(timingPoint), harder };
 }

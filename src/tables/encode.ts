@@ -1,12 +1,12 @@
-import crc32 from "crc-32";
 import { Packr } from "msgpackr/pack";
+import { crc32 } from "#crc32";
 import type { Frontier, Frontiers, LegPlan, Table, TimingPointTables } from "../../core/tables/tables.js";
 import { InputError } from "../model/errors.js";
 import { decodeTables } from "./decode.js";
 import {
   FORMAT_VERSION,
   MAX_FILE_BYTES,
-  type PackedArray,
+  type Precision,
   SIGNATURE,
   STAGE_FIELDS,
   type StoredFrontier,
@@ -16,7 +16,8 @@ import {
   type StoredTables,
   type StoredTimingPoint,
 } from "./file-format.js";
-import { type Precision, packTable, storedShapes } from "./packing.js";
+import { unpackWhole } from "./packed-legs.js";
+import { packTable, storedWords } from "./packing.js";
 import { FRONTIER_NAMES, type Plan, TABLE_NAMES, type Tables } from "./tables.js";
 
 const TIME: Precision = { bits: 16, offset: 64 };
@@ -47,8 +48,8 @@ const storedLegs = new WeakMap<Plan["legs"], StoredLeg[]>();
 export function encodeTables(tables: Tables): Uint8Array {
   const legs = storedLegs.get(tables.plan.legs) ?? tables.plan.legs.map(storeLeg);
   storedLegs.set(tables.plan.legs, legs);
-  const body = Uint8Array.from(packer.pack({ ...tables, plan: { ...tables.plan, legs } } satisfies StoredTables));
-  const bytes = Uint8Array.from(packer.pack([SIGNATURE, FORMAT_VERSION, crc32.buf(body) >>> 0, body]));
+  const body = new Uint8Array(packer.pack({ ...tables, plan: { ...tables.plan, legs } } satisfies StoredTables));
+  const bytes = new Uint8Array(packer.pack([SIGNATURE, FORMAT_VERSION, crc32(body), body]));
   if (bytes.length > MAX_FILE_BYTES) {
     throw new InputError(`the tables would pass the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB; split the journey`);
   }
@@ -57,7 +58,7 @@ export function encodeTables(tables: Tables): Uint8Array {
 
 /** The tables as a file would hold them. */
 export function asStored(tables: Tables): Tables {
-  const stored = decodeTables(encodeTables(tables));
+  const stored = unpackWhole(decodeTables(encodeTables(tables)));
   storedLegs.set(stored.plan.legs, storedLegs.get(tables.plan.legs) as StoredLeg[]);
   return stored;
 }
@@ -105,9 +106,7 @@ function storeFrontier({ speed, time, bend, energy, energyFloor, prices }: Front
 }
 
 function storeTable({ width, means, sd }: Table, precision: Precision): StoredTable {
-  const pack = (values: Float32Array, usual: Precision): PackedArray => {
-    const { bits, offset } = storedShapes.get(values) ?? usual;
-    return { bits, offset, bytes: packTable(values, width, { bits, offset }) };
-  };
+  const pack = (values: Float32Array, usual: Precision): Uint8Array =>
+    new Uint8Array((storedWords(values) ?? packTable(values, width, usual)).buffer);
   return { width, means: means.map((values) => pack(values, precision)), sd: sd && pack(sd, PRECISIONS.sd) };
 }

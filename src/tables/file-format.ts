@@ -1,12 +1,11 @@
 import type { Stage } from "../../core/model/speed-envelope.js";
 import type { Frontier, LegPlan, TimingPointTables } from "../../core/tables/tables.js";
-import type { Precision } from "./packing.js";
 import type { FRONTIER_NAMES, Plan, TABLE_NAMES, Tables } from "./tables.js";
 
 // A table file is a MessagePack array: [SIGNATURE, format version, CRC-32 of the body, body]. The body is a binary
 // field that holds a `StoredTables` in MessagePack. The first two fields keep their place in every version.
 export const SIGNATURE = "coastline tables";
-export const FORMAT_VERSION = 3;
+export const FORMAT_VERSION = 4;
 export const MAX_FILE_BYTES = 512 * 2 ** 20;
 
 export interface StoredTables extends Omit<Tables, "plan"> {
@@ -39,11 +38,22 @@ export interface StoredFrontier
 
 export interface StoredTable {
   readonly width: number;
-  readonly means: readonly PackedArray[];
-  readonly sd?: PackedArray;
+  readonly means: readonly StoredArray[];
+  readonly sd?: StoredArray;
 }
 
-export interface PackedArray extends Precision {
+export interface Precision {
+  /** Of the mantissa. */
+  readonly bits: number;
+  /** A power of two added before coding, so that values near zero do not take ever more bits. */
+  readonly offset: number;
+}
+
+/** The little-endian words of core/tables/packed.ts. */
+export type StoredArray = Uint8Array | SerialArray;
+
+/** Up to version 3. */
+export interface SerialArray extends Precision {
   readonly bytes: Uint8Array;
 }
 

@@ -9,7 +9,8 @@ import { brakesOn } from "../model/stage-makers.js";
 import { dynamicsOf } from "../model/train-dynamics.js";
 import type { Course } from "../run/course.js";
 import { boundaries, topSpeeds } from "./grid.js";
-import type { Tables } from "./tables.js";
+import { packedLeg, unpackWhole } from "./packed-legs.js";
+import { isPaperMethod, type Tables } from "./tables.js";
 
 /** What selectors work out from the tables once and then share. */
 export interface JourneyIndex extends JourneyTables {
@@ -27,10 +28,11 @@ const indexes = new WeakMap<Tables, JourneyIndex>();
 export function journeyIndexOf(tables: Tables): JourneyIndex {
   let journeyIndex = indexes.get(tables);
   if (!journeyIndex) {
-    const { scenario, plan } = tables;
+    // The paper's rule has no `TableReader`.
+    const { scenario, plan } = isPaperMethod(tables.method) ? unpackWhole(tables) : tables;
     const dynamics = dynamicsOf(scenario.train);
     const cut = legsOf(scenario.journey).map((leg, i) => ({ leg, steps: plan.legs[i].stages }));
-    const legs = cut.map(({ leg }, i) => indexedLeg(i, leg, plan.legs[i], plan.learnt?.[i], dynamics));
+    const legs = cut.map(({ leg }, i) => indexedLeg(i, leg, packedLeg(plan.legs[i]), plan.learnt?.[i], dynamics));
     journeyIndex = {
       legs,
       dynamics,
@@ -39,7 +41,7 @@ export function journeyIndexOf(tables: Tables): JourneyIndex {
       deviations: plan.deviations,
       conditions: plan.conditions,
       guardMargin: plan.guardMargin,
-      regenerates: plan.legs[0].timingPoints.some(({ brakeForLatest }) => brakeForLatest !== undefined),
+      regenerates: legs[0].plan.timingPoints.some(({ brakeForLatest }) => brakeForLatest !== undefined),
       course: { scenario, dynamics, legs: cut },
     };
     indexes.set(tables, journeyIndex);

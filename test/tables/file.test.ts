@@ -5,17 +5,18 @@ import { pack, unpack } from "msgpackr";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/model/errors.js";
 import { decodeTables, Selector } from "../../src/onboard/index.js";
+import { lookUp } from "../../src/onboard/selector/lookup.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
 import { encodeTables } from "../../src/tables/encode.js";
-import { packTable, unpackTable } from "../../src/tables/packing.js";
+import { packTable, Unpacker } from "../../src/tables/packing.js";
 import { driveCalm } from "../support/driving.js";
 
 const fixture = (name) => new Uint8Array(readFileSync(new URL(`../fixtures/${name}`, import.meta.url)));
 const bytes = fixture("format-1.tables");
 
 /** The file with its contents changed and a checksum that fits them. */
-function rewritten(change) {
-  const [signature, version, , body] = unpack(bytes.slice());
+function rewritten(change, file = bytes) {
+  const [signature, version, , body] = unpack(file.slice());
   const contents = unpack(body);
   change(contents);
   const changed = pack(contents);
@@ -81,9 +82,59 @@ describe("a file of format version 3", () => {
   });
 });
 
+describe("a file of format version 4", () => {
+  const file = fixture("format-4.tables");
+
+  test("opens whole, with the tables of the file of version 2 that it was stored from", () => {
+    expect(file[18]).toBe(4);
+    expect(decodeTables(file)).toEqual(decodeTables(fixture("format-2.tables")));
+  });
+
+  test("keeps nothing of the caller's bytes", () => {
+    const given = file.slice();
+    const tables = decodeTables(given);
+    given.fill(0);
+    expect(tables).toEqual(decodeTables(file));
+  });
+
+  test("with any word of a table replaced under a good checksum, it advises or gives our own error", () => {
+    const property = fc.property(fc.oneof(fc.nat(9), fc.nat()), fc.integer(), (at, word) => {
+      const altered = rewritten(({ plan }) => {
+        const [words] = plan.legs[0].goals[0].fastest.means;
+        new DataView(words.buffer, words.byteOffset).setInt32(4 * (at % (words.length / 4)), word, true);
+      }, file);
+      let outcome;
+      try {
+        outcome = driveCalm(decodeTables(altered)).arrival > 0;
+      } catch (error) {
+        outcome = error instanceof InputError;
+      }
+      expect(outcome).toBe(true);
+    });
+    fc.assert(property, { seed: 2, numRuns: 60 });
+  });
+});
+
+test.each(["format-1.tables", "format-3.tables"])(
+  "rows that are unpacked on the way advise as all of %s do",
+  (name) => {
+    const whole = decodeTables(fixture(name));
+    const [file, { points }] = [encodeTables(whole), whole.scenario.journey];
+    const { position: end, latest } = points.at(-1);
+    const share = fc.double({ min: 0.01, max: 0.99, noNaN: true });
+    const property = fc.property(share, share, share, (along, fast, late) => {
+      const [packed, unpacked] = [decodeTables(file), whole].map((tables) =>
+        lookUp(tables, along * end, 20 * fast, late * latest),
+      );
+      expect(packed).toEqual(unpacked);
+    });
+    fc.assert(property, { seed: 1, numRuns: 40 });
+  },
+);
+
 describe("a bad file is refused with its cause", () => {
   const newer = bytes.slice();
-  newer[18] = 4;
+  newer[18] = 5;
   test.each([
     ["empty", new Uint8Array(), /empty/],
     [
@@ -92,7 +143,7 @@ describe("a bad file is refused with its cause", () => {
       /not a Coastline table file/,
     ],
     ["of other MessagePack", pack(["some other format", 1, 2, 3]), /not a Coastline table file/],
-    ["newer", newer, /format version 4, newer than this release/],
+    ["newer", newer, /format version 5, newer than this release/],
     ["with bytes added", Uint8Array.from([...bytes, 0]), /length is not what its header says/],
     [
       "that claims more than it holds",
@@ -165,7 +216,9 @@ test("packing keeps every value to its relative precision", () => {
     fc.property(values, fc.integer({ min: 1, max: 20 }), fc.integer({ min: 4, max: 20 }), (row, rows, bits) => {
       const table = Float32Array.from({ length: row.length * rows }, (_, i) => row[(i * 7) % row.length]);
       const precision = { bits, offset: 16 };
-      const unpacked = unpackTable(packTable(table, row.length, precision), table.length, row.length, precision);
+      const unpacker = new Unpacker(packTable(table, row.length, precision), rows, row.length);
+      for (let i = rows - 1; i >= 0; i--) unpacker.unpack(i);
+      const unpacked = unpacker.values;
       expect(table.every((value, i) => Math.abs(unpacked[i] - value) <= (value + 16) * 2 ** -bits)).toBe(true);
     }),
   );

@@ -1,10 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { codeAt } from "../../core/tables/packed.js";
-import { packedWords } from "../../src/formats/flat-packing.js";
-import { codesOf } from "../../src/tables/packing.js";
+import { codesOf, packTable, Unpacker } from "../../src/tables/packing.js";
 
-test("each value of a table that is packed for C is read in place as the table file holds it", () => {
+test("each value of a packed table is the same, whether C reads it in place or its row is unpacked", () => {
   const property = fc.property(
     fc.integer({ min: 2, max: 70 }),
     fc.integer({ min: 1, max: 70 }),
@@ -13,8 +12,11 @@ test("each value of a table that is packed for C is read in place as the table f
     (width, rows, bits, pattern) => {
       const values = Float32Array.from({ length: width * rows }, (_, i) => pattern[i % pattern.length]);
       const shape = { width, bits, offset: 0.5 };
-      const words = packedWords(values, shape);
+      const words = packTable(values, width, shape);
       expect(Int32Array.from(values, (_, i) => codeAt(words, i))).toEqual(codesOf(values, shape));
+      const unpacker = new Unpacker(words, rows, width);
+      for (let row = 0; row < rows; row++) unpacker.unpack((row * 71) % rows);
+      expect(codesOf(unpacker.values, shape)).toEqual(codesOf(values, shape));
     },
   );
   fc.assert(property, { seed: 1, numRuns: 60 });

@@ -6,6 +6,7 @@ import { describePoint, type Leg, legsOf } from "../../model/journey.js";
 import type { Scenario } from "../../model/scenario.js";
 import { cutStages, type Spacing } from "../../model/stages.js";
 import { journeyIndexOf, windowsOf } from "../../tables/journey-index.js";
+import { unpackWhole } from "../../tables/packed-legs.js";
 import type { Tables } from "../../tables/tables.js";
 import { ruleOf, Tracker } from "../selector/tracker.js";
 import { INTERIM, RESOLUTION } from "../tuning.js";
@@ -31,6 +32,8 @@ export class Guidance {
     before?: Tracker,
     public orders: Orders = NO_ORDERS,
   ) {
+    // No cycle is then held up by a row, or meets a damaged one.
+    unpackWhole(tables);
     const driven = drivenOf(scenario, orders);
     this.driven = driven;
     if (hasSameLine(tables.scenario, driven)) {

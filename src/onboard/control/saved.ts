@@ -1,6 +1,7 @@
 // A controller's saved state: MessagePack, and then its CRC-32.
-import crc32 from "crc-32";
+
 import { Packr } from "msgpackr/pack";
+import { crc32 } from "#crc32";
 import { InputError } from "../../model/errors.js";
 import type { Scenario } from "../../model/scenario.js";
 import type { Tables } from "../../tables/tables.js";
@@ -28,7 +29,7 @@ function printOf(tables: Tables): number {
   ];
   const print =
     prints.get(tables) ??
-    crc32.str(String([facts, plan.legs.map(({ stages }) => stages.map((it) => [it.end, it.speedLimit]))]));
+    crc32(String([facts, plan.legs.map(({ stages }) => stages.map((it) => [it.end, it.speedLimit]))])) | 0;
   prints.set(tables, print);
   return print;
 }
@@ -37,7 +38,7 @@ export function packSaved(saved: Saved, tables: Tables): Uint8Array {
   const body = packer.pack({ version: VERSION, print: printOf(tables), ...saved });
   const bytes = new Uint8Array(body.length + 4);
   bytes.set(body);
-  new DataView(bytes.buffer).setInt32(body.length, crc32.buf(body));
+  new DataView(bytes.buffer).setUint32(body.length, crc32(body));
   return bytes;
 }
 
@@ -46,7 +47,7 @@ export function openSaved(bytes: Uint8Array, tables: Tables): Saved {
   if (!(ArrayBuffer.isView(bytes) && bytes.length > 4))
     throw new InputError("a saved state must be the Uint8Array that save gave");
   const body = bytes.subarray(0, -4);
-  if (new DataView(bytes.buffer, bytes.byteOffset).getInt32(body.length) !== crc32.buf(body))
+  if (new DataView(bytes.buffer, bytes.byteOffset).getUint32(body.length) !== crc32(body))
     throw new InputError("the saved state is cut short or damaged");
   const { version, print, ...saved } = packer.unpack(body);
   if (version > VERSION) throw new InputError(`the saved state has version ${version}, newer than this release reads`);
