@@ -24,6 +24,8 @@ export interface SignalledResult extends RunResult {
   readonly passages: readonly Passage[];
   /** Where the signals first overruled the policy. */
   readonly overruledAt: number | undefined;
+  /** Whether it has seen any aspect but the best. */
+  readonly warned: boolean;
 }
 
 /** What befalls one run, on its own clock. */
@@ -71,6 +73,7 @@ export class Signals implements Authority {
   /** By signal. */
   readonly passages: Float64Array;
   private overruledAt: number | undefined = undefined;
+  private warned = false;
   /** The speeds that the last aspect, a dispatcher and a restriction allow, and that above which a train coasts. */
   private aspectSpeed = Infinity;
   private pacedSpeed = Infinity;
@@ -169,7 +172,7 @@ export class Signals implements Authority {
         stopped: figure(STOPPED) > 0,
       });
     }
-    return { ...run.result(), passages, overruledAt: this.overruledAt };
+    return { ...run.result(), passages, overruledAt: this.overruledAt, warned: this.warned };
   }
 
   slowedAt(position: number): void {
@@ -181,9 +184,11 @@ export class Signals implements Authority {
     const { line, index } = this;
     if (Math.min(this.speed, this.coastAbove) < Infinity || this.troubles.restrictions.length > 0) return 1;
     const { start } = line.steps[index];
-    const signal = line.signalAt(this.next);
+    const clear = this.seen === line.aspects.length - 1;
+    const passed = clear && start === line.signalAt(this.next);
+    const signal = line.signalAt(passed ? this.next + 1 : this.next);
     const sight = signal - line.sightDistance;
-    const until = start < sight ? sight : this.seen === line.aspects.length - 1 ? signal : start;
+    const until = start < sight ? sight : clear && !passed ? signal : start;
     return Math.min(line.indexAt(Math.min(until, this.watched), index), line.brakingFrom(this.danger)) - index;
   }
 
@@ -285,8 +290,11 @@ export class Signals implements Authority {
   /** The index of the aspect that a signal shows, which is the number of clear blocks that it vouches for. */
   shown(signal: Int, time: number): Int {
     const best = this.line.aspects.length - 1;
-    for (let clear = 0; clear < best && signal + clear + 1 < this.clears.length; clear++)
-      if (this.clearsAt(signal + clear, time) > time) return clear;
+    for (let clear = 0; clear < best && signal + clear + 1 < this.clears.length; clear++) {
+      if (!(this.clearsAt(signal + clear, time) > time)) continue;
+      this.warned = true;
+      return clear;
+    }
     return best;
   }
 

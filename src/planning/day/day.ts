@@ -329,9 +329,11 @@ function hasArrived(result?: TripResult): boolean {
   return result !== undefined && result.stalledAt === undefined;
 }
 
-/** If no signal checked it and it left when it was `ready`, its run alone would be the same. */
-function wasTouched({ overruledAt, times, passages, paced }: TripResult, ready: number): boolean {
-  return overruledAt !== undefined || paced.size > 0 || times[0] > ready || passages.some(({ wait }) => wait > 0);
+/** If no warning checked it and it left when it was `ready`, its run alone would be the same. */
+function wasTouched({ overruledAt, warned, times, passages, paced }: TripResult, ready: number): boolean {
+  return (
+    (warned && overruledAt !== undefined) || paced.size > 0 || times[0] > ready || passages.some(({ wait }) => wait > 0)
+  );
 }
 
 function rowOf(rows: Map<string, ArrivalsDay>, name: string, order: number): ArrivalsDay {

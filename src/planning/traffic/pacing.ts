@@ -32,25 +32,25 @@ export function paceOf(
   const { line, offset } = trip;
   const [{ position }, now] = [run.motion, run.motion.time + offset];
   const { end } = line.course.legs[run.leg].leg;
+  let waiting = next;
+  for (; waiting && waiting.operation.position < end && !waiting.operation.arrives; waiting = waiting.next)
+    if (!waiting.committed && waiting.time - schedule.readyAt(waiting) > LEAST_WAIT) break;
+  if (!waiting || waiting.operation.position >= end || waiting.operation.arrives) return undefined;
+  const { operation } = waiting;
+  const left = waiting.time - operation.approach - now;
+  if (left <= 0 || operation.position <= position) return undefined;
+  // It must still be out of the way of those that come after it.
   let [hurry, wanted] = [0, Infinity];
-  for (let visit = next; visit && visit.operation.position < end && !visit.operation.arrives; visit = visit.next) {
-    const { operation } = visit;
-    if (!visit.committed && visit.time - schedule.readyAt(visit) > LEAST_WAIT) {
-      const left = visit.time - operation.approach - now;
-      if (left <= 0 || operation.position <= position) return undefined;
-      const warning = line.signals[operation.signal - line.aspects.length + 2]?.position ?? position;
-      const [clear, moving] = [warning - position, operation.position - STAND_OFF - position].map((way) => way / left);
-      const speed = Math.max(clear, Math.min(moving, SPEEDS.worthLeaving), hurry, SPEEDS.least);
-      const spare = left * (1 - moving / SPEEDS.worthLeaving) - START_LOSS;
-      return { signal: operation.signal, speed, stay: wanted > now + left ? spare : 0 };
-    }
-    // It must still be out of the way of those that come after it.
+  for (let visit = next; visit && visit !== waiting; visit = visit.next)
     for (const { after, hold } of visit.previous?.slots ?? []) {
       if (!after || after.visit.job === visit.job) continue;
       const latest = after.visit.time - after.hold.lead - hold.lag;
       wanted = Math.min(wanted, latest);
-      hurry = Math.max(hurry, latest > now ? (operation.position - position) / (latest - now) : Infinity);
+      hurry = Math.max(hurry, latest > now ? (visit.operation.position - position) / (latest - now) : Infinity);
     }
-  }
-  return undefined;
+  const warning = line.signals[operation.signal - line.aspects.length + 2]?.position ?? position;
+  const [clear, moving] = [warning - position, operation.position - STAND_OFF - position].map((way) => way / left);
+  const speed = Math.max(clear, Math.min(moving, SPEEDS.worthLeaving), hurry, SPEEDS.least);
+  const spare = left * (1 - moving / SPEEDS.worthLeaving) - START_LOSS;
+  return { signal: operation.signal, speed, stay: wanted > now + left ? spare : 0 };
 }

@@ -79,15 +79,22 @@ export class Railway {
         const optional = new Set(choices.flatMap(({ platforms }) => [...platforms.values()].flat().map(keyOf)));
         return { all, choices, needs: all.filter((need) => !optional.has(keyOf(need))) };
       });
-      return { train, service, priority: service.priority, ...shared, all, needs, choices };
+      return { train, service, ...shared, all, needs, choices };
     });
     const turns = traffic.cycle === undefined ? [0] : [-1, 0];
     const trips = turns.flatMap((turn) =>
-      trains.map((each) => ({
-        ...each,
+      // Spelt out, so that all trips have one shape.
+      trains.map(({ train, service, line, fastest, needs, choices }) => ({
+        train,
+        service,
+        priority: service.priority,
+        line,
+        fastest,
+        needs,
+        choices,
         turn,
-        offset: (offsets[each.train] ?? 0) + turn * cycle,
-        planned: shiftPath(paths[each.train], turn * cycle),
+        offset: (offsets[train] ?? 0) + turn * cycle,
+        planned: shiftPath(paths[train], turn * cycle),
         turnsFrom: undefined as Trip["turnsFrom"],
         portionsFrom: [] as number[],
       })),
