@@ -22,7 +22,7 @@ export function isShort(runs: number, { train, journey: { points } }: Scenario):
 
 /** The runs in one task for a thread: enough to outweigh the handing over, and few enough to share the work evenly. */
 export function taskSize(runs: number, { train }: Scenario): number {
-  return RUNS_IN_BLOCK * Math.min(Math.ceil(runs / RUNS_IN_BLOCK / 32), train.vehicle ? 1 : 8);
+  return RUNS_IN_BLOCK * Math.min(Math.ceil(runs / RUNS_IN_BLOCK / 32), train.vehicle ? 1 : 16);
 }
 
 /** All that decides what run number n meets. */

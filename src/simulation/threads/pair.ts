@@ -1,6 +1,9 @@
 /** Performs one task, on the helper or else on the calling thread, and never rejects. */
 type Waiting = (onHelper: boolean) => Promise<void>;
 
+/** So many tasks keep the helper busy while the calling thread is, and cannot give it more. */
+export const HELPER_TASKS = 3;
+
 /** Shares tasks between the calling thread and one helper. A third thread would only have to compile the same code again. */
 export class Pair {
   private readonly waiting: Waiting[] = [];
@@ -13,7 +16,7 @@ export class Pair {
   constructor(started: Promise<unknown>) {
     started.then(
       () => {
-        this.room = 2;
+        this.room = HELPER_TASKS;
         this.dispatch();
       },
       () => {},
@@ -45,7 +48,7 @@ export class Pair {
     });
   }
 
-  /** A second task keeps the helper busy while this thread is, but the last one goes to whichever is free first. */
+  /** The last task goes to whichever is free first. */
   private feedHelper(): void {
     while (this.sent < this.room && this.waiting.length > this.sent) {
       this.sent++;

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import type { Piscina } from "piscina";
 import { wholeOption } from "../../model/options.js";
 import { entry } from "../../numerics/maps.js";
-import { Pair } from "./pair.js";
+import { HELPER_TASKS, Pair } from "./pair.js";
 
 export const MAX_THREADS = 256;
 const IDLE_MS = 30_000;
@@ -83,7 +83,7 @@ export class Pool {
     const options = {
       minThreads: background ? 0 : helpers,
       maxThreads: helpers,
-      concurrentTasksPerWorker: paired ? 2 : 1,
+      concurrentTasksPerWorker: paired ? HELPER_TASKS : 1,
       idleTimeout: IDLE_MS,
       recordTiming: false,
       // A small nursery keeps each thread's memory low; the work makes little garbage.
@@ -115,7 +115,7 @@ export class Pool {
       // A failure is reported when its turn comes.
       result.catch(() => {});
       pending.push(result);
-      if (pending.length >= (this.piscina ? 4 * this.threads : 1)) yield await (pending.shift() as Promise<Result>);
+      if (pending.length >= (this.piscina ? 6 * this.threads : 1)) yield await (pending.shift() as Promise<Result>);
     }
     for (const result of pending) yield await result;
   }
