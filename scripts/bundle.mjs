@@ -1,6 +1,6 @@
-// Bundles the cab display, which `serve` reads from dist, and what would else be slow to load: the random generators and the program.
+// Bundles the cab display, which `serve` reads from dist, and the program, which would else be slow to load.
 import { execFileSync } from "node:child_process";
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { devNull } from "node:os";
 import { build } from "esbuild";
 
@@ -15,18 +15,6 @@ await build({
   logLevel: "warning",
 });
 
-await build({
-  entryPoints: ["src/simulation/generators.ts"],
-  outfile: "dist/src/simulation/generators.js",
-  bundle: true,
-  minify: true,
-  format: "esm",
-  platform: "node",
-  legalComments: "external",
-  banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
-  logLevel: "warning",
-});
-
 // The program and its workers. A module is run only when it is first needed, as it would be if it were a file of its own.
 const workers = readdirSync("dist", { recursive: true })
   .map((name) => name.replaceAll("\\", "/"))
@@ -34,18 +22,22 @@ const workers = readdirSync("dist", { recursive: true })
 const entries = [["main", "app/cli/program.js"], ...workers.map((path) => [path, path])];
 
 rmSync("dist/program.cjs.bytecode", { force: true });
-await build({
+const { outputFiles } = await build({
   stdin: {
     contents: entries
       .map(([name, path]) => `exports["${name}"] = (task) => require("./${path}").default(task);`)
       .join("\n"),
     resolveDir: "dist",
   },
-  outfile: "dist/program.cjs",
+  write: false,
   bundle: true,
   packages: "external",
-  // These dependencies come as many small modules.
+  // Most commands need these dependencies.
   alias: {
+    commander: "./node_modules/commander/index.js",
+    luxon: "./node_modules/luxon/src/luxon.js",
+    msgpackr: "./node_modules/msgpackr",
+    seedrandom: "./node_modules/seedrandom",
     zod: "./node_modules/zod/index.js",
     "encoding-sniffer": "./node_modules/encoding-sniffer",
     "@exodus/bytes": "./node_modules/@exodus/bytes",
@@ -59,6 +51,9 @@ await build({
   banner: { js: '"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href;' },
   logLevel: "warning",
 });
+// The launcher reads a byte for each character, which is several times as fast as UTF-8.
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+writeFileSync("dist/program.cjs", outputFiles[0].text.replace(/[\u0080-\uffff]/g, escaped));
 
 // One short command compiles the functions that most commands need.
 const files = ["track", "train"].flatMap((name) => [`--${name}`, `examples/intercity/${name}.json`]);

@@ -1,7 +1,7 @@
 import type { Course } from "../src/run/course.js";
 import { Draws, sampleBlocks } from "../src/simulation/draws.js";
 import { isLate, STRICT } from "../src/simulation/punctuality.js";
-import { driveOnce, type PolicyMaker, policyMaker } from "../src/simulation/trials.js";
+import { driveOnce, type PolicyMaker, policyMaker, runner } from "../src/simulation/trials.js";
 import { type BlockTask, openRuns } from "../src/simulation/worker.js";
 import type { CheckedRun } from "./mending.js";
 
@@ -13,8 +13,9 @@ export default function checkBlock(task: BlockTask): CheckedRun[] {
   const { journey, train } = course.scenario;
   const { seed, stream } = task.sampling;
   const disturbance = new Draws(uncertainty, journey, train.vehicle);
+  const drive = runner(course, makePolicy, { disturbance });
   return Array.from(sampleBlocks([{ disturbance, stream }], seed, ...task.runs), () => {
-    const run = driveOnce(course, makePolicy, { disturbance });
+    const run = drive();
     if (!journey.points.some(({ latest }, i) => i > 0 && isLate(run.times[i] - (latest ?? Infinity), STRICT)))
       return { run };
     if (fastest?.course !== course) fastest = { course, makePolicy: policyMaker("fastest", tables, course) };

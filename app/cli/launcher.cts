@@ -5,7 +5,7 @@ import vm = require("node:vm");
 
 const file = require.resolve("#built/program.cjs");
 const bytecode = `${file}.bytecode`;
-const script = new vm.Script(`(function (exports, require, __filename) {${fs.readFileSync(file, "utf8")}\n})`, {
+const script = new vm.Script(`(function (exports, require, __filename) {${fs.readFileSync(file, "latin1")}\n})`, {
   filename: file,
   cachedData: fs.existsSync(bytecode) ? fs.readFileSync(bytecode) : undefined,
 });

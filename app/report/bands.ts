@@ -5,7 +5,7 @@ import type { Scenario } from "../../src/model/scenario.js";
 import { KMH } from "../../src/model/units.js";
 import type { Course } from "../../src/run/course.js";
 import type { RunOptions } from "../../src/run/run.js";
-import { type PolicyName, RUNS_IN_BLOCK, type Sampling } from "../../src/simulation/sampling.js";
+import type { PolicyName, Sampling } from "../../src/simulation/sampling.js";
 import { courseUnder, driveOnce, driveRuns, policyMaker } from "../../src/simulation/trials.js";
 import type { Tables } from "../../src/tables/tables.js";
 import type { Curve } from "./journey-charts.js";
@@ -97,9 +97,7 @@ export function bandOf({ tables, policy, scenario }: Driven, sampling: Sampling,
     place.times.push(moment.timeS);
     places.set(key, place);
   };
-  for (let first = 0; first < runs; first += RUNS_IN_BLOCK) {
-    driveRuns(course, makePolicy, sampling, [first, Math.min(first + RUNS_IN_BLOCK, runs)], record);
-  }
+  driveRuns(course, makePolicy, sampling, [0, runs], record);
   // A vehicle may pass over a short step within one cycle, and a place that few runs show would pinch the band.
   const seen = [...places.values()].filter(({ times }) => times.length > runs / 2);
   return seen

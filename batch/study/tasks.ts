@@ -8,7 +8,7 @@ import { fullEffortMaker } from "../../src/simulation/full-effort-policy.js";
 import { Judge, type PunctualityRule } from "../../src/simulation/punctuality.js";
 import type { Splitting } from "../../src/simulation/rare.js";
 import { splitRuns } from "../../src/simulation/rare-worker.js";
-import { type PolicyName, RUNS_IN_BLOCK } from "../../src/simulation/sampling.js";
+import type { PolicyName } from "../../src/simulation/sampling.js";
 import { courseUnder, driveRuns, type PolicyMaker, policyMaker } from "../../src/simulation/trials.js";
 import { decodeTables } from "../../src/tables/decode.js";
 import { learnTables, leastEnergy } from "../job/entry.js";
@@ -66,16 +66,11 @@ function splitChunk({ driver, seed, delay, rule, runs }: RunsTask): Splitting {
   return splitRuns({ ...open(driver), uncertainty, policy: tables ? policy : "fastest" }, { seed, delay, rule }, runs);
 }
 
-function driveChunk({ driver, seed, delay, rule, runs: [first, end] }: RunsTask): JudgedRun[] {
+function driveChunk({ driver, seed, delay, rule, runs }: RunsTask): JudgedRun[] {
   const [{ scenario, uncertainty }, { course, makePolicy }] = [driver, open(driver)];
-  const runs: JudgedRun[] = [];
   const judge = new Judge(scenario.journey, rule);
-  for (let start = first - (first % RUNS_IN_BLOCK); start < end; start += RUNS_IN_BLOCK) {
-    const block = [Math.max(start, first), Math.min(start + RUNS_IN_BLOCK, end)] as const;
-    for (const result of driveRuns(course, makePolicy, { uncertainty, seed, delay, stream: "simulate" }, block))
-      runs.push(judged(result, scenario, judge));
-  }
-  return runs;
+  const results = driveRuns(course, makePolicy, { uncertainty, seed, delay, stream: "simulate" }, runs);
+  return results.map((result) => judged(result, scenario, judge));
 }
 
 function judged(

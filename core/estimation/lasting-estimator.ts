@@ -1,4 +1,4 @@
-import type { Dynamics, Factors } from "../model/dynamics.js";
+import type { Dynamics, Factors, Regime } from "../model/dynamics.js";
 import { kineticOf, speedOf } from "../model/kinetic.js";
 import { limitOf, protectionAt } from "../model/speed-envelope.js";
 import type { Int } from "../subset.js";
@@ -89,10 +89,15 @@ export class LastingEstimator {
     );
   }
 
+  /** Whether `observe` takes any notice of a move under this advice. */
+  watches(regime: Regime): boolean {
+    return this.active || regime === "CO" || this.length !== 0;
+  }
+
   /** Takes in the move from the situation `before` to a fix in the stage `index` of the same leg, made as advised. */
   observe(before: Situation, index: Int, position: number, speed: number, measuredSd: number): void {
     const { regime } = before;
-    if (!this.active && regime !== "CO" && this.length === 0) return;
+    if (!this.watches(regime)) return;
     const { leg, stage } = before;
     const sparse = this.wary && position - before.position > WARY.longestInterval * speed;
     const speedSd = sparse ? Math.max(measuredSd, WARY.speedSd) : measuredSd;
@@ -196,9 +201,10 @@ export class LastingEstimator {
       (leverage[POWER] * (local.power.sd + LASTING.modelSd)) ** 2 +
       (leverage[RESISTANCE] * (local.resistance.sd + LASTING.modelSd)) ** 2;
     let variance = (spread * cellLength) / Math.abs(this.length) + (this.dynamics.inertia * speed * speedSd) ** 2;
-    for (let i = 0; i < KINDS; i++) {
-      gain[i] = 0;
-      for (let j = 0; j < KINDS; j++) gain[i] += covariance[i * KINDS + j] * leverage[j];
+    for (let i = 0; i < KINDS && this.active; i++) {
+      let sum = 0;
+      for (let j = 0; j < KINDS; j++) sum += covariance[i * KINDS + j] * leverage[j];
+      gain[i] = sum;
       variance += gain[i] * leverage[i];
     }
     return variance;

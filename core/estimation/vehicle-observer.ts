@@ -230,8 +230,8 @@ export class VehicleObserver {
     const { dynamics, factors, speed } = this;
     const { state } = this.filter;
     const { cycle, jerk } = this.vehicle;
-    this.tractionCopy.setStretch(state[TRACTION_STRETCH]);
-    this.brakeCopy.setStretch(state[BRAKE_STRETCH]);
+    this.tractionCopy.followStretch(state[TRACTION_STRETCH]);
+    this.brakeCopy.followStretch(state[BRAKE_STRETCH]);
     this.traction.read(this.tractionCopy, cycle);
     this.brake.read(this.brakeCopy, cycle);
     this.pull = (state[TRACTION_GAIN] * dynamics.traction(stage, speed, factors)) / dynamics.inertia;

@@ -57,13 +57,17 @@ export class Actuator {
 
   /** Multiplies the stated dead time and lag. */
   setStretch(stretch: number): void {
-    if (Math.abs(stretch - this.stretch) < 1e-3) return;
     this.stretch = stretch;
     this.lag = this.response.lag * stretch;
     this.cycles = (this.response.delay * stretch) / this.cycle;
     this.share = 1 - decay(this.cycle / this.lag);
     const releaseLag = this.response.releaseLag ?? 0;
     this.releaseShare = releaseLag > 0 ? 1 - decay(this.cycle / (releaseLag * stretch)) : this.share;
+  }
+
+  /** As `setStretch`, for an estimate that changes a little in every cycle. */
+  followStretch(stretch: number): void {
+    if (!(Math.abs(stretch - this.stretch) < 1e-3)) this.setStretch(stretch);
   }
 
   release(): void {

@@ -10,7 +10,7 @@ import { memberOf, typeNamed } from "./types.mjs";
 import { RUNTIME } from "./values.mjs";
 
 const BUILT = "dist/src/simulation/compiled.wasm.cjs";
-const ENTRIES = { Run: ["runToEnd"], Progress: ["driveOn", "standUntil"] };
+const ENTRIES = { Run: ["begin", "runToEnd"], Progress: ["driveOn", "keepPace", "standUntil"] };
 const { names } = moduleAt("src/simulation/compiled.ts");
 program.kinds = names.get("KINDS").node.init.elements.map(({ name }) => names.get(name));
 
@@ -45,12 +45,15 @@ if (!existsSync(BUILT) || !readFileSync(BUILT, "utf8").includes(digest)) {
   // The names of the functions stay, for profiles.
   binaryen.setDebugInfo(true);
   const module = binaryen.parseText(text);
+  module.setFeatures(binaryen.Features.Atomics);
   if (!module.validate()) throw new Error("the translation of the simulator is not valid");
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
   // The engine does not inline within WebAssembly.
   binaryen.setAlwaysInlineMaxSize(60);
   binaryen.setFlexibleInlineMaxSize(200);
+  // One huge function would be slow to compile, and would hold the vehicle's code for the ideal train too.
+  binaryen.setOneCallerInlineMaxSize(300);
   module.optimize();
   const code = Buffer.from(module.emitBinary()).toString("base64");
   writeFileSync(BUILT, `// ${digest}\n${layout}\nexports.code = "${code}";\n`);

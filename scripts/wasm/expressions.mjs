@@ -26,6 +26,7 @@ import {
   local,
   missing,
   orElse,
+  resultOf,
   TRAP,
   truthOf,
 } from "./values.mjs";
@@ -42,7 +43,26 @@ const number = (value) => ({
 const NOTHING = { code: "", type: NONE };
 
 export const convert = (scope, node, type) => as(translate(scope, node, type), type);
-export const condition = (scope, node) => truthOf(translate(scope, node, BOOL));
+const condition = (scope, node) => truthOf(translate(scope, node, BOOL));
+
+let labels = 0;
+const label = () => `$label${labels++}`;
+
+/** Goes to `target` if a test is as `wanted`. As a value, each part of it would be tested twice. */
+export function jump(scope, test, wanted, target) {
+  const { operator, left, right } = test;
+  if (test.type === "ParenthesizedExpression") return jump(scope, test.expression, wanted, target);
+  if (operator === "!") return jump(scope, test.argument, !wanted, target);
+  if (operator !== "&&" && operator !== "||")
+    return `(br_if ${target} ${wanted ? condition(scope, test) : `(i32.eqz ${condition(scope, test)})`})`;
+  const [settles, past] = [operator === "||", label()];
+  return `(block ${past} ${jump(scope, left, settles, settles === wanted ? target : past)} ${jump(scope, right, wanted, target)})`;
+}
+
+export function branch(scope, test, first, second, type) {
+  const [end, other] = [label(), label()];
+  return `(block ${end} ${resultOf(type)} (block ${other} ${jump(scope, test, false, other)} ${first} (br ${end})) ${second})`;
+}
 
 export function signatureOf({ module, node }) {
   const { params, returnType } = node.value ?? node;
@@ -181,8 +201,11 @@ const TRANSLATORS = {
   BinaryExpression: (scope, { operator, left, right }) =>
     binary(scope, operator, translate(scope, left), translate(scope, right), right),
   LogicalExpression: (scope, { operator, left, right }) => logical(scope, operator, translate(scope, left), right),
-  ConditionalExpression: (scope, { test, consequent, alternate }, expected) =>
-    choice(condition(scope, test), translate(scope, consequent, expected), translate(scope, alternate, expected)),
+  ConditionalExpression(scope, { test, consequent, alternate }, expected) {
+    const [first, second] = [consequent, alternate].map((each) => translate(scope, each, expected));
+    const type = common(first.type, second.type);
+    return { code: branch(scope, test, as(first, type), as(second, type), type), type };
+  },
   Identifier(scope, { name }, expected) {
     if (name === "Infinity" || name === "undefined") return name === "Infinity" ? number(Infinity) : NOTHING;
     const declaration = scope.module.names.get(name);

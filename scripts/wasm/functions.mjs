@@ -1,6 +1,6 @@
 // Translates statements and functions to WebAssembly.
 import { DOUBLE, INT, NONE, refuse, VOID, WHOLE } from "../c/declarations.mjs";
-import { condition, convert, member, signatureOf, translate } from "./expressions.mjs";
+import { branch, convert, jump, member, signatureOf, translate } from "./expressions.mjs";
 import { NEVER, typeNamed, typeOf } from "./types.mjs";
 import { as, local, orElse, resultOf } from "./values.mjs";
 
@@ -36,7 +36,7 @@ const dropped = ({ code, type }) => ([VOID, NEVER, NONE].includes(type) ? code :
 function loop(outer, { init, test, update, body, start }) {
   const scope = nested(outer, { exit: `$exit${start}`, next: `$next${start}` });
   const first = init?.declarations ? declarations(scope, init, INT) : init ? dropped(translate(scope, init)) : "";
-  return `${first} (block ${scope.exit} (loop $loop${start} (br_if ${scope.exit} (i32.eqz ${condition(scope, test)}))
+  return `${first} (block ${scope.exit} (loop $loop${start} ${jump(scope, test, false, scope.exit)}
     (block ${scope.next} ${statement(scope, body)}) ${update ? dropped(translate(scope, update)) : ""} (br $loop${start})))`;
 }
 
@@ -54,7 +54,7 @@ const STATEMENTS = {
     return body.map((each) => statement(scope, each)).join("\n");
   },
   IfStatement: (scope, { test, consequent, alternate }) =>
-    `(if ${condition(scope, test)} (then ${statement(scope, consequent)}) (else ${alternate ? statement(scope, alternate) : ""}))`,
+    branch(scope, test, statement(scope, consequent), alternate ? statement(scope, alternate) : "", VOID),
   // Each case must end in a return.
   SwitchStatement: (scope, { discriminant, cases }) =>
     cases

@@ -82,10 +82,10 @@ export function item({ code, type }, index) {
 /** The objects that one call makes lie below this address. */
 export const SCRATCH = 32 * 2 ** 20;
 
-/** What every module needs. */
+/** What every module needs. No other thread has its memory, but one that is not `shared` starts a garbage collection when it grows. */
 export const RUNTIME = `
   (import "Math" "exp" (func $exp (param f64) (result f64)))
-  (memory (export "memory") 1)
+  (memory (export "memory") 1 65536 shared)
   (global $free (mut i32) (i32.const 0))
   (func $whole (param $x f64) (result i32) (local $n i32)
     (local.set $n (i32.trunc_f64_s (local.get $x)))

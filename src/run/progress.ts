@@ -11,11 +11,16 @@ export class Progress {
   horizon = Infinity;
   latest = Infinity;
   soon = Infinity;
-  /** It returns after its first move on this leg, after one from this position, and after one beyond `watched` of its signals. */
+  /** It returns after its first move on this leg, after one from this position, and after one beyond `watched`. */
   departing: Int = -1;
   mark = Infinity;
+  watched = Infinity;
   /** Whether it has returned only for one of those, and can go on. */
   goesOn = false;
+  /** As its signals have it. */
+  waitingFor: number | undefined = undefined;
+  /** Where its next step starts. */
+  ahead: number;
   /** Of its last step: the leg, the start of the step, and where and when the train was before it. */
   leg: Int = 0;
   start = 0.5;
@@ -28,24 +33,32 @@ export class Progress {
   constructor(
     readonly run: Run,
     readonly signals: Signals,
-  ) {}
+  ) {
+    this.ahead = run.steps[run.index].start;
+  }
 
   driveOn(): void {
     const { run, signals } = this;
     const { motion } = run;
     this.position = motion.position;
     this.goesOn = !run.done;
+    signals.watched = this.watched;
     while (this.goesOn) {
-      const { start } = run.steps[run.index];
+      const start = this.ahead;
       const free = start < this.horizon;
       this.goesOn = motion.time < (free ? this.latest : this.soon);
       if (!this.goesOn) return;
       this.step(start);
-      this.goesOn =
-        !run.done && signals.waitingFor === undefined && !(free && run.steps[run.index].start >= this.horizon);
-      const wanted = this.leg === this.departing || start >= this.mark || this.passed > signals.watched;
+      this.waitingFor = signals.waitingFor;
+      this.ahead = run.steps[run.index].start;
+      this.goesOn = !run.done && this.waitingFor === undefined && !(free && this.ahead >= this.horizon);
+      const wanted = this.leg === this.departing || start >= this.mark || this.passed > this.watched;
       if (wanted && motion.position !== this.position) return;
     }
+  }
+
+  keepPace(pace: number): void {
+    this.signals.keepPace(pace, this.run.motion.speed);
   }
 
   standUntil(time: number): void {

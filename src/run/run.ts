@@ -22,7 +22,7 @@ export interface VehicleDraws {
   readonly brakeStretch: number;
   readonly odometerScale: number;
   /** By leg. */
-  readonly brakeFactors: readonly number[];
+  readonly brakeFactors: ArrayLike<number>;
   /** The next standard normal error of a sensor. */
   noise(): number;
   /** Starts those errors again, for another run on the same draws. */
@@ -101,6 +101,8 @@ export interface Plant {
   /** When it stands this many metres before a signal, it stands at that signal. */
   readonly reach: number;
   readonly handling?: Handling;
+  /** Takes on the draws of its run. */
+  begin?(): void;
   sense(run: Run, fix: Fix): void;
   /** Moves for one cycle, or if it moves by distance, to the position `until`. */
   advance(run: Run, command: Demand, until: number): void;
@@ -136,6 +138,7 @@ export class Run {
   stalledAt: number | undefined = undefined;
   runningTime = 0;
   private readonly fix: Fix;
+  private readonly start: number;
   private regimeChanges = 0;
   private regime: Regime = "MT";
   private recorded: Stage | undefined = undefined;
@@ -155,7 +158,15 @@ export class Run {
     this.speeds = new Float64Array(journey.points.length);
     this.motion = new Motion(course.dynamics, NOMINAL);
     this.motion.place(leg.start, leg.startSpeed);
-    this.motion.time = startTime(journey) + (options.delay ?? 0) + (options.disturbance?.delayBefore?.(0) ?? 0);
+    this.start = startTime(journey) + (options.delay ?? 0);
+    this.begin();
+  }
+
+  /** Nothing else in a new run may depend on its draws, since compiled code uses one copy of it for many. */
+  begin(): void {
+    this.motion.time = this.start + (this.options.disturbance?.delayBefore?.(0) ?? 0);
+    this.options.disturbance?.vehicle?.rewind?.();
+    this.plant.begin?.();
     // An authority says when the train starts.
     if (!this.authority) this.pass(0);
   }
@@ -218,14 +229,14 @@ export class Run {
     const { times, speeds, runningTime, regimeChanges, stalledAt } = this;
     const [wheelEnergy, netEnergy] = [this.motion.tractionWork, this.motion.netEnergy(runningTime)];
     return {
-      times,
-      speeds,
+      times: times.slice(),
+      speeds: speeds.slice(),
       runningTime,
       wheelEnergy,
       netEnergy,
       regimeChanges,
       stalledAt,
-      handling: this.plant.handling,
+      handling: this.plant.handling && { ...this.plant.handling },
     };
   }
 

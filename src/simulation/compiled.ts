@@ -9,7 +9,7 @@ import type { Reaches } from "../run/plants/reaches.js";
 import { Strides } from "../run/plants/striding.js";
 import { type PostedLimits, VehiclePlant } from "../run/plants/vehicle.js";
 import type { Progress } from "../run/progress.js";
-import type { Run } from "../run/run.js";
+import type { Run, RunResult } from "../run/run.js";
 import type { Ceilings, SignalledLine } from "../run/signalled-line.js";
 import { Signals } from "../run/signals.js";
 import { DrawnVehicle, Draws, type Noises } from "./draws.js";
@@ -27,8 +27,10 @@ export type Shared =
 /** Each method takes the address of its object. */
 interface Program {
   readonly memory: WebAssembly.Memory;
+  begin(run: number): void;
   runToEnd(run: number): void;
   driveOn(progress: number): void;
+  keepPace(progress: number, pace: number): void;
   standUntil(progress: number, time: number): void;
 }
 
@@ -64,24 +66,47 @@ function unlessTrapped<Result>(compiled: () => Result, otherwise: () => Result):
 }
 
 /**
- * Drives a run to its end, after which only its result may be read. Returns false, and leaves the run as it was, if it has
- * a part that is not compiled, or if it would throw: JavaScript then gives the error.
+ * Each call drives the run that `make` gives, on the present draws of its disturbance. Making a run and copying it in takes
+ * a third as long as driving it, so the first is kept. JavaScript drives one that has a part which is not compiled, or that would throw.
  */
-export function runCompiled(run: Run): boolean {
-  if (run.authority || !mayCompile(run)) return false;
-  const { program, objects } = cleared();
-  const address = objects.copyIn(run, "Run");
-  if (address === undefined) return false;
-  const drive = (): boolean => {
-    program.runToEnd(address);
-    objects.mirrorOf([run, run.motion, run.times, run.speeds, run.plant.handling]).load();
-    return true;
+export function driveCompiled(make: () => Run): () => RunResult {
+  let kept: Kept | undefined;
+  return () => {
+    if (!kept?.isThere()) {
+      const run = make();
+      kept = keep(run);
+      if (!kept) return run.finish();
+    }
+    return unlessTrapped(kept.drive, () => make().finish());
   };
-  return unlessTrapped(drive, () => false);
 }
 
-export type Driven = Pick<Progress, "driveOn" | "standUntil">;
-/** Between its calls, the numbers of the progress and its signals may be set, and those of the run and its motion read. */
+interface Kept {
+  /** Whether no other run has taken its memory. */
+  isThere(): boolean;
+  drive(): RunResult;
+}
+
+function keep(run: Run): Kept | undefined {
+  if (run.authority || !mayCompile(run)) return undefined;
+  const { program, objects } = cleared();
+  const address = objects.copyIn(run, "Run");
+  if (address === undefined) return undefined;
+  const [{ isThere, restore }, draws] = [objects.snapshot(), objects.mirrorOf(objects.within(run.options.disturbance))];
+  const outcome = objects.mirrorOf([run, run.motion, run.times, run.speeds, run.plant.handling]);
+  const drive = (): RunResult => {
+    restore();
+    draws.store();
+    program.begin(address);
+    program.runToEnd(address);
+    outcome.load();
+    return run.result();
+  };
+  return { isThere, drive };
+}
+
+export type Driven = Pick<Progress, "driveOn" | "keepPace" | "standUntil">;
+/** Between its calls, the numbers of the progress and the signals' `clears` may be set, and those of the run and its motion read. */
 export type Compile = (progress: Progress) => Driven;
 
 /** Does work on runs under signals, which it must make itself: if one traps, all is done again in JavaScript. */
@@ -102,17 +127,18 @@ function drivenIn({ program, objects }: NonNullable<typeof loaded>, progress: Pr
   const address = objects.copyIn(progress, "Progress");
   if (address === undefined) return progress;
   const { run, signals } = progress;
-  const orders = objects.mirrorOf([progress, signals, signals.clears]);
-  const state = objects.mirrorOf([progress, signals, run, run.motion]);
-  const outcome = objects.mirrorOf([run.times, run.speeds, run.plant.handling, signals.passages]);
+  const orders = objects.mirrorOf([progress, signals.clears]);
+  const state = objects.mirrorOf([progress, run, run.motion]);
+  const outcome = objects.mirrorOf([run.times, run.speeds, run.plant.handling, signals, signals.passages]);
   return {
     driveOn(): void {
       orders.store();
       program.driveOn(address);
       state.load();
-      if (run.done || signals.waitingFor !== undefined) outcome.load();
+      if (run.done || progress.waitingFor !== undefined) outcome.load();
       if (!run.done) run.steps = run.course.legs[run.leg].steps;
     },
+    keepPace: (pace) => program.keepPace(address, pace),
     standUntil(time: number): void {
       orders.store();
       program.standUntil(address, time);

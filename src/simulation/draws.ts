@@ -3,19 +3,12 @@ import { intervalAt } from "../../core/numerics/interpolation.js";
 import type { Int } from "../../core/subset.js";
 import { type Distribution, equallyLikely } from "../model/distribution.js";
 import { type Journey, legsOf, type TimingPoint } from "../model/journey.js";
-import {
-  byQuantity,
-  factorsOf,
-  QUANTITIES,
-  stretchesOf,
-  type UncertainStretch,
-  type Uncertainty,
-} from "../model/uncertainty.js";
+import { factorsOf, QUANTITIES, stretchesOf, type UncertainStretch, type Uncertainty } from "../model/uncertainty.js";
 import { KMH } from "../model/units.js";
 import type { Vehicle } from "../model/vehicle.js";
 import { normalTail } from "../numerics/normal.js";
 import type { Disturbance, VehicleDraws } from "../run/run.js";
-import { drawDeviation, type Random, randomStream, samplerOf } from "./random.js";
+import { drawDeviation, type Random, randomStream } from "./random.js";
 import { RUNS_IN_BLOCK } from "./sampling.js";
 
 /** The deviations that last through a leg and move its energy most, as the uncertainty model states them. */
@@ -25,35 +18,31 @@ export interface Lasting {
   readonly headwindKmh: number;
 }
 
-interface Multipliers {
-  readonly force: number;
-  readonly power: number;
-  readonly resistance: number;
-}
-
 /** One factor for each of the `QUANTITIES`. */
-const PER_CELL = 3;
+const PER_STRETCH = 3;
 
-/** The deviations of one run at a time. All are drawn before the run, so every policy meets the same ones. */
+/**
+ * The deviations of one run at a time. All are drawn before the run, so every policy meets the same ones.
+ * Drawing changes only numbers, and no object, since compiled code is given no more than those.
+ */
 export class Draws implements Disturbance {
-  vehicle: VehicleDraws | undefined = undefined;
-  /** The run's deviation of resistance. */
-  private lastingResistance = 0;
+  readonly vehicle: DrawnVehicle | undefined;
+  /** In the order of `QUANTITIES`: the run's factors, and what each cell adds to them. */
+  private readonly lasting = new Float64Array(QUANTITIES.length);
+  private readonly cells: readonly Float64Array[];
   private readonly cellLength: number;
   private readonly firstCell: number;
-  /** The factors of each cell in turn, in the order of `QUANTITIES`. */
-  private readonly cells: Float64Array;
   private readonly legEdges: Float64Array;
   /** By leg. */
-  private masses: number[] = [];
-  private delays: number[] = [];
+  private readonly masses: Float64Array;
+  private readonly delays: Float64Array;
   private readonly origins: readonly TimingPoint[];
   /** By leg: the observed loss that has been drawn in place of its delay, or NaN, and the time that the train stands failed. */
   private readonly losses: Float64Array;
   readonly failed: Float64Array;
-  /** The factors on each stretch, where it has any in this run. */
   private readonly stretches: readonly UncertainStretch[];
-  private onStretches: (Multipliers | undefined)[] = [];
+  /** The factors on each stretch in turn, which are NaN if it has none in this run. */
+  private readonly onStretches: Float64Array;
   private readonly factors: Factors = factorsOf({});
   /** `factors` holds for positions in this range. */
   private from = Number.NaN;
@@ -63,45 +52,46 @@ export class Draws implements Disturbance {
   constructor(
     private readonly uncertainty: Uncertainty,
     journey: Journey,
-    private readonly described?: Vehicle,
+    described?: Vehicle,
     private readonly observed: readonly (readonly number[] | undefined)[] = [],
   ) {
     const legs = legsOf(journey);
     this.origins = legs.map(({ origin }) => origin);
     this.losses = new Float64Array(legs.length).fill(Number.NaN);
-    this.failed = new Float64Array(legs.length);
+    [this.masses, this.delays, this.failed] = [0, 0, 0].map(() => new Float64Array(legs.length));
     this.stretches = stretchesOf(uncertainty);
+    this.onStretches = new Float64Array(PER_STRETCH * this.stretches.length);
+    this.vehicle = described && new DrawnVehicle(described, legs.length);
     const [start, end] = [legs[0].start, legs[legs.length - 1].end];
     this.legEdges = Float64Array.from([start, ...legs.map((leg) => leg.end)]);
     this.cellLength = uncertainty.local?.length ?? 2 * Math.max(-start, end);
     this.firstCell = Math.floor(start / this.cellLength);
-    this.cells = new Float64Array(PER_CELL * (Math.floor(end / this.cellLength) - this.firstCell + 1));
+    this.cells = QUANTITIES.map(() => new Float64Array(Math.floor(end / this.cellLength) - this.firstCell + 1));
   }
 
   drawRun(random: Random): void {
     const { local, run, load, headwindKmh, departureDelay, dwellDelay } = this.uncertainty;
     const correlation = Math.exp(-this.cellLength / (local?.correlationLength ?? 0));
-    QUANTITIES.forEach((quantity, offset) => {
-      const [lasting, distribution] = [1 + drawDeviation(run?.[quantity], random), local?.[quantity]];
-      if (quantity === "resistance") this.lastingResistance = lasting - 1;
-      const draw =
-        distribution && correlation > 0
-          ? correlatedDraws(distribution, correlation, random)
-          : samplerOf(distribution, random);
-      for (let i = offset; i < this.cells.length; i += PER_CELL) this.cells[i] = lasting + draw();
+    const { lasting, masses, delays, stretches, observed } = this;
+    QUANTITIES.forEach((quantity, i) => {
+      const [cells, distribution] = [this.cells[i], local?.[quantity]];
+      lasting[i] = 1 + drawDeviation(run?.[quantity], random);
+      if (distribution && correlation > 0) fillCorrelated(cells, distribution, correlation, random);
+      else if (distribution) random.fill(cells, distribution);
     });
-    const legs = Array.from(this.legEdges.subarray(1));
-    this.masses = legs.map(() => 1 + drawDeviation(load, random));
-    this.delays = legs.map((_, leg) => drawDeviation(leg === 0 ? departureDelay : dwellDelay, random));
-    this.onStretches = this.stretches.map((row) =>
-      random.uniform() < row.probability
-        ? byQuantity((quantity) => 1 + drawDeviation(row[quantity], random))
-        : undefined,
-    );
+    for (let leg = 0; leg < masses.length; leg++) masses[leg] = 1 + drawDeviation(load, random);
+    for (let leg = 0; leg < delays.length; leg++)
+      delays[leg] = drawDeviation(leg === 0 ? departureDelay : dwellDelay, random);
+    stretches.forEach((row, i) => {
+      const happens = random.uniform() < row.probability;
+      QUANTITIES.forEach((quantity, offset) => {
+        this.onStretches[PER_STRETCH * i + offset] = happens ? 1 + drawDeviation(row[quantity], random) : Number.NaN;
+      });
+    });
     this.factors.headwind = drawDeviation(headwindKmh, random) * KMH;
     this.from = Number.NaN;
-    if (this.described) this.vehicle = new DrawnVehicle(this.described, legs.length, random);
-    this.observed.forEach((samples, leg) => {
+    this.vehicle?.draw(random);
+    observed.forEach((samples, leg) => {
       if (samples) this.losses[leg] = drawDeviation({ samples }, random);
     });
   }
@@ -109,11 +99,11 @@ export class Draws implements Disturbance {
   /** Takes the wind and the state of the rails from another train. With a `sense` of -1, it runs the other way. */
   shareWeather({ factors, onStretches }: Draws, sense: number): void {
     this.factors.headwind = sense * factors.headwind;
-    this.onStretches = onStretches;
+    this.onStretches.set(onStretches);
   }
 
   lastingOn(leg: number): Lasting {
-    return { resistance: this.lastingResistance, load: this.masses[leg] - 1, headwindKmh: this.factors.headwind / KMH };
+    return { resistance: this.lasting[2] - 1, load: this.masses[leg] - 1, headwindKmh: this.factors.headwind / KMH };
   }
 
   delayBefore(leg: Int, arrival = 0): number {
@@ -131,37 +121,36 @@ export class Draws implements Disturbance {
   }
 
   private moveTo(position: number): void {
-    const { factors, cells, cellLength } = this;
+    const { factors, lasting, cells, cellLength, onStretches } = this;
     const cell = Math.floor(position / cellLength);
     const leg = intervalAt(this.legEdges, position);
     this.from = position;
     this.to = Math.min((cell + 1) * cellLength, this.legEdges[leg + 1]);
-    const at = PER_CELL * (cell - this.firstCell);
+    const at = (cell - this.firstCell) | 0;
     factors.mass = this.masses[leg];
-    factors.force = cells[at] / factors.mass;
-    factors.power = cells[at + 1] / factors.mass;
-    factors.resistance = cells[at + 2] / factors.mass;
+    factors.force = (lasting[0] + cells[0][at]) / factors.mass;
+    factors.power = (lasting[1] + cells[1][at]) / factors.mass;
+    factors.resistance = (lasting[2] + cells[2][at]) / factors.mass;
     for (let i = 0; i < this.stretches.length; i++) {
-      const [{ from, to }, drawn] = [this.stretches[i], this.onStretches[i]];
-      if (position >= to || !drawn) continue;
+      const { from, to } = this.stretches[i];
+      if (position >= to || Number.isNaN(onStretches[PER_STRETCH * i])) continue;
       this.to = Math.min(this.to, position < from ? from : to);
       if (position < from) continue;
-      factors.force *= drawn.force;
-      factors.power *= drawn.power;
-      factors.resistance *= drawn.resistance;
+      factors.force *= onStretches[PER_STRETCH * i];
+      factors.power *= onStretches[PER_STRETCH * i + 1];
+      factors.resistance *= onStretches[PER_STRETCH * i + 2];
     }
   }
 }
 
 /** A first-order autoregression of normal scores, mapped onto the distribution, so that each cell keeps the distribution itself. */
-function correlatedDraws(distribution: Distribution, correlation: number, random: Random): () => number {
+function fillCorrelated(cells: Float64Array, distribution: Distribution, correlation: number, random: Random): void {
   const values = equallyLikely(distribution);
   const fresh = Math.sqrt(1 - correlation ** 2);
-  let score = random.normal();
-  return () => {
+  for (let i = 0, score = random.normal(); i < cells.length; i++) {
     score = correlation * score + fresh * random.normal();
-    return values[Math.min(Math.floor(normalTail(-score) * values.length), values.length - 1)];
-  };
+    cells[i] = values[Math.min(Math.floor(normalTail(-score) * values.length), values.length - 1)];
+  }
 }
 
 const NOISES = 16_384;
@@ -174,24 +163,33 @@ let noises: Noises | undefined;
 
 /** A run needs tens of thousands of sensor errors, so each walks its own way through one table of normal values. */
 export class DrawnVehicle implements VehicleDraws {
-  readonly tractionStretch: number;
-  readonly brakeStretch: number;
-  readonly odometerScale: number;
-  readonly brakeFactors: readonly number[];
+  tractionStretch = 1;
+  brakeStretch = 1;
+  odometerScale = 1;
+  readonly brakeFactors: Float64Array;
   private readonly noises: Noises;
-  private readonly stride: Int;
-  private readonly first: Int;
-  private at: Int;
+  private stride: Int = 1;
+  private first: Int = 0;
+  private at: Int = 0;
 
-  constructor({ timing, brake, odometry }: Vehicle, legs: number, random: Random) {
+  constructor(
+    private readonly vehicle: Vehicle,
+    legs: number,
+  ) {
     noises ??= { values: Float64Array.from({ length: NOISES }, randomStream(0, "sensors").normal) };
     this.noises = noises;
+    this.brakeFactors = new Float64Array(legs).fill(1);
+  }
+
+  draw(random: Random): void {
+    const { timing, brake, odometry } = this.vehicle;
     this.stride = 1 + 2 * Math.floor((random.uniform() * NOISES) / 2);
     this.first = this.at = Math.floor(random.uniform() * NOISES);
     this.tractionStretch = 1 + drawDeviation(timing, random);
     this.brakeStretch = 1 + drawDeviation(timing, random);
     this.odometerScale = 1 + drawDeviation(odometry.scale, random);
-    this.brakeFactors = Array.from({ length: legs }, () => 1 + drawDeviation(brake.force, random));
+    for (let leg = 0; leg < this.brakeFactors.length; leg++)
+      this.brakeFactors[leg] = 1 + drawDeviation(brake.force, random);
   }
 
   rewind(): void {

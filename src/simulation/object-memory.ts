@@ -95,6 +95,22 @@ export class ObjectMemory {
     return { store: copy("store"), load: copy("load") };
   }
 
+  /** An object that the last root has led to, and all within it that a mirror can hold. */
+  within(value: unknown): object[] {
+    const [object, type] = [value as object, this.own.get(value as object)?.type];
+    if (type === "double") return [object];
+    if (type === undefined || typeof type === "string") return [];
+    const inner = Object.values(object).flatMap((each) => this.within(each));
+    return Array.isArray(object) ? inner : [object, ...inner];
+  }
+
+  /** The copies as they are now, which can be put back until other objects are copied in. */
+  snapshot(): { isThere(): boolean; restore(): void } {
+    const [own, from] = [this.own, this.layout.scratch >>> 2];
+    const words = this.ints.slice(from, this.ownEnd >>> 2);
+    return { isThere: () => this.own === own, restore: () => this.ints.set(words, from) };
+  }
+
   /** A shared object that could not be copied whole must not serve the next run. */
   private refuse(shared: boolean): void {
     this.refused = true;

@@ -41,7 +41,11 @@ class Inputs implements Random {
     return Math.min(normalTail(-this.normal()), 1 - 1e-16);
   }
 
-  draw(distribution: Distribution): number {
+  fill(values: Float64Array, distribution: Distribution): void {
+    for (let i = 0; i < values.length; i++) values[i] = this.draw(distribution);
+  }
+
+  private draw(distribution: Distribution): number {
     if ("samples" in distribution)
       return equallyLikely(distribution)[Math.floor(this.uniform() * distribution.samples.length)];
     if ("exponential" in distribution) {

@@ -40,7 +40,7 @@ export class SteadySelector implements SteadyPolicy {
     if (protecting !== tracker.protecting) return undefined;
     if (!protecting) tracker.rule.decide(trial);
     if (!stands(now, trial, protecting)) return undefined;
-    for (let at = 0; at <= end; at += WAYPOINT) {
+    for (let at = tracker.estimator.watches(now.regime) ? 0 : end; at <= end; at += WAYPOINT) {
       const [position, speed, time] = [way[at], way[at + 1], way[at + 2]];
       const index = now.leg.stageAt(position, now.index);
       tracker.estimator.observe(now, index, position, speed, 0);

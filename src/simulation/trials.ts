@@ -9,8 +9,9 @@ import { Follower, IDEAL_TRAIN } from "../run/plants/ideal.js";
 import { isSteady, Strides } from "../run/plants/striding.js";
 import { VehiclePlant } from "../run/plants/vehicle.js";
 import { type Disturbance, type Driver, Run, type RunOptions, type RunResult } from "../run/run.js";
+import { unpackWhole } from "../tables/packed-legs.js";
 import { isPaperMethod, type Tables, usesShares } from "../tables/tables.js";
-import { runCompiled } from "./compiled.js";
+import { driveCompiled } from "./compiled.js";
 import { Draws, sampleBlocks } from "./draws.js";
 import { FULL_EFFORT, Operator } from "./operator.js";
 import type { PolicyName, Sampling } from "./sampling.js";
@@ -24,11 +25,13 @@ export function courseUnder(scenario: Scenario, uncertainty: Uncertainty): Cours
   return buildCourse(scenario, (leg) => cellEdges(uncertainty, leg.start, leg.end), LONGEST_STEP);
 }
 
-/** Makes what drives one run: a policy for the ideal train, or the driver of a vehicle. */
+/** Makes what drives one run: a policy for the ideal train, or the driver of a vehicle. One may serve for many compiled runs. */
 export type PolicyMaker = (disturbance?: Disturbance) => Policy | Driver;
 
 export function policyMaker(name: PolicyName, tables: Tables, course: Course): PolicyMaker {
   const { scenario } = course;
+  // Compiled code is given whole tables.
+  unpackWhole(tables);
   const fullEffort = (): Policy => (scenario.train.vehicle ? FULL_EFFORT : minTimePolicy(course));
   const benchmark =
     name === "tables" ? undefined : name === "fastest" ? fullEffort() : staticPolicy(course, new Selector(tables));
@@ -41,7 +44,6 @@ export function policyMaker(name: PolicyName, tables: Tables, course: Course): P
 
 /** Puts a run together, of the ideal train or of the course's vehicle. It takes the fast path unless every step is to be recorded. */
 export function runOf(course: Course, makePolicy: PolicyMaker, options: RunOptions = {}, fast = !options.record): Run {
-  options.disturbance?.vehicle?.rewind?.();
   const made = makePolicy(options.disturbance);
   if (made instanceof Operator) made.hastened = fast;
   if ("drive" in made) return new Run(course, made, new VehiclePlant(course, options.disturbance?.vehicle), options);
@@ -50,10 +52,13 @@ export function runOf(course: Course, makePolicy: PolicyMaker, options: RunOptio
   return new Run(course, strides ?? new Follower(made), strides ?? IDEAL_TRAIN, options);
 }
 
+/** Each call drives a run on what the disturbance has drawn last. */
+export function runner(course: Course, makePolicy: PolicyMaker, options?: RunOptions, fast?: boolean): () => RunResult {
+  return driveCompiled(() => runOf(course, makePolicy, options, fast));
+}
+
 export function driveOnce(course: Course, makePolicy: PolicyMaker, options?: RunOptions, fast?: boolean): RunResult {
-  const run = runOf(course, makePolicy, options, fast);
-  if (!runCompiled(run)) run.runToEnd();
-  return run.result();
+  return runner(course, makePolicy, options, fast)();
 }
 
 /** Drives the runs numbered from `first` up to `end`. */
@@ -67,7 +72,6 @@ export function driveRuns(
 ): RunResult[] {
   const disturbance = new Draws(sampling.uncertainty, course.scenario.journey, course.scenario.train.vehicle);
   const fast = !sampling.everyStep && (!record || fill !== undefined);
-  return Array.from(sampleBlocks([{ disturbance, stream: sampling.stream }], sampling.seed, first, end), () =>
-    driveOnce(course, makePolicy, { disturbance, delay: sampling.delay, record, fill }, fast),
-  );
+  const drive = runner(course, makePolicy, { disturbance, delay: sampling.delay, record, fill }, fast);
+  return Array.from(sampleBlocks([{ disturbance, stream: sampling.stream }], sampling.seed, first, end), drive);
 }

@@ -7,8 +7,9 @@ import { Day } from "../../src/planning/day/day.js";
 import { variantOf } from "../../src/planning/day/variant.js";
 import { shiftJourney } from "../../src/planning/timetable/train-path.js";
 import { Progress } from "../../src/run/progress.js";
+import { Run } from "../../src/run/run.js";
 import { SignalledLine } from "../../src/run/signalled-line.js";
-import { preferCompiled, runCompiled } from "../../src/simulation/compiled.js";
+import { driveCompiled, preferCompiled } from "../../src/simulation/compiled.js";
 import { Draws, sampleBlocks } from "../../src/simulation/draws.js";
 import { driveSignalled, sampledTrain, signalledRun } from "../../src/simulation/sampler.js";
 import { courseUnder, policyMaker, runOf } from "../../src/simulation/trials.js";
@@ -32,22 +33,35 @@ const STRETCHES = [
 
 const drivenAs = (line, vehicle) => (vehicle ? asVehicle(line, vehicle) : line);
 
-/** Yields a maker of the same run for each draw. */
+/** Yields, for each draw, a maker of its run, and what drives all the draws. `interpreted` counts the runs that JavaScript drove. */
 function* runsOf(tables, uncertainty, count, { policy = "tables", ...options } = {}) {
   const course = courseUnder(tables.scenario, uncertainty);
   const disturbance = new Draws(uncertainty, tables.scenario.journey, tables.scenario.train.vehicle);
   const makePolicy = policyMaker(policy, tables, course);
-  for (const _ of sampleBlocks([{ disturbance, stream: "compiled" }], 1, 0, count))
-    yield () => runOf(course, makePolicy, { disturbance, ...options }, true);
+  const make = () => runOf(course, makePolicy, { disturbance, ...options }, true);
+  const counts = { made: 0, interpreted: 0 };
+  const drive = driveCompiled(() => {
+    const run = make();
+    counts.made++;
+    run.finish = () => {
+      counts.interpreted++;
+      return Run.prototype.finish.call(run);
+    };
+    return run;
+  });
+  for (const _ of sampleBlocks([{ disturbance, stream: "compiled" }], 1, 0, count)) yield { make, drive, counts };
 }
 
 function expectSame(tables, uncertainty, count, options) {
-  return Array.from(runsOf(tables, uncertainty, count, options), (make) => {
-    const run = make();
-    expect(runCompiled(run)).toBe(true);
-    expect(run.result()).toEqual(make().finish());
-    return run.result();
+  const pairs = Array.from(runsOf(tables, uncertainty, count, options), ({ make, drive, counts }) => {
+    const expected = make().finish();
+    const result = drive();
+    expect(counts).toEqual({ made: 1, interpreted: 0 });
+    return [result, expected];
   });
+  // Only now, since a later run must not change the result of an earlier one.
+  for (const [result, expected] of pairs) expect(result).toEqual(expected);
+  return pairs.map(([result]) => result);
 }
 
 test("a compiled run gives the same result to the last bit, on random lines", async () => {
@@ -79,6 +93,13 @@ test.each([undefined, mainline])("so it does with windows and random dwells", as
   expectSame((await learnt(scenario, uncertainty, { checkRuns: 1 })).tables, uncertainty, 16);
 });
 
+test("runs of two tables may take turns, though they lie in the same memory", async () => {
+  const all = await Promise.all([240, 260].map((due) => learnt(regionalScenario({ due }), PRESETS.symmetric)));
+  const [first, second] = all.map(({ tables }) => runsOf(tables, PRESETS.weather, 3));
+  for (const each of first)
+    for (const { make, drive } of [each, second.next().value]) expect(drive()).toEqual(make().finish());
+});
+
 test("a train that stalls does so at the same place", async () => {
   const { tables } = await learnt(regionalScenario({ due: 240 }), PRESETS.symmetric);
   const dead = { stretches: [{ from: 50, to: 5000, probability: 1, force: { samples: [-1] } }] };
@@ -88,21 +109,17 @@ test("a train that stalls does so at the same place", async () => {
 test("a run with a person at the controls is left to JavaScript, untouched", async () => {
   const scenario = asVehicle(regionalScenario({ due: 280 }), driver);
   const { tables } = await learnt(scenario, PRESETS.symmetric, { iterations: 0, checkRuns: 1 });
-  for (const make of runsOf(tables, PRESETS.symmetric, 1)) {
+  for (const { make, drive, counts } of runsOf(tables, PRESETS.symmetric, 1)) {
     const expected = make().finish();
-    const run = make();
-    expect(runCompiled(run)).toBe(false);
-    expect(run.finish()).toEqual(expected);
+    expect(drive()).toEqual(expected);
+    expect(counts.interpreted).toBe(1);
   }
 });
 
 test("so is one that throws, so that it gives its error", async () => {
   const { tables } = await learnt(regionalScenario({ due: 240 }), PRESETS.symmetric);
-  for (const make of runsOf(tables, PRESETS.symmetric, 1, { delay: Infinity })) {
-    const run = make();
-    expect(runCompiled(run)).toBe(false);
-    expect(() => run.finish()).toThrow("time must be a finite number");
-  }
+  for (const { drive } of runsOf(tables, PRESETS.symmetric, 1, { delay: Infinity }))
+    expect(drive).toThrow("time must be a finite number");
   const line = new SignalledLine(tables.scenario, SYSTEM);
   const control = { makePolicy: policyMaker("tables", tables, line.course), strides: true, delay: -Infinity };
   expect(() => driveSignalled(line, control, clearing([]))).toThrow("time must be a finite number");

@@ -3,10 +3,11 @@ import { wholeOption } from "../../model/options.js";
 import type { Scenario } from "../../model/scenario.js";
 import { isCertain, type Uncertainty } from "../../model/uncertainty.js";
 import type { Course } from "../../run/course.js";
+import { Draws, sampleBlocks } from "../../simulation/draws.js";
 import { fullEffortMaker } from "../../simulation/full-effort-policy.js";
 import { Judge, LateCount, type Lateness, type PunctualityRule, ruleOf } from "../../simulation/punctuality.js";
-import { RUNS_IN_BLOCK, type Sampling } from "../../simulation/sampling.js";
-import { courseUnder, driveRuns, type PolicyMaker } from "../../simulation/trials.js";
+import type { Sampling } from "../../simulation/sampling.js";
+import { courseUnder, type PolicyMaker, runner } from "../../simulation/trials.js";
 import { untimed } from "./running.js";
 
 export interface MonteCarloOptions extends Partial<PunctualityRule> {
@@ -59,20 +60,19 @@ export class FullEffort {
   /** Adds runs until there are so many. */
   driveUpTo(runs: number): void {
     const { legs, delays, elapsed } = this;
-    const noting: PolicyMaker = (disturbance) => {
-      for (const [i, each] of delays.entries()) each.push(disturbance?.delayBefore?.(i) ?? 0);
-      return this.makePolicy(disturbance);
-    };
-    for (const end = this.certain ? 1 : runs; this.runs < end; ) {
-      const first = this.runs;
-      const block = [first, Math.min(end, first - (first % RUNS_IN_BLOCK) + RUNS_IN_BLOCK)] as const;
-      for (const [k, { times }] of driveRuns(this.course, noting, this.sampling, block).entries()) {
-        legs.forEach(({ firstIndex, points }, i) => {
-          const left = i === 0 ? times[0] : times[firstIndex - 1] + delays[i][first + k];
-          for (let point = firstIndex; point < firstIndex + points.length; point++)
-            elapsed[point].push(times[point] === Infinity ? Infinity : times[point] - left);
-        });
-      }
+    const { uncertainty, seed, stream } = this.sampling;
+    const { journey, train } = this.course.scenario;
+    const disturbance = new Draws(uncertainty, journey, train.vehicle);
+    const drive = runner(this.course, this.makePolicy, { disturbance });
+    for (const _ of sampleBlocks([{ disturbance, stream }], seed, this.runs, this.certain ? 1 : runs)) {
+      const { times } = drive();
+      legs.forEach(({ firstIndex, points }, i) => {
+        const delay = disturbance.delayBefore(i);
+        const left = i === 0 ? times[0] : times[firstIndex - 1] + delay;
+        delays[i].push(delay);
+        for (let point = firstIndex; point < firstIndex + points.length; point++)
+          elapsed[point].push(times[point] === Infinity ? Infinity : times[point] - left);
+      });
     }
   }
 

@@ -114,7 +114,7 @@ class Movement {
 
   /** It stands at a signal for which no route is set. */
   get isRefused(): boolean {
-    const { waitingFor } = this.signals;
+    const { waitingFor } = this.progress;
     return waitingFor !== undefined && waitingFor >= this.unset;
   }
 
@@ -218,9 +218,9 @@ export class Movements {
 
   /** Drives a trip for as long as nothing that the others have still to do can change what it sees. */
   private advance(movement: Movement): void {
-    const { run, signals, progress, trip, job, held } = movement;
+    const { run, progress, trip, job, held } = movement;
     const { dispatched, isAdvised } = this.options;
-    while (run.steps[run.index].start >= progress.horizon && this.setRoute(movement));
+    while (progress.ahead >= progress.horizon && this.setRoute(movement));
     const advised = dispatched && isAdvised?.(movement.index);
     const { clock } = movement;
     if (advised && this.now >= movement.adviceDue) this.advise(movement);
@@ -235,7 +235,7 @@ export class Movements {
       const visit = this.dispatcher.schedule.visits[job][movement.step];
       progress.departing = movement.departures.length;
       progress.mark = visit.committed && !visit.operation.arrives ? visit.operation.position : Infinity;
-      signals.watched = held.length > 0 ? held[0].clearAt : Infinity;
+      progress.watched = held.length > 0 ? held[0].clearAt : Infinity;
       movement.driven.driveOn();
       this.report(movement);
     } while (progress.goesOn);
@@ -258,13 +258,12 @@ export class Movements {
     const arrived = run.done && run.stalledAt === undefined;
     if (motion.position === position && !arrived) return;
     if (movement.departures.length === leg) movement.departures.push(progress.time);
-    const [time, reached] = [progress.time + trip.offset, progress.reached + trip.offset];
+    const time = progress.time + trip.offset;
+    const reached = progress.reached + trip.offset;
     for (let visit = this.dispatcher.schedule.visits[job][movement.step]; visit.committed; ) {
       const { arrives, position: from } = visit.operation;
       if (!arrived && (arrives || from > start)) break;
-      const step = movement.step++;
-      const at = arrives ? reached : time;
-      this.news.push(() => this.pass(job, step, at), at);
+      this.willPass(job, movement.step++, arrives ? reached : time);
       if (arrives) break;
       visit = this.dispatcher.schedule.visits[job][movement.step];
     }
@@ -274,10 +273,9 @@ export class Movements {
       if (next < 0) break;
       const [{ resource, clearAt }] = held.splice(next, 1);
       const share = clearAt >= passed ? 1 : motion.speed > 0 ? Math.max(0, shareOf(position, passed, clearAt)) : 1;
-      const at = blend(time, reached, share);
-      this.news.push(() => this.release(resource, at), at);
+      this.willRelease(resource, blend(time, reached, share));
     }
-    if (arrived) this.news.push(() => this.arrive(movement, stays), reached);
+    if (arrived) this.news.push(this.arrive.bind(this, movement, stays), reached);
   }
 
   private arrive(movement: Movement, stays: boolean): void {
@@ -286,18 +284,22 @@ export class Movements {
     for (const next of this.forms.get(movement.index) ?? []) this.callUp(next);
   }
 
-  private pass(job: number, step: number, time: number): void {
-    const { schedule } = this.dispatcher;
-    const visit = schedule.visits[job][step];
-    this.coming[job] = Math.max(this.coming[job], step + 1);
-    visit.passed = true;
-    visit.time = time;
-    if (this.options.dispatched) schedule.touchAfter(visit);
+  private willPass(job: number, step: number, time: number): void {
+    this.news.push(() => {
+      const { schedule } = this.dispatcher;
+      const visit = schedule.visits[job][step];
+      this.coming[job] = Math.max(this.coming[job], step + 1);
+      visit.passed = true;
+      visit.time = time;
+      if (this.options.dispatched) schedule.touchAfter(visit);
+    }, time);
   }
 
-  private release(resource: number, time: number): void {
-    this.interlocking.release(resource, time);
-    this.freeStanding();
+  private willRelease(resource: number, time: number): void {
+    this.news.push(() => {
+      this.interlocking.release(resource, time);
+      this.freeStanding();
+    }, time);
   }
 
   private freeStanding(): void {
@@ -338,10 +340,9 @@ export class Movements {
     movement.adviceDue = now;
     if (cause !== undefined) movement.causes.set(signal, cause);
     for (const take of takes) this.take(movement, take);
-    movement.held.sort((a, b) => a.clearAt - b.clearAt);
     for (; movement.unset <= Math.min(signal, movement.lastBlock); movement.unset++)
       signals.clears[movement.unset + 1] =
-        (signals.waitingFor === undefined ? clear : Math.max(clear, now)) - trip.offset;
+        (movement.progress.waitingFor === undefined ? clear : Math.max(clear, now)) - trip.offset;
     const isOwn = (move?: Move): boolean => move?.trip === index;
     const open = (): Move | undefined => visits[dispatcher.open[job]]?.operation;
     while (isOwn(open()) && open()?.signal === signal) dispatcher.commit(job);
@@ -357,23 +358,24 @@ export class Movements {
     const { line, service } = movement.trip;
     const { clearAt, platform, entry, exit } = need;
     this.interlocking.take(resource, movement.job, movement.index, this.now);
-    movement.held.push({ resource, clearAt, keeps: clearAt >= line.steps[line.steps.length - 1].end });
+    const place = movement.held.findLastIndex((other) => other.clearAt <= clearAt) + 1;
+    movement.held.splice(place, 0, { resource, clearAt, keeps: clearAt >= line.steps[line.steps.length - 1].end });
     for (const { position } of platform === undefined ? [] : (service.platforms ?? []))
       if (position >= entry && position <= exit && platform) movement.platforms.set(position, platform);
   }
 
   private advise(movement: Movement): void {
-    const { run, signals, trip, job } = movement;
+    const { run, progress, trip, job } = movement;
     const { schedule } = this.dispatcher;
     schedule.settle();
     movement.adviceDue = this.now + TUNING.advice;
     const pace = paceOf(schedule, schedule.visits[job][movement.step], trip, run);
-    signals.keepPace(pace?.speed ?? Infinity, run.motion.speed);
+    movement.driven.keepPace(pace?.speed ?? Infinity);
     if (run.motion.speed >= AT_REST) movement.waited = 0;
     if (!pace || pace.speed >= run.steps[run.index].speedLimit) return;
     this.heldAt[job] = this.now;
-    movement.paced.set(trip.line.signalFrom(run.steps[run.index].start, 0), pace.signal);
-    const atPlatform = run.index === 0 && run.motion.speed < AT_REST && signals.waitingFor === undefined;
+    movement.paced.set(trip.line.signalFrom(progress.ahead, 0), pace.signal);
+    const atPlatform = run.index === 0 && run.motion.speed < AT_REST && progress.waitingFor === undefined;
     const stay = Math.min(pace.stay, TUNING.round, TUNING.longestWait - movement.waited);
     if (!atPlatform || stay < 1) return;
     movement.waited += stay;

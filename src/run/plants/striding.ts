@@ -85,7 +85,9 @@ export class Strides implements Driver, Plant {
       this.stride = steps >> 1;
     }
     if (steps <= 1) obey(run, advice, until);
-    if (run.index >= this.changedBy) this.stride = Math.min(4 * this.stride, LONGEST_STRIDE);
+    // A target of traction that has not stood for two steps mostly goes on moving.
+    const wavers = run.index === this.changedBy && steps <= 1 && advice.regime === "MT";
+    if (run.index >= this.changedBy) this.stride = Math.min((wavers ? 2 : 4) * this.stride, LONGEST_STRIDE);
   }
 
   /** Returns false, and leaves the train where it was, unless the advice stands all the way to the step `end`. */
@@ -99,7 +101,8 @@ export class Strides implements Driver, Plant {
     let moving = true;
     for (let from = run.index; from < end && moving; count++) {
       if (disturbance) motion.factors = disturbance.factorsAt(steps[from].start + 0.5 * steps[from].length);
-      const to = Math.min(from + joinable(motion, steps[from], advice), pieces[from], end);
+      const most = Math.min(pieces[from], end);
+      const to = most > from + 1 ? Math.min(from + joinable(motion, steps[from], advice), most) : most;
       moving = motion.step(steps[to - 1], steps[to - 1].end, advice.regime, advice.targetSpeed);
       way[WAYPOINT * count] = motion.position;
       way[WAYPOINT * count + 1] = motion.speed;

@@ -104,14 +104,17 @@ export class VehiclePlant implements Plant {
     this.traction = new Actuator(vehicle.traction, vehicle.cycle);
     this.brake = new Actuator(vehicle.brake, vehicle.cycle);
     this.friction = vehicle.brake.blending && new Actuator(vehicle.brake.blending, vehicle.cycle);
-    this.traction.setStretch(draws.tractionStretch);
-    this.brake.setStretch(draws.brakeStretch);
     this.balises = course.legs.flatMap(({ leg }) =>
       balisesOn(vehicle.odometry, leg.start, leg.end, leg.points[leg.points.length - 1].stop),
     );
     this.limits = postedLimits(course);
     this.reaches = reachesOf(course);
     this.baliseAt = this.baliseRead = course.legs[0].leg.start;
+  }
+
+  begin(): void {
+    this.traction.setStretch(this.draws.tractionStretch);
+    this.brake.setStretch(this.draws.brakeStretch);
   }
 
   sense({ motion }: Run, fix: Fix): void {
