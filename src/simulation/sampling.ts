@@ -9,15 +9,16 @@ export type PolicyName = (typeof POLICIES)[number];
 export const RUNS_IN_BLOCK = 16;
 export const MAX_RUNS = 100_000_000;
 
-/** The kilometres that an ideal train is simulated for in about the time that a thread takes to start. A vehicle takes ten times as long. */
-const SHORT_WORK = 50_000;
+/** The kilometres that an ideal train is simulated for before a thread has made up for its start. A vehicle takes so many times as long. */
+const SHORT_WORK = 170_000;
+const VEHICLE = 15;
 
 /** Whether so many runs are over before another thread could help. */
 export function isShort(runs: number, { train, journey: { points } }: Scenario): boolean {
   // Starting and stopping take as many steps as a few kilometres do.
   const km =
     (points[points.length - 1].position - points[0].position) / 1000 + 10 * points.filter(({ stop }) => stop).length;
-  return runs <= RUNS_IN_BLOCK || runs * km * (train.vehicle ? 10 : 1) < SHORT_WORK;
+  return runs <= RUNS_IN_BLOCK || runs * km * (train.vehicle ? VEHICLE : 1) < SHORT_WORK;
 }
 
 /** The runs in one task for a thread: enough to outweigh the handing over, and few enough to share the work evenly. */

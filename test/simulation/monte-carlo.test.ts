@@ -10,6 +10,7 @@ import { Quantiles, shareInterval } from "../../src/numerics/statistics.js";
 import { Draws } from "../../src/simulation/draws.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
 import { drawDeviation, randomStream } from "../../src/simulation/random.js";
+import { isShort } from "../../src/simulation/sampling.js";
 import { traceRun } from "../../src/simulation/trace.js";
 import { learnt, regionalScenario } from "../support/driving.js";
 import { journeyOf, pass, plainScenario, stop } from "../support/scenarios.js";
@@ -74,6 +75,13 @@ describe("a study", () => {
     const run = (options) => simulate(regional, { runs: 100, threads: 1, ...options });
     expect(await run({ threads: 3 })).toEqual(await run({}));
     expect((await run({ seed: 2 })).wheelKWh).not.toBe((await run({})).wheelKWh);
+  });
+
+  test("nor does a simulation that is long enough for the threads to start", async () => {
+    const runs = 8000;
+    expect(isShort(runs, regional.scenario)).toBe(false);
+    const [one, ...more] = await Promise.all([1, 2, 3].map((threads) => simulate(regional, { runs, threads })));
+    expect(more).toEqual([one, one]);
   });
 
   test("gives every policy the same draws", () => {
