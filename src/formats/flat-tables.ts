@@ -6,6 +6,7 @@ import { historyFor, LONGEST_HISTORY } from "../../core/model/actuator.js";
 import { InputError } from "../model/errors.js";
 import { controlTablesOf } from "../onboard/control/control-tables.js";
 import { journeyIndexOf } from "../tables/journey-index.js";
+import { unpackWhole } from "../tables/packed-legs.js";
 import { storedWords } from "../tables/packing.js";
 import { isPaperMethod, type Tables } from "../tables/tables.js";
 
@@ -64,7 +65,7 @@ function exportable(tables: Tables): ControlTables {
     throw new InputError(`the controller in C cannot drive by the method ${tables.method}`);
   if ([vehicle.traction, vehicle.brake].some((response) => historyFor(response, vehicle.cycle) > LONGEST_HISTORY))
     throw new InputError("the controller in C takes a dead time of at most 203 cycles");
-  return controlTablesOf(journeyIndexOf(tables));
+  return controlTablesOf(journeyIndexOf(unpackWhole(tables)));
 }
 
 /** Throws an `InputError` for tables that the controller in C cannot drive by. */

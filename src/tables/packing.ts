@@ -8,13 +8,13 @@ export const MANTISSA_BITS = 23;
 /** The most values for each word, so that a table cannot claim much more memory than it brings. */
 const MOST_IN_WORD = 256;
 
-/** How each table that has come from a file was stored: its words, or before version 4 its shape. */
-export const stored = new WeakMap<Float32Array, Int32Array | (Precision & { readonly width: number })>();
+/** How each table that has come from a file was stored. Another release may have kept more bits than this one would. */
+export const storedShapes = new WeakMap<Float32Array, Precision & { readonly width: number }>();
 
-/** The words of a table that has come from a file. Another release may have kept more bits than this one would. */
+/** The words of such a table, once it is unpacked whole. */
 export function storedWords(values: Float32Array): Int32Array | undefined {
-  const known = stored.get(values);
-  return !known || known instanceof Int32Array ? known : packTable(values, known.width, known);
+  const shape = storedShapes.get(values);
+  return shape && packTable(values, shape.width, shape);
 }
 
 export function codesOf(values: Float32Array, { bits, offset }: Precision): Int32Array {
@@ -96,7 +96,7 @@ export class Unpacker {
     this.offset = new Float32Array(words.buffer, words.byteOffset)[PACKED.offset];
     this.done = new Uint8Array(rows);
     this.anchors = new Int32Array((slotOf(rows - 1) + 1) * width);
-    stored.set(this.values, words);
+    storedShapes.set(this.values, { bits: MANTISSA_BITS - words[PACKED.shift], offset: this.offset, width });
   }
 
   /** A row that the table does not have is passed over. */

@@ -1,7 +1,7 @@
 // Unpacks a table of the format versions 1 to 3, which can be read only from its start. Each code is predicted from its
 // neighbours, and the misses are packed in small blocks.
 import type { Precision } from "./file-format.js";
-import { MANTISSA_BITS, stored } from "./packing.js";
+import { MANTISSA_BITS, storedShapes } from "./packing.js";
 
 const BLOCK = 16;
 
@@ -16,7 +16,7 @@ export function unpackSerial(
   if (length > bytes.length * BLOCK) return undefined;
   const values = new Float32Array(length);
   const { bits, offset } = precision;
-  stored.set(values, { bits, offset, width });
+  storedShapes.set(values, { bits, offset, width });
   const end = readValues(bytes, values, new Int32Array(width), MANTISSA_BITS - bits, offset);
   return end === bytes.length ? values : undefined;
 }
