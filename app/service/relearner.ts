@@ -16,7 +16,7 @@ export function startRelearner(threads = Math.min(Math.max(availableParallelism(
 } {
   const pool = new Pool(threads, { background: true, heapMb: 1024 });
   return {
-    relearn: (earlier, scenario, signal) => pool.run(WORKER, { earlier, scenario }, signal),
+    relearn: (earlier, scenario, signal) => pool.run(WORKER, { earlier, scenario }, { signal }),
     close: () => pool.close(),
   };
 }

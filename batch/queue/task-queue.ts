@@ -12,6 +12,7 @@ type ResultOf<Perform extends TaskKinds[string]> = Awaited<ReturnType<Perform>>;
 export interface Transport {
   /** How many tasks are worth having under way. It may change. */
   readonly capacity: number;
+  /** The task may be moved, so nothing else must lie in its buffer. */
   send(task: Uint8Array): Promise<Uint8Array>;
   close(): Promise<void>;
 }
@@ -22,7 +23,11 @@ export class QueueLostError extends Error {}
 /** Performs tasks on this machine. The calling thread stays free to store results and to renew leases. */
 export function threadTransport(threads?: number): Transport {
   const pool = new Pool(threads, { background: true });
-  return { capacity: pool.threads, send: (task) => pool.run(WORKER, task), close: () => pool.close() };
+  return {
+    capacity: pool.threads,
+    send: (task) => pool.run(WORKER, task, { transferList: [task.buffer as ArrayBuffer] }),
+    close: () => pool.close(),
+  };
 }
 
 /** Performs tasks on threads or on other machines. The same bytes travel either way, so results cannot differ. */

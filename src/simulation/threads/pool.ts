@@ -96,14 +96,18 @@ export class Pool {
     if (paired) this.pair = new Pair(this.piscina.then((piscina) => piscina.run(undefined, locate(IDLE))));
   }
 
-  /** Rejects with what the worker throws. `signal` stops a task that is on another thread. */
-  async run<Task, Result>(worker: Worker<Task, Result>, task: Task, signal?: AbortSignal): Promise<Result> {
+  /** Rejects with what the worker throws. `signal` stops a task that is on another thread, and `transferList` is moved there. */
+  async run<Task, Result>(
+    worker: Worker<Task, Result>,
+    task: Task,
+    options: { signal?: AbortSignal; transferList?: ArrayBuffer[] } = {},
+  ): Promise<Result> {
     this.start();
     if (this.pair)
       return this.pair.run((onHelper) =>
-        onHelper ? (this.started as Piscina).run(task, { ...locate(worker), signal }) : runHere(worker, task),
+        onHelper ? (this.started as Piscina).run(task, { ...locate(worker), ...options }) : runHere(worker, task),
       );
-    if (this.piscina) return (await this.piscina).run(task, { ...locate(worker), signal });
+    if (this.piscina) return (await this.piscina).run(task, { ...locate(worker), ...options });
     return runHere(worker, task);
   }
 
