@@ -4,6 +4,7 @@ import { InputError } from "../../src/model/errors.js";
 import { PRESETS } from "../../src/model/uncertainty.js";
 import { fastest } from "../../src/run/fastest.js";
 import { simulate } from "../../src/simulation/monte-carlo.js";
+import { isShort } from "../../src/simulation/sampling.js";
 import { learn } from "../../training/learn.js";
 import { learnt, REGIONAL, regionalScenario, withSupplement } from "../support/driving.js";
 import { pass, plainScenario, stop } from "../support/scenarios.js";
@@ -32,6 +33,15 @@ test.each(["adp", "paper"])(
     expect(single.equals(await bytesOf({ seed: 2 }))).toBe(false);
   },
 );
+
+test("so it does with a check that is long enough for the threads to start", async () => {
+  const checkRuns = 6400;
+  expect(isShort(checkRuns, line)).toBe(false);
+  const [one, ...more] = await Promise.all(
+    [1, 2, 3].map((threads) => learn(line, PRESETS.weather, { checkRuns, threads })),
+  );
+  for (const { bytes } of more) expect(Buffer.from(bytes).equals(one.bytes)).toBe(true);
+});
 
 test("the learnt time to go has the mean and spread of simulated runs", async () => {
   // Weak enough that the fastest run never reaches its limit, so that every deviation counts.
